@@ -1,0 +1,63 @@
+package upoly
+
+import (
+	"math/big"
+
+	"ibp/internal/modular"
+)
+
+// GCD returns the monic greatest common divisor, which is zero only if both are.
+func GCD(p, q Poly) Poly {
+	if len(p) == 0 || len(q) == 0 {
+		return p.Add(q).Monic()
+	}
+	_, a := p.primitive()
+	_, b := q.primitive()
+	return gcd(a, b).poly().Monic()
+}
+
+// gcd is Brown's modular algorithm for primitive polynomials. No image has too
+// low a degree, so a candidate of that degree which divides both is the answer.
+func gcd(a, b integral) integral {
+	lead := new(big.Int).GCD(nil, nil, a.lead(), b.lead())
+	var lift modular.Lift
+	length := min(len(a), len(b))
+	for i := 0; length > 1; i++ {
+		f := modular.Prime(i)
+		scale := f.FromBig(lead)
+		if scale == 0 {
+			continue
+		}
+		image := f.PolyGCD(a.modulo(f), b.modulo(f))
+		if len(image) > length {
+			continue
+		}
+		if len(image) < length {
+			length, lift = len(image), modular.Lift{}
+		}
+		lift.Add(f, f.PolyScale(image, scale))
+		// Coefficients far below the modulus are unlikely to change again.
+		if candidate := integral(lift.Residues).balanced(lift.Modulus); candidate.bits()+10 < lift.Modulus.BitLen() {
+			_, candidate = candidate.primitive()
+			_, dividesA := a.exactQuotient(candidate)
+			if _, dividesB := b.exactQuotient(candidate); dividesA && dividesB {
+				return candidate
+			}
+		}
+	}
+	return integral{big.NewInt(1)}
+}
+
+// SquareFree returns the product of the distinct irreducible factors of p,
+// which is not zero, in the form that Primitive gives.
+func (p Poly) SquareFree() Poly { return p.squareFree().poly() }
+
+func (p Poly) squareFree() integral {
+	_, a := p.primitive()
+	if len(a) <= 2 {
+		return a
+	}
+	_, derivative := p.Derivative().primitive()
+	free, _ := a.exactQuotient(gcd(a, derivative))
+	return free
+}
