@@ -1,0 +1,83 @@
+// Package job carries the settings of a run to the long loops that need them,
+// inside a context: threads, memory, and where progress goes.
+package job
+
+import (
+	"context"
+	"runtime"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Progress says how far a phase of long work has come. Total is 0 where it is unknown.
+type Progress struct {
+	Phase       string
+	Done, Total int
+}
+
+// Settings are the user's choices for a run. The zero value is the default.
+type Settings struct {
+	Threads int            // 0 for every core
+	Memory  int64          // in bytes; 0 for most of what the machine or its cgroup has
+	Report  func(Progress) // called often and from any goroutine; may be nil
+}
+
+type settingsKey struct{}
+
+// With returns a context that carries the settings.
+func With(ctx context.Context, settings Settings) context.Context {
+	return context.WithValue(ctx, settingsKey{}, settings)
+}
+
+func settingsOf(ctx context.Context) Settings {
+	settings, _ := ctx.Value(settingsKey{}).(Settings)
+	return settings
+}
+
+// Threads returns the number of goroutines that should compute at once.
+func Threads(ctx context.Context) int {
+	if threads := settingsOf(ctx).Threads; threads > 0 {
+		return threads
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// Report passes progress on to whoever watches.
+func Report(ctx context.Context, phase string, done, total int) {
+	if report := settingsOf(ctx).Report; report != nil {
+		report(Progress{phase, done, total})
+	}
+}
+
+// Each calls work for 0 to n-1 on the run's threads. It returns the error of
+// the lowest index that failed, so the outcome does not depend on their number.
+func Each(ctx context.Context, n int, work func(i int) error) error {
+	errs := make([]error, n)
+	var next atomic.Int64
+	var failed atomic.Bool
+	var workers errgroup.Group
+	for range min(n, Threads(ctx)) {
+		workers.Go(func() error {
+			for !failed.Load() && ctx.Err() == nil {
+				i := int(next.Add(1)) - 1
+				if i >= n {
+					break
+				}
+				if errs[i] = work(i); errs[i] != nil {
+					failed.Store(true)
+				}
+			}
+			return context.Cause(ctx)
+		})
+	}
+	if err := workers.Wait(); err != nil {
+		return err
+	}
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,84 @@
+package job
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"time"
+
+	"github.com/KimMachineGun/automemlimit/memlimit"
+)
+
+// MemoryError says that work was stopped before it outgrew the memory.
+type MemoryError struct {
+	Limit int64
+}
+
+func (e *MemoryError) Error() string {
+	return fmt.Sprintf("this work needs more than the %d MiB of memory that the run may use; ask for less, or raise --memory", e.Limit>>20)
+}
+
+// machineMemory leaves a fifth of what there is to the system.
+var machineMemory = sync.OnceValue(func() int64 {
+	available := addressSpace()
+	for _, source := range []memlimit.Provider{memlimit.FromSystem, memlimit.FromCgroup} {
+		if limit, err := source(); err == nil && limit > 0 {
+			available = min(available, limit)
+		}
+	}
+	return int64(min(available, math.MaxInt64) / 5 * 4)
+})
+
+// Memory returns the number of bytes that the run may use.
+func Memory(ctx context.Context) int64 {
+	if limit := settingsOf(ctx).Memory; limit > 0 {
+		return limit
+	}
+	return machineMemory()
+}
+
+// Reserve refuses an allocation that would take the run past its memory.
+func Reserve(ctx context.Context, bytes int64) error {
+	limit := Memory(ctx)
+	if heapBytes()+bytes > limit {
+		runtime.GC()
+		if heapBytes()+bytes > limit {
+			return &MemoryError{limit}
+		}
+	}
+	return nil
+}
+
+// GuardMemory returns a context that ends with a MemoryError as its cause when
+// the live heap nears the run's memory. Call stop when the work is over.
+func GuardMemory(ctx context.Context) (guarded context.Context, stop func()) {
+	guarded, cancel := context.WithCancelCause(ctx)
+	go func() {
+		ticker := time.NewTicker(20 * time.Millisecond)
+		defer ticker.Stop()
+		for {
+			select {
+			case <-guarded.Done():
+				return
+			case <-ticker.C:
+				// The collector works harder near the limit, and an eighth is left
+				// for what is allocated before the work notices.
+				debug.SetMemoryLimit(Memory(ctx) / 4 * 3)
+				if err := Reserve(ctx, Memory(ctx)/8); err != nil {
+					cancel(err)
+				}
+			}
+		}
+	}()
+	return guarded, func() { cancel(context.Canceled) }
+}
+
+func heapBytes() int64 {
+	sample := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
+}

@@ -1,0 +1,65 @@
+// Package linalg is dense linear algebra over any field. A matrix is a list of rows.
+package linalg
+
+import "math/big"
+
+// Field is the arithmetic of the immutable values T.
+type Field[T any] interface {
+	Zero() T
+	One() T
+	FromInt(n int64) T
+	IsZero(a T) bool
+	Add(a, b T) T
+	Sub(a, b T) T
+	Mul(a, b T) T
+	// Inv is never asked for the inverse of zero.
+	Inv(a T) T
+}
+
+// Rationals is the field of *big.Rat. Results may share memory with operands.
+type Rationals struct{}
+
+// Zero returns 0.
+func (Rationals) Zero() *big.Rat { return new(big.Rat) }
+
+// One returns 1.
+func (Rationals) One() *big.Rat { return big.NewRat(1, 1) }
+
+// FromInt returns n.
+func (Rationals) FromInt(n int64) *big.Rat { return new(big.Rat).SetInt64(n) }
+
+// IsZero reports whether a is 0.
+func (Rationals) IsZero(a *big.Rat) bool { return a.Sign() == 0 }
+
+// Add returns a + b.
+func (Rationals) Add(a, b *big.Rat) *big.Rat {
+	if b.Sign() == 0 {
+		return a
+	}
+	if a.Sign() == 0 {
+		return b
+	}
+	return new(big.Rat).Add(a, b)
+}
+
+// Sub returns a - b.
+func (Rationals) Sub(a, b *big.Rat) *big.Rat {
+	if b.Sign() == 0 {
+		return a
+	}
+	return new(big.Rat).Sub(a, b)
+}
+
+// Mul returns a b.
+func (Rationals) Mul(a, b *big.Rat) *big.Rat {
+	if a.Sign() == 0 {
+		return a
+	}
+	if b.Sign() == 0 {
+		return b
+	}
+	return new(big.Rat).Mul(a, b)
+}
+
+// Inv returns 1/a.
+func (Rationals) Inv(a *big.Rat) *big.Rat { return new(big.Rat).Inv(a) }
