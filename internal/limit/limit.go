@@ -1,0 +1,26 @@
+// Package limit holds the sizes beyond which a script is refused. Each lies well above real use,
+// and low enough that the refusal comes before time or memory run out. docs/language.md lists them.
+package limit
+
+const (
+	// ScriptBytes bounds a script's file.
+	ScriptBytes = 16 << 20
+	// StatementTokens bounds one top-level statement, with all its blocks.
+	StatementTokens = 1_000_000
+	// Nesting bounds brackets and commands inside one another, and lists inside lists.
+	Nesting = 1000
+	// Digits bounds a number as it is written.
+	Digits = 500_000
+	// CallDepth bounds calls and imports inside one another.
+	CallDepth = 5000
+	// Range bounds a range that becomes a list, and LoopRange one that a for loop runs through.
+	Range     = 1_000_000
+	LoopRange = 1_000_000_000
+	// ListLength bounds a list, counting the entries of the lists inside it.
+	ListLength = 10_000_000
+	// Loops and Externals bound the momenta of a family.
+	Loops     = 20
+	Externals = 10
+	// StringBytes bounds a string.
+	StringBytes = 64 << 20
+)
