@@ -1,0 +1,295 @@
+// Package mpoly is polynomials in named variables over the algebraic numbers:
+// arithmetic, greatest common divisors and linear factors.
+package mpoly
+
+import (
+	"maps"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/modular"
+	"ibp/internal/upoly"
+)
+
+// Poly is an immutable polynomial. The zero value is 0.
+type Poly struct{ tree poly[coefficient] }
+
+// One returns 1.
+func One() Poly { return Poly{poly[coefficient]{constant: unit}} }
+
+// Constant returns a polynomial without variables.
+func Constant(x algebraic.Number) Poly { return Poly{poly[coefficient]{constant: fromNumber(x)}} }
+
+// Variable returns a power, not negative, of the variable with that name.
+func Variable(name string, power int) Poly {
+	coefficients := make([]poly[coefficient], power+1)
+	coefficients[power].constant = unit
+	return Poly{inVariable(name, coefficients)}
+}
+
+// FromCoefficients is the inverse of In.
+func FromCoefficients(variable string, coefficients []Poly) Poly {
+	first := variable
+	trees := make([]poly[coefficient], len(coefficients))
+	for i, c := range coefficients {
+		trees[i] = c.tree
+		if !c.tree.isConstant() {
+			first = min(first, c.tree.variable)
+		}
+	}
+	if first == variable {
+		return Poly{inVariable(variable, trees)}
+	}
+	var rows [][]Poly
+	for i, tree := range trees {
+		for k, c := range tree.in(first) {
+			if k == len(rows) {
+				rows = append(rows, make([]Poly, len(trees)))
+			}
+			rows[k][i] = Poly{c}
+		}
+	}
+	outer := make([]poly[coefficient], len(rows))
+	for k, row := range rows {
+		outer[k] = FromCoefficients(variable, row).tree
+	}
+	return Poly{inVariable(first, outer)}
+}
+
+// FromUnivariate returns p in the variable with that name.
+func FromUnivariate(variable string, p upoly.Poly) Poly {
+	values := make([]coefficient, len(p))
+	for i, c := range p {
+		values[i] = fromNumber(algebraic.FromRat(c))
+	}
+	return Poly{inVariable(variable, constants(values))}
+}
+
+// Univariate returns p if it has rational coefficients and no other variable.
+func (p Poly) Univariate(variable string) (upoly.Poly, bool) {
+	var values []*big.Rat
+	for _, c := range p.tree.in(variable) {
+		r, ok := c.constant.number().Rat()
+		if !ok || !c.isConstant() {
+			return nil, false
+		}
+		values = append(values, r)
+	}
+	return upoly.New(values...), true
+}
+
+// In returns the coefficient of each power of a variable, lowest first.
+func (p Poly) In(variable string) []Poly {
+	trees := p.tree.in(variable)
+	coefficients := make([]Poly, len(trees))
+	for i, tree := range trees {
+		coefficients[i] = Poly{tree}
+	}
+	return coefficients
+}
+
+// IsZero reports whether p is 0.
+func (p Poly) IsZero() bool { return p.tree.isZero() }
+
+// IsOne reports whether p is 1.
+func (p Poly) IsOne() bool { return p.tree.constant.isOne() }
+
+// Equal reports whether p and q are the same polynomial.
+func (p Poly) Equal(q Poly) bool { return equalTrees(p.tree, q.tree) }
+
+func equalTrees(a, b poly[coefficient]) bool {
+	return a.variable == b.variable && a.constant.equal(b.constant) &&
+		slices.EqualFunc(a.coefficients, b.coefficients, equalTrees)
+}
+
+// Add returns p + q.
+func (p Poly) Add(q Poly) Poly { return Poly{exact.add(p.tree, q.tree)} }
+
+// Sub returns p - q.
+func (p Poly) Sub(q Poly) Poly { return Poly{exact.sub(p.tree, q.tree)} }
+
+// Mul returns p q.
+func (p Poly) Mul(q Poly) Poly {
+	switch {
+	case p.IsOne():
+		return q
+	case q.IsOne():
+		return p
+	}
+	return Poly{exact.mul(p.tree, q.tree)}
+}
+
+// Scale returns x p.
+func (p Poly) Scale(x algebraic.Number) Poly { return p.Mul(Constant(x)) }
+
+// Quo returns p/q if that is a polynomial. The divisor is primitive and not zero.
+func (p Poly) Quo(q Poly) (Poly, bool) {
+	if q.IsOne() {
+		return p, true
+	}
+	divide := divideNumbers
+	if p.IsIntegral() && q.IsIntegral() {
+		divide = divideIntegers // by Gauss's lemma the quotient is integral too
+	}
+	quotient, ok := exact.quo(p.tree, q.tree, divide)
+	return Poly{quotient}, ok
+}
+
+// Derivative differentiates p by a variable.
+func (p Poly) Derivative(variable string) Poly {
+	coefficients := p.In(variable)[1:]
+	for i, c := range coefficients {
+		coefficients[i] = c.Scale(algebraic.FromInt(int64(i + 1)))
+	}
+	return FromCoefficients(variable, coefficients)
+}
+
+// IsIntegral reports whether every coefficient is an integer.
+func (p Poly) IsIntegral() bool {
+	integral := true
+	p.tree.eachConstant(func(c coefficient) { integral = integral && c.other == nil })
+	return integral
+}
+
+// Primitive splits p into a number and the one chosen multiple of p: that with
+// coprime integer coefficients and a positive first one if there is such a
+// multiple, and otherwise the monic one.
+func (p Poly) Primitive() (algebraic.Number, Poly) {
+	if p.tree.isConstant() {
+		return p.tree.constant.number(), One()
+	}
+	if p.IsIntegral() {
+		return p.withoutContent()
+	}
+	lead := p.tree.leading().number()
+	monic := Poly{exact.monic(p.tree)}
+	common, rational := big.NewInt(1), true
+	monic.tree.eachConstant(func(c coefficient) {
+		r, ok := c.number().Rat()
+		if rational = rational && ok; rational {
+			missing := new(big.Int).GCD(nil, nil, common, r.Denom())
+			common.Mul(common, missing.Quo(r.Denom(), missing))
+		}
+	})
+	if !rational {
+		return lead, monic
+	}
+	multiple := fromInteger(common).number()
+	return lead.Mul(multiple.Inv()), monic.Scale(multiple)
+}
+
+func (p Poly) withoutContent() (algebraic.Number, Poly) {
+	content := fromInteger(new(big.Int).Abs(p.tree.leading().integer))
+	p.tree.eachConstant(func(c coefficient) {
+		if !content.isOne() {
+			content.integer.GCD(nil, nil, content.integer, c.integer)
+		}
+	})
+	if p.tree.leading().integer.Sign() < 0 {
+		content.integer.Neg(content.integer)
+	}
+	if content.isOne() {
+		return content.number(), p
+	}
+	return content.number(), Poly{convert(p.tree, func(c coefficient) coefficient {
+		return fromInteger(new(big.Int).Quo(c.integer, content.integer))
+	})}
+}
+
+// Modulo evaluates p, whose coefficients are integers, modulo a prime.
+func (p Poly) Modulo(f modular.Field, value func(variable string) uint64) uint64 {
+	return ring[uint64]{f}.evaluate(p.image(f), value)
+}
+
+func (p Poly) image(f modular.Field) poly[uint64] {
+	return convert(p.tree, func(c coefficient) uint64 { return f.FromBig(c.integer) })
+}
+
+// Degrees returns the highest power of each variable of p.
+func (p Poly) Degrees() map[string]int {
+	degrees := map[string]int{}
+	var visit func(poly[coefficient])
+	visit = func(tree poly[coefficient]) {
+		if !tree.isConstant() {
+			degrees[tree.variable] = max(degrees[tree.variable], len(tree.coefficients)-1)
+			for _, c := range tree.coefficients {
+				visit(c)
+			}
+		}
+	}
+	visit(p.tree)
+	return degrees
+}
+
+// Variables returns the names in p, sorted.
+func (p Poly) Variables() []string { return slices.Sorted(maps.Keys(p.Degrees())) }
+
+// Has reports whether p depends on a variable.
+func (p Poly) Has(variable string) bool { return has(p.tree, variable) }
+
+func has(tree poly[coefficient], variable string) bool {
+	return tree.variable == variable || tree.variable < variable &&
+		slices.ContainsFunc(tree.coefficients, func(c poly[coefficient]) bool { return has(c, variable) })
+}
+
+// Size returns the number of terms of p and the bits of its largest coefficient.
+func (p Poly) Size() (terms, bits int) {
+	p.tree.eachConstant(func(c coefficient) {
+		terms++
+		if c.integer != nil {
+			bits = max(bits, c.integer.BitLen())
+		} else {
+			bits = max(bits, Bits(*c.other))
+		}
+	})
+	return terms, bits
+}
+
+// Bits returns the length of the longest integer in x.
+func Bits(x algebraic.Number) int {
+	length := func(r *big.Rat) int { return max(r.Num().BitLen(), r.Denom().BitLen()) }
+	if r, ok := x.Rat(); ok {
+		return length(r)
+	}
+	rational, parts := x.Parts()
+	bits := length(rational)
+	for _, part := range parts {
+		for _, c := range part.Poly {
+			bits = max(bits, length(c))
+		}
+	}
+	return bits
+}
+
+// Power is a variable raised to a positive exponent.
+type Power struct {
+	Variable string
+	Exponent int
+}
+
+// Monomial is one term of a polynomial. Its powers are sorted by name.
+type Monomial struct {
+	Coefficient algebraic.Number
+	Powers      []Power
+}
+
+// Monomials returns the terms of p in falling lexicographic order.
+func (p Poly) Monomials() []Monomial {
+	var monomials []Monomial
+	var visit func(tree poly[coefficient], powers []Power)
+	visit = func(tree poly[coefficient], powers []Power) {
+		if tree.isConstant() {
+			if !tree.isZero() {
+				monomials = append(monomials, Monomial{tree.constant.number(), slices.Clone(powers)})
+			}
+			return
+		}
+		for k := len(tree.coefficients) - 1; k > 0; k-- {
+			visit(tree.coefficients[k], append(powers, Power{tree.variable, k}))
+		}
+		visit(tree.coefficients[0], powers)
+	}
+	visit(p.tree, nil)
+	return monomials
+}

@@ -1,0 +1,169 @@
+package scalar
+
+import (
+	"math/big"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/mpoly"
+)
+
+// Neg returns -s.
+func (s Scalar) Neg() Scalar {
+	if s.IsZero() {
+		return s
+	}
+	f := s.parts()
+	return Scalar{known: &fraction{f.factor.Neg(), f.num, f.den}}
+}
+
+// Sub returns s - t.
+func (s Scalar) Sub(t Scalar) Scalar { return s.Add(t.Neg()) }
+
+// Add returns s + t. As in Henrici's method (Knuth, TAOCP 4.5.1), only the
+// common divisor of the denominators can cancel.
+func (s Scalar) Add(t Scalar) Scalar {
+	if s.IsZero() {
+		return t
+	}
+	if t.IsZero() {
+		return s
+	}
+	a, b := inOneVariable(s, t)
+	if a.isNumber() && b.isNumber() {
+		return FromNumber(a.factor.Add(b.factor))
+	}
+	// The weights stay integers where they can, and so do the polynomials.
+	weightA, weightB := a.factor.Mul(b.factor.Inv()), algebraic.FromInt(1)
+	if ratio, ok := weightA.Rat(); ok {
+		weightB = algebraic.FromRat(new(big.Rat).SetInt(ratio.Denom()))
+		weightA = weightA.Mul(weightB)
+	}
+	common, onlyA, onlyB := mpoly.GCD(a.den, b.den)
+	sum := a.num.Mul(onlyB.Scale(weightA)).Add(b.num.Mul(onlyA.Scale(weightB)))
+	if sum.IsZero() {
+		return Scalar{}
+	}
+	content, num := sum.Primitive()
+	_, num, common = mpoly.GCD(num, common)
+	return fromCoprime(content.Mul(b.factor).Mul(weightB.Inv()), num, common.Mul(onlyA).Mul(onlyB))
+}
+
+// Sum adds in pairs, so that the operands of each addition are alike in size.
+func Sum(terms []Scalar) Scalar {
+	switch len(terms) {
+	case 0:
+		return Scalar{}
+	case 1:
+		return terms[0]
+	}
+	return Sum(terms[:len(terms)/2]).Add(Sum(terms[len(terms)/2:]))
+}
+
+// Mul returns s t.
+func (s Scalar) Mul(t Scalar) Scalar {
+	if s.IsZero() || t.IsZero() {
+		return Scalar{}
+	}
+	a, b := inOneVariable(s, t)
+	factor := a.factor.Mul(b.factor)
+	switch {
+	case a.isNumber():
+		return Scalar{known: &fraction{factor, b.num, b.den}}
+	case b.isNumber():
+		return Scalar{known: &fraction{factor, a.num, a.den}}
+	}
+	_, numA, denB := mpoly.GCD(a.num, b.den)
+	_, numB, denA := mpoly.GCD(b.num, a.den)
+	return fromCoprime(factor, numA.Mul(numB), denA.Mul(denB))
+}
+
+// Inv returns 1/s.
+func (s Scalar) Inv() (Scalar, error) {
+	if s.IsZero() {
+		return s, ErrDivisionByZero
+	}
+	return Field{}.Inv(s), nil
+}
+
+// Div returns s/t.
+func (s Scalar) Div(t Scalar) (Scalar, error) {
+	inverse, err := t.Inv()
+	if err != nil {
+		return Scalar{}, err
+	}
+	return Product(s, inverse)
+}
+
+// Product returns s t, unless that would pass the limits.
+func Product(s, t Scalar) (Scalar, error) {
+	if err := checkProduct(s.parts(), t.parts()); err != nil {
+		return Scalar{}, err
+	}
+	return s.Mul(t), nil
+}
+
+// Plus returns s + t, unless that would pass the limits.
+func Plus(s, t Scalar) (Scalar, error) {
+	if s.IsZero() || t.IsZero() {
+		return s.Add(t), nil
+	}
+	if err := checkSum(s.parts(), t.parts()); err != nil {
+		return Scalar{}, err
+	}
+	return s.Add(t), nil
+}
+
+// Pow returns s^n, unless that would pass the limits. 0^0 is 1.
+func (s Scalar) Pow(n int) (Scalar, error) {
+	if n < 0 {
+		inverse, err := s.Inv()
+		if err != nil {
+			return Scalar{}, err
+		}
+		return inverse.Pow(-n)
+	}
+	if err := checkPower(s.parts(), n); err != nil {
+		return Scalar{}, err
+	}
+	power := &fraction{algebraic.FromInt(1), mpoly.One(), mpoly.One()}
+	for bit := big.NewInt(int64(n)).BitLen() - 1; bit >= 0; bit-- {
+		factors := []*fraction{power, s.parts()}[:1+n>>bit&1]
+		for _, f := range factors {
+			if err := checkProduct(power, f); err != nil {
+				return Scalar{}, err
+			}
+			power = &fraction{power.factor.Mul(f.factor), power.num.Mul(f.num), power.den.Mul(f.den)}
+		}
+	}
+	return fromCoprime(power.factor, power.num, power.den), nil
+}
+
+// Field is the arithmetic of scalars, for linear algebra and for families.
+type Field struct{}
+
+// Zero returns 0.
+func (Field) Zero() Scalar { return Scalar{} }
+
+// One returns 1.
+func (Field) One() Scalar { return Int(1) }
+
+// FromInt returns n.
+func (Field) FromInt(n int64) Scalar { return Int(n) }
+
+// IsZero reports whether a is 0.
+func (Field) IsZero(a Scalar) bool { return a.IsZero() }
+
+// Add returns a + b.
+func (Field) Add(a, b Scalar) Scalar { return a.Add(b) }
+
+// Sub returns a - b.
+func (Field) Sub(a, b Scalar) Scalar { return a.Sub(b) }
+
+// Mul returns a b.
+func (Field) Mul(a, b Scalar) Scalar { return a.Mul(b) }
+
+// Inv returns 1/a, for a that is not zero.
+func (Field) Inv(a Scalar) Scalar {
+	f := a.parts()
+	return Scalar{known: &fraction{f.factor.Inv(), f.den, f.num}}
+}

@@ -1,0 +1,144 @@
+package scalar
+
+import (
+	"fmt"
+	"math/big"
+	"strings"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/mpoly"
+)
+
+// String returns s factorised, in a form that reads back.
+func (s Scalar) String() string { return s.Factored(false).Times("") }
+
+// Times prints the scalar as the coefficient of something, which may be empty.
+func (f Factored) Times(rest string) string {
+	above, below := f.Sides()
+	text := above
+	if below != "" {
+		text = Parenthesised(above) + "/" + below
+	}
+	switch {
+	case rest == "":
+		return text
+	case text == "1" || text == "-1":
+		return text[:len(text)-1] + rest
+	}
+	return Parenthesised(text) + "*" + rest
+}
+
+// Sides prints the numerator and the denominator. The latter is empty for 1,
+// and otherwise ready to follow a "/".
+func (f Factored) Sides() (above, below string) {
+	var top, bottom []string
+	number := f.Number
+	if r, ok := number.Rat(); ok && !r.IsInt() {
+		bottom = []string{r.Denom().String()}
+		number = algebraic.FromRat(new(big.Rat).SetInt(r.Num()))
+	}
+	for _, factor := range f.Factors {
+		sum := factor.Sum
+		// 3 - d reads better than -(d - 3).
+		if factor.Power == 1 && len(sum) == 2 && isNegative(number) && isNegative(sum[1].Coefficient) && f.factorsAbove() == 1 {
+			number, sum = number.Neg(), negated([]mpoly.Monomial{sum[1], sum[0]})
+		}
+		text := printSum(sum)
+		switch {
+		case factor.Power > 0 || text == NameAlpha:
+			top = append(top, printPower(text, factor.Power))
+		default:
+			bottom = append(bottom, printPower(text, -factor.Power))
+		}
+	}
+	below = Parenthesised(printProduct(algebraic.FromInt(1), bottom))
+	switch len(bottom) {
+	case 0:
+		below = ""
+	case 1:
+	default:
+		below = "(" + below + ")"
+	}
+	return printProduct(number, top), below
+}
+
+func (f Factored) factorsAbove() (count int) {
+	for _, factor := range f.Factors {
+		if factor.Power > 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func printPower(base string, exponent int) string {
+	if exponent == 1 {
+		return base
+	}
+	return fmt.Sprintf("%s^%d", Parenthesised(base), exponent)
+}
+
+func printProduct(number algebraic.Number, factors []string) string {
+	text := number.String()
+	if len(factors) == 0 {
+		return text
+	}
+	if text == "1" && len(factors) == 1 {
+		return factors[0]
+	}
+	product := make([]string, len(factors))
+	for i, factor := range factors {
+		product[i] = Parenthesised(factor)
+	}
+	if text == "1" || text == "-1" {
+		return text[:len(text)-1] + strings.Join(product, "*")
+	}
+	return Parenthesised(text) + "*" + strings.Join(product, "*")
+}
+
+func printSum(sum []mpoly.Monomial) string {
+	terms := make([]string, len(sum))
+	for i, monomial := range sum {
+		var powers []string
+		for _, power := range monomial.Powers {
+			powers = append(powers, printPower(power.Variable, power.Exponent))
+		}
+		terms[i] = printProduct(monomial.Coefficient, powers)
+	}
+	return JoinSum(terms)
+}
+
+// JoinSum adds printed terms, turning "+ -" into "-". The empty sum is 0.
+func JoinSum(terms []string) string {
+	if len(terms) == 0 {
+		return "0"
+	}
+	var sum strings.Builder
+	sum.WriteString(terms[0])
+	for _, term := range terms[1:] {
+		if magnitude, negative := strings.CutPrefix(term, "-"); negative {
+			sum.WriteString(" - " + magnitude)
+		} else {
+			sum.WriteString(" + " + term)
+		}
+	}
+	return sum.String()
+}
+
+// Parenthesised makes a printed value safe as a factor: it encloses a sum.
+func Parenthesised(text string) string {
+	depth := 0
+	for i := range len(text) {
+		switch text[i] {
+		case '(', '[':
+			depth++
+		case ')', ']':
+			depth--
+		case ' ':
+			if depth == 0 {
+				return "(" + text + ")"
+			}
+		}
+	}
+	return text
+}

@@ -1,0 +1,72 @@
+package scalar
+
+import (
+	"cmp"
+	"fmt"
+
+	"ibp/internal/limit"
+	"ibp/internal/mpoly"
+)
+
+// Sizes are estimated before the work is done, so that a refusal is quick.
+var (
+	errLongNumber = fmt.Errorf("the result is too large: a number may have about %d digits", limit.NumberBits*3/10/10_000*10_000)
+	errDegree     = fmt.Errorf("the result is too large: the power of d, alpha or a symbol may be at most %d", limit.Degree)
+	errManyTerms  = fmt.Errorf("the result is too large: multiplying it out would take more than %d steps", limit.Products)
+)
+
+func checkProduct(a, b *fraction) error {
+	if mpoly.Bits(a.factor)+mpoly.Bits(b.factor) > limit.NumberBits {
+		return errLongNumber
+	}
+	return cmp.Or(checkPolys(a.num, b.num), checkPolys(a.den, b.den))
+}
+
+func checkSum(a, b *fraction) error {
+	if max(mpoly.Bits(a.factor), mpoly.Bits(b.factor)) > limit.NumberBits {
+		return errLongNumber
+	}
+	if a.den.Equal(b.den) {
+		return nil
+	}
+	return cmp.Or(checkPolys(a.num, b.den), checkPolys(a.den, b.num), checkPolys(a.den, b.den))
+}
+
+// smallProduct is how many products of words take as long as handling one term.
+const smallProduct = 64
+
+func checkPolys(p, q mpoly.Poly) error {
+	if p.IsOne() || q.IsOne() {
+		return nil
+	}
+	degrees := p.Degrees()
+	for variable, degree := range q.Degrees() {
+		if degrees[variable]+degree > limit.Degree {
+			return errDegree
+		}
+	}
+	termsP, bitsP := p.Size()
+	termsQ, bitsQ := q.Size()
+	if bitsP+bitsQ > limit.NumberBits {
+		return errLongNumber
+	}
+	each := 1 + float64(bitsP/64)*float64(bitsQ/64)/smallProduct
+	if float64(termsP)*float64(termsQ)*each > limit.Products {
+		return errManyTerms
+	}
+	return nil
+}
+
+func checkPower(f *fraction, n int) error {
+	if _, rational := f.factor.Rat(); rational && float64(mpoly.Bits(f.factor)-1)*float64(n) > limit.NumberBits {
+		return errLongNumber
+	}
+	for _, p := range []mpoly.Poly{f.num, f.den} {
+		for _, degree := range p.Degrees() {
+			if n > limit.Degree/degree {
+				return errDegree
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,140 @@
+package scalar
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"ibp/internal/modular"
+	"ibp/internal/mpoly"
+)
+
+// Substitute replaces a symbol, d or alpha by a value.
+func (s Scalar) Substitute(name string, value Scalar) (Scalar, error) {
+	f := s.parts()
+	switch {
+	case name == NameAlpha:
+		f = f.inAlpha()
+	case name == NameD && s.NeedsAlpha():
+		alpha, err := alphaAt(value)
+		if err != nil {
+			return Scalar{}, err
+		}
+		return s.Substitute(NameAlpha, alpha)
+	}
+	if !f.has(name) {
+		return s, nil
+	}
+	num, err := horner(f.num.In(name), value)
+	if err != nil {
+		return Scalar{}, err
+	}
+	den, err := horner(f.den.In(name), value)
+	if err != nil {
+		return Scalar{}, err
+	}
+	if den.IsZero() {
+		return Scalar{}, fmt.Errorf("%w: a denominator vanishes at %s = %s", ErrDivisionByZero, name, value)
+	}
+	return num.Mul(FromNumber(f.factor)).Div(den)
+}
+
+// alphaAt returns the principal square root of 2/d.
+func alphaAt(d Scalar) (Scalar, error) {
+	square, err := Int(2).Div(d)
+	if err != nil {
+		return Scalar{}, fmt.Errorf("%w: alpha is infinite at d = 0", err)
+	}
+	if _, ok := square.Number(); !ok {
+		return Scalar{}, errors.New("an odd power of alpha is a square root of 2/d, so only a number can replace d in it; substitute for alpha instead")
+	}
+	return square.Sqrt()
+}
+
+// Sqrt returns the principal square root of a number.
+func (s Scalar) Sqrt() (Scalar, error) {
+	x, ok := s.Number()
+	if !ok {
+		return Scalar{}, errors.New("only a number has an exact square root here")
+	}
+	return FromNumber(x.Sqrt()), nil
+}
+
+func horner(coefficients []mpoly.Poly, x Scalar) (sum Scalar, err error) {
+	for _, c := range slices.Backward(coefficients) {
+		if sum, err = Product(sum, x); err != nil {
+			return sum, err
+		}
+		sum = sum.Add(FromPoly(c))
+	}
+	return sum, nil
+}
+
+// Coefficient returns the coefficient of a power of a symbol. It fails unless s
+// is a finite sum of such powers.
+func (s Scalar) Coefficient(symbol string, power int) (Scalar, bool) {
+	f := s.parts()
+	num, den := f.num.In(symbol), f.den.In(symbol)
+	shift := len(den) - 1
+	if lowest(den) != shift {
+		return Scalar{}, false
+	}
+	if power+shift < 0 || power+shift >= len(num) {
+		return Scalar{}, true
+	}
+	return quotient(f.factor, num[power+shift], den[shift]), true
+}
+
+// Point gives d and every symbol a value modulo a prime.
+type Point func(name string) uint64
+
+// Modulo evaluates s modulo a prime. It fails at a pole, and if s holds an
+// irrational number or an odd power of alpha.
+func (s Scalar) Modulo(field modular.Field, point Point) (uint64, bool) {
+	if s.deferred != nil {
+		if value, ok := s.deferred.source.Modulo(field, point); ok {
+			return value, true
+		}
+	}
+	if !s.IsRational() {
+		return 0, false
+	}
+	f := s.parts()
+	rational, _ := f.factor.Rat()
+	factor, ok := field.FromRat(rational)
+	den := f.den.Modulo(field, point)
+	return field.Mul(field.Mul(factor, f.num.Modulo(field, point)), field.Inv(den)), ok && den != 0
+}
+
+// IsRational reports whether s is a ratio of polynomials in d and symbols with
+// integer coefficients, which is all that other programs' tables can hold.
+func (s Scalar) IsRational() bool {
+	f := s.parts()
+	_, ok := f.factor.Rat()
+	return ok && f.num.IsIntegral() && f.den.IsIntegral() && !s.NeedsAlpha()
+}
+
+// Source is a scalar that is not zero and not yet in the normal form, such as
+// the text of a coefficient in a table.
+type Source interface {
+	Exact() Scalar
+	// Modulo may fail where the normal form would not.
+	Modulo(field modular.Field, point Point) (uint64, bool)
+}
+
+type deferred struct {
+	source Source
+	once   sync.Once
+	value  Scalar
+}
+
+func (d *deferred) exact() Scalar {
+	d.once.Do(func() { d.value = d.source.Exact() })
+	return d.value
+}
+
+// Defer returns a scalar that is brought to the normal form when it is first
+// needed. IsZero and Modulo do not need it, so a large table is read and
+// verified without a single common divisor.
+func Defer(source Source) Scalar { return Scalar{deferred: &deferred{source: source}} }
