@@ -1,6 +1,7 @@
 package upoly
 
 import (
+	"context"
 	"math/big"
 
 	"ibp/internal/modular"
@@ -60,4 +61,32 @@ func (p Poly) squareFree() integral {
 	_, derivative := p.Derivative().primitive()
 	free, _ := a.exactQuotient(gcd(a, derivative))
 	return free
+}
+
+// InverseModulo returns the inverse of p modulo m, with which it shares no
+// factor. It is lifted from its images until it proves right.
+func (p Poly) InverseModulo(ctx context.Context, m Poly) (Poly, error) {
+	var lift modular.Lift
+	for i, due := 0, 0; ctx.Err() == nil; i++ {
+		f := modular.Prime(i)
+		a, okP := p.Modulo(f)
+		modulus, okM := m.Modulo(f)
+		if !okP || !okM || len(modulus) < len(m) {
+			continue
+		}
+		ring, image := modular.Quotient{Field: f, Modulus: modulus}, make([]uint64, m.Degree())
+		if copy(image, ring.Inv(ring.Reduce(a))) == 0 {
+			continue
+		}
+		if lift.Add(f, image); i < due {
+			continue
+		}
+		due = i + i/4
+		if coefficients, ok := lift.Rationals(); ok {
+			if _, one := New(coefficients...).Mul(p).DivMod(m); one.Equal(FromInts(1)) {
+				return New(coefficients...), nil
+			}
+		}
+	}
+	return nil, context.Cause(ctx)
 }

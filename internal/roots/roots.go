@@ -1,0 +1,137 @@
+// Package roots finds the points around which integrals expand at large d: the
+// solutions lambda of (4.4).
+//
+// At large d a hard I+ becomes lambda d/2 and a soft I- becomes lambda, while a
+// hard I- and a soft I+ stay finite. The part of the relations (2.5) that grows
+// with d is then (4.4), with external momenta too.
+package roots
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/family"
+	"ibp/internal/groebner"
+)
+
+// Root is a solution of (4.4).
+type Root struct {
+	Family *family.Family
+	Hard   []int              // in increasing order
+	Lambda []algebraic.Number // for every line
+	// Regular says that (4.7) holds, which is so exactly for a simple root.
+	Regular bool
+	// Lambda is Orbit.Coordinates at Generator. Conjugate roots share the orbit.
+	Generator algebraic.Number
+	Orbit     *groebner.Orbit
+}
+
+// IsHard reports whether a line is hard.
+func (r Root) IsHard(line int) bool { return slices.Contains(r.Hard, line) }
+
+// HardLambda returns the lambda of the hard lines.
+func (r Root) HardLambda() []algebraic.Number { return r.lambdaWhere(true) }
+
+// SoftLambda returns the lambda of the soft lines.
+func (r Root) SoftLambda() []algebraic.Number { return r.lambdaWhere(false) }
+
+func (r Root) lambdaWhere(hard bool) []algebraic.Number {
+	var part []algebraic.Number
+	for line, lambda := range r.Lambda {
+		if r.IsHard(line) == hard {
+			part = append(part, lambda)
+		}
+	}
+	return part
+}
+
+// Sector names the root's sector for a message.
+func (r Root) Sector() string { return SectorName(r.Family, r.Hard) }
+
+// CheckRegular refuses a root that gives no recursion.
+func (r Root) CheckRegular() error {
+	if r.Regular {
+		return nil
+	}
+	return fmt.Errorf("condition (4.7) fails at a root in %s: the root is multiple, so the relations cannot be solved for a recursion", r.Sector())
+}
+
+// SectorName names a sector for a message.
+func SectorName(f *family.Family, hard []int) string {
+	lines := make([]string, len(hard))
+	for i, line := range hard {
+		lines[i] = strconv.Itoa(line + 1)
+	}
+	return fmt.Sprintf("sector [%s] of %s", strings.Join(lines, ", "), f.Name)
+}
+
+// NotIsolatedError says that (4.4) has infinitely many roots.
+type NotIsolatedError struct {
+	Family    *family.Family
+	Hard      []int
+	Dimension int
+}
+
+func (e *NotIsolatedError) Error() string {
+	return fmt.Sprintf("the roots of (4.4) in %s are not isolated: they form a set of dimension %d", SectorName(e.Family, e.Hard), e.Dimension)
+}
+
+// Solve returns every root for the given hard lines, ordered by Lambda.
+func Solve(ctx context.Context, f *family.Family, hard []int) ([]Root, error) {
+	hard = slices.Compact(slices.Sorted(slices.Values(hard)))
+	system, err := equations(f, hard)
+	if err != nil {
+		return nil, err
+	}
+	points, err := groebner.Solve(ctx, f.Size(), system)
+	if notIsolated, ok := errors.AsType[*groebner.NotIsolatedError](err); ok {
+		return nil, &NotIsolatedError{f, hard, notIsolated.Dimension}
+	}
+	roots := make([]Root, len(points))
+	for i, p := range points {
+		roots[i] = Root{f, hard, p.Coordinates, p.Simple, p.Generator, p.Orbit}
+	}
+	return roots, err
+}
+
+// Count returns the dimension of the set of roots and, if that is 0, their
+// number with multiplicity. It looks at one prime only, and is much faster than Solve.
+func Count(ctx context.Context, f *family.Family, hard []int) (count, dimension int, err error) {
+	system, err := equations(f, hard)
+	if err != nil {
+		return 0, 0, err
+	}
+	return groebner.Count(ctx, f.Size(), system)
+}
+
+// equations returns (4.4), with an unknown for every line.
+func equations(f *family.Family, hard []int) ([]groebner.Poly, error) {
+	isHard := make([]bool, f.Size())
+	for _, line := range hard {
+		if line < 0 || line >= f.Size() {
+			return nil, fmt.Errorf("%s has no line %d: its lines are numbered 1 to %d", f.Name, line+1, f.Size())
+		}
+		isHard[line] = true
+	}
+	var system []groebner.Poly
+	for _, relation := range slices.Concat(f.Relations()...) {
+		equation := groebner.Poly{{Coefficient: algebraic.FromRat(relation.Trace)}}
+		for _, term := range relation.Terms {
+			if !isHard[term.Raise] || term.Lower != family.None && isHard[term.Lower] {
+				continue
+			}
+			powers := make([]int, max(term.Raise, term.Lower)+1)
+			if powers[term.Raise] = 1; term.Lower != family.None {
+				powers[term.Lower] = 1
+			}
+			equation = append(equation, groebner.Term{Coefficient: algebraic.FromRat(term.Coefficient), Powers: powers})
+		}
+		system = append(system, equation)
+	}
+	return system, nil
+}
