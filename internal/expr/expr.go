@@ -255,6 +255,11 @@ func (x Expr) coefficientOf(b basis) scalar.Scalar {
 }
 
 // Rule says that Left may be replaced by Right.
-type Rule struct{ Left, Right Expr }
+type Rule struct {
+	Left, Right Expr
+	// Unbounded marks a recursion's rule for a soft line whose lambda is zero.
+	// There the function need not vanish at a positive index, as (3.6) has it.
+	Unbounded bool
+}
 
 func (r Rule) String() string { return r.Left.String() + " -> " + r.Right.String() }
