@@ -2,7 +2,6 @@ package groebner
 
 import (
 	"context"
-	"math/bits"
 	"slices"
 
 	"ibp/internal/modular"
@@ -20,11 +19,8 @@ type matrix struct {
 	monomials []monomial // of the columns, in decreasing order
 	pivots    []row      // by column; empty where there is none
 	rows      []row
-	dense     []wide // the row being reduced; zero in between
+	dense     []modular.Wide // the row being reduced; zero in between
 }
-
-// wide is a sum of products that is not yet reduced. It has room for 2^28.
-type wide struct{ hi, lo uint64 }
 
 // newMatrix is F4's symbolic preprocessing.
 func (b *basis) newMatrix(ctx context.Context, pivots, rows []poly) (*matrix, error) {
@@ -65,7 +61,7 @@ func (b *basis) newMatrix(ctx context.Context, pivots, rows []poly) (*matrix, er
 		}
 		return r
 	}
-	m.pivots, m.dense = make([]row, len(m.monomials)), make([]wide, len(m.monomials))
+	m.pivots, m.dense = make([]row, len(m.monomials)), make([]modular.Wide, len(m.monomials))
 	for _, p := range pivots {
 		m.pivots[column[p.lead()]] = convert(p)
 	}
@@ -79,10 +75,7 @@ func (b *basis) newMatrix(ctx context.Context, pivots, rows []poly) (*matrix, er
 func (m *matrix) add(c uint64, r row) {
 	dense, coefficients := m.dense, r.coefficients[:len(r.columns)]
 	for i, column := range r.columns {
-		hi, lo := bits.Mul64(c, coefficients[i])
-		sum := &dense[column]
-		lo, carry := bits.Add64(sum.lo, lo, 0)
-		sum.lo, sum.hi = lo, sum.hi+hi+carry
+		dense[column] = dense[column].AddProduct(c, coefficients[i])
 	}
 }
 
@@ -90,15 +83,15 @@ func (m *matrix) add(c uint64, r row) {
 func (m *matrix) reduce() row {
 	var rest row
 	for column, sum := range m.dense {
-		if sum == (wide{}) {
+		if sum == (modular.Wide{}) {
 			continue
 		}
-		if c := bits.Rem64(sum.hi, sum.lo, m.field.P); c != 0 && m.pivots[column].columns != nil {
+		if c := m.field.Narrow(sum); c != 0 && m.pivots[column].columns != nil {
 			m.add(m.field.P-c, m.pivots[column])
 		} else if c != 0 {
 			rest.columns, rest.coefficients = append(rest.columns, int32(column)), append(rest.coefficients, c)
 		}
-		m.dense[column] = wide{}
+		m.dense[column] = modular.Wide{}
 	}
 	return rest
 }
