@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"sync"
 
 	"ibp/internal/linalg"
 )
@@ -52,7 +53,8 @@ type Of[T any] struct {
 	// Given is the number of denominators before completion.
 	Given int
 
-	products [][]Linear[T]
+	products  [][]Linear[T]
+	relations func() [][]Relation[T]
 }
 
 // Family is a family whose masses and invariants are numbers.
@@ -89,6 +91,7 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 		}
 	}
 	f.invert()
+	f.relations = sync.OnceValue(f.deriveRelations)
 	return f, nil
 }
 

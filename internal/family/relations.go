@@ -20,7 +20,10 @@ type Relation[T any] struct {
 
 // Relations returns the matrix R[i][k] of (2.5): half the divergence in loop
 // momentum i of momentum k times the integrand.
-func (f *Of[T]) Relations() [][]Relation[T] {
+// The result is shared and must not be changed.
+func (f *Of[T]) Relations() [][]Relation[T] { return f.relations() }
+
+func (f *Of[T]) deriveRelations() [][]Relation[T] {
 	loops, momenta := linalg.Identity(f.Field, len(f.Loops)), linalg.Identity(f.Field, f.Momenta())
 	relations := make([][]Relation[T], len(loops))
 	for i := range loops {

@@ -1,0 +1,80 @@
+package lattice
+
+import (
+	"fmt"
+	"math/big"
+
+	"ibp/internal/modular"
+	"ibp/internal/tape"
+)
+
+// Coefficient is a polynomial in d, lowest power first.
+type Coefficient [3]Int
+
+// Modulo returns the value of c at d.
+func (c *Coefficient) Modulo(f modular.Field, d uint64) uint64 {
+	return f.Eval(modular.Poly{c[0].Modulo(f), c[1].Modulo(f), c[2].Modulo(f)}, d)
+}
+
+// Coefficients numbers the distinct coefficients of a system. They are few
+// beside its terms, so a replay evaluates each once and finds it in the cache.
+// The zero value is empty.
+type Coefficients struct {
+	list   []Coefficient
+	recent []recentCoefficient
+	small  map[[3]int64]uint32
+	large  map[string]uint32
+}
+
+type recentCoefficient struct {
+	key    [3]int64
+	number uint32 // counted from 1
+}
+
+// Len returns the number of coefficients.
+func (t *Coefficients) Len() int { return len(t.list) }
+
+// At returns a numbered coefficient.
+func (t *Coefficients) At(id uint32) *Coefficient { return &t.list[id] }
+
+// Intern returns the number of c.
+func (t *Coefficients) Intern(c *Coefficient) uint32 {
+	if t.small == nil {
+		t.recent, t.small, t.large = make([]recentCoefficient, 256), map[[3]int64]uint32{}, map[string]uint32{}
+	}
+	if c[0].large != nil || c[1].large != nil || c[2].large != nil {
+		return intern(t, t.large, fmt.Sprintf("%x %x %x", c[0].Big(), c[1].Big(), c[2].Big()), c)
+	}
+	key := [3]int64{c[0].small, c[1].small, c[2].small}
+	recent := &t.recent[uint64(key[0]+key[1]<<20+key[2]<<40)*0x9e3779b97f4a7c15>>56]
+	if recent.number == 0 || recent.key != key {
+		*recent = recentCoefficient{key, intern(t, t.small, key, c) + 1}
+	}
+	return recent.number - 1
+}
+
+func intern[K comparable](t *Coefficients, ids map[K]uint32, key K, c *Coefficient) uint32 {
+	id, known := ids[key]
+	if !known {
+		id = uint32(len(t.list))
+		ids[key], t.list = id, append(t.list, *c)
+	}
+	return id
+}
+
+// Recorder puts each distinct coefficient on a tape once.
+type Recorder struct {
+	Builder *tape.Builder
+
+	seen  Coefficients
+	slots []tape.Slot
+}
+
+// Slot returns the slot that holds c.
+func (r *Recorder) Slot(c *Coefficient) tape.Slot {
+	id := r.seen.Intern(c)
+	if int(id) == len(r.slots) {
+		r.slots = append(r.slots, r.Builder.Polynomial([]*big.Int{c[0].Big(), c[1].Big(), c[2].Big()}))
+	}
+	return r.slots[id]
+}

@@ -1,0 +1,133 @@
+package lattice
+
+import (
+	"math/big"
+	"slices"
+
+	"ibp/internal/sector"
+)
+
+// Mapping applies a symmetry to integrals. It remembers the numerators that it
+// has expanded, so it is not safe for concurrent use.
+type Mapping struct {
+	symmetry   *sector.Symmetry
+	size       int
+	lines      []int
+	factors    []polynomial // the image of each denominator, once asked for
+	numerators *Table
+	expansions []polynomial // of the numerators in that table
+}
+
+// A polynomial in the denominators is the sum of its terms over a divisor.
+type polynomial struct {
+	divisor      Int
+	coefficients []Int
+	shifts       *Table
+}
+
+// NewMapping returns the mapping for a symmetry.
+func NewMapping(s *sector.Symmetry) *Mapping {
+	size := len(s.Place)
+	return &Mapping{symmetry: s, size: size, lines: s.From.Lines(), numerators: NewTable(size)}
+}
+
+// Reaches reports whether the symmetry says anything about an integral of its sector.
+func (m *Mapping) Reaches(indices []int) bool {
+	return slices.Min(indices) >= 0 || m.symmetry.Images() != nil
+}
+
+// Terms estimates from above how many integrals the image of a reached integral has.
+func (m *Mapping) Terms(indices []int) float64 {
+	terms := 1.0
+	for a, n := range indices {
+		for power := 1; power <= -n; power++ {
+			terms *= float64(len(m.factor(a).coefficients)+power-1) / float64(power)
+		}
+	}
+	return terms
+}
+
+// Apply calls term for each integral in the image of a reached integral.
+// The integral equals the sum of those terms over the divisor.
+func (m *Mapping) Apply(indices []int, term func(coefficient Int, p Point)) (divisor Int) {
+	var buffer [sector.MaxLines]int
+	moved, sign := buffer[:m.size], 1
+	for _, a := range m.lines {
+		moved[m.symmetry.Place[a]] = indices[a]
+		if indices[a]%2 == 1 {
+			sign *= m.symmetry.Sign[a]
+		}
+	}
+	start := NewPoint(moved)
+	if slices.Min(indices) >= 0 {
+		term(Small(1), start)
+		return Small(sign)
+	}
+	for a, n := range indices {
+		moved[a] = min(n, 0)
+	}
+	expansion, p := m.expand(moved), NewShift(m.size)
+	for i, c := range expansion.coefficients {
+		if !c.IsZero() {
+			p.Sum(start, expansion.shifts.Point(uint32(i)))
+			term(c, p)
+		}
+	}
+	return expansion.divisor.Mul(Small(sign))
+}
+
+// expand returns the image of a product of numerators, one factor at a time.
+func (m *Mapping) expand(numerators []int) polynomial {
+	id, fresh := m.numerators.Intern(NewPoint(numerators))
+	if !fresh {
+		return m.expansions[id]
+	}
+	m.expansions = append(m.expansions, polynomial{})
+	a := slices.IndexFunc(numerators, func(n int) bool { return n < 0 })
+	product := m.factor(a)
+	if numerators[a]++; slices.Min(numerators) < 0 {
+		product = product.times(m.expand(numerators), m.size)
+	}
+	m.expansions[id] = product
+	return product
+}
+
+func (m *Mapping) factor(a int) polynomial {
+	if m.factors == nil {
+		m.factors = make([]polynomial, m.size)
+	}
+	if f := &m.factors[a]; f.shifts == nil {
+		image := m.symmetry.Images()[a]
+		var scaled []Int
+		scaled, f.divisor = Integers(slices.Concat(image.Coefficients, []*big.Rat{image.Constant}))
+		f.shifts = NewTable(m.size)
+		for b, c := range scaled {
+			if c.IsZero() {
+				continue
+			}
+			shift := NewShift(m.size)
+			if b < m.size {
+				shift.Move(b, -1)
+			}
+			f.shifts.Intern(shift)
+			f.coefficients = append(f.coefficients, c)
+		}
+	}
+	return m.factors[a]
+}
+
+func (p polynomial) times(q polynomial, size int) polynomial {
+	product := polynomial{divisor: p.divisor.Mul(q.divisor), shifts: NewTable(size)}
+	shift := NewShift(size)
+	for i, a := range p.coefficients {
+		for k, b := range q.coefficients {
+			shift.Sum(p.shifts.Point(uint32(i)), q.shifts.Point(uint32(k)))
+			id, fresh := product.shifts.Intern(shift)
+			if fresh {
+				product.coefficients = append(product.coefficients, Int{})
+			}
+			product.coefficients[id] = product.coefficients[id].AddProduct(a, b)
+		}
+	}
+	return product
+}

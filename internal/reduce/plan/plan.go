@@ -1,0 +1,59 @@
+// Package plan is the contract between a reduction method and its caller: the
+// targets that go in, and the recorded program that comes out.
+package plan
+
+import (
+	"errors"
+	"math/big"
+
+	"ibp/internal/tape"
+)
+
+// Term is Num/Den times an integral. Both are polynomials in d, lowest power
+// first; nil stands for 1.
+type Term struct {
+	Indices  []int
+	Num, Den []*big.Int
+}
+
+// Target is a sum of terms to reduce.
+type Target []Term
+
+// Integral returns the target that is one integral.
+func Integral(indices []int) Target { return Target{{Indices: indices}} }
+
+// Weight records the term's coefficient.
+func (t Term) Weight(b *tape.Builder) tape.Slot {
+	num := tape.One
+	if t.Num != nil {
+		num = b.Polynomial(t.Num)
+	}
+	if t.Den == nil {
+		return num
+	}
+	return b.Dot(b.Constant(big.NewInt(-1)), num, b.NegativeInverse(b.Polynomial(t.Den)))
+}
+
+// Entry is the place of one coefficient: that of a master in a target.
+type Entry struct {
+	Target, Master int
+}
+
+// Layout says what the values of a sample mean. Coefficients that it does not
+// list are zero.
+type Layout struct {
+	Masters [][]int
+	Entries []Entry
+}
+
+// Plan computes the coefficients at any d modulo any prime. Its program's
+// outputs are the entries, and then checks that must vanish: they hold whatever
+// the method left out because it was zero at the point where it learned.
+type Plan struct {
+	Layout
+	Program *tape.Program
+}
+
+// ErrUnlucky says that learning went wrong at its random point, and should be
+// repeated at another.
+var ErrUnlucky = errors.New("the reduction is inconsistent at a random point")

@@ -1,0 +1,91 @@
+// Package sector sorts the sectors of a family: which vanish, which equal each
+// other, and by which symmetries. It works on the Feynman parametrisation, so
+// it needs no graph and sees the symmetries that no graph isomorphism shows.
+package sector
+
+import (
+	"fmt"
+	"iter"
+	"math/bits"
+	"strings"
+)
+
+// MaxLines is the number of denominators that a Set can hold.
+const MaxLines = 64
+
+// Set is a set of lines; line a is bit a, as in Kira's sector numbers.
+type Set uint64
+
+// SetOf returns the set of the given lines.
+func SetOf(lines []int) Set {
+	var s Set
+	for _, a := range lines {
+		s |= 1 << a
+	}
+	return s
+}
+
+// Of returns the sector of an integral: its lines of positive index.
+func Of(indices []int) Set {
+	var s Set
+	for a, n := range indices {
+		if n > 0 {
+			s |= 1 << a
+		}
+	}
+	return s
+}
+
+// Has reports whether line a is in s.
+func (s Set) Has(a int) bool { return s>>a&1 == 1 }
+
+// Contains reports whether every line of t is in s.
+func (s Set) Contains(t Set) bool { return t&^s == 0 }
+
+// Count returns the number of lines.
+func (s Set) Count() int { return bits.OnesCount64(uint64(s)) }
+
+// Lines returns the lines in rising order.
+func (s Set) Lines() []int {
+	lines := make([]int, 0, s.Count())
+	for ; s != 0; s &= s - 1 {
+		lines = append(lines, bits.TrailingZeros64(uint64(s)))
+	}
+	return lines
+}
+
+// Corner returns the indices of the sector's simplest integral.
+func (s Set) Corner(size int) []int {
+	indices := make([]int, size)
+	for _, a := range s.Lines() {
+		indices[a] = 1
+	}
+	return indices
+}
+
+// String lists the lines as users count them.
+func (s Set) String() string {
+	var names []string
+	for _, a := range s.Lines() {
+		names = append(names, fmt.Sprint(a+1))
+	}
+	return "[" + strings.Join(names, ", ") + "]"
+}
+
+// subsets yields the subsets with the given number of lines, in rising order.
+func (s Set) subsets(count int) iter.Seq[Set] {
+	return func(yield func(Set) bool) {
+		var choose func(from, chosen Set, missing int) bool
+		choose = func(from, chosen Set, missing int) bool {
+			if missing == 0 {
+				return yield(chosen)
+			}
+			if from.Count() < missing {
+				return true
+			}
+			top := Set(1) << (bits.Len64(uint64(from)) - 1)
+			return choose(from^top, chosen, missing) && choose(from^top, chosen|top, missing-1)
+		}
+		choose(s, 0, count)
+	}
+}

@@ -1,0 +1,65 @@
+package sparse
+
+import (
+	"context"
+
+	"ibp/internal/tape"
+)
+
+// A step of an LU factorisation, with rows and columns numbered within the block.
+type step struct {
+	row, column uint32
+	// lower adds multiples of earlier steps, named by Column, to the row.
+	lower []Entry
+	// What is left is the pivot, kept as -1/pivot, and the entries of upper.
+	inverse tape.Slot
+	upper   []Entry
+}
+
+// factorise records the factorisation of one block, a row at a time.
+func (s *solver) factorise(unknowns []uint32) ([]step, error) {
+	local := make(map[uint32]uint32, len(unknowns))
+	for i, unknown := range unknowns {
+		local[unknown] = uint32(i)
+	}
+	rows := make([][]Entry, len(unknowns))
+	for i, unknown := range unknowns {
+		for _, e := range s.matrix.row(unknown) {
+			if column, inside := local[e.Column]; inside {
+				rows[i] = append(rows[i], Entry{column, e.Value})
+			}
+		}
+	}
+	steps, err := choosePivots(s.ctx, s.tape, rows)
+	if err != nil {
+		return nil, err
+	}
+	products := make([][]tape.Slot, len(unknowns)) // that sum to the row's entry in each column
+	take := func(column uint32, scale tape.Slot) tape.Slot {
+		sum := s.tape.Dot(scale, products[column]...)
+		products[column] = products[column][:0]
+		return sum
+	}
+	for i := range steps {
+		if s.ctx.Err() != nil {
+			return nil, context.Cause(s.ctx)
+		}
+		current := &steps[i]
+		for _, e := range rows[current.row] {
+			products[e.Column] = append(products[e.Column], tape.One, e.Value)
+		}
+		for k, e := range current.lower {
+			earlier := &steps[e.Column]
+			multiple := take(earlier.column, earlier.inverse)
+			current.lower[k].Value = multiple
+			for _, u := range earlier.upper {
+				products[u.Column] = append(products[u.Column], multiple, u.Value)
+			}
+		}
+		current.inverse = s.tape.NegativeInverse(take(current.column, tape.One))
+		for k, u := range current.upper {
+			current.upper[k].Value = take(u.Column, tape.One)
+		}
+	}
+	return steps, nil
+}

@@ -1,0 +1,120 @@
+// Package tape records arithmetic on rational functions of d once, and replays
+// it modulo any prime at many values of d at a time.
+package tape
+
+import (
+	"math/big"
+
+	"ibp/internal/modular"
+)
+
+// Slot names a recorded value.
+type Slot uint32
+
+// The values that every tape starts with.
+const (
+	Zero Slot = iota
+	One
+	D
+	firstFree
+)
+
+// An instruction is a header followed by pairs of slots. It stores the sum of
+// the pairs' products, times the scale unless that is One. With no pairs it
+// stores -1/scale.
+const (
+	headDestination = iota
+	headPairs
+	headScale
+	headerWords
+
+	// maxPairs keeps the kernels' unreduced sums within 64 bits.
+	maxPairs = 1024
+)
+
+// Builder records operations. It also carries them out at one random point,
+// so that the caller can choose its pivots.
+type Builder struct {
+	field     modular.Field
+	values    []uint64
+	code      []Slot
+	constants map[Slot]*big.Int
+	small     map[int64]Slot
+	powers    []Slot // of d
+}
+
+// NewBuilder returns an empty tape that is evaluated at d modulo the prime.
+func NewBuilder(field modular.Field, d uint64) *Builder {
+	return &Builder{
+		field: field, values: []uint64{0, 1, d}, powers: []Slot{One, D},
+		constants: map[Slot]*big.Int{}, small: map[int64]Slot{0: Zero, 1: One},
+	}
+}
+
+// Field returns the field of Value.
+func (b *Builder) Field() modular.Field { return b.field }
+
+// Value returns a slot's value at the builder's point.
+func (b *Builder) Value(s Slot) uint64 { return b.values[s] }
+
+func (b *Builder) newSlot(value uint64) Slot {
+	b.values = append(b.values, value)
+	return Slot(len(b.values) - 1)
+}
+
+// Constant returns a slot that holds n, which must not change afterwards.
+func (b *Builder) Constant(n *big.Int) Slot {
+	if s, known := b.small[n.Int64()]; known && n.IsInt64() {
+		return s
+	}
+	s := b.newSlot(b.field.FromBig(n))
+	b.constants[s] = n
+	if n.IsInt64() {
+		b.small[n.Int64()] = s
+	}
+	return s
+}
+
+// Polynomial returns a slot that holds the polynomial in d, given lowest power first.
+func (b *Builder) Polynomial(coefficients []*big.Int) Slot {
+	var pairs []Slot
+	for power, c := range coefficients {
+		if power == len(b.powers) {
+			b.powers = append(b.powers, b.Dot(One, b.powers[power-1], D))
+		}
+		if c.Sign() != 0 {
+			pairs = append(pairs, b.Constant(c), b.powers[power])
+		}
+	}
+	return b.Dot(One, pairs...)
+}
+
+// Dot returns scale times the sum of pairs[0] pairs[1], pairs[2] pairs[3], and so on.
+func (b *Builder) Dot(scale Slot, pairs ...Slot) Slot {
+	switch {
+	case len(pairs) == 0:
+		return Zero
+	case len(pairs) == 2 && scale == One && min(pairs[0], pairs[1]) == One:
+		return max(pairs[0], pairs[1])
+	case len(pairs) > 2*maxPairs:
+		var parts []Slot
+		for ; len(pairs) > 0; pairs = pairs[min(len(pairs), 2*maxPairs):] {
+			parts = append(parts, One, b.Dot(One, pairs[:min(len(pairs), 2*maxPairs)]...))
+		}
+		return b.Dot(scale, parts...)
+	}
+	var sum uint64
+	for i := 0; i < len(pairs); i += 2 {
+		sum = b.field.Add(sum, b.field.Mul(b.values[pairs[i]], b.values[pairs[i+1]]))
+	}
+	s := b.newSlot(b.field.Mul(sum, b.values[scale]))
+	b.code = append(append(b.code, s, Slot(len(pairs)/2), scale), pairs...)
+	return s
+}
+
+// NegativeInverse returns -1/x. A replay gives up a point where x vanishes.
+func (b *Builder) NegativeInverse(x Slot) Slot {
+	s := b.newSlot(b.field.Neg(b.field.Inv(b.values[x])))
+	b.code = append(b.code, s, 0, x)
+	return s
+}

@@ -1,0 +1,103 @@
+// Command generate writes the vector kernels of package tape, with avo.
+// Each is the assembly twin of runPortable.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// The layout of package tape: byte offsets in an instruction and in a modulus.
+const (
+	destinationAt, pairsAt, scaleAt, headerBytes = 0, 4, 8, 12
+	primeAt, negativeAt, gapAt                   = 0, 8, 16
+
+	vectorShift = 7 // a register has 2^7 bytes
+	slotOne     = 1
+	primeBits   = 50
+)
+
+func main() {
+	ifma()
+	avx2()
+	build.Generate()
+}
+
+// frame holds the arguments of a kernel.
+type frame struct {
+	code, end, registers, modulus reg.Register
+}
+
+func newFrame(name string) frame {
+	build.TEXT(name, build.NOSPLIT, "func(code []uint32, registers [][16]uint64, m *[4]uint64)")
+	f := frame{
+		code:      build.Load(build.Param("code").Base(), build.GP64()),
+		end:       build.Load(build.Param("code").Len(), build.GP64()),
+		registers: build.Load(build.Param("registers").Base(), build.GP64()),
+		modulus:   build.Load(build.Param("m"), build.GP64()),
+	}
+	build.LEAQ(operand.Mem{Base: f.code, Index: f.end, Scale: 4}, f.end)
+	return f
+}
+
+// register returns the memory of the register whose number stands at an address.
+func (f frame) register(base reg.Register, offset int) operand.Mem {
+	index := build.GP64()
+	build.MOVL(operand.Mem{Base: base, Disp: offset}, index.As32())
+	build.SHLQ(operand.U8(vectorShift), index)
+	return operand.Mem{Base: f.registers, Index: index, Scale: 1}
+}
+
+func (f frame) constant(offset int) operand.Mem {
+	return operand.Mem{Base: f.modulus, Disp: offset}
+}
+
+// arithmetic is what differs between the instruction sets. It covers some of the lanes.
+type arithmetic struct {
+	clear      func()
+	accumulate func(a, b operand.Mem)
+	reduce     func()
+	multiply   func(scale operand.Mem) // starts a new sum: the reduced one times scale
+	store      func(result operand.Mem)
+}
+
+// loop emits the kernel's body. Each offset is one pass over an instruction,
+// for the lanes that start at that byte.
+func (f frame) loop(a arithmetic, offsets ...int) {
+	build.Label("instruction")
+	pair := build.GP64()
+	for pass, offset := range offsets {
+		label := func(name string) string { return name + string(rune('A'+pass)) }
+		count := build.GP32()
+		build.MOVL(operand.Mem{Base: f.code, Disp: pairsAt}, count)
+		build.LEAQ(operand.Mem{Base: f.code, Disp: headerBytes}, pair)
+		a.clear()
+		build.Label(label("pair"))
+		a.accumulate(f.register(pair, 0).Offset(offset), f.register(pair, 4).Offset(offset))
+		build.ADDQ(operand.U8(8), pair)
+		build.DECL(count)
+		build.JNZ(operand.LabelRef(label("pair")))
+		a.reduce()
+		build.CMPL(operand.Mem{Base: f.code, Disp: scaleAt}, operand.U8(slotOne))
+		build.JE(operand.LabelRef(label("store")))
+		a.multiply(f.register(f.code, scaleAt).Offset(offset))
+		a.reduce()
+		build.Label(label("store"))
+		a.store(f.register(f.code, destinationAt).Offset(offset))
+	}
+	build.MOVQ(pair, f.code)
+	build.CMPQ(f.code, f.end)
+	build.JB(operand.LabelRef("instruction"))
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// lowBits fills a new register with 2^bits - 1 in every lane.
+func lowBits(bits uint, mask reg.VecVirtual) reg.VecVirtual {
+	word, narrow := build.GP64(), build.XMM()
+	build.MOVQ(operand.U64(1<<bits-1), word)
+	build.VMOVQ(word, narrow)
+	build.VPBROADCASTQ(narrow, mask)
+	return mask
+}

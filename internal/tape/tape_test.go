@@ -1,0 +1,119 @@
+package tape
+
+import (
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"ibp/internal/modular"
+)
+
+// randomTape records the same operations for every field and point, and
+// returns the builder's own values of the outputs.
+func randomTape(field modular.Field, d uint64, operations int) (*Program, []uint64) {
+	random := rand.New(rand.NewPCG(4, 4))
+	b := NewBuilder(field, d)
+	huge := new(big.Int).Lsh(big.NewInt(-3), 200)
+	slots := []Slot{One, D, b.Polynomial([]*big.Int{huge, new(big.Int), big.NewInt(7), big.NewInt(-1)})}
+	pick := func() Slot { return slots[max(0, len(slots)-1-random.IntN(200))] }
+	for i := range operations {
+		pairs := make([]Slot, 2+2*random.IntN(12))
+		if i%5000 == 100 {
+			pairs = make([]Slot, 5*maxPairs)
+		}
+		for k := range pairs {
+			pairs[k] = pick()
+		}
+		s := b.Dot([]Slot{One, pick()}[random.IntN(2)], pairs...)
+		if i%500 == 0 {
+			s = b.NegativeInverse(s)
+		}
+		slots = append(slots, s)
+	}
+	outputs := append(slots[len(slots)-20:], Zero, One, D, slots[2])
+	var values []uint64
+	for _, s := range outputs {
+		values = append(values, b.Value(s))
+	}
+	return b.Finish(outputs), values
+}
+
+func points(field modular.Field) (d Vector) {
+	for lane := range d {
+		d[lane] = field.Point(uint64(lane))
+	}
+	return d
+}
+
+func TestEveryKernelRepeatsTheRecording(t *testing.T) {
+	program, _ := randomTape(modular.Prime(0), 5, 6000)
+	field := modular.Prime(300)
+	for _, k := range kernels() {
+		m, _ := NewMachine(t.Context(), program)
+		m.kernel = k
+		outputs, singular, err := m.Replay(t.Context(), field, points(field))
+		if err != nil || singular != 0 {
+			t.Fatalf("%s: singular lanes %b, error %v", k.name, singular, err)
+		}
+		for lane, d := range points(field) {
+			_, want := randomTape(field, d, 6000)
+			if !slices.EqualFunc(outputs, want, func(v Vector, x uint64) bool { return v[lane] == x }) {
+				t.Errorf("%s: lane %d differs from the recording", k.name, lane)
+			}
+		}
+	}
+}
+
+func TestKernelsOnEdgeValues(t *testing.T) {
+	for _, field := range []modular.Field{modular.Prime(0), modular.Prime(2000)} {
+		m := newModulus(field)
+		edges := Vector{0, 1, 2, field.P - 1, field.P - 2, field.P / 2, 1<<26 - 1, 1 << 26, 1<<32 - 1, 1 << 32,
+			1<<49 - 1, 1 << 49, m.one, field.P - m.one, field.P &^ (1<<26 - 1), field.P&^(1<<26-1) - 1}
+		for turn := range Lanes {
+			for _, count := range []int{1, 2, 5, maxPairs} {
+				code := append([]Slot{3, Slot(count), 4}, slices.Repeat([]Slot{3, 4}, count)...)
+				turned := Vector(slices.Concat(edges[turn:], edges[:turn]))
+				var want Vector
+				for lane := range want {
+					factor := field.Mul(turned[lane], field.Inv(m.one))
+					want[lane] = field.Mul(field.Mul(edges[lane], uint64(count)), field.Mul(factor, factor))
+				}
+				for _, k := range kernels() {
+					registers := []Vector{3: edges, 4: turned}
+					if k.run(code, registers, &m); registers[3] != want {
+						t.Fatalf("%s, %d products: got %v, want %v", k.name, count, registers[3], want)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAVanishingDivisorSpoilsOnlyItsLane(t *testing.T) {
+	field := modular.Prime(0)
+	b := NewBuilder(field, 99)
+	program := b.Finish([]Slot{b.NegativeInverse(b.Polynomial([]*big.Int{big.NewInt(-4), big.NewInt(1)}))})
+	m, _ := NewMachine(t.Context(), program)
+	outputs, singular, _ := m.Replay(t.Context(), field, Vector{3, 4, 5})
+	if singular != 0b10 || outputs[0][0] != 1 || outputs[0][2] != field.P-1 {
+		t.Errorf("-1/(d - 4) at 3, 4, 5 gave %v with singular lanes %b", outputs[0][:3], singular)
+	}
+}
+
+// BenchmarkKernels reports each kernel's time on one tape; compare them as ratios.
+func BenchmarkKernels(b *testing.B) {
+	field := modular.Prime(0)
+	program, _ := randomTape(field, 5, 100000)
+	for _, k := range kernels() {
+		b.Run(k.name, func(b *testing.B) {
+			m, _ := NewMachine(b.Context(), program)
+			m.kernel = k
+			for b.Loop() {
+				if _, _, err := m.Replay(b.Context(), field, points(field)); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
