@@ -9,9 +9,15 @@ import (
 type Error struct {
 	Pos        Pos
 	Cause      error
-	Fix        string   // how to put it right, where that is known
-	Trace      []string // the calls and imports that led here, innermost first
-	Incomplete bool     // the text stops short, and more lines could complete it
+	Fix        string // how to put it right, where that is known
+	Trace      []Step // the calls and imports that led here, innermost first
+	Incomplete bool   // the text stops short, and more lines could complete it
+}
+
+// A Step is a call or an import on the way to an error.
+type Step struct {
+	Pos  Pos
+	What string // such as "imported"
 }
 
 // Errorf returns an error at a node.
@@ -40,5 +46,13 @@ func (e *Error) Error() string {
 	if e.Fix != "" {
 		lines = append(lines, "fix: "+e.Fix)
 	}
-	return strings.Join(append(lines, e.Trace...), "\n")
+	const shown = 4 // at either end of a long trace
+	for i, step := range e.Trace {
+		if i < shown || i >= len(e.Trace)-shown {
+			lines = append(lines, step.What+" at "+step.Pos.Location())
+		} else if i == shown {
+			lines = append(lines, "...")
+		}
+	}
+	return strings.Join(lines, "\n")
 }

@@ -21,6 +21,9 @@ const (
 	// Loops and Externals bound the momenta of a family.
 	Loops     = 20
 	Externals = 10
+	// NumericDigits bounds the digits that numeric gives, and Factorial the argument of factorial.
+	NumericDigits = 10_000
+	Factorial     = 50_000
 	// StringBytes bounds a string.
 	StringBytes = 64 << 20
 )

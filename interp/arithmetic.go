@@ -1,0 +1,92 @@
+package interp
+
+import (
+	"errors"
+	"fmt"
+
+	"ibp/internal/expr"
+)
+
+var operations = map[string]func(a, b expr.Expr) (expr.Expr, error){
+	"+": expr.Add, "-": expr.Sub, "*": expr.Mul, "/": expr.Div, "^": expr.Pow,
+}
+
+// arithmetic works entry by entry on lists.
+func (f frame) arithmetic(op string, a, b Value) (Value, error) {
+	left, leftIsList := a.(List)
+	right, rightIsList := b.(List)
+	switch {
+	case leftIsList && rightIsList:
+		return f.pairwise(op, left, right)
+	case leftIsList:
+		return MapLeaves(f.ctx, a, func(leaf Value) (Value, error) { return f.arithmetic(op, leaf, b) })
+	case rightIsList:
+		return MapLeaves(f.ctx, b, func(leaf Value) (Value, error) { return f.arithmetic(op, a, leaf) })
+	}
+	for _, v := range []Value{a, b} {
+		switch v := v.(type) {
+		case kinematic:
+			return v.space.arithmetic(op, a, b)
+		case String:
+			return nil, withFix(mismatch("an expression", v), "join strings with text(a, b), and separate the items of print with commas")
+		}
+	}
+	x, err := AsExpr(a)
+	if err != nil {
+		return nil, err
+	}
+	y, err := AsExpr(b)
+	if err != nil {
+		return nil, err
+	}
+	result, err := operations[op](x, y)
+	return Expr{result}, err
+}
+
+func (f frame) pairwise(op string, a, b List) (Value, error) {
+	if len(a.items) != len(b.items) {
+		err := fmt.Errorf("%s works entry by entry, but the lists have %d and %d entries", op, len(a.items), len(b.items))
+		return nil, withFix(err, "join lists with join(a, b); an index touches its list, as in x[1]")
+	}
+	var result List
+	for i, item := range a.items {
+		err := f.enter()
+		if err == nil {
+			item, err = f.arithmetic(op, item, b.items[i])
+		}
+		f.depth--
+		if err == nil {
+			result = result.Append(item)
+			err = checkExtent(result)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return result, nil
+}
+
+var comparisons = []string{"==", "!=", "<", "<=", ">", ">="}
+
+func compare(op string, a, b Value) (bool, error) {
+	if op == "==" || op == "!=" {
+		return Equal(a, b) == (op == "=="), nil
+	}
+	numbers, err := convertAll([]Value{a, b}, asNumber)
+	if err != nil {
+		return false, err
+	}
+	if !numbers[0].IsReal() || !numbers[1].IsReal() {
+		return false, errors.New("complex numbers have no order")
+	}
+	switch order := numbers[0].Compare(numbers[1]); op {
+	case "<":
+		return order < 0, nil
+	case "<=":
+		return order <= 0, nil
+	case ">":
+		return order > 0, nil
+	default:
+		return order >= 0, nil
+	}
+}

@@ -1,0 +1,146 @@
+package interp
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/expr"
+	"ibp/lang"
+)
+
+// A Builtin is a function written in Go.
+type Builtin struct {
+	Name string
+	// Params names the parameters, as in {"x", "cut="}; those that end in = are optional.
+	// The one parameter "..." takes any arguments.
+	Params []string
+	// Run returns the result, or nil if there is none. Its error gets the place of the call.
+	Run func(*Call) (Value, error)
+	// Quiet says that Run prints, so that a bare call does not print the result as well.
+	Quiet bool
+	// Bare says that the name alone, as a statement, calls the function.
+	Bare bool
+}
+
+// Type implements Value.
+func (*Builtin) Type() string { return "function" }
+
+func (b *Builtin) String() string { return b.Name }
+
+// A Call is one call of a Builtin.
+type Call struct {
+	// Context ends at Ctrl-C, and carries the settings of package job.
+	Context context.Context
+	// Args has a value for each parameter, nil where an optional one is absent. For "..." it has
+	// the plain arguments, and Named the others.
+	Args  []Value
+	Named []Field
+
+	frame   frame
+	builtin *Builtin
+	syntax  *lang.Call
+}
+
+func (f frame) callBuiltin(b *Builtin, args arguments, x *lang.Call) (result Value, err error) {
+	c := &Call{Context: f.ctx, frame: f, builtin: b, syntax: x}
+	if slices.Equal(b.Params, []string{"..."}) {
+		c.Args, c.Named = args.plain, args.named
+	} else if c.Args, err = match(b.Name, b.Params, args, x); err != nil {
+		return nil, err
+	}
+	if result, err = b.Run(c); err != nil {
+		return nil, err
+	}
+	return result, checkExtent(result)
+}
+
+// A Path is a file name that has been made relative to the calling script's folder.
+type Path string
+
+// Unpack converts the arguments into the variables that targets point to, in the order of Params.
+// An absent argument leaves its variable as it is. A variable may be a Value, List, *Family, *Root,
+// Lines, Path, string, int, bool, algebraic.Number, expr.Expr or *expr.Function, or an []expr.Expr
+// or []expr.Rule, which take one value or lists of any depth.
+func (c *Call) Unpack(targets ...any) error {
+	for i, target := range targets {
+		if c.Args[i] != nil {
+			if err := c.unpack(c.Args[i], target); err != nil {
+				return c.Blame(i, err)
+			}
+		}
+	}
+	return nil
+}
+
+func (c *Call) unpack(v Value, target any) (err error) {
+	switch t := target.(type) {
+	case *Value:
+		*t = v
+	case *List:
+		*t, err = as[List]("a list", v)
+	case **Family:
+		*t, err = asFamily(v)
+	case **Root:
+		*t, err = as[*Root]("a root", v)
+	case *Lines:
+		*t, err = asLines(v)
+	case *Path:
+		var path string
+		path, err = asString(v)
+		*t = Path(c.frame.resolve(c.syntax, path))
+	case *string:
+		*t, err = asString(v)
+	case *int:
+		*t, err = asInt(v)
+	case *bool:
+		*t, err = asBool(v)
+	case *algebraic.Number:
+		*t, err = asNumber(v)
+	case *expr.Expr:
+		*t, err = AsExpr(v)
+	case **expr.Function:
+		*t, err = asFunction(v)
+	case *[]expr.Expr:
+		*t, err = asExprs(v)
+	case *[]expr.Rule:
+		*t, err = asRules(v)
+	default:
+		err = fmt.Errorf("%s cannot unpack an argument into a %T", c.builtin.Name, target)
+	}
+	return err
+}
+
+// Blame makes err, which may be nil, point at the argument Args[i].
+func (c *Call) Blame(i int, err error) error {
+	if i < len(c.syntax.Args) {
+		return at(c.syntax.Args[i], err)
+	}
+	for _, arg := range c.syntax.Named {
+		if i < len(c.builtin.Params) && arg.Name.Text == strings.TrimSuffix(c.builtin.Params[i], "=") {
+			return at(arg.Value, err)
+		}
+	}
+	return err
+}
+
+// Order returns the working order, as a power of alpha.
+func (c *Call) Order() int { return c.frame.order }
+
+// Output returns where results and notes go.
+func (c *Call) Output() Output { return c.frame.output }
+
+// DeclareSymbols binds each name to its symbol, for the whole session. A name that holds another
+// value keeps it, with a note.
+func (c *Call) DeclareSymbols(names ...string) {
+	for _, name := range names {
+		symbol := c.frame.symbol(name)
+		if old, ok := c.frame.globals.values[name]; !ok {
+			c.frame.globals.values[name] = symbol
+		} else if !Equal(old, symbol) {
+			c.Output().Note(fmt.Sprintf("the %[1]s in this result is a symbol, not the %[1]s that is bound; to name it, write: symbols %[1]s", name))
+		}
+	}
+}

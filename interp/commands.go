@@ -1,0 +1,111 @@
+package interp
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"ibp/internal/expr"
+	"ibp/internal/family"
+	"ibp/internal/scalar"
+	"ibp/internal/substitution"
+	"ibp/lang"
+)
+
+// A command takes in all that follows it, so a comparison there is surely meant to stand outside.
+func checkNoComparison(last lang.Expr, command string) error {
+	if c, ok := last.(*lang.Binary); ok && slices.Contains(comparisons, c.Op) {
+		return lang.Errorf(c, "this comparison is read as part of the %s command", command).
+			WithFix("put the command in parentheses: (%s ...) %s ...", command, c.Op)
+	}
+	return nil
+}
+
+func (f frame) substitute(x *lang.Substitute) (Value, error) {
+	if err := checkNoComparison(x.X, "substitute"); err != nil {
+		return nil, err
+	}
+	rules, err := evalAs(f, x.Rules, asRules)
+	if err != nil {
+		return nil, err
+	}
+	composed, err := substitution.New(rules)
+	if err != nil {
+		return nil, at(x.Rules, err)
+	}
+	target, err := f.eval(x.X)
+	if err != nil {
+		return nil, err
+	}
+	changesFunction := slices.ContainsFunc(rules, func(r expr.Rule) bool { return r.Left.Kind() != expr.KindScalar })
+	apply := func(e expr.Expr) (expr.Expr, error) { return composed.Apply(f.ctx, e, f.order) }
+	return MapLeaves(f.ctx, target, func(leaf Value) (Value, error) {
+		if old, ok := leaf.(*Family); ok && !changesFunction {
+			changed, err := family.Convert(old.Symbolic, scalar.Field{}, composed.Scalar)
+			if err != nil {
+				return nil, err
+			}
+			return f.newFamily(changed, Unnamed, fmt.Sprintf("(substitute %s in %s)", RuleList(rules), old)), nil
+		}
+		if rule, ok := leaf.(Rule); ok {
+			if rule.Left, err = apply(rule.Left); err != nil {
+				return nil, err
+			}
+			leaf = rule
+		}
+		return changeExpr(leaf, apply)
+	})
+}
+
+func (f frame) truncate(x *lang.Truncate) (Value, error) {
+	if err := checkNoComparison(x.Order, "truncate"); err != nil {
+		return nil, err
+	}
+	power, err := evalAs(f, x.Order, AsExpr)
+	if err != nil {
+		return nil, err
+	}
+	if k, ok := power.Int(); ok && k != 1 {
+		return nil, lang.Errorf(x.Order, "the order is a power of d or alpha, not a number").WithFix("write truncate X at d^-%d", max(k, -k))
+	}
+	order, err := expr.OrderOf(power)
+	if err != nil {
+		return nil, at(x.Order, err)
+	}
+	outer := f.order
+	f.order = order
+	v, err := f.eval(x.X)
+	f.order = outer
+	if err != nil {
+		return nil, err
+	}
+	return MapLeaves(f.ctx, v, func(leaf Value) (Value, error) {
+		if _, isText := leaf.(Prose); isText {
+			return leaf, nil // from explain or latex, which have used the order
+		}
+		return changeExpr(leaf, func(e expr.Expr) (expr.Expr, error) { return expr.Truncate(e, order) })
+	})
+}
+
+func (f frame) solveLambda(x *lang.SolveLambda) (Value, error) {
+	if err := checkNoComparison(cmp.Or(x.Hard, x.Family), "solve"); err != nil {
+		return nil, err
+	}
+	owner, err := evalAs(f, x.Family, asFamily)
+	if err != nil {
+		return nil, err
+	}
+	hard := Lines(owner.Symbolic.Lines)
+	if x.Hard != nil {
+		if hard, err = evalAs(f, x.Hard, asLines); err != nil {
+			return nil, err
+		}
+	}
+	found, err := owner.Roots(f.ctx, hard)
+	for i, root := range found.items {
+		if irregular := root.(*Root).CheckRegular(); irregular != nil {
+			f.output.Note(fmt.Sprintf("root %d: %v", i+1, irregular))
+		}
+	}
+	return found, err
+}

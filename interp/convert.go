@@ -1,0 +1,108 @@
+package interp
+
+import (
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/expr"
+	"ibp/internal/scalar"
+)
+
+func mismatch(want string, got Value) error {
+	err := fmt.Errorf("expected %s, found %s", want, describe(got))
+	switch got := got.(type) {
+	case *Builtin, *closure:
+		return withFix(err, "to call it write %s(...), with no space before the (", got)
+	case List:
+		if want == "a root" {
+			return withFix(err, "solve gives a list of roots: take one, as in roots[1]")
+		}
+	}
+	return err
+}
+
+func as[T Value](want string, v Value) (T, error) {
+	t, ok := v.(T)
+	if !ok {
+		return t, mismatch(want, v)
+	}
+	return t, nil
+}
+
+// AsExpr returns v as an expression. A family stands for its integral at generic indices.
+func AsExpr(v Value) (expr.Expr, error) {
+	switch v := v.(type) {
+	case Expr:
+		return v.Expr, nil
+	case Decimal:
+		return v.Expr.Expr, nil
+	case *Family:
+		return v.Function.Generic(), nil
+	}
+	return expr.Expr{}, mismatch("an expression", v)
+}
+
+// part returns what take finds in v as an expression.
+func part[T any](want string, v Value, take func(expr.Expr) (T, bool)) (T, error) {
+	x, err := AsExpr(v)
+	t, ok := take(x)
+	if err != nil || !ok {
+		return t, mismatch(want, v)
+	}
+	return t, nil
+}
+
+func asInt(v Value) (int, error) {
+	if r, err := part("", v, expr.Expr.Rat); err == nil && r.IsInt() && r.Num().BitLen() > 60 {
+		return 0, fmt.Errorf("%s is too large here", describe(v))
+	}
+	return part("an integer", v, expr.Expr.Int)
+}
+
+func asNumber(v Value) (algebraic.Number, error) { return part("a number", v, expr.Expr.Number) }
+
+func asScalar(v Value) (scalar.Scalar, error) { return part("a scalar", v, expr.Expr.Scalar) }
+
+func asFunction(v Value) (*expr.Function, error) {
+	return part("a family or a name declared with functions", v, expr.Expr.Function)
+}
+
+func asBool(v Value) (bool, error) {
+	b, err := as[Bool]("true or false", v)
+	return bool(b), err
+}
+
+func asString(v Value) (string, error) {
+	s, err := as[String]("a string in double quotes", v)
+	return string(s), err
+}
+
+func asRules(v Value) ([]expr.Rule, error) {
+	return convertAll(slices.Collect(Leaves(v)), func(leaf Value) (expr.Rule, error) {
+		rule, err := as[Rule]("a rule, left -> right", leaf)
+		return rule.Rule, err
+	})
+}
+
+func asExprs(v Value) ([]expr.Expr, error) { return convertAll(slices.Collect(Leaves(v)), AsExpr) }
+
+// Lines is a sorted set of line numbers, counted from 0 where a script counts from 1.
+type Lines []int
+
+// List returns the lines as a script has them.
+func (lines Lines) List() List { return ListOf(lines, func(a int) Value { return Int(a + 1) }) }
+
+func asLine(v Value) (int, error) {
+	a, err := part("a line number", v, expr.Expr.Int)
+	if err == nil && a < 1 {
+		return 0, fmt.Errorf("there is no line %d: lines count from 1", a)
+	}
+	return a - 1, err
+}
+
+func asLines(v Value) (Lines, error) {
+	lines, err := convertAll(slices.Collect(Leaves(v)), asLine)
+	slices.Sort(lines)
+	return slices.Compact(lines), err
+}

@@ -1,0 +1,173 @@
+package interp
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ibp/internal/family"
+	"ibp/internal/limit"
+	"ibp/internal/momentum"
+	"ibp/internal/scalar"
+	"ibp/lang"
+)
+
+// A space has the momenta of the family that is being defined.
+type space struct{ momentum.Space[scalar.Scalar] }
+
+// A kinematic is a value with momenta in it. Such values live only in a family's braces, but the
+// whole language works on them there, a script's own functions included.
+type kinematic struct {
+	momentum.Expr[scalar.Scalar]
+	space *space
+}
+
+func (k kinematic) Type() string {
+	if k.IsVector() {
+		return "momentum"
+	}
+	return "scalar product"
+}
+
+func (kinematic) String() string { return "of this family" }
+
+// lift takes masses and coefficients in among the values with momenta.
+func (s *space) lift(v Value) (momentum.Expr[scalar.Scalar], error) {
+	k, ok := v.(kinematic)
+	if ok && k.space != s {
+		return k.Expr, errors.New("this momentum belongs to another family")
+	}
+	if ok {
+		return k.Expr, nil
+	}
+	c, err := asScalar(v)
+	if err == nil && c.HasDimension() {
+		err = errors.New("a family cannot depend on d or alpha")
+	}
+	return s.Constant(c), err
+}
+
+func (s *space) arithmetic(op string, a, b Value) (Value, error) {
+	operands, err := convertAll([]Value{a, b}, s.lift)
+	if err != nil {
+		return nil, err
+	}
+	result := kinematic{space: s}
+	switch x, y := operands[0], operands[1]; op {
+	case "+":
+		result.Expr, err = s.Add(x, y)
+	case "-":
+		result.Expr, err = s.Sub(x, y)
+	case "*":
+		result.Expr, err = s.Mul(x, y)
+	case "/":
+		result.Expr, err = s.Div(x, y)
+	default:
+		var power int
+		if power, err = asInt(b); err == nil {
+			result.Expr, err = s.Pow(x, power)
+		}
+	}
+	return result, err
+}
+
+// A definition is a family's braces being read.
+type definition struct {
+	frame
+	space        *space
+	kinematics   momentum.Kinematics[scalar.Scalar]
+	denominators map[int]family.Denominator[scalar.Scalar] // by line, from 0
+	places       map[int]lang.Node
+}
+
+func (f frame) defineFamily(s *lang.Family) error {
+	d, err := f.startDefinition(s)
+	if err != nil {
+		return err
+	}
+	for _, equation := range s.Equations {
+		if err := d.add(equation); err != nil {
+			return at(equation, err)
+		}
+	}
+	given := family.Definition[scalar.Scalar]{Name: s.Name.Text, Loops: d.space.Loops, Externals: d.space.Externals}
+	for a := range max(len(d.denominators), 1) {
+		denominator, ok := d.denominators[a]
+		if !ok {
+			return lang.Errorf(s.Name, "family %s has no D%d", s.Name.Text, a+1).WithFix("number the denominators D1, D2, ... without a gap")
+		}
+		given.Denominators = append(given.Denominators, denominator)
+	}
+	if given.Gram, err = d.kinematics.Gram(); err != nil {
+		return lang.Errorf(s.Externals[0], "%w", err).WithFix("give each in a line such as %s^2 = 0", s.Externals[0].Text)
+	}
+	if s.Lines != nil {
+		if given.Lines, err = evalAs(f, s.Lines, asLines); err != nil {
+			return err
+		}
+	}
+	symbolic, err := family.New(scalar.Field{}, given)
+	if dependent, ok := errors.AsType[*family.DependentError](err); ok {
+		return at(d.places[dependent.Denominator], err)
+	}
+	if err != nil {
+		return err
+	}
+	return f.bindFamily(s.Name, symbolic)
+}
+
+// startDefinition opens a scope in which the momenta have values.
+func (f frame) startDefinition(s *lang.Family) (*definition, error) {
+	if len(s.Loops) == 0 {
+		return nil, lang.Errorf(s.Name, "family %s has no loop momenta", s.Name.Text).WithFix("name them in a line such as: loops p1, p2")
+	}
+	if len(s.Loops) > limit.Loops || len(s.Externals) > limit.Externals {
+		return nil, lang.Errorf(s.Name, "a family may have at most %d loops and %d external momenta", limit.Loops, limit.Externals)
+	}
+	momenta := slices.Concat(s.Loops, s.Externals)
+	names := make([]string, len(momenta))
+	for i, name := range momenta {
+		if slices.Contains(names, name.Text) {
+			return nil, lang.Errorf(name, "two momenta are called %s", name.Text)
+		}
+		names[i] = name.Text
+	}
+	space := &space{momentum.Space[scalar.Scalar]{Field: scalar.Field{}, Loops: names[:len(s.Loops)], Externals: names[len(s.Loops):]}}
+	f.scope = newScope(f.scope)
+	for i, name := range names {
+		f.scope.values[name] = kinematic{space.Momentum(i), space}
+	}
+	return &definition{
+		frame: f, space: space, kinematics: momentum.Kinematics[scalar.Scalar]{Space: space.Space},
+		denominators: map[int]family.Denominator[scalar.Scalar]{}, places: map[int]lang.Node{},
+	}, nil
+}
+
+// add takes a denominator if the left side is a new name, and kinematics otherwise.
+func (d *definition) add(equation lang.Equation) error {
+	right, err := evalAs(d.frame, equation.Right, d.space.lift)
+	if err != nil {
+		return err
+	}
+	name, isName := equation.Left.(*lang.Name)
+	if !isName || slices.Contains(slices.Concat(d.space.Loops, d.space.Externals), name.Text) {
+		left, err := evalAs(d.frame, equation.Left, d.space.lift)
+		if err != nil {
+			return err
+		}
+		return d.kinematics.Equate(left, right)
+	}
+	number, err := strconv.Atoi(strings.TrimPrefix(name.Text, "D"))
+	if err != nil || number < 1 {
+		return withFix(fmt.Errorf("%s is neither a denominator nor a scalar product", name.Text),
+			"denominators are called D1, D2, ...; bind other names before the family")
+	}
+	if _, again := d.denominators[number-1]; again {
+		return fmt.Errorf("%s is given twice", name.Text)
+	}
+	d.places[number-1], d.scope.values[name.Text] = equation, kinematic{right, d.space}
+	d.denominators[number-1], err = d.space.Denominator(right)
+	return at(equation.Right, err)
+}

@@ -1,0 +1,148 @@
+package interp
+
+import (
+	"fmt"
+	"math/big"
+	"reflect"
+	"slices"
+	"strings"
+
+	"ibp/internal/expr"
+	"ibp/internal/family"
+	"ibp/internal/linalg"
+	"ibp/internal/momentum"
+	"ibp/internal/scalar"
+	"ibp/lang"
+)
+
+// A Family is a family of integrals together with the function that stands for them.
+type Family struct {
+	Symbolic *family.Of[scalar.Scalar]
+	Function *expr.Function
+
+	origin  string // the expression that made the family, while it has no name
+	learned map[reflect.Type]any
+}
+
+// Unnamed is the name of a family until a script gives it one.
+const Unnamed = "unnamed"
+
+// newFamily notes how the family was completed, and lets its integrals find it.
+func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origin string) *Family {
+	renamed := *symbolic
+	renamed.Name, renamed.Given = name, symbolic.Size()
+	f := &Family{&renamed, expr.NewFunction(name, symbolic.Size()), origin, map[reflect.Type]any{}}
+	in.families[f.Function] = f
+	var added []string
+	for a := symbolic.Given; a < symbolic.Size(); a++ {
+		added = append(added, momentum.DenominatorText(symbolic, a))
+	}
+	if added != nil {
+		in.output.Note(fmt.Sprintf("%s is completed with %s: %s",
+			strings.Replace("family "+name, "family "+Unnamed, "the family", 1), counted(len(added), "numerator", "numerators"), strings.Join(added, ", ")))
+	}
+	return f
+}
+
+// NewFamily makes a value of a family. Until a script names it, it prints as this call.
+func (c *Call) NewFamily(symbolic *family.Of[scalar.Scalar]) *Family {
+	var args []string
+	for i, v := range c.Args {
+		if param := c.builtin.Params[i]; v != nil && strings.HasSuffix(param, "=") {
+			args = append(args, param+v.String())
+		} else if v != nil {
+			args = append(args, v.String())
+		}
+	}
+	return c.frame.newFamily(symbolic, Unnamed, c.builtin.Name+"("+strings.Join(args, ", ")+")")
+}
+
+// FamilyOf returns the family whose integrals fn stands for.
+func (c *Call) FamilyOf(fn *expr.Function) (*Family, error) {
+	if f, ok := c.frame.families[fn]; ok {
+		return f, nil
+	}
+	return nil, fmt.Errorf("%s is a plain function, not a family", fn.Name())
+}
+
+// bindFamily keeps a family that is defined again unchanged, so that earlier results still match.
+func (f frame) bindFamily(name *lang.Name, symbolic *family.Of[scalar.Scalar]) error {
+	defined := f.newFamily(symbolic, name.Text, "")
+	if old, ok := f.scope.values[name.Text].(*Family); ok && Equal(old, defined) {
+		delete(f.families, defined.Function)
+		return nil
+	}
+	return f.bind(name, defined)
+}
+
+func (f frame) nameFamily(s *lang.NameFamily) error {
+	given, err := evalAs(f, s.Value, asFamily)
+	if err != nil {
+		return err
+	}
+	return f.bindFamily(s.Name, given.Symbolic)
+}
+
+func asFamily(v Value) (*Family, error) { return as[*Family]("a family", v) }
+
+// Name returns the name of the family's integrals.
+func (f *Family) Name() string { return f.Function.Name() }
+
+// Type implements Value.
+func (*Family) Type() string { return "family" }
+
+func (f *Family) String() string {
+	if f.origin != "" {
+		return f.origin
+	}
+	return f.Name()
+}
+
+func (f *Family) fields() []Field {
+	return []Field{
+		{"loops", Int(len(f.Symbolic.Loops))},
+		{"size", Int(f.Symbolic.Size())},
+		{"lines", Lines(f.Symbolic.Lines).List()},
+		{"definition", String(momentum.Definition(f.Symbolic))},
+	}
+}
+
+func (f *Family) sameIntegrals(other *Family) bool {
+	a, b := f.Symbolic, other.Symbolic
+	return momentum.Definition(a) == momentum.Definition(b) &&
+		slices.Equal(a.Cut, b.Cut) && slices.EqualFunc(a.ZeroSectors, b.ZeroSectors, slices.Equal)
+}
+
+// Learned returns the T that f keeps, calling learn if it has none yet. A failure is not kept.
+func Learned[T any](f *Family, learn func() (T, error)) (T, error) {
+	key := reflect.TypeFor[T]()
+	if known, ok := f.learned[key]; ok {
+		return known.(T), nil
+	}
+	t, err := learn()
+	if err == nil {
+		f.learned[key] = t
+	}
+	return t, err
+}
+
+// Numeric returns the family for solving and reducing, or says which symbols still need values.
+func (f *Family) Numeric() (*family.Family, error) {
+	return Learned(f, func() (*family.Family, error) {
+		var symbols []string
+		numeric, err := family.Convert(f.Symbolic, linalg.Rationals{}, func(s scalar.Scalar) (*big.Rat, error) {
+			if r, ok := s.Rat(); ok {
+				return r, nil
+			}
+			symbols = append(symbols, s.Symbols()...)
+			return nil, fmt.Errorf("this needs rational masses and invariants, but family %s has %s", f.Name(), s)
+		})
+		if symbols == nil {
+			return numeric, err
+		}
+		slices.Sort(symbols)
+		symbols = slices.Compact(symbols)
+		err = fmt.Errorf("this needs numbers, but family %s depends on %s", f.Name(), strings.Join(symbols, ", "))
+		return nil, withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(symbols, " -> ..., "), f)
+	})
+}

@@ -1,0 +1,106 @@
+// Package interp runs scripts: it has the values, the scopes, the evaluator and the three commands.
+// Built-in functions come from outside, in a Library; package stdlib has the usual one.
+package interp
+
+import (
+	"context"
+	"io/fs"
+	"maps"
+	"slices"
+
+	"ibp/internal/expr"
+	"ibp/internal/job"
+	"ibp/internal/scalar"
+	"ibp/lang"
+)
+
+// A Library is what scripts can use without defining it.
+type Library struct {
+	Builtins []*Builtin
+	// Scripts holds NAME.ibp for each import "NAME". It may be nil.
+	Scripts fs.FS
+}
+
+// An Output takes what a script has to say.
+type Output interface {
+	// Print takes the value of a bare expression, or the values of one print statement.
+	Print(values ...Value) error
+	// Note takes a remark that is no result.
+	Note(text string)
+}
+
+// An Interpreter runs scripts one after another and keeps their bindings, also after an error.
+// It is not safe for concurrent use.
+type Interpreter struct {
+	library  Library
+	output   Output
+	builtins *scope
+	globals  *scope
+	families map[*expr.Function]*Family
+	folders  map[*lang.Source]string // where the paths in each script file start
+	imported map[string]bool
+	running  []string // the files being run, outermost first
+
+	order int // the working order, as a power of alpha
+	calls int // calls and imports under way
+	depth int // expressions and blocks under way
+}
+
+// lastResult names the value of the latest bare expression.
+const lastResult = "ans"
+
+// New returns an interpreter with no bindings of its own.
+func New(library Library, output Output) *Interpreter {
+	builtins := newScope(nil)
+	builtins.values["d"] = Expr{expr.FromScalar(scalar.D())}
+	builtins.values["alpha"] = Expr{expr.FromScalar(scalar.Alpha())}
+	for name, operator := range operators {
+		first, _ := operator(0) // every function has a first index
+		builtins.values[name] = Expr{first}
+	}
+	for _, b := range library.Builtins {
+		builtins.values[b.Name] = b
+	}
+	return &Interpreter{
+		library: library, output: output, builtins: builtins, globals: newScope(builtins),
+		families: map[*expr.Function]*Family{}, folders: map[*lang.Source]string{}, imported: map[string]bool{},
+	}
+}
+
+// Run runs code, whose paths start at the current folder. Errors call it by name.
+// A mistake in the code is a *lang.Error; errors.Is finds the cause with which ctx ended.
+func (in *Interpreter) Run(ctx context.Context, name, code string) error {
+	return in.guarded(ctx, func(ctx context.Context) error {
+		return in.runSource(ctx, &lang.Source{Name: name, Text: code})
+	})
+}
+
+// RunFile runs a script's file, in any usual encoding.
+func (in *Interpreter) RunFile(ctx context.Context, path string) error {
+	return in.guarded(ctx, func(ctx context.Context) error { return in.runScript(ctx, diskScript(path)) })
+}
+
+// guarded starts a run afresh, under the memory guard.
+func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) error) error {
+	ctx, stop := job.GuardMemory(ctx)
+	defer stop()
+	in.order, in.calls, in.depth, in.running = expr.DefaultOrder, 0, 0, nil
+	return run(ctx)
+}
+
+func (in *Interpreter) runSource(ctx context.Context, source *lang.Source) error {
+	script, err := lang.Parse(ctx, source)
+	if err == nil {
+		_, err = frame{in, ctx, in.globals}.block(script)
+	}
+	return err
+}
+
+// Lookup returns the value of a name, built-in or bound by a script.
+func (in *Interpreter) Lookup(name string) (Value, bool) { return in.globals.lookup(name) }
+
+// Names returns every name that Lookup knows, sorted.
+func (in *Interpreter) Names() []string { return in.globals.names() }
+
+// Bindings returns the names that scripts have bound, sorted.
+func (in *Interpreter) Bindings() []string { return slices.Sorted(maps.Keys(in.globals.values)) }

@@ -1,0 +1,153 @@
+package interp
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"ibp/internal/expr"
+	"ibp/internal/limit"
+)
+
+// A List is a sequence of values. The zero List is empty.
+type List struct {
+	items []Value
+	// claimed counts the slots of the array under items that some list uses. The list that ends
+	// there may append in place, so a list built in a loop costs linear time.
+	claimed *atomic.Int64
+	// size and depth take in the lists inside, since x = [x, x] doubles the work of every later
+	// walk at no cost in memory.
+	size, depth int
+}
+
+// NewList returns the list of the items.
+func NewList(items ...Value) List { return List{}.Append(items...) }
+
+// ListOf returns the list of the items, each made a value.
+func ListOf[T any](items []T, value func(T) Value) List {
+	values := make([]Value, len(items))
+	for i, item := range items {
+		values[i] = value(item)
+	}
+	return NewList(values...)
+}
+
+// ExprList returns a list of expressions.
+func ExprList(xs []expr.Expr) List { return ListOf(xs, func(x expr.Expr) Value { return Expr{x} }) }
+
+// RuleList returns a table.
+func RuleList(rules []expr.Rule) List {
+	return ListOf(rules, func(r expr.Rule) Value { return Rule{r} })
+}
+
+// Items returns the entries, which the caller must not change.
+func (l List) Items() []Value { return slices.Clip(l.items) }
+
+// Append returns l with more items at its end.
+func (l List) Append(items ...Value) List {
+	have, want := int64(len(l.items)), int64(len(l.items)+len(items))
+	if l.claimed == nil || want > int64(cap(l.items)) || !l.claimed.CompareAndSwap(have, want) {
+		l.items, l.claimed = slices.Clip(l.items), new(atomic.Int64)
+		l.claimed.Store(want)
+	}
+	l.items = append(l.items, items...)
+	for _, item := range items {
+		size, depth := extent(item)
+		l.size, l.depth = l.size+1+size, max(l.depth, 1+depth)
+	}
+	return l
+}
+
+// extent counts the values inside v, and how deep they are nested.
+func extent(v Value) (size, depth int) {
+	switch v := v.(type) {
+	case List:
+		return v.size, v.depth
+	case *Record:
+		return extent(ListOf(v.Fields, func(f Field) Value { return f.Value }))
+	}
+	return 0, 0
+}
+
+func checkExtent(v Value) error {
+	size, depth := extent(v)
+	if size > limit.ListLength {
+		return fmt.Errorf("this list has more than %d entries", limit.ListLength)
+	}
+	if depth > limit.Nesting {
+		return fmt.Errorf("lists are nested more than %d deep", limit.Nesting)
+	}
+	return nil
+}
+
+// Type implements Value.
+func (List) Type() string { return "list" }
+
+func (l List) String() string {
+	parts := make([]string, len(l.items))
+	for i, item := range l.items {
+		parts[i] = item.String()
+	}
+	return "[" + strings.Join(parts, ", ") + "]"
+}
+
+// Leaves yields v, or if it is a list the entries of it and of the lists inside it.
+func Leaves(v Value) iter.Seq[Value] {
+	return func(yield func(Value) bool) { walk(v, yield) }
+}
+
+func walk(v Value, yield func(Value) bool) bool {
+	l, ok := v.(List)
+	if !ok {
+		return yield(v)
+	}
+	return !slices.ContainsFunc(l.items, func(item Value) bool { return !walk(item, yield) })
+}
+
+// MapLeaves changes each of v's leaves, and keeps the shape of its lists.
+func MapLeaves(ctx context.Context, v Value, change func(Value) (Value, error)) (Value, error) {
+	l, ok := v.(List)
+	if !ok {
+		return change(v)
+	}
+	items, err := convertAll(l.items, func(item Value) (Value, error) {
+		if err := context.Cause(ctx); err != nil {
+			return nil, err
+		}
+		return MapLeaves(ctx, item, change)
+	})
+	return NewList(items...), err
+}
+
+// MapExprs changes each expression in v, in the order of Leaves, and keeps the shape of its lists.
+// Of a rule it changes the right side.
+func MapExprs(ctx context.Context, v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
+	return MapLeaves(ctx, v, func(leaf Value) (Value, error) { return changeExpr(leaf, change) })
+}
+
+func changeExpr(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
+	if rule, ok := v.(Rule); ok {
+		var err error
+		rule.Right, err = change(rule.Right)
+		return rule, err
+	}
+	x, err := AsExpr(v)
+	if err == nil {
+		x, err = change(x)
+	}
+	return Expr{x}, err
+}
+
+func convertAll[From, To any](items []From, convert func(From) (To, error)) ([]To, error) {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		var err error
+		if converted[i], err = convert(item); err != nil {
+			return nil, err
+		}
+	}
+	return converted, nil
+}

@@ -1,0 +1,256 @@
+package interp
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"ibp/internal/expr"
+	"ibp/internal/limit"
+	"ibp/internal/scalar"
+	"ibp/lang"
+)
+
+// A frame is the place where code runs: the interpreter, one run's context and a scope.
+type frame struct {
+	*Interpreter
+	ctx   context.Context
+	scope *scope
+}
+
+// A departure is a return statement on its way out of a function. Its value may be nil.
+type departure struct{ value Value }
+
+// maxDepth keeps the Go stack near 100 MB when calls, blocks and brackets all nest at once.
+const maxDepth = 20 * limit.CallDepth
+
+// enter counts one more level of blocks and expressions, and notices Ctrl-C. The caller takes the
+// level off again.
+func (f frame) enter() error {
+	if f.depth++; f.depth > maxDepth {
+		return fmt.Errorf("calls, blocks and brackets are nested more than %d deep", maxDepth)
+	}
+	if f.ctx.Err() != nil {
+		return context.Cause(f.ctx)
+	}
+	return nil
+}
+
+func (f frame) block(body []lang.Stmt) (*departure, error) {
+	for _, s := range body {
+		var left *departure
+		err := f.enter()
+		if err == nil {
+			left, err = f.statement(s)
+		}
+		f.depth--
+		if left != nil || err != nil {
+			return left, at(s, err)
+		}
+	}
+	return nil, nil
+}
+
+func (f frame) statement(s lang.Stmt) (_ *departure, err error) {
+	defer recoverInto(&err)
+	switch s := s.(type) {
+	case *lang.For:
+		return f.loop(s)
+	case *lang.If:
+		return f.conditional(s)
+	case *lang.Return:
+		if s.Value == nil {
+			return &departure{}, nil
+		}
+		v, err := f.eval(s.Value)
+		return &departure{v}, err
+	case *lang.Show:
+		return nil, f.show(s.X)
+	case *lang.Assign:
+		return nil, f.assign(s)
+	case *lang.Print:
+		values, err := convertAll(s.Items, f.eval)
+		if err != nil {
+			return nil, err
+		}
+		return nil, f.output.Print(values...)
+	case *lang.Assert:
+		return nil, f.assert(s.Condition)
+	case *lang.Import:
+		return nil, f.importScript(s)
+	case *lang.Symbols:
+		return nil, f.declareSymbols(s)
+	case *lang.Functions:
+		return nil, f.declareFunctions(s)
+	case *lang.Family:
+		return nil, f.defineFamily(s)
+	case *lang.NameFamily:
+		return nil, f.nameFamily(s)
+	case *lang.Func:
+		return nil, f.bind(s.Name, &closure{s, f.scope})
+	}
+	return nil, fmt.Errorf("cannot run a %T", s)
+}
+
+// show prints the value of a bare expression. Here alone a call may give no value.
+func (f frame) show(x lang.Expr) error {
+	if name, ok := x.(*lang.Name); ok {
+		if v, _ := f.scope.lookup(name.Text); isBuiltin(v, func(b *Builtin) bool { return b.Bare }) {
+			x = &lang.Call{Pos: name.Pos, Callee: name}
+		}
+	}
+	var v, callee Value
+	var err error
+	if call, ok := x.(*lang.Call); ok {
+		v, callee, err = f.call(call)
+	} else {
+		v, err = f.eval(x)
+	}
+	if v == nil || err != nil {
+		return err
+	}
+	f.builtins.values[lastResult] = v
+	if isBuiltin(callee, func(b *Builtin) bool { return b.Quiet }) {
+		return nil
+	}
+	return f.output.Print(v)
+}
+
+func isBuiltin(v Value, holds func(*Builtin) bool) bool {
+	b, ok := v.(*Builtin)
+	return ok && holds(b)
+}
+
+// bind refuses the names that printed results rely on. Inside a function d may be a local name.
+func (f frame) bind(name *lang.Name, v Value) error {
+	if builtin, ok := f.builtins.values[name.Text]; ok {
+		switch text := name.Text; {
+		case text == "I+" || text == "I-":
+			return lang.Errorf(name, "%s is an operator and cannot be bound", text)
+		case (text == "d" || text == "alpha") && f.scope == f.globals && !Equal(v, builtin):
+			return lang.Errorf(name, "%s stands for the dimension and cannot be bound", text).
+				WithFix("give it a value with substitute %s -> ... in X, or choose another name", text)
+		}
+	}
+	f.scope.values[name.Text] = v
+	return nil
+}
+
+func (f frame) assign(s *lang.Assign) error {
+	v, err := f.eval(s.Value)
+	if err != nil {
+		return err
+	}
+	if s.Indices != nil {
+		whole, err := f.eval(s.Name)
+		if err != nil {
+			return err
+		}
+		if v, err = f.replaceEntry(whole, s.Indices, v); err != nil {
+			return err
+		}
+	} else if family, ok := v.(*Family); ok && family.origin != "" && f.scope == f.globals {
+		return f.bindFamily(s.Name, family.Symbolic)
+	}
+	return f.bind(s.Name, v)
+}
+
+func (f frame) replaceEntry(whole Value, indices []lang.Expr, v Value) (Value, error) {
+	if len(indices) == 0 {
+		return v, nil
+	}
+	list, i, err := f.locate(whole, indices[0])
+	if err != nil {
+		return nil, err
+	}
+	items := slices.Clone(list.items)
+	if items[i], err = f.replaceEntry(items[i], indices[1:], v); err != nil {
+		return nil, err
+	}
+	changed := NewList(items...)
+	return changed, checkExtent(changed)
+}
+
+func (f frame) symbol(name string) Expr {
+	if name == "d" || name == "alpha" {
+		return f.builtins.values[name].(Expr)
+	}
+	return Expr{expr.FromScalar(scalar.Symbol(name))}
+}
+
+func (f frame) declareSymbols(s *lang.Symbols) error {
+	for _, name := range s.Names {
+		if err := f.bind(name, f.symbol(name.Text)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f frame) declareFunctions(s *lang.Functions) error {
+	arity := 1
+	if s.Like != nil {
+		like, err := evalAs(f, s.Like, asFunction)
+		if err != nil {
+			return err
+		}
+		arity = like.Arity()
+	}
+	for _, name := range s.Names {
+		// Declaring a function again keeps it, so that earlier results still match.
+		if old, ok := f.scope.values[name.Text].(Expr); ok {
+			if fn, ok := old.Function(); ok && fn.Name() == name.Text && fn.Arity() == arity {
+				continue
+			}
+		}
+		if err := f.bind(name, Expr{expr.NewFunction(name.Text, arity).Generic()}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f frame) loop(s *lang.For) (*departure, error) {
+	items, err := f.sequence(s.Items)
+	if err != nil {
+		return nil, err
+	}
+	for item := range items {
+		if err := f.bind(s.Name, item); err != nil {
+			return nil, err
+		}
+		if left, err := f.block(s.Body); left != nil || err != nil {
+			return left, err
+		}
+		if f.ctx.Err() != nil {
+			return nil, context.Cause(f.ctx)
+		}
+	}
+	return nil, nil
+}
+
+// sequence yields the entries of a list, and those of a range without making a list of them.
+func (f frame) sequence(x lang.Expr) (iter.Seq[Value], error) {
+	if r, ok := x.(*lang.Binary); ok && r.Op == ".." {
+		return f.interval(r, limit.LoopRange)
+	}
+	list, err := evalAs(f, x, func(v Value) (List, error) { return as[List]("a list or a range", v) })
+	return slices.Values(list.items), err
+}
+
+func (f frame) conditional(s *lang.If) (*departure, error) {
+	for _, branch := range s.Branches {
+		if branch.Condition == nil {
+			return f.block(branch.Body)
+		}
+		holds, err := evalAs(f, branch.Condition, asBool)
+		if err != nil {
+			return nil, err
+		}
+		if holds {
+			return f.block(branch.Body)
+		}
+	}
+	return nil, nil
+}

@@ -1,0 +1,171 @@
+package interp
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ibp/internal/expr"
+)
+
+// A Value is what an expression gives. Values are immutable.
+type Value interface {
+	// Type names the kind of value in messages and in JSON.
+	Type() string
+	// String spells the value so that it reads back as an equal one.
+	String() string
+}
+
+// An Expr is a number, a scalar, a series, an operator, a relation or a combination of integrals.
+type Expr struct{ expr.Expr }
+
+// Int returns the number n.
+func Int(n int) Value { return Expr{expr.Int(int64(n))} }
+
+// Type implements Value.
+func (x Expr) Type() string {
+	if _, isSeries := x.Order(); isSeries {
+		return "series"
+	}
+	if _, isNumber := x.Number(); isNumber {
+		return "number"
+	}
+	return x.Kind().String()
+}
+
+// A Decimal is a number that prints with a decimal point. In arithmetic it is exact like any other.
+type Decimal struct {
+	Expr
+	Digits string
+}
+
+func (x Decimal) String() string { return x.Digits }
+
+// A Rule is left -> right.
+type Rule struct{ expr.Rule }
+
+// Type implements Value.
+func (Rule) Type() string { return "rule" }
+
+// A Bool is true or false.
+type Bool bool
+
+// Type implements Value.
+func (Bool) Type() string { return "boolean" }
+
+func (b Bool) String() string { return strconv.FormatBool(bool(b)) }
+
+// A String is text.
+type String string
+
+// Type implements Value.
+func (String) Type() string { return "string" }
+
+var escaper = strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`, "\t", `\t`)
+
+func (s String) String() string { return `"` + escaper.Replace(string(s)) + `"` }
+
+// Prose implements Prose.
+func (s String) Prose() string { return string(s) }
+
+// Prose is a value that is printed for people to read, as a string is without its quotes.
+type Prose interface {
+	Value
+	Prose() string
+}
+
+// Text is what print shows of v.
+func Text(v Value) string {
+	if p, ok := v.(Prose); ok {
+		return p.Prose()
+	}
+	return v.String()
+}
+
+// A Field is a named part of a value.
+type Field struct {
+	Name  string
+	Value Value
+}
+
+// A Record is a value made of fields.
+type Record struct {
+	Fields []Field
+	// Summary, if set, is printed in place of fields that are too long to read.
+	Summary string
+}
+
+// Type implements Value.
+func (*Record) Type() string { return "record" }
+
+func (r *Record) String() string {
+	if r.Summary != "" {
+		return r.Summary
+	}
+	parts := make([]string, len(r.Fields))
+	for i, f := range r.Fields {
+		parts[i] = f.Name + "=" + f.Value.String()
+	}
+	return "record(" + strings.Join(parts, ", ") + ")"
+}
+
+// Fields returns what may follow a dot after v.
+func Fields(v Value) []Field {
+	switch v := v.(type) {
+	case Rule:
+		return []Field{{"left", Expr{v.Left}}, {"right", Expr{v.Right}}}
+	case *Record:
+		return v.Fields
+	case *Root:
+		return v.fields()
+	case *Family:
+		return v.fields()
+	}
+	return nil
+}
+
+// Equal is the language's ==. Values of different types are unequal.
+func Equal(a, b Value) bool {
+	switch a := a.(type) {
+	case List:
+		b, ok := b.(List)
+		return ok && slices.EqualFunc(a.items, b.items, Equal)
+	case Rule:
+		b, ok := b.(Rule)
+		return ok && expr.Equal(a.Left, b.Left) && expr.Equal(a.Right, b.Right)
+	case *Record:
+		b, ok := b.(*Record)
+		return ok && equalFields(a.Fields, b.Fields)
+	case *Root:
+		b, ok := b.(*Root)
+		return ok && equalFields(a.fields(), b.fields())
+	case *Family:
+		if b, ok := b.(*Family); ok {
+			return a == b || a.Name() == b.Name() && a.sameIntegrals(b)
+		}
+	}
+	x, errX := AsExpr(a)
+	y, errY := AsExpr(b)
+	if errX != nil && errY != nil {
+		return a == b
+	}
+	return errX == nil && errY == nil && expr.Equal(x, y)
+}
+
+func equalFields(a, b []Field) bool {
+	return slices.EqualFunc(a, b, func(x, y Field) bool { return x.Name == y.Name && Equal(x.Value, y.Value) })
+}
+
+// describe names v's type with an article, and shows v if it is short.
+func describe(v Value) string {
+	if l, ok := v.(List); !ok || l.size < 20 {
+		if text := v.String(); len(text) <= 40 {
+			return fmt.Sprintf("the %s %s", v.Type(), text)
+		}
+	}
+	if strings.ContainsAny(v.Type()[:1], "aeiou") {
+		return "an " + v.Type()
+	}
+	return "a " + v.Type()
+}

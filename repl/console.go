@@ -1,0 +1,119 @@
+package repl
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/fatih/color"
+	"golang.org/x/term"
+
+	"ibp/interp"
+	"ibp/lang"
+)
+
+// A stream is standard output or standard error. Each decides for itself about colour, since either
+// may be redirected.
+type stream struct {
+	*os.File
+	terminal bool
+	escapes  bool // the cursor can be moved
+	coloured bool
+}
+
+func newStream(file *os.File) stream {
+	s := stream{File: file, terminal: term.IsTerminal(int(file.Fd()))}
+	s.escapes = s.terminal && os.Getenv("TERM") != "dumb"
+	s.coloured = s.escapes && os.Getenv("NO_COLOR") == ""
+	return s
+}
+
+func (s stream) width() int {
+	if width, _, err := term.GetSize(int(s.Fd())); err == nil && width > 0 {
+		return width
+	}
+	return 80
+}
+
+func (s stream) paint(text string, attributes ...color.Attribute) string {
+	if !s.coloured || text == "" {
+		return text
+	}
+	c := color.New(attributes...)
+	c.EnableColor()
+	return c.Sprint(text)
+}
+
+var syntaxColours = map[lang.Kind]color.Attribute{
+	lang.KindKeyword: color.FgMagenta, lang.KindNumber: color.FgCyan, lang.KindSuperscript: color.FgCyan,
+	lang.KindString: color.FgGreen, lang.KindShift: color.FgYellow, lang.KindComment: color.Faint,
+}
+
+// highlight colours code by its tokens.
+func (s stream) highlight(code string) string {
+	if !s.coloured {
+		return code
+	}
+	var painted strings.Builder
+	done := 0
+	for t := range lang.Scan(code) {
+		isField := strings.HasSuffix(code[:t.Start], ".") && t.Kind == lang.KindKeyword
+		if colour, ok := syntaxColours[t.Kind]; ok && !isField {
+			painted.WriteString(code[done:t.Start] + s.paint(code[t.Start:t.End], colour))
+			done = t.End
+		}
+	}
+	return painted.String() + code[done:]
+}
+
+// A console is the interp.Output of a session.
+type console struct {
+	results, messages stream
+	json              bool
+	progress          *progress
+}
+
+func newConsole(json bool) *console {
+	c := &console{results: newStream(os.Stdout), messages: newStream(os.Stderr), json: json}
+	c.progress = &progress{out: c.messages}
+	return c
+}
+
+func (c *console) Print(values ...interp.Value) error {
+	defer c.progress.hide()()
+	if c.json {
+		return writeJSON(c.results, values)
+	}
+	if len(values) == 1 && c.results.terminal {
+		if _, isText := values[0].(interp.Prose); !isText {
+			_, err := fmt.Fprintln(c.results, c.results.highlight(layOut(values[0], "", c.results.width())))
+			return err
+		}
+	}
+	return interp.PlainOutput{Results: c.results}.Print(values...)
+}
+
+func (c *console) Note(text string) { c.say(c.messages.paint("note: "+text, color.Faint)) }
+
+// say writes a line that is no result.
+func (c *console) say(text string) {
+	defer c.progress.hide()()
+	fmt.Fprintln(c.messages, text)
+}
+
+func (c *console) report(err error) {
+	lines := strings.Split(err.Error(), "\n")
+	if _, placed := errors.AsType[*lang.Error](err); placed {
+		lines[2] = c.messages.paint(lines[2], color.FgRed, color.Bold) // the caret
+	} else {
+		lines[0] = "ibp: " + lines[0]
+	}
+	lines[0] = c.messages.paint(lines[0], color.FgRed, color.Bold)
+	for i, line := range lines {
+		if strings.HasPrefix(line, "fix: ") {
+			lines[i] = c.messages.paint(line, color.FgGreen)
+		}
+	}
+	c.say(strings.Join(lines, "\n"))
+}

@@ -1,0 +1,108 @@
+package repl
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+	"sync"
+	"unicode/utf8"
+)
+
+// A keyboard stands between the terminal and readline, and makes pasting safe: readline would
+// complete at a pasted tab, end at a NUL, and redraw a long line for each of its characters.
+// It hands over one line at a time, so that the loop can see what else has been pasted.
+type keyboard struct {
+	source io.Reader
+
+	mutex   sync.Mutex
+	queue   []byte
+	folded  [][]byte // long pastes, which the line shows as labels
+	folding bool     // the latest read ended in a long paste, which the next may continue
+}
+
+const longPaste = 1000 // bytes without a control character, in one read
+
+func (k *keyboard) Read(p []byte) (int, error) {
+	for k.pending() == "" {
+		chunk := make([]byte, 1<<16)
+		n, err := k.source.Read(chunk)
+		if n == 0 && err != nil {
+			return 0, err
+		}
+		k.accept(chunk[:n])
+	}
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	line := k.queue
+	if end := bytes.IndexAny(line, "\r\n"); end >= 0 {
+		line = line[:end+1]
+	}
+	n := copy(p, line)
+	k.queue = k.queue[n:]
+	return n, nil
+}
+
+var printableRun = regexp.MustCompile(`[^\x00-\x1f\x7f]+`)
+
+// accept queues what one read brought. Nobody types fast enough to send text after a tab in the
+// same read, so such a tab was pasted.
+func (k *keyboard) accept(chunk []byte) {
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	chunk = bytes.ReplaceAll(bytes.ReplaceAll(chunk, []byte("\r\n"), []byte("\r")), []byte{0}, []byte(" "))
+	for _, marker := range []string{"\x1b[200~", "\x1b[201~"} { // of a bracketed paste
+		if bytes.Contains(chunk, []byte(marker)) {
+			chunk = bytes.ReplaceAll(bytes.ReplaceAll(chunk, []byte(marker), nil), []byte("\t"), []byte(" "))
+		}
+	}
+	pasted := len(bytes.TrimRight(chunk, "\t\r\n"))
+	if len(chunk) > longPaste || bytes.ContainsAny(chunk[:pasted], "\r\n") {
+		pasted = len(chunk)
+	}
+	copy(chunk, bytes.ReplaceAll(chunk[:pasted], []byte("\t"), []byte(" ")))
+
+	done, continues := 0, k.folding
+	k.folding = false
+	for _, run := range printableRun.FindAllIndex(chunk, -1) {
+		start, end := run[0], run[1]
+		if end-start < longPaste && !(continues && start == 0 && !utf8.RuneStart(chunk[0])) {
+			continue
+		}
+		if !continues || start > 0 {
+			for !utf8.RuneStart(chunk[start]) && start < end-1 {
+				start++ // the rest of a character whose start is already in the line
+			}
+			k.folded = append(k.folded, nil)
+			k.queue = append(append(k.queue, chunk[done:start]...), pasteLabel(len(k.folded))...)
+		}
+		last := &k.folded[len(k.folded)-1]
+		*last, done, k.folding = append(*last, chunk[start:end]...), end, end == len(chunk)
+	}
+	k.queue = append(k.queue, chunk[done:]...)
+}
+
+func pasteLabel(number int) string { return fmt.Sprintf("«long paste %d»", number) }
+
+// unfold puts the long pastes back into a finished line.
+func (k *keyboard) unfold(line string) string {
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	for i, text := range k.folded {
+		line = strings.ReplaceAll(line, pasteLabel(i+1), string(text))
+	}
+	return line
+}
+
+func (k *keyboard) pending() string {
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	return string(k.queue)
+}
+
+func (k *keyboard) drop() {
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	k.queue = nil
+}

@@ -1,0 +1,133 @@
+package repl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"time"
+
+	"github.com/fatih/color"
+
+	"ibp/lang"
+)
+
+const (
+	prompt         = "ibp> "
+	continuePrompt = "...> "
+	inputName      = "<input>"
+)
+
+// A loop is the interactive part of a session.
+type loop struct {
+	*Session
+	editor     editor
+	alwaysTime bool
+	tour       *tour // nil outside the tour
+	saved      map[string]bool
+}
+
+// errQuit ends the loop without a complaint.
+var errQuit = errors.New("quit")
+
+// Interact reads and runs statements until the user leaves. It reports their errors and goes on.
+// With withTour it starts in the guided tour.
+func (s *Session) Interact(withTour bool) error {
+	// Ctrl-C between two statements must not end the process.
+	ignored := make(chan os.Signal, 1)
+	signal.Notify(ignored, os.Interrupt)
+	defer signal.Stop(ignored)
+
+	s.interactive = true
+	l := &loop{Session: s, saved: map[string]bool{}}
+	var err error
+	if l.editor, err = openEditor(s); err != nil {
+		return err
+	}
+	defer l.editor.close()
+	if withTour {
+		err = l.startTour("")
+	} else if StdinIsTerminal() {
+		s.console.say("ibp: integration by parts at large d. Type help, tour, or :help for the prompt's commands.")
+	}
+	for ; err != errQuit && err != errAbandoned; err = l.turn() {
+		if errors.Is(err, ErrInterrupted) {
+			l.editor.dropPending()
+			s.console.say("interrupted")
+		} else if err != nil {
+			s.Report(err)
+		}
+	}
+	if err == errQuit {
+		return nil
+	}
+	return err
+}
+
+// turn reads one input and acts on it.
+func (l *loop) turn() error {
+	input, err := l.read()
+	switch {
+	case err == errCancelled:
+		return nil
+	case err == io.EOF && strings.TrimSpace(input) == "":
+		return errQuit
+	case err != nil && err != io.EOF:
+		l.Report(err)
+		return errQuit
+	}
+	if strings.TrimSpace(input) == "" {
+		return l.advanceTour()
+	}
+	l.editor.remember(oneLine(input))
+	if name, argument, ok := l.asCommand(input); ok {
+		return l.runCommand(name, argument)
+	}
+	return l.timed(input, l.alwaysTime)
+}
+
+// read gathers lines until they make whole statements, or a mistake that no further line can mend.
+func (l *loop) read() (string, error) {
+	var input strings.Builder
+	for next := prompt; ; next = continuePrompt {
+		line, err := l.editor.readLine(next)
+		input.WriteString(line)
+		if err != nil {
+			return input.String(), err
+		}
+		if !l.goesOn(input.String()) {
+			return input.String(), nil
+		}
+		input.WriteByte('\n')
+	}
+}
+
+func (l *loop) goesOn(input string) bool {
+	// While a paste is arriving, open brackets are enough of a sign, and far cheaper than a parse.
+	if pending := l.editor.pending(); pending != "" {
+		for t := range lang.Scan(pending) {
+			if t.Kind != lang.KindEnd && t.Kind != lang.KindComment {
+				if t.Text == "else" || t.Text == "{" || openBrackets(input) != "" {
+					return true
+				}
+				break
+			}
+		}
+	}
+	_, err := lang.Parse(context.Background(), &lang.Source{Text: input})
+	e, ok := errors.AsType[*lang.Error](err)
+	return ok && e.Incomplete
+}
+
+// timed runs code, and says how long it took if asked to or if that was long.
+func (l *loop) timed(code string, always bool) error {
+	began := time.Now()
+	err := l.Run(inputName, code)
+	if elapsed := time.Since(began); err == nil && (always || elapsed > time.Second) {
+		l.console.say(l.console.messages.paint(fmt.Sprintf("time: %.3f s", elapsed.Seconds()), color.Faint))
+	}
+	return err
+}

@@ -1,0 +1,82 @@
+package repl
+
+import (
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/fatih/color"
+	"github.com/mattn/go-runewidth"
+
+	"ibp/internal/job"
+)
+
+// progress is the line on a terminal's standard error that says how far long work has come.
+type progress struct {
+	out    stream
+	latest atomic.Pointer[job.Progress]
+
+	screen  sync.Mutex // held by whoever writes to either stream
+	visible bool
+}
+
+const (
+	progressInterval = 100 * time.Millisecond
+	progressDelay    = 400 * time.Millisecond // quick work shows none
+	eraseLine        = "\r\x1b[K"
+)
+
+func (p *progress) report(state job.Progress) { p.latest.Store(&state) }
+
+// start keeps the line up to date until stop is called.
+func (p *progress) start() (stop func()) {
+	if !p.out.escapes {
+		return func() {}
+	}
+	began, quit := time.Now(), make(chan struct{})
+	var drawing sync.WaitGroup
+	drawing.Go(func() {
+		for next := progressDelay; ; next = progressInterval {
+			select {
+			case <-quit:
+				return
+			case <-time.After(next):
+				p.draw(time.Since(began))
+			}
+		}
+	})
+	return func() {
+		close(quit)
+		drawing.Wait()
+		p.hide()()
+	}
+}
+
+func (p *progress) draw(elapsed time.Duration) {
+	text := "working"
+	if state := p.latest.Load(); state != nil {
+		switch text = state.Phase; {
+		case state.Total > 0:
+			text += fmt.Sprintf(": %d of %d", state.Done, state.Total)
+		case state.Done > 0:
+			text += fmt.Sprintf(": %d", state.Done)
+		}
+	}
+	text = runewidth.Truncate(fmt.Sprintf("[%.1f s] %s", elapsed.Seconds(), text), p.out.width()-1, "")
+	p.screen.Lock()
+	defer p.screen.Unlock()
+	fmt.Fprint(p.out, eraseLine, p.out.paint(text, color.Faint))
+	p.visible = true
+}
+
+// hide clears the line, and keeps it away until release is called.
+func (p *progress) hide() (release func()) {
+	p.screen.Lock()
+	p.latest.Store(nil)
+	if p.visible {
+		fmt.Fprint(p.out, eraseLine)
+		p.visible = false
+	}
+	return p.screen.Unlock
+}

@@ -1,0 +1,112 @@
+// Package repl is the terminal side of ibp: it runs scripts with progress and Ctrl-C, prints results
+// for a terminal, a pipe or a program, and has the interactive loop with its editor and tour.
+package repl
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"time"
+
+	"ibp/internal/job"
+	"ibp/interp"
+	"ibp/stdlib"
+)
+
+// ErrInterrupted is the cause of an error after Ctrl-C.
+var ErrInterrupted = errors.New("interrupted")
+
+// Options are the choices on the command line. The zero value is the default.
+type Options struct {
+	Threads int   // 0 for every core
+	Memory  int64 // in bytes; 0 for most of the machine's
+	JSON    bool  // print each value as a line of JSON
+}
+
+// A Session is an interpreter with the standard library, tied to the process's standard streams.
+type Session struct {
+	interpreter *interp.Interpreter
+	console     *console
+	settings    job.Settings
+	transcript  transcript
+	interactive bool
+}
+
+// New returns a session without bindings.
+func New(options Options) *Session {
+	c := newConsole(options.JSON)
+	return &Session{
+		interpreter: interp.New(stdlib.Library(), c),
+		console:     c,
+		settings:    job.Settings{Threads: options.Threads, Memory: options.Memory, Report: c.progress.report},
+	}
+}
+
+// Interpreter returns the session's interpreter, for a look at its bindings.
+func (s *Session) Interpreter() *interp.Interpreter { return s.interpreter }
+
+// Run runs code, which errors call by name.
+func (s *Session) Run(name, code string) error {
+	err := s.supervise(func(ctx context.Context) error { return s.interpreter.Run(ctx, name, code) })
+	s.transcript.add(code, err)
+	return err
+}
+
+// RunFile runs a script's file.
+func (s *Session) RunFile(path string) error {
+	err := s.supervise(func(ctx context.Context) error { return s.interpreter.RunFile(ctx, path) })
+	if err == nil {
+		s.transcript.add("import "+interp.String(path).String(), nil)
+	}
+	return err
+}
+
+// Report writes an error to standard error.
+func (s *Session) Report(err error) { s.console.report(err) }
+
+// errAbandoned says that work is still running, so that the session can do no more.
+var errAbandoned = errors.Join(ErrInterrupted)
+
+// supervise runs work with a progress line, and stops it at Ctrl-C. A single operation on huge
+// numbers cannot be stopped: a script then ends without it, and the REPL lets the user choose.
+func (s *Session) supervise(work func(context.Context) error) error {
+	const grace = 700 * time.Millisecond
+	interrupts := make(chan os.Signal, 1)
+	signal.Notify(interrupts, os.Interrupt)
+	defer signal.Stop(interrupts)
+	ctx, cancel := context.WithCancelCause(job.With(context.Background(), s.settings))
+	defer cancel(nil)
+	defer s.console.progress.start()()
+
+	done := make(chan error, 1)
+	go func() { done <- work(ctx) }()
+	select {
+	case err := <-done:
+		return err
+	case <-interrupts:
+		cancel(ErrInterrupted)
+	}
+	select {
+	case err := <-done:
+		if err == nil && !s.interactive {
+			return ErrInterrupted
+		}
+		return err
+	case <-time.After(grace):
+	}
+	if !s.interactive {
+		return errAbandoned
+	}
+	select {
+	case <-interrupts: // pressed again in haste, before the question
+	default:
+	}
+	s.console.Note("one operation is still running; wait for it, or press Ctrl-C again to leave ibp")
+	select {
+	case err := <-done:
+		return err
+	case <-interrupts:
+		return errAbandoned
+	}
+}

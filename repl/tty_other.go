@@ -1,0 +1,8 @@
+//go:build !linux && !darwin
+
+package repl
+
+import "os"
+
+// holdInput leaves the terminal as it is.
+func holdInput(*os.File) (release func()) { return func() {} }

@@ -1,0 +1,143 @@
+package stdlib
+
+import (
+	"fmt"
+	"slices"
+
+	"ibp/internal/expr"
+	"ibp/internal/substitution"
+	"ibp/interp"
+)
+
+var algebraTopic = topic{"Algebra", []entry{{
+	name: "d", usage: "d\nalpha",
+	summary: "The dimension, and its other name: `d/2 = alpha^-2`.",
+	details: "A value prints in d unless it has an odd power of alpha. Juxtaposition multiplies, but a ( that touches a name " +
+		"is a call, so write `d (d - 1)` with a space.",
+	example: `4 alpha^-2
+#> 2*d`,
+}, {
+	name: "operators", usage: "I+[a]\nI-[a]\nn[a]",
+	summary: "The operators of the paper on line a: `I-` lowers its index, `I+` raises it and multiplies by the old index, and `n` is `I- I+`.",
+	details: "Without brackets they act on line 1. The rightmost acts first, on function symbols and never on coefficients. " +
+		"An operator on a bare function is a relation; call it to fix the indices.",
+	example: `functions f
+I- I+ f(3)
+#> 3*f(3)
+relation = (I+ - 2 I-) f
+relation(3) == 3 f(4) - 2 f(2)
+#> true`,
+}, {
+	name: "commutator", params: []string{"a", "b"}, run: withSecond(expr.Commutator),
+	summary: "`a b - b a`.",
+	example: `commutator(I-, I+^4)
+#> 4*I+[1]^3`,
+}, {
+	name: "coefficient", params: []string{"x", "term"}, run: withSecond(expr.Coefficient),
+	summary: "The coefficient in x of an integral, an operator, or a power of d, alpha or a symbol.",
+	example: `functions f
+coefficient(d f(1) + 5 f(2), f(2))
+#> 5
+coefficient((d + 1)^3, d^2)
+#> 3`,
+}, {
+	name: "exp", params: []string{"x"}, run: onEach(expr.Exp),
+	summary: "The exponential of operators, for the rules of `substitute`.",
+	example: `functions f, g
+substitute f -> exp(2 I-) g in f(1)
+#> g(1)`,
+}, {
+	name: "inverse", params: []string{"rule"}, run: inverse,
+	summary: "The rule that undoes a change of function; for a list of them, the list that undoes it.",
+	example: `functions f, g
+shift = f -> exp(2 I-) g
+substitute [shift, inverse(shift)] in f(3)
+#> f(3)`,
+}, {
+	name: "O", params: []string{"power"}, run: onEach(expr.O),
+	summary: "The terms of a series from that power of d or alpha on.",
+	details: "Arithmetic tracks the order. Series are equal only with equal terms and equal orders.",
+	example: `d (1 + 2/d + O(d^-3))
+#> d + 2 + O(d^-2)`,
+}, {
+	name: "cut", params: []string{"x", "lines"}, run: cutLines,
+	summary: "x without the integrals that have an index below 1 on one of those lines.",
+	example: twoLoop + `cut(f(1,1,0) + f(0,1,1), [1, 2])
+#> f(1,1,0)`,
+}, {
+	name: "integrals", params: []string{"x"}, run: integralsIn,
+	summary: "The distinct integrals in a combination, a rule's right side, or a list of them.",
+	example: twoLoop + `integrals([d f(1,1,1), f(1,1,1) + 2 f(2,1,1)])
+#> [f(1,1,1), f(2,1,1)]`,
+}, {
+	name: "indices", params: []string{"integral"}, run: indicesOf,
+	summary: "The list of an integral's indices.",
+	details: "A function takes such a list in place of single indices.",
+	example: twoLoop + `f(indices(f(1,1,1)) + [1, 0, 0])
+#> f(2,1,1)`,
+}}}
+
+// onEach makes a built-in that maps a function of one expression over lists.
+func onEach(apply func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
+	return func(c *interp.Call) (interp.Value, error) { return interp.MapExprs(c.Context, c.Args[0], apply) }
+}
+
+// withSecond makes a built-in that maps over its first argument, with the second held fixed.
+func withSecond(apply func(a, b expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
+	return func(c *interp.Call) (interp.Value, error) {
+		var first interp.Value
+		var second expr.Expr
+		if err := c.Unpack(&first, &second); err != nil {
+			return nil, err
+		}
+		return interp.MapExprs(c.Context, first, func(x expr.Expr) (expr.Expr, error) { return apply(x, second) })
+	}
+}
+
+func inverse(c *interp.Call) (interp.Value, error) {
+	var rules []expr.Rule
+	err := c.Unpack(&rules)
+	for i := 0; err == nil && i < len(rules); i++ {
+		rules[i], err = substitution.Inverse(rules[i])
+	}
+	if _, single := c.Args[0].(interp.Rule); single && err == nil {
+		return interp.Rule{Rule: rules[0]}, nil
+	}
+	slices.Reverse(rules)
+	return interp.RuleList(rules), err
+}
+
+func cutLines(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	var lines interp.Lines
+	if err := c.Unpack(&x, &lines); err != nil {
+		return nil, err
+	}
+	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) { return expr.Cut(x, lines) })
+}
+
+func integralsIn(c *interp.Call) (interp.Value, error) {
+	var found []expr.Expr
+	seen := map[expr.Key]bool{}
+	_, err := interp.MapExprs(c.Context, c.Args[0], func(x expr.Expr) (expr.Expr, error) {
+		for _, term := range x.Terms() {
+			if integral := term.Integral(); term.Indices != nil && !seen[integral.Key()] {
+				found, seen[integral.Key()] = append(found, integral.Expr()), true
+			}
+		}
+		return x, nil
+	})
+	return interp.ExprList(found), err
+}
+
+func indicesOf(c *interp.Call) (interp.Value, error) {
+	var x expr.Expr
+	if err := c.Unpack(&x); err != nil {
+		return nil, err
+	}
+	integral, ok := x.Integral()
+	if !ok {
+		return nil, c.Blame(0, fmt.Errorf("%.60s is not a single integral", x))
+	}
+	return interp.ListOf(integral.Indices, interp.Int), nil
+}

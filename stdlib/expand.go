@@ -1,0 +1,110 @@
+package stdlib
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"ibp/internal/expand"
+	"ibp/internal/expr"
+	"ibp/internal/recursion"
+	"ibp/interp"
+)
+
+// expandAtRoot expands all integrals of a list in one pass, since they share most of the recursion.
+func expandAtRoot(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	var root *interp.Root
+	if err := c.Unpack(&x, &root); err != nil {
+		return nil, err
+	}
+	var integrals [][]int
+	place := map[expr.Key]int{}
+	largest := math.MaxInt // the lowest power of alpha in a coefficient
+	_, err := interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		if err := checkExpandable(x, root); err != nil {
+			return x, err
+		}
+		for _, term := range x.Terms() {
+			if _, seen := place[term.Integral().Key()]; !seen {
+				place[term.Integral().Key()], integrals = len(integrals), append(integrals, term.Indices)
+			}
+			largest = min(largest, term.Coefficient.Valuation())
+		}
+		return x, nil
+	})
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	var series []expand.Series
+	if integrals != nil {
+		powerOfD := (largest - c.Order()) >> 1 // rounded down, to the safe side
+		if series, err = expand.Integrals(c.Context, root.Root, integrals, powerOfD); err != nil {
+			return nil, err
+		}
+	}
+	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		total := expr.Remainder(c.Order())
+		for _, term := range x.Terms() {
+			s := series[place[term.Integral().Key()]]
+			product, err := expr.Mul(expr.FromScalar(term.Coefficient), expr.Series(s.Coefficients, s.Top))
+			if err == nil {
+				total, err = expr.Add(total, product)
+			}
+			if err != nil {
+				return total, err
+			}
+		}
+		return total, nil
+	})
+}
+
+func checkExpandable(x expr.Expr, root *interp.Root) error {
+	if _, isSeries := x.Order(); isSeries {
+		return fmt.Errorf("the integrals hidden in O(...) may grow with d: expand first, and truncate afterwards")
+	}
+	if !x.IsZero() && x.Kind() != expr.KindCombination {
+		return fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
+	}
+	for _, term := range x.Terms() {
+		if term.Function != root.Owner.Function {
+			return fmt.Errorf("%s is not an integral of the root's family %s", term.Integral(), root.Owner)
+		}
+	}
+	return nil
+}
+
+// A derivation is what explain gives.
+type derivation []recursion.Step
+
+func explain(c *interp.Call) (interp.Value, error) {
+	var x expr.Expr
+	var root *interp.Root
+	if err := c.Unpack(&x, &root); err != nil {
+		return nil, err
+	}
+	if err := checkExpandable(x, root); err != nil {
+		return nil, c.Blame(0, err)
+	}
+	steps, err := recursion.Explain(c.Context, x, root.Root, root.Owner.Function, c.Order())
+	return new(derivation(steps)), err
+}
+
+func (*derivation) Type() string { return "derivation" }
+
+func (d *derivation) String() string { return interp.String(d.Prose()).String() }
+
+func (d *derivation) Prose() string {
+	var paragraphs []string
+	for i, step := range *d {
+		lines := []string{fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper)}
+		if step.Text != "" {
+			lines = append(lines, indent(wrap(step.Text, helpWidth-3), "   "))
+		}
+		for _, equation := range step.Equations {
+			lines = append(lines, "     "+equation.String())
+		}
+		paragraphs = append(paragraphs, strings.Join(lines, "\n"))
+	}
+	return strings.Join(paragraphs, "\n\n")
+}

@@ -1,0 +1,175 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+
+	"ibp/internal/expr"
+	"ibp/internal/family"
+	"ibp/internal/limit"
+	"ibp/internal/recursion"
+	"ibp/internal/scalar"
+	"ibp/interp"
+)
+
+var familiesTopic = topic{"Families", []entry{{
+	name: "family", usage: "family NAME { loops ...; externals ...; lines ...; D1 = ...; D2 = ... }\nfamily NAME = VALUE",
+	summary: "Defines a family; its name is its integral, as in `f(2,1,1)`.",
+	details: "A denominator is any expression linear in scalar products, taken exactly as written; `p1*p2`, `p1 p2` and `p1.p2` " +
+		"are the scalar product. `lines 1..9` names the propagators, and the rest are numerators; by default all that are given " +
+		"are lines. An incomplete family is completed with numerators.\n\n" +
+		"With `externals`, equations such as `(q1 + q2)^2 = s` give the kinematics. Masses and invariants may be symbols, " +
+		"but solving and reducing need numbers: `substitute` them.\n\n" +
+		"A family has the fields `.loops`, `.size` (its number of indices), `.lines` and `.definition`.",
+	example: `symbols s
+family bubble {
+  loops k
+  externals q
+  q^2 = s
+  D1 = k^2
+  D2 = (k + q)^2
+}
+family point = substitute s -> 1 in bubble
+len(solve lambda for point)
+#> 1`,
+}, {
+	name: "graph", params: []string{"edges", "massive=", "masses="}, run: graph,
+	summary: "The vacuum family of a graph, given as pairs of vertices.",
+	details: "Edge a becomes line a. The lines in `massive` have the mass 1; or `masses` lists the squared mass of every line.",
+	example: `family tetra = graph([[1,2], [1,3], [1,4], [2,3], [2,4], [3,4]], massive=[1])
+tetra.loops
+#> 3`,
+}, {
+	name: "ladders", usage: "import \"ladders\"\nprism(loops)\nmoebius(loops)",
+	summary: "The two series of graphs in the paper's figure, at any loop order.",
+	details: "Line 1 is the massive rung; the other rungs follow, then the ring lines in order. " +
+		"`prism_edges(loops)` and `moebius_edges(loops)` give the edges for `graph`.",
+	example: `import "ladders"
+family cube = prism(5)
+(solve lambda for cube)[1].hard[6]
+#> 20/9`,
+}, {
+	name: "relations", params: []string{"family"}, run: relations,
+	summary: "The matrix `R[i,k]` of the integration-by-parts relations (2.5).",
+	example: twoLoop + `R = relations(f)
+cut(R[1,1](1,1,1) - R[2,1](1,1,1), 1..3) == (d - 3)/2 f(1,1,1) + 1/2 f(1,2,1)
+#> true`,
+}, {
+	name: "baikov", params: []string{"family"}, run: baikov,
+	summary: "The determinant in (2.10).",
+	details: "Its variables are the symbols x1, x2, ..., one for each denominator; it declares them.",
+	example: twoLoop + `P = baikov(f)
+substitute [x1 -> 0, x2 -> 0] in P
+#> -(x3 + 1)^2/4`,
+}, {
+	name: "lambda_root", params: []string{"family", "lines", "lambda"}, run: lambdaRoot,
+	summary: "The root of (4.4) with those hard lines and that lambda.",
+	details: "Roots print in this form.",
+	example: twoLoop + `lambda_root(f, lines=1..3, lambda=[-2, -2, 2]).regular
+#> true`,
+}}}
+
+func graph(c *interp.Call) (interp.Value, error) {
+	var pairs interp.List
+	var massive interp.Lines
+	var given []expr.Expr
+	if err := c.Unpack(&pairs, &massive, &given); err != nil {
+		return nil, err
+	}
+	edges, err := edgesOf(pairs)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	masses := make([]scalar.Scalar, len(edges))
+	for _, a := range massive {
+		if a >= len(edges) {
+			return nil, c.Blame(1, fmt.Errorf("there is no line %d: the graph has %d", a+1, len(edges)))
+		}
+		masses[a] = scalar.Int(1)
+	}
+	if c.Args[2] != nil && (c.Args[1] != nil || len(given) != len(edges)) {
+		return nil, c.Blame(2, fmt.Errorf("masses stands in place of massive, with one squared mass for each of the %d lines", len(edges)))
+	}
+	for a, mass := range given {
+		var ok bool
+		if masses[a], ok = mass.Scalar(); !ok || masses[a].HasDimension() {
+			return nil, c.Blame(2, fmt.Errorf("%.60s is no squared mass: it must be made of numbers and symbols", mass))
+		}
+	}
+	definition, err := family.FromGraph(scalar.Field{}, interp.Unnamed, edges, masses)
+	if err != nil {
+		return nil, err
+	}
+	if len(definition.Loops) > limit.Loops {
+		return nil, fmt.Errorf("the graph has %d loops, and a family may have at most %d", len(definition.Loops), limit.Loops)
+	}
+	symbolic, err := family.New(scalar.Field{}, definition)
+	if err != nil {
+		return nil, err
+	}
+	return c.NewFamily(symbolic), nil
+}
+
+func edgesOf(pairs interp.List) ([][2]int, error) {
+	// A graph with more lines has too many loops, or lines with equal momenta.
+	if len(pairs.Items()) > 3*limit.Loops {
+		return nil, fmt.Errorf("the graph has %d lines, but a family may have at most %d loops", len(pairs.Items()), limit.Loops)
+	}
+	edges := make([][2]int, len(pairs.Items()))
+	for a, item := range pairs.Items() {
+		pair, _ := item.(interp.List)
+		valid := len(pair.Items()) == 2
+		for end := 0; valid && end < 2; end++ {
+			vertex, err := interp.AsExpr(pair.Items()[end])
+			edges[a][end], valid = vertex.Int()
+			valid = valid && err == nil
+		}
+		if !valid {
+			return nil, fmt.Errorf("edge %d is not a pair of integers, such as [1, 2]", a+1)
+		}
+	}
+	return edges, nil
+}
+
+func relations(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	if err := c.Unpack(&f); err != nil {
+		return nil, err
+	}
+	rows := recursion.Relations(f.Symbolic, f.Function)
+	return interp.ListOf(rows, func(row []expr.Expr) interp.Value { return interp.ExprList(row) }), nil
+}
+
+func baikov(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	if err := c.Unpack(&f); err != nil {
+		return nil, err
+	}
+	determinant, err := recursion.Baikov(c.Context, f.Symbolic)
+	if err != nil {
+		return nil, err
+	}
+	for a := range f.Symbolic.Size() {
+		c.DeclareSymbols(recursion.Variable(a))
+	}
+	return interp.Expr{Expr: determinant}, nil
+}
+
+func lambdaRoot(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	var hard interp.Lines
+	var lambda interp.List
+	if err := c.Unpack(&f, &hard, &lambda); err != nil {
+		return nil, err
+	}
+	found, err := f.Roots(c.Context, hard)
+	if err != nil {
+		return nil, err
+	}
+	for _, root := range found.Items() {
+		if interp.Equal(interp.NumberList(root.(*interp.Root).Lambda), lambda) {
+			return root, nil
+		}
+	}
+	return nil, c.Blame(2, errors.New("this lambda does not solve (4.4) with those hard lines"))
+}

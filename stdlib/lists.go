@@ -1,0 +1,134 @@
+package stdlib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/expr"
+	"ibp/internal/limit"
+	"ibp/interp"
+)
+
+var variadic = []string{"..."}
+
+var listsTopic = topic{"Lists and text", []entry{{
+	name: "len", params: []string{"list"}, run: length,
+	summary: "The number of entries of a list.",
+	details: "Lists count from 1, and `R[i,k]` is `R[i][k]`. Arithmetic works on them entry by entry.",
+	example: `x = 2 [1, 2, 3]
+x[1] = d
+print len(x), x
+#> 3 [d, 4, 6]`,
+}, {
+	name: "append", params: []string{"list", "x"}, run: appendEntry,
+	summary: "The list with one more entry.",
+	example: `squares = []
+for k in 1..3 { squares = append(squares, k^2) }
+squares
+#> [1, 4, 9]`,
+}, {
+	name: "join", params: variadic, usage: "join(list, list, ...)", run: join,
+	summary: "The entries of several lists, in one.",
+	example: `join(1..3, [7, 8])
+#> [1, 2, 3, 7, 8]`,
+}, {
+	name: "flatten", params: []string{"list"}, run: flatten,
+	summary: "The entries of a list and of all lists inside it.",
+	example: `flatten([[1, 2], [3, [4]]])
+#> [1, 2, 3, 4]`,
+}, {
+	name: "sum", params: []string{"list"}, run: sum,
+	summary: "The sum of the entries of a list and of all lists inside it.",
+	example: `sum(1/(1..4))
+#> 25/12`,
+}, {
+	name: "text", params: variadic, usage: "text(a, b, ...)", run: text,
+	summary: "A string of the values as they print, with nothing between them.",
+	example: `text("prism", 5, ".m")
+#> prism5.m`,
+}, {
+	name: "record", params: variadic, usage: "record(name=value, ...)", run: record,
+	summary: "A value with named fields.",
+	example: `point = record(s=1, t=7/3)
+point.t
+#> 7/3`,
+}}}
+
+func length(c *interp.Call) (interp.Value, error) {
+	var list interp.List
+	err := c.Unpack(&list)
+	return interp.Int(len(list.Items())), err
+}
+
+func appendEntry(c *interp.Call) (interp.Value, error) {
+	var list interp.List
+	err := c.Unpack(&list)
+	return list.Append(c.Args[1]), err
+}
+
+func flatten(c *interp.Call) (interp.Value, error) {
+	return interp.NewList(slices.Collect(interp.Leaves(c.Args[0]))...), nil
+}
+
+func sum(c *interp.Call) (interp.Value, error) {
+	var terms []expr.Expr
+	err := c.Unpack(&terms)
+	var total expr.Expr
+	for i := 0; err == nil && i < len(terms); i++ {
+		if err = context.Cause(c.Context); err == nil {
+			total, err = expr.Add(total, terms[i])
+		}
+	}
+	return interp.Expr{Expr: total}, err
+}
+
+var errNamed = errors.New("this function takes no named arguments")
+
+func join(c *interp.Call) (interp.Value, error) {
+	if len(c.Named) > 0 {
+		return nil, errNamed
+	}
+	var joined interp.List
+	for i, arg := range c.Args {
+		list, ok := arg.(interp.List)
+		switch {
+		case !ok:
+			return nil, c.Blame(i, errors.New("join takes lists; add one entry with append(list, x)"))
+		case len(joined.Items())+len(list.Items()) > limit.ListLength:
+			return nil, fmt.Errorf("this list has more than %d entries", limit.ListLength)
+		case i == 0:
+			joined = list // which may grow in place
+		default:
+			joined = joined.Append(list.Items()...)
+		}
+	}
+	return joined, nil
+}
+
+func text(c *interp.Call) (interp.Value, error) {
+	if len(c.Named) > 0 {
+		return nil, errNamed
+	}
+	var joined strings.Builder
+	for _, arg := range c.Args {
+		if joined.WriteString(interp.Text(arg)); joined.Len() > limit.StringBytes {
+			return nil, fmt.Errorf("a string may have at most %d MiB", limit.StringBytes>>20)
+		}
+	}
+	return interp.String(joined.String()), nil
+}
+
+func record(c *interp.Call) (interp.Value, error) {
+	if len(c.Args) > 0 {
+		return nil, c.Blame(0, errors.New("each field needs a name, as in record(s=1)"))
+	}
+	for i, field := range c.Named {
+		if slices.ContainsFunc(c.Named[:i], func(earlier interp.Field) bool { return earlier.Name == field.Name }) {
+			return nil, fmt.Errorf("%s is given twice", field.Name)
+		}
+	}
+	return &interp.Record{Fields: c.Named}, nil
+}

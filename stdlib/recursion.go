@@ -1,0 +1,86 @@
+package stdlib
+
+import (
+	"ibp/internal/expr"
+	"ibp/internal/recursion"
+	"ibp/interp"
+)
+
+const twoLoopRoot = twoLoop + "root = (solve lambda for f)[1]\n"
+
+var recursionTopic = topic{"The large-d recursion", []entry{{
+	name: "expand", params: []string{"x", "root"}, run: expandAtRoot,
+	summary: "The 1/d series of a combination of integrals over the root's corner integral, to the working order.",
+	details: "Set the order with `truncate`.",
+	example: twoLoopRoot + `truncate expand(f(2,1,1), root) at d^-2
+#> -d + 3 + O(d^-2)`,
+}, {
+	name: "explain", params: []string{"x", "root"}, run: explain,
+	summary: "The derivation behind `expand`, step by step as in section 5 of the paper.",
+	example: twoLoopRoot + "explain(f(2,1,1), root)",
+}, {
+	name: "substitution", params: []string{"root", "g"}, run: substitutionAtRoot,
+	summary: "The rule (4.1), which takes the root's family to the function g.",
+	example: twoLoopRoot + `functions g like f
+substitute substitution(root, g) in f(2,1,1)
+#> alpha^-1*g(2,1,1) - 2*alpha^-2*g(1,1,1)`,
+}, {
+	name: "recursion", params: []string{"root", "g"}, run: recursionAtRoot,
+	summary: "The rules (4.9) for g, derived from (4.6), in line order.",
+	example: twoLoopRoot + `functions g like f
+recursion(root, g)[3].right == (2 I-[1] + 2 I-[2] - 2 I-[3] - alpha (n[1] + n[2] + n[3])) g
+#> true`,
+}, {
+	name: "recurse", params: []string{"x", "rules"}, run: recurse,
+	summary: "x brought to the corner by the rules: exact where the recursion ends, else to the working order.",
+	details: "A rule for `I+[a]` makes line a hard, and one for `I-[a]` soft.",
+	example: twoLoopRoot + `functions g like f
+recurse(g(2,1,1), recursion(root, g))
+#> 3*alpha*g(1,1,1)`,
+}, {
+	name: "isolate", params: []string{"relations", "operators"}, run: isolate,
+	summary: "Rules for those operators, solved from the `alpha^0` part of the relations, as in (5.6).",
+	example: `functions g
+isolate([(2 I+ - 4 I- + alpha n) g], [I+])
+#> [I+[1]*g -> (2*I-[1] - alpha/2*I-[1]*I+[1])*g]`,
+}}}
+
+func isolate(c *interp.Call) (interp.Value, error) {
+	var relations, operators []expr.Expr
+	if err := c.Unpack(&relations, &operators); err != nil {
+		return nil, err
+	}
+	rules, err := recursion.Isolate(c.Context, relations, operators)
+	return interp.RuleList(rules), err
+}
+
+func substitutionAtRoot(c *interp.Call) (interp.Value, error) {
+	var root *interp.Root
+	var g *expr.Function
+	if err := c.Unpack(&root, &g); err != nil {
+		return nil, err
+	}
+	rule, err := recursion.Substitution(root.Root, root.Owner.Function, g)
+	return interp.Rule{Rule: rule}, err
+}
+
+func recursionAtRoot(c *interp.Call) (interp.Value, error) {
+	var root *interp.Root
+	var g *expr.Function
+	if err := c.Unpack(&root, &g); err != nil {
+		return nil, err
+	}
+	rules, err := recursion.Rules(c.Context, root.Root, g)
+	return interp.RuleList(rules), err
+}
+
+func recurse(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	var rules []expr.Rule
+	if err := c.Unpack(&x, &rules); err != nil {
+		return nil, err
+	}
+	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		return recursion.Recurse(c.Context, x, rules, c.Order())
+	})
+}

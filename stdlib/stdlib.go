@@ -1,0 +1,66 @@
+// Package stdlib has the built-in functions, one file a topic, and the libraries that are written
+// in the language. Each function stands beside its help text, from which both help and
+// docs/reference.md are made.
+package stdlib
+
+import (
+	"embed"
+	"io/fs"
+
+	"ibp/interp"
+)
+
+// topics lists the library in the order of the manual.
+func topics() []topic {
+	return []topic{
+		commandsTopic,
+		familiesTopic,
+		algebraTopic,
+		recursionTopic,
+		numbersTopic,
+		listsTopic,
+		statementsTopic,
+		helpTopic(),
+	}
+}
+
+// A topic is a section of the manual.
+type topic struct {
+	title   string
+	entries []entry
+}
+
+// An entry is a built-in function with its help, or without run the help of a command.
+type entry struct {
+	name   string
+	params []string // as in interp.Builtin
+	usage  string   // how a command is written; a function's usage follows from params
+	run    func(*interp.Call) (interp.Value, error)
+	quiet  bool // as in interp.Builtin
+
+	summary string // one short sentence
+	details string // may be empty
+	// example runs as a test, in an empty folder. Its lines that start with #> are what it prints.
+	example string
+}
+
+// twoLoop starts the examples that need a family: it is the one of the paper's section 5.
+const twoLoop = "family f { loops p1, p2; D1 = p1^2; D2 = p2^2; D3 = (p1 + p2)^2 - 1 }\n"
+
+//go:embed scripts/*.ibp
+var scripts embed.FS
+
+// Library returns the standard library, for interp.New.
+func Library() interp.Library {
+	var library interp.Library
+	library.Scripts, _ = fs.Sub(scripts, "scripts") // the path is valid
+	for _, t := range topics() {
+		for _, e := range t.entries {
+			if e.run != nil {
+				library.Builtins = append(library.Builtins,
+					&interp.Builtin{Name: e.name, Params: e.params, Run: e.run, Quiet: e.quiet, Bare: e.name == "help"})
+			}
+		}
+	}
+	return library
+}
