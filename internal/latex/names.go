@@ -1,0 +1,71 @@
+package latex
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
+
+// greek holds the letters that have a command of their own.
+var greek = map[rune]string{
+	'α': "alpha", 'β': "beta", 'γ': "gamma", 'δ': "delta", 'ε': "varepsilon", 'ϵ': "epsilon", 'ζ': "zeta",
+	'η': "eta", 'θ': "theta", 'ι': "iota", 'κ': "kappa", 'λ': "lambda", 'μ': "mu", 'ν': "nu", 'ξ': "xi",
+	'π': "pi", 'ρ': "rho", 'σ': "sigma", 'ς': "varsigma", 'τ': "tau", 'υ': "upsilon", 'φ': "varphi", 'ϕ': "phi",
+	'χ': "chi", 'ψ': "psi", 'ω': "omega", 'Γ': "Gamma", 'Δ': "Delta", 'Θ': "Theta", 'Λ': "Lambda", 'Ξ': "Xi",
+	'Π': "Pi", 'Σ': "Sigma", 'Υ': "Upsilon", 'Φ': "Phi", 'Ψ': "Psi", 'Ω': "Omega",
+}
+
+// letter returns the formula for a name that stands for a single letter.
+func letter(name string) (string, bool) {
+	if len(name) == 1 && 'a' <= name[0]|' ' && name[0]|' ' <= 'z' {
+		return name, true
+	}
+	for r, command := range greek {
+		if name == command || name == string(r) {
+			return `{\` + command + `}`, true
+		}
+	}
+	return "", false
+}
+
+// Name returns the formula for any name. A letter takes digits as a subscript,
+// and longer names stand upright.
+func Name(name string) string {
+	plain := strings.TrimRight(name, "'")
+	primes := name[len(plain):]
+	stem := strings.TrimRight(plain, "0123456789")
+	symbol, ok := letter(stem)
+	switch {
+	case !ok:
+		return `\textrm{` + Text(plain) + `}` + primes
+	case stem != plain:
+		return symbol + "_{" + plain[len(stem):] + "}" + primes
+	}
+	return symbol + primes
+}
+
+var escapes = map[rune]string{
+	'\\': `\textbackslash{}`, '^': `\textasciicircum{}`, '~': `\textasciitilde{}`,
+	'<': `\textless{}`, '>': `\textgreater{}`, '|': `\textbar{}`, '\n': " ", '\t': " ",
+}
+
+// Text returns any text escaped for a paragraph. A character that plain
+// pdflatex lacks is shown by its code.
+func Text(text string) string {
+	var escaped strings.Builder
+	for _, r := range text {
+		switch {
+		case escapes[r] != "":
+			escaped.WriteString(escapes[r])
+		case strings.ContainsRune("#$%&_{}", r):
+			escaped.WriteString(`\` + string(r))
+		case greek[r] != "":
+			escaped.WriteString(`$\` + greek[r] + `$`)
+		case r >= ' ' && r < utf8.RuneSelf-1, r >= 'À' && r <= 'ÿ' && !strings.ContainsRune("ÐðÞþ×÷", r):
+			escaped.WriteRune(r)
+		default:
+			fmt.Fprintf(&escaped, "[U+%04X]", r)
+		}
+	}
+	return escaped.String()
+}
