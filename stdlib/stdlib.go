@@ -17,6 +17,8 @@ func topics() []topic {
 		familiesTopic,
 		algebraTopic,
 		recursionTopic,
+		picturesTopic,
+		filesTopic,
 		numbersTopic,
 		listsTopic,
 		statementsTopic,

@@ -82,14 +82,7 @@ func Baikov(ctx context.Context, f *family.Of[scalar.Scalar]) (expr.Expr, error)
 
 // variables returns the Baikov variables, unless the family has a symbol of such a name.
 func variables(f *family.Of[scalar.Scalar]) ([]scalar.Scalar, error) {
-	entries := slices.Concat(f.Gram...)
-	for _, d := range f.Denominators {
-		entries = append(append(entries, d.Constant), slices.Concat(d.Form...)...)
-	}
-	var symbols []string
-	for _, entry := range entries {
-		symbols = append(symbols, entry.Symbols()...)
-	}
+	symbols := scalar.FamilySymbols(f)
 	x := make([]scalar.Scalar, f.Size())
 	for a := range x {
 		if slices.Contains(symbols, Variable(a)) {

@@ -17,7 +17,7 @@ func (f Factored) Times(rest string) string {
 	above, below := f.Sides()
 	text := above
 	if below != "" {
-		text = Parenthesised(above) + "/" + below
+		text = asFactor(above) + "/" + enclosed(below, " *")
 	}
 	switch {
 	case rest == "":
@@ -25,11 +25,10 @@ func (f Factored) Times(rest string) string {
 	case text == "1" || text == "-1":
 		return text[:len(text)-1] + rest
 	}
-	return Parenthesised(text) + "*" + rest
+	return asFactor(text) + "*" + rest
 }
 
-// Sides prints the numerator and the denominator. The latter is empty for 1,
-// and otherwise ready to follow a "/".
+// Sides prints the numerator and the denominator. The latter is empty for 1.
 func (f Factored) Sides() (above, below string) {
 	var top, bottom []string
 	number := f.Number
@@ -51,13 +50,8 @@ func (f Factored) Sides() (above, below string) {
 			bottom = append(bottom, printPower(text, -factor.Power))
 		}
 	}
-	below = Parenthesised(printProduct(algebraic.FromInt(1), bottom))
-	switch len(bottom) {
-	case 0:
-		below = ""
-	case 1:
-	default:
-		below = "(" + below + ")"
+	if bottom != nil {
+		below = printProduct(algebraic.FromInt(1), bottom)
 	}
 	return printProduct(number, top), below
 }
@@ -75,7 +69,7 @@ func printPower(base string, exponent int) string {
 	if exponent == 1 {
 		return base
 	}
-	return fmt.Sprintf("%s^%d", Parenthesised(base), exponent)
+	return fmt.Sprintf("%s^%d", asFactor(base), exponent)
 }
 
 func printProduct(number algebraic.Number, factors []string) string {
@@ -88,12 +82,12 @@ func printProduct(number algebraic.Number, factors []string) string {
 	}
 	product := make([]string, len(factors))
 	for i, factor := range factors {
-		product[i] = Parenthesised(factor)
+		product[i] = asFactor(factor)
 	}
 	if text == "1" || text == "-1" {
 		return text[:len(text)-1] + strings.Join(product, "*")
 	}
-	return Parenthesised(text) + "*" + strings.Join(product, "*")
+	return asFactor(text) + "*" + strings.Join(product, "*")
 }
 
 func printSum(sum []mpoly.Monomial) string {
@@ -125,19 +119,20 @@ func JoinSum(terms []string) string {
 	return sum.String()
 }
 
-// Parenthesised makes a printed value safe as a factor: it encloses a sum.
-func Parenthesised(text string) string {
+// asFactor encloses a printed sum.
+func asFactor(text string) string { return enclosed(text, " ") }
+
+// enclosed puts text in parentheses if one of the signs stands outside its brackets.
+func enclosed(text, signs string) string {
 	depth := 0
-	for i := range len(text) {
-		switch text[i] {
-		case '(', '[':
+	for _, c := range text {
+		switch {
+		case c == '(' || c == '[':
 			depth++
-		case ')', ']':
+		case c == ')' || c == ']':
 			depth--
-		case ' ':
-			if depth == 0 {
-				return "(" + text + ")"
-			}
+		case depth == 0 && strings.ContainsRune(signs, c):
+			return "(" + text + ")"
 		}
 	}
 	return text

@@ -1,0 +1,62 @@
+// Package familyfile reads the families that other programs define: Kira's
+// configuration, and FeynCalc's FCTopology.
+package familyfile
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"ibp/internal/family"
+	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
+)
+
+// File is a family as it was read.
+type File struct {
+	Family *family.Of[scalar.Scalar]
+	// Symbols are the masses and invariants that the file names.
+	Symbols []string
+}
+
+// Read reads a Kira job folder, its config folder or a file in either, or a file
+// with FCTopology. A name chooses among several families, and may otherwise be empty.
+func Read(ctx context.Context, path, name string) (File, error) {
+	info, err := os.Stat(path)
+	ending := strings.ToLower(filepath.Ext(path))
+	switch {
+	case err == nil && info.IsDir():
+		return readKira(ctx, path, name)
+	case err == nil && (ending == ".yaml" || ending == ".yml"):
+		return readKiraBeside(ctx, path, name)
+	case ending == ".ibp":
+		return File{}, fmt.Errorf("%s is a script: run it with import", path)
+	}
+	text, err := infix.Load(ctx, path)
+	if err != nil {
+		return File{}, err
+	}
+	return parseFeynCalc(path, text, name)
+}
+
+// choose returns the place of the wanted family among those of a file.
+func choose(names []string, wanted string) (int, error) {
+	place := slices.Index(names, wanted)
+	switch {
+	case len(names) == 0:
+		return 0, errors.New("there is no family here")
+	case wanted == "" && len(names) == 1:
+		return 0, nil
+	case wanted == "":
+		return 0, fmt.Errorf("there are several families, %s: choose one, as in read_family(path, name=%q)", strings.Join(names, ", "), names[0])
+	case place < 0:
+		return 0, fmt.Errorf("there is no family %s, only %s", wanted, strings.Join(names, ", "))
+	case slices.Contains(names[place+1:], wanted):
+		return 0, fmt.Errorf("two families are called %s", wanted)
+	}
+	return place, nil
+}

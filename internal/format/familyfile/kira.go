@@ -1,0 +1,177 @@
+package familyfile
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/big"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"ibp/internal/family"
+	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
+)
+
+const (
+	familiesFile   = "integralfamilies.yaml"
+	kinematicsFile = "kinematics.yaml"
+)
+
+// readKira reads a job folder or a config folder.
+func readKira(ctx context.Context, folder, name string) (File, error) {
+	for _, config := range []string{filepath.Join(folder, "config"), folder} {
+		if _, err := os.Stat(filepath.Join(config, familiesFile)); err == nil {
+			return readKiraFiles(ctx, filepath.Join(config, familiesFile), name)
+		}
+	}
+	return File{}, fmt.Errorf("%s is no Kira folder: it has neither config/%s nor %[2]s", folder, familiesFile)
+}
+
+// readKiraBeside takes any file of a job as standing for the job.
+func readKiraBeside(ctx context.Context, path, name string) (File, error) {
+	if text, err := infix.Load(ctx, path); err == nil && strings.Contains(text, "loop_momenta") {
+		return readKiraFiles(ctx, path, name)
+	}
+	return readKira(ctx, filepath.Dir(path), name)
+}
+
+func readKiraFiles(ctx context.Context, familiesPath, name string) (File, error) {
+	var documents []*document
+	for _, path := range []string{familiesPath, filepath.Join(filepath.Dir(familiesPath), kinematicsFile)} {
+		text, err := infix.Load(ctx, path)
+		if err != nil {
+			return File{}, err
+		}
+		documents = append(documents, parseYAML(path, text))
+	}
+	return parseKira(documents[0], documents[1], name)
+}
+
+func parseKira(d, kinematics *document, name string) (File, error) {
+	node, keys := d.chooseFamily(name)
+	definition := family.Definition[scalar.Scalar]{Name: d.text(keys["name"]), Loops: d.names(keys["loop_momenta"])}
+	if len(d.list(keys["symbolic_ibp"])) > 0 {
+		d.fail(keys["symbolic_ibp"], "symbolic_ibp is not supported: indices must be integers")
+	}
+	if magic := keys["magic_relations"]; !slices.Contains([]string{"", "false", "no", "off"}, strings.ToLower(d.text(magic))) {
+		d.fail(magic, "magic_relations is not supported: ibp does not look for them, so remove the key to go on without")
+	}
+	if d.err != nil {
+		return File{}, d.err
+	}
+	algebra, symbols, gram := kinematics.readKinematics(definition.Loops)
+	if kinematics.err != nil {
+		return File{}, kinematics.err
+	}
+	definition.Externals, definition.Gram = algebra.Externals, gram
+
+	for _, propagator := range d.list(keys["propagators"]) {
+		definition.Denominators = append(definition.Denominators, d.propagator(propagator, algebra))
+	}
+	loops, size := len(definition.Loops), len(definition.Denominators)
+	if want := loops*(loops+1)/2 + loops*len(definition.Externals); size != want {
+		d.fail(keys["propagators"], "expected %d propagators, one for each scalar product with a loop momentum, but found %d", want, size)
+	}
+	for _, sector := range d.list(keys["top_level_sectors"]) {
+		definition.Lines = append(definition.Lines, d.sector(sector, size)...)
+	}
+	for _, sector := range d.list(keys["zero_sectors"]) {
+		definition.ZeroSectors = append(definition.ZeroSectors, d.sector(sector, size))
+	}
+	for _, position := range d.list(keys["cut_propagators"]) {
+		line := d.integer(position)
+		if line < 1 || line > size {
+			d.fail(position, "expected the position of a propagator, from 1 to %d", size)
+		}
+		definition.Cut = append(definition.Cut, line-1)
+	}
+	slices.Sort(definition.Cut)
+	definition.Cut = slices.Compact(definition.Cut)
+	if d.err != nil {
+		return File{}, d.err
+	}
+	f, err := family.New(scalar.Field{}, definition)
+	d.check(node, err)
+	return File{f, symbols}, d.err
+}
+
+func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node) {
+	top := d.fields(d.root, []string{"integralfamilies"})["integralfamilies"]
+	nodes := d.list(top)
+	var names []string
+	var keys []map[string]*yaml.Node
+	for i, node := range nodes {
+		// The two permutations only order Kira's own work.
+		keys = append(keys, d.fields(node, []string{"name", "loop_momenta", "propagators"},
+			"top_level_sectors", "zero_sectors", "cut_propagators", "magic_relations", "symbolic_ibp", "permutation", "permutation_option"))
+		names = append(names, d.text(keys[i]["name"]))
+	}
+	chosen, err := choose(names, name)
+	if d.check(top, err); d.err != nil {
+		return nil, nil
+	}
+	return nodes[chosen], keys[chosen]
+}
+
+// propagator reads [A, B], which is A^2 - B for a momentum A and otherwise
+// A - B, or {bilinear: [[u, v], B]}, which is u.v - B.
+func (d *document) propagator(node *yaml.Node, algebra *formulas) family.Denominator[scalar.Scalar] {
+	var first value
+	var second *yaml.Node
+	if cmp.Or(node.Alias, node).Kind == yaml.MappingNode {
+		var momenta *yaml.Node
+		momenta, second = d.pair(d.fields(node, []string{"bilinear"})["bilinear"], "[[momentum, momentum], squared mass]")
+		first = d.product(momenta, algebra)
+	} else {
+		var formula *yaml.Node
+		formula, second = d.pair(node, `[momentum, squared mass], as in ["k1 + p", "m^2"]`)
+		first = d.formula(formula, algebra)
+	}
+	mass := d.formula(second, algebra)
+	if d.err != nil {
+		return family.Denominator[scalar.Scalar]{}
+	}
+	difference, err := algebra.difference(first, mass)
+	d.check(second, err)
+	denominator, err := algebra.Denominator(difference)
+	d.check(node, err)
+	return denominator
+}
+
+// product reads [u, v] as the scalar product.
+func (d *document) product(node *yaml.Node, algebra *formulas) value {
+	left, right := d.pair(node, "two momenta, as in [p1, p2]")
+	u, v := d.formula(left, algebra), d.formula(right, algebra)
+	if !u.IsVector() || !v.IsVector() {
+		d.fail(node, "expected two momenta, as in [p1, p2]")
+		return value{}
+	}
+	product, _ := algebra.Mul(u, v) // two momenta always multiply
+	return product
+}
+
+// sector reads a number whose lowest bit is the first propagator, or b1100 with the first propagator on the left.
+func (d *document) sector(node *yaml.Node, size int) []int {
+	text, lines := d.text(node), []int{}
+	number, ok := new(big.Int).SetString(text, 10)
+	if digits, isBinary := strings.CutPrefix(text, "b"); isBinary && len(digits) == size {
+		reversed := []byte(digits)
+		slices.Reverse(reversed)
+		number, ok = new(big.Int).SetString(string(reversed), 2)
+	}
+	if !ok || number.Sign() < 0 || number.BitLen() > size {
+		d.fail(node, "expected a sector: a number below 2^%d, or b and then %[1]d binary digits", size)
+		return nil
+	}
+	for line := range size {
+		if number.Bit(line) == 1 {
+			lines = append(lines, line)
+		}
+	}
+	return lines
+}

@@ -1,0 +1,204 @@
+package familyfile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"ibp/internal/format/infix"
+)
+
+// document reads the nodes of a YAML file. After the first mistake its methods
+// return empty results, so callers need to check err only now and then.
+type document struct {
+	file string
+	root *yaml.Node
+	err  error
+}
+
+var (
+	typesetQuotes = strings.NewReplacer("“", `"`, "”", `"`, "‘", "'", "’", "'")
+	yamlMessage   = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
+)
+
+// maxYAMLBytes is far above any configuration.
+const maxYAMLBytes = 4 << 20
+
+func parseYAML(file, text string) *document {
+	d := &document{file: file, root: &yaml.Node{Line: 1, Column: 1}}
+	if len(text) > maxYAMLBytes {
+		d.fail(d.root, "this file is too large to be a configuration")
+		return d
+	}
+	text = typesetQuotes.Replace(text)
+	// YAML forbids tabs for indenting, but editors put them there.
+	var first error
+	for _, width := range []int{8, 4, 2} {
+		root, err := onlyDocument(expandTabs(text, width))
+		if err == nil {
+			d.root = root
+			return d
+		}
+		first = cmp.Or(first, err)
+	}
+	message := first.Error()
+	if match := yamlMessage.FindStringSubmatch(message); match != nil {
+		line, _ := strconv.Atoi(match[1])
+		d.root.Line, message = max(line, 1), match[2]
+	}
+	d.fail(d.root, "expected YAML: %s", message)
+	return d
+}
+
+func onlyDocument(text string) (*yaml.Node, error) {
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var first, second yaml.Node
+	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
+		return nil, errors.New("the file is empty")
+	} else if err != nil {
+		return nil, err
+	}
+	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != "!!null" {
+		return nil, fmt.Errorf("yaml: line %d: a second document starts here", second.Line)
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	return first.Content[0], nil
+}
+
+func expandTabs(text string, width int) string {
+	var expanded strings.Builder
+	column := 0
+	for _, r := range text {
+		switch column++; r {
+		case '\t':
+			for r = ' '; column%width != 0; column++ {
+				expanded.WriteByte(' ')
+			}
+		case '\n':
+			column = 0
+		}
+		expanded.WriteRune(r)
+	}
+	return expanded.String()
+}
+
+func (d *document) fail(at *yaml.Node, format string, args ...any) {
+	if d.err == nil {
+		at = cmp.Or(at, d.root)
+		d.err = &infix.Error{File: d.file, Line: at.Line, Column: at.Column, Message: fmt.Sprintf(format, args...)}
+	}
+}
+
+func (d *document) check(at *yaml.Node, err error) {
+	if err != nil {
+		d.fail(at, "%v", err)
+	}
+}
+
+// is reports whether a node is of a kind. It fails for any other, unless the node is absent or empty.
+func (d *document) is(node *yaml.Node, kind yaml.Kind, expected string) (*yaml.Node, bool) {
+	if node != nil && node.Kind == yaml.AliasNode {
+		node = node.Alias
+	}
+	if d.err != nil || node == nil || node.Tag == "!!null" {
+		return nil, false
+	}
+	if node.Kind != kind {
+		d.fail(node, "expected %s", expected)
+	}
+	return node, d.err == nil
+}
+
+// fields returns the values of a mapping. Any key but the given ones is a mistake.
+func (d *document) fields(node *yaml.Node, required []string, optional ...string) map[string]*yaml.Node {
+	keys, fields := slices.Concat(required, optional), map[string]*yaml.Node{}
+	if mapping, ok := d.is(node, yaml.MappingNode, "keys such as "+keys[0]); ok {
+		for pair := range slices.Chunk(mapping.Content, 2) {
+			key := pair[0].Value
+			if !slices.Contains(keys, key) {
+				d.fail(pair[0], "unknown key %q; expected one of %s", key, strings.Join(keys, ", "))
+			} else if fields[key] != nil {
+				d.fail(pair[0], "the key %s stands here twice", key)
+			}
+			fields[key] = pair[1]
+		}
+	}
+	for _, key := range required {
+		if fields[key] == nil {
+			d.fail(node, "expected the key %s", key)
+		}
+	}
+	return fields
+}
+
+func (d *document) list(node *yaml.Node) []*yaml.Node {
+	if list, ok := d.is(node, yaml.SequenceNode, "a list"); ok {
+		return list.Content
+	}
+	return nil
+}
+
+func (d *document) pair(node *yaml.Node, expected string) (first, second *yaml.Node) {
+	if list, ok := d.is(node, yaml.SequenceNode, expected); ok && len(list.Content) == 2 {
+		return list.Content[0], list.Content[1]
+	}
+	d.fail(node, "expected %s", expected)
+	return nil, nil
+}
+
+// text returns a value as it is written, so that YAML's own numbers never round it.
+func (d *document) text(node *yaml.Node) string {
+	if plain, ok := d.is(node, yaml.ScalarNode, "a single value"); ok {
+		return strings.TrimSpace(plain.Value)
+	}
+	return ""
+}
+
+// scan reads all of a value.
+func (d *document) scan(node *yaml.Node, read func(*infix.Scanner)) {
+	s := &infix.Scanner{Text: d.text(node), Syntax: infix.DotProducts}
+	if s.Text == "" {
+		d.fail(node, "expected a value")
+		return
+	}
+	if read(s); !s.AtEnd() {
+		s.Expected("the end of the value")
+	}
+	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
+		place := yaml.Node{Line: node.Line, Column: node.Column + failure.Column - 1}
+		if node.Style&(yaml.DoubleQuotedStyle|yaml.SingleQuotedStyle) != 0 {
+			place.Column++
+		}
+		d.fail(&place, "%s", failure.Message)
+	}
+}
+
+func (d *document) name(node *yaml.Node) (name string) {
+	d.scan(node, func(s *infix.Scanner) { name = s.Name() })
+	return name
+}
+
+func (d *document) names(node *yaml.Node) (names []string) {
+	for _, item := range d.list(node) {
+		names = append(names, d.name(item))
+	}
+	return names
+}
+
+func (d *document) integer(node *yaml.Node) (n int) {
+	d.scan(node, func(s *infix.Scanner) { n = s.Integer() })
+	return n
+}
+
+func (d *document) formula(node *yaml.Node, f *formulas) (v value) {
+	d.scan(node, func(s *infix.Scanner) { v = infix.Sum(s, f) })
+	return v
+}

@@ -1,0 +1,91 @@
+package infix
+
+import (
+	"bufio"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"ibp/internal/decode"
+	"ibp/internal/job"
+)
+
+// Load returns the text of a file, gzipped or not, in any usual encoding, with
+// typeset signs respelled in ASCII.
+func Load(ctx context.Context, path string) (string, error) {
+	text, err := load(ctx, path)
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathError.Err
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the compressed file is cut short")
+	}
+	if err != nil {
+		return "", fmt.Errorf("cannot read %s: %w", path, err)
+	}
+	return text, nil
+}
+
+func load(ctx context.Context, path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return "", err
+	}
+	buffered := bufio.NewReader(file)
+	var source io.Reader = buffered
+	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" {
+		if source, err = gzip.NewReader(buffered); err != nil {
+			return "", err
+		}
+	}
+	return readAll(ctx, decode.NewReader(source), info.Size())
+}
+
+// readAll asks for memory before it takes it, since a small archive may hold any amount.
+func readAll(ctx context.Context, r io.Reader, expected int64) (string, error) {
+	var text strings.Builder
+	grow := func(bytes int64) error {
+		err := job.Reserve(ctx, 2*int64(text.Cap())+bytes)
+		if err == nil {
+			text.Grow(int(bytes))
+		}
+		return err
+	}
+	if err := grow(expected); err != nil {
+		return "", err
+	}
+	chunk := make([]byte, 1<<16)
+	for ctx.Err() == nil {
+		n, err := r.Read(chunk)
+		if text.Len()+n > text.Cap() {
+			if err := grow(int64(n)); err != nil {
+				return "", err
+			}
+		}
+		text.Write(chunk[:n])
+		if err == io.EOF {
+			return plain(text.String()), nil
+		} else if err != nil {
+			return "", err
+		}
+	}
+	return "", context.Cause(ctx)
+}
+
+func plain(text string) string {
+	if utf8.RuneCountInString(text) == len(text) {
+		return text
+	}
+	return decode.Formula(text)
+}

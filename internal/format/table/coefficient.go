@@ -1,0 +1,168 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"math/big"
+
+	"ibp/internal/algebraic"
+	"ibp/internal/expr"
+	"ibp/internal/format/infix"
+	"ibp/internal/modular"
+	"ibp/internal/scalar"
+)
+
+// coefficient is the text of a scalar, known to be well formed and not zero.
+// An integral in it counts as 1. It is a scalar.Source.
+type coefficient struct {
+	text     string
+	notation *notation
+}
+
+func (c *coefficient) scanner() *infix.Scanner {
+	return &infix.Scanner{Text: c.text, Syntax: c.notation.syntax}
+}
+
+func (c *coefficient) Exact() scalar.Scalar {
+	s := c.scanner()
+	value, _ := infix.Sum(s, exact{context.Background(), c.notation, false}).Scalar()
+	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
+		panic(algebraic.LimitError("in a coefficient of the table, " + failure.Message))
+	}
+	return value
+}
+
+func (c *coefficient) Modulo(field modular.Field, point scalar.Point) (uint64, bool) {
+	value := infix.Sum(c.scanner(), &residues{notation: c.notation, field: field, point: point})
+	return field.Mul(value.num, field.Inv(value.den)), !value.irregular
+}
+
+// exact evaluates a formula in the normal form.
+type exact struct {
+	ctx           context.Context
+	notation      *notation
+	keepIntegrals bool
+}
+
+func (e exact) Atom(s *infix.Scanner) expr.Expr {
+	s.Stop(context.Cause(e.ctx))
+	return readAtom(s, e.notation, e)
+}
+
+func (exact) Neg(a expr.Expr) expr.Expr             { return expr.Neg(a) }
+func (exact) Add(a, b expr.Expr) (expr.Expr, error) { return expr.Add(a, b) }
+func (exact) Mul(a, b expr.Expr) (expr.Expr, error) { return expr.Mul(a, b) }
+func (exact) symbol(name string) expr.Expr          { return expr.FromScalar(scalar.Symbol(name)) }
+
+func (exact) Div(a, b expr.Expr) (expr.Expr, error) {
+	if b.Kind() != expr.KindScalar {
+		return a, errors.New("an integral stands in a denominator")
+	}
+	return expr.Div(a, b)
+}
+
+func (exact) Pow(a expr.Expr, n int) (expr.Expr, error) { return expr.Pow(a, expr.Int(int64(n))) }
+
+func (exact) number(digits string) expr.Expr {
+	n, _ := new(big.Int).SetString(digits, 10)
+	return expr.FromScalar(scalar.FromInteger(n))
+}
+
+func (e exact) integral(s *infix.Scanner, head string) expr.Expr {
+	indices := e.notation.integral(s, head, nil).indices
+	if !e.keepIntegrals || s.Err() != nil {
+		return expr.Int(1)
+	}
+	return expr.Integral{Function: e.notation.Function, Indices: indices}.Expr()
+}
+
+// residue is num/den modulo a prime, so that no step needs an inverse.
+type residue struct {
+	num, den    uint64
+	hasIntegral bool
+	// irregular says that the formula divides by zero at this point, or is no plain multiple of one integral.
+	irregular bool
+	isBare    bool // an integral, and nothing else
+}
+
+// isPlain reports whether the exact value is known to exist and not to be zero.
+func (a residue) isPlain() bool { return a.num != 0 && !a.irregular }
+
+// residues evaluates a formula at a point, with each integral as 1.
+type residues struct {
+	notation  *notation
+	field     modular.Field
+	point     scalar.Point
+	integrals []namedIntegral // those met so far
+	scratch   []int           // holds the indices of the first of them
+}
+
+func (r *residues) Atom(s *infix.Scanner) residue { return readAtom(s, r.notation, r) }
+
+func (r *residues) Neg(a residue) residue {
+	a.num, a.isBare = r.field.Neg(a.num), false
+	return a
+}
+
+func (r *residues) Add(a, b residue) (residue, error) {
+	f := r.field
+	sum := residue{hasIntegral: a.hasIntegral || b.hasIntegral}
+	sum.irregular = a.irregular || b.irregular || sum.hasIntegral
+	if a.den == b.den {
+		sum.num, sum.den = f.Add(a.num, b.num), a.den
+	} else {
+		sum.num, sum.den = f.Add(f.Mul(a.num, b.den), f.Mul(b.num, a.den)), f.Mul(a.den, b.den)
+	}
+	return sum, nil
+}
+
+func (r *residues) Mul(a, b residue) (residue, error) {
+	return residue{
+		r.field.Mul(a.num, b.num), r.field.Mul(a.den, b.den),
+		a.hasIntegral || b.hasIntegral, a.irregular || b.irregular || a.hasIntegral && b.hasIntegral, false,
+	}, nil
+}
+
+func (r *residues) Div(a, b residue) (residue, error) { return r.Mul(a, b.inverse()) }
+
+func (a residue) inverse() residue {
+	return residue{a.den, a.num, a.hasIntegral, a.irregular || a.hasIntegral || a.num == 0, false}
+}
+
+func (r *residues) Pow(a residue, n int) (residue, error) {
+	if n < 0 {
+		a, n = a.inverse(), -n
+	}
+	if a.den != 1 {
+		a.den = r.field.Pow(a.den, uint64(n))
+	}
+	a.num, a.irregular, a.isBare = r.field.Pow(a.num, uint64(n)), a.irregular || a.hasIntegral, false
+	return a, nil
+}
+
+func (r *residues) number(digits string) residue {
+	const chunk, base = 14, 1e14 // primes have modular.PrimeBits bits, so they are larger
+	var value uint64
+	for length := (len(digits)-1)%chunk + 1; len(digits) > 0; digits, length = digits[length:], chunk {
+		var part uint64
+		for i := range length {
+			part = 10*part + uint64(digits[i]-'0')
+		}
+		value = r.field.Add(r.field.Mul(value, base), part)
+	}
+	return residue{num: value, den: 1}
+}
+
+func (r *residues) symbol(name string) residue { return residue{num: r.point(name), den: 1} }
+
+func (r *residues) integral(s *infix.Scanner, head string) residue {
+	var room []int
+	if len(r.integrals) == 0 {
+		room = r.scratch[:0]
+	}
+	integral := r.notation.integral(s, head, room)
+	if r.integrals = append(r.integrals, integral); len(r.integrals) == 1 {
+		r.scratch = integral.indices
+	}
+	return residue{num: 1, den: 1, hasIntegral: true, isBare: true}
+}

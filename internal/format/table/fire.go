@@ -1,0 +1,188 @@
+package table
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"ibp/internal/expr"
+	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
+)
+
+// A master lists itself with the coefficient "1", which is no rule. A rule that
+// does map an integral to itself is written with this spelling, so it reads back.
+const explicitOne = "(1)"
+
+// fireEntry is one reduction, before the identifiers are known as integrals.
+type fireEntry struct {
+	id       fireID
+	terms    []fireTerm
+	explicit bool
+}
+
+type fireTerm struct {
+	id          fireID
+	coefficient scalar.Scalar
+}
+
+// fireID is kept as text, because it exceeds 64 bits.
+type fireID struct {
+	digits string
+	at     int
+}
+
+// readFIRE reads a .tables file: the reductions, and then the integral of each identifier.
+func (r *reader) readFIRE() {
+	r.use(infix.NestedComments, "[", "]")
+	var entries []fireEntry
+	integrals := map[string]expr.Integral{}
+	r.pair(func() {
+		r.List("{", "}", func() { entries = append(entries, r.fireEntry()) })
+	}, func() {
+		r.List("{", "}", func() {
+			var id fireID
+			r.pair(func() { id = r.fireID() }, func() {
+				integral := r.fireIntegral()
+				if old, known := integrals[id.digits]; known && old.Key() != integral.Key() {
+					r.Fail(id.at, "the identifier %s stands for two different integrals", id.digits)
+				}
+				integrals[id.digits] = integral
+			})
+		})
+	})
+	r.resolveFIRE(entries, integrals)
+}
+
+func (r *reader) pair(first, second func()) {
+	r.Expect("{")
+	first()
+	r.Expect(",")
+	second()
+	r.Expect("}")
+}
+
+func (r *reader) fireID() fireID {
+	at := r.Next()
+	r.poll(at, len(r.Text))
+	if r.Peek() == '"' {
+		return fireID{r.Quoted(), at}
+	}
+	return fireID{r.Digits(), at}
+}
+
+func (r *reader) fireEntry() (entry fireEntry) {
+	r.pair(func() { entry.id = r.fireID() }, func() {
+		r.List("{", "}", func() {
+			var term fireTerm
+			r.pair(func() { term.id = r.fireID() }, func() {
+				quoted := r.Accept(`"`)
+				start := r.Next()
+				term.coefficient = r.scalar()
+				entry.explicit = r.Err() == nil && r.Text[start:r.At] == explicitOne
+				if quoted {
+					r.Expect(`"`)
+				}
+			})
+			entry.terms = append(entry.terms, term)
+		})
+	})
+	return entry
+}
+
+// atFIREIntegral looks for the start of {problem, {indices}}.
+func (r *reader) atFIREIntegral() bool {
+	probe := r.Scanner
+	return probe.Accept("{") && infix.IsDigit(probe.Peek()) && probe.Digits() != "" && probe.Accept(",") && probe.Accept("{")
+}
+
+func (r *reader) fireIntegral() expr.Integral {
+	var named namedIntegral
+	start := r.Next()
+	r.pair(func() { named.family = r.Digits() }, func() {
+		r.List("{", "}", func() { named.indices = append(named.indices, r.Integer()) })
+	})
+	r.Check(start, r.notation.Function.CheckIndices(named.indices))
+	return r.met(named)
+}
+
+func (r *reader) resolveFIRE(entries []fireEntry, integrals map[string]expr.Integral) {
+	lookUp := func(id fireID) expr.Integral {
+		integral, known := integrals[id.digits]
+		if !known {
+			r.Fail(id.at, "the second half of the table does not say which integral %s is", id.digits)
+		}
+		return integral
+	}
+	type earlier struct {
+		id    string
+		right expr.Expr
+	}
+	seen := map[expr.Key]earlier{}
+	for _, entry := range entries {
+		left := lookUp(entry.id)
+		terms := make([]expr.Term, len(entry.terms))
+		for i, term := range entry.terms {
+			master := lookUp(term.id)
+			terms[i] = expr.Term{Coefficient: term.coefficient, Function: master.Function, Indices: master.Indices}
+		}
+		rule := expr.Rule{Right: r.combine(entry.id.at, terms)}
+		if r.Stop(context.Cause(r.ctx)); r.Err() != nil {
+			return
+		}
+		rule.Left = left.Expr()
+		// FIRE may list one integral under two identifiers.
+		old, repeated := seen[left.Key()]
+		if expr.Equal(rule.Left, rule.Right) && !entry.explicit || repeated && old.id != entry.id.digits && expr.Equal(old.right, rule.Right) {
+			continue
+		}
+		seen[left.Key()] = earlier{entry.id.digits, rule.Right}
+		r.Rules = append(r.Rules, rule)
+	}
+}
+
+func (w *writer) writeFIRE() {
+	w.name = mathematicaName
+	if w.Values != nil {
+		w.fail(errors.New("a .tables file holds rules only"))
+	}
+	var integrals []expr.Integral
+	ids, reduced := map[expr.Key]int{}, map[int]bool{}
+	identify := func(integral expr.Integral) int {
+		w.checkOneFunction(integral.Function)
+		if ids[integral.Key()] == 0 {
+			integrals = append(integrals, integral)
+			ids[integral.Key()] = len(integrals)
+		}
+		return ids[integral.Key()]
+	}
+	w.print("{\n  {")
+	for i, rule := range w.Rules {
+		id := identify(w.left(rule))
+		reduced[id] = true
+		w.print(separator(i, ","), "\n    {", strconv.Itoa(id), ", {")
+		for k, term := range w.terms(rule.Right) {
+			if term.Function == nil {
+				w.fail(fmt.Errorf("a .tables file holds multiples of integrals only, not %.80s", rule))
+				return
+			}
+			coefficient := w.coefficient(term.Coefficient).Times("")
+			if expr.Equal(rule.Left, rule.Right) {
+				coefficient = explicitOne
+			}
+			w.print(separator(k, ","), "\n      {", strconv.Itoa(identify(term.Integral())), `, "`, coefficient, `"}`)
+		}
+		w.print("}}")
+	}
+	for i := range integrals {
+		if !reduced[i+1] {
+			w.print(fmt.Sprintf(",\n    {%d, {{%[1]d, \"1\"}}}", i+1))
+		}
+	}
+	w.print("\n  },\n  {")
+	for i, integral := range integrals {
+		w.print(separator(i, ","), fmt.Sprintf("\n    {%d, {%d, {%s}}}", i+1, w.Problem, expr.JoinIndices(integral.Indices)))
+	}
+	w.print("\n  }\n}\n")
+}

@@ -1,0 +1,81 @@
+package table
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"ibp/internal/expr"
+	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
+)
+
+// Statements have no end mark of their own, so our files say how many they hold.
+const formHeader = "* Written by ibp: %d statements. Declare the symbols, and as CFunctions the integrals, num and den.\n"
+
+var formCount = regexp.MustCompile(`^\* Written by ibp: (\d+) statements`)
+
+// readFORM reads id and Fill statements as rules, and Local ones as values.
+func (r *reader) readFORM() {
+	r.use(infix.StarComments|infix.BracketedNames, "(", ")")
+	promise := formCount.FindStringSubmatch(r.Text)
+	for !r.AtEnd() {
+		start := r.At
+		switch strings.ToLower(r.Name()) {
+		case "id", "identify", "fill":
+			left := r.integral().Expr()
+			r.Expect("=")
+			r.Rules = append(r.Rules, expr.Rule{Left: left, Right: r.sum()})
+		case "l", "local":
+			r.Name()
+			r.Expect("=")
+			r.Values = append(r.Values, r.sum())
+		default:
+			r.At = start
+			r.Expected("id or Fill")
+		}
+		r.Expect(";")
+	}
+	if count := len(r.Rules) + len(r.Values); promise != nil && promise[1] != strconv.Itoa(count) {
+		r.Fail(len(r.Text), "the first line announces %s statements, but there are %d: is the file cut short?", promise[1], count)
+	} else if promise == nil && count == 0 && strings.TrimSpace(r.Text) != "" {
+		r.Expected("id or Fill")
+	}
+}
+
+var (
+	plainInFORM     = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*$`)
+	bracketedInFORM = regexp.MustCompile(`^[A-Za-z0-9_]+$`)
+)
+
+// formName puts a name in square brackets where FORM, or the reader, would take it for something else.
+func formName(name string) (string, error) {
+	switch {
+	case plainInFORM.MatchString(name) && !isWrapper(name):
+		return name, nil
+	case bracketedInFORM.MatchString(name):
+		return "[" + name + "]", nil
+	}
+	return "", fmt.Errorf("%s would not be a name in FORM: rename it, with ASCII letters and digits", name)
+}
+
+// writeFORM follows Kira's kira2form, so that programs written for its output keep working.
+func (w *writer) writeFORM() {
+	w.name, w.opening, w.closing = formName, "(", ")"
+	coefficient := func(c scalar.Factored) string {
+		above, below := c.Sides()
+		if below == "" {
+			return "(" + above + ")"
+		}
+		return "num(" + above + ")*den(" + below + ")"
+	}
+	w.print(fmt.Sprintf(formHeader, w.entries()))
+	for i := range w.entries() {
+		if w.Rules == nil {
+			w.print("\nLocal ibp", strconv.Itoa(i+1), " = ", w.sum(w.Values[i], coefficient), ";\n")
+		} else {
+			w.print("\nid ", w.integral(w.left(w.Rules[i])), " = ", w.sum(w.Rules[i].Right, coefficient), ";\n")
+		}
+	}
+}

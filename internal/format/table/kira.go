@@ -1,0 +1,81 @@
+package table
+
+import (
+	"strings"
+
+	"ibp/internal/expr"
+	"ibp/internal/format/infix"
+)
+
+// readKira reads Kira's files of one integral a line. A line without a
+// coefficient is an integral of a list. Lines with one form groups, which blank
+// lines separate: equations in the output of kira2file, and otherwise combinations.
+func (r *reader) readKira() {
+	r.use(infix.HashComments, "[", "]")
+	text := r.Text
+	isTable := Ending(r.File) == ".kira"
+	var group []expr.Term
+	groupStart := 0
+	closeGroup := func() {
+		if group != nil && r.Err() == nil {
+			r.addKiraGroup(groupStart, group, isTable)
+		}
+		group = nil
+	}
+	end := 0
+	for line := range strings.Lines(text) {
+		r.At, end = end, end+len(line)
+		if r.Err() != nil {
+			return
+		}
+		r.Text = text[:end]
+		r.poll(end, len(text))
+		if strings.TrimSpace(line) == "" {
+			closeGroup()
+		}
+		if r.AtEnd() {
+			continue
+		}
+		start, integral := r.At, r.kiraIntegral()
+		if !isTable && r.AtEnd() {
+			closeGroup()
+			r.Values = append(r.Values, integral.Expr())
+			continue
+		}
+		if group == nil {
+			groupStart = start
+			isTable = isTable || r.Values == nil && strings.HasSuffix(strings.TrimSpace(line), "*(-1)")
+		}
+		r.Expect("*")
+		enclosed := r.Peek() == '('
+		group = append(group, expr.Term{Coefficient: r.scalar(), Function: integral.Function, Indices: r.shared(integral)})
+		if !r.AtEnd() || isTable && !enclosed {
+			r.Expected("a coefficient in parentheses, and then the end of the line")
+		}
+	}
+	closeGroup()
+}
+
+// kiraIntegral also reads the older forms: "- box[1,2]", "[box,1,2]" and "[1,2]".
+func (r *reader) kiraIntegral() expr.Integral {
+	r.Accept("-")
+	if r.Peek() != '[' {
+		return r.integral()
+	}
+	return r.met(r.notation.integral(&r.Scanner, r.notation.Function.Name(), nil))
+}
+
+// addKiraGroup solves an equation for its first integral.
+func (r *reader) addKiraGroup(at int, terms []expr.Term, isEquation bool) {
+	if !isEquation {
+		r.Values = append(r.Values, r.combine(at, terms))
+		return
+	}
+	right := r.combine(at, terms[1:])
+	if divisor := terms[0].Coefficient.Neg(); !divisor.IsOne() {
+		var err error
+		right, err = expr.Div(right, expr.FromScalar(divisor))
+		r.Check(at, err)
+	}
+	r.Rules = append(r.Rules, expr.Rule{Left: terms[0].Integral().Expr(), Right: right})
+}

@@ -1,0 +1,131 @@
+package table
+
+import (
+	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
+)
+
+// notation says how the atoms of one file are written.
+type notation struct {
+	Target
+	syntax           infix.Syntax
+	opening, closing string // the brackets of a call
+}
+
+// namedIntegral is an integral with the name of its family in the file.
+type namedIntegral struct {
+	family  string
+	indices []int
+}
+
+// leaves is an algebra that knows the values of the atoms in a table.
+type leaves[T any] interface {
+	infix.Algebra[T]
+	number(digits string) T
+	symbol(name string) T
+	integral(s *infix.Scanner, head string) T
+}
+
+// readAtom reads a number, a symbol, an integral, or one of the wrappers that
+// Kira and FORM put around coefficients.
+func readAtom[T any](s *infix.Scanner, n *notation, algebra leaves[T]) (value T) {
+	at := s.Next()
+	if infix.IsDigit(s.Peek()) {
+		digits := s.Digits()
+		if s.Peek() == '.' {
+			s.Fail(at, "a table must be exact, and this number has a decimal point")
+		}
+		return algebra.number(digits)
+	}
+	if !s.AtName() {
+		s.Expected("a number, a symbol or an integral")
+		return value
+	}
+	escaped := s.Peek() == '['
+	name := s.Name()
+	if s.Peek() != n.opening[0] {
+		return algebra.symbol(n.symbol(s, at, name))
+	}
+	switch {
+	case escaped:
+	case isWrapper(name):
+		return readWrapper(s, n, name, algebra)
+	case name == "BASISLC":
+		s.Fail(at, "BASISLC stands for a combination in Kira's preferred_masters file: have Kira reduce to plain integrals")
+	case name == "Sqrt" || name == "sqrt" || name == "sqrt_" || name == "O":
+		s.Fail(at, "the coefficients of a table must be rational functions, without %s", name)
+	}
+	return algebra.integral(s, name)
+}
+
+func isWrapper(name string) bool {
+	return name == "num" || name == "den" || name == "rat" || name == "prefactor"
+}
+
+func readWrapper[T any](s *infix.Scanner, n *notation, name string, algebra leaves[T]) T {
+	at := s.At
+	num, den := algebra.number("1"), algebra.number("1")
+	s.Expect(n.opening)
+	s.Nested(func() {
+		if name != "den" {
+			num = infix.Sum(s, algebra)
+		}
+		if name == "rat" {
+			s.Expect(",")
+		}
+		if name == "rat" || name == "den" {
+			den = infix.Sum(s, algebra)
+		}
+	})
+	s.Expect(n.closing)
+	quotient, err := algebra.Div(num, den)
+	s.Check(at, err)
+	return quotient
+}
+
+func (n *notation) symbol(s *infix.Scanner, at int, name string) string {
+	switch {
+	case name == "D" && !n.HasSymbolD:
+		return scalar.NameD
+	case name == scalar.NameAlpha:
+		s.Fail(at, "the name alpha is taken, by d/2 = alpha^-2: rename this symbol")
+	case name == "I" && n.opening == "[" || name == "i_":
+		s.Fail(at, "the coefficients of a table must be rational functions, without the imaginary unit")
+	}
+	return name
+}
+
+// integral reads the brackets after a head, and appends the indices to a slice:
+// f[1,2], G[7,{1,2}], G[{1,2}], j[basis,1,2] or GLI["id",{1,2}].
+func (n *notation) integral(s *infix.Scanner, head string, indices []int) namedIntegral {
+	start, family := s.At, head
+	index := func() { indices = append(indices, s.Integer()) }
+	s.Expect(n.opening)
+	afterBracket := s.At
+	switch c := s.Peek(); {
+	case c == '"':
+		family = s.Quoted()
+		s.Expect(",")
+	case s.AtName():
+		family = s.Name()
+		s.Expect(",")
+	case infix.IsDigit(c):
+		if problem := s.Digits(); s.Accept(",") && s.Peek() == '{' {
+			family = problem
+		} else {
+			s.At = afterBracket
+		}
+	}
+	if s.Peek() == '{' {
+		s.List("{", "}", index)
+	} else {
+		for index(); s.Accept(","); {
+			index()
+		}
+	}
+	if !s.Accept(n.closing) {
+		s.Expected(`"," or "` + n.closing + `"`)
+	}
+	s.Check(start, n.Function.CheckIndices(indices))
+	return namedIntegral{family, indices}
+}

@@ -1,0 +1,78 @@
+package stdlib
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/format/familyfile"
+	"ibp/internal/format/table"
+	"ibp/internal/scalar"
+	"ibp/interp"
+)
+
+var filesTopic = topic{"Files", []entry{{
+	name: "read_family", params: []string{"path", "name="}, run: readFamily,
+	summary: "The family in a Kira job or config folder, or in a file with FeynCalc's `FCTopology`.",
+	details: "It declares the symbols that it meets. `name` chooses where there are several families.",
+	example: `write("bubble.txt", "FCTopology[b, {SFAD[k], SFAD[{k + q, m2}]}, {k}, {q}, {SPD[q] -> s}, {}]")
+family bubble = read_family("bubble.txt")
+bubble.size
+#> 2`,
+}, {
+	name: "read_table", params: []string{"path", "family"}, run: readTable,
+	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc or ibp, gzipped or not.",
+	details: "The integrals in the file are taken as those of the family, whatever their name there. " +
+		"A file that lists integrals gives the list of them.",
+	example: twoLoop + `write("fire.txt", "{G[1, {2,1,1}] -> (3 - d)*G[1, {1,1,1}]}")
+read_table("fire.txt", f)
+#> [f(2,1,1) -> (3 - d)*f(1,1,1)]`,
+}, {
+	name: "write", params: []string{"path", "x", "problem="}, run: write,
+	summary: "Writes a table or another value, in the format that the file's ending names.",
+	details: "The endings are `.m` for Mathematica, `.inc` for FORM, `.tables` for FIRE, `.json`, `.tex`, `.ibp` for a script " +
+		"and `.txt` for what `print` shows; a further `.gz` compresses. `problem` is FIRE's number of the family, by default 1. " +
+		"A failure leaves the old file whole.",
+	example: twoLoop + `table = [f(2,1,1) -> (3 - d) f(1,1,1)]
+write("table.m", table)
+read_table("table.m", f) == table
+#> true`,
+}}}
+
+func readFamily(c *interp.Call) (interp.Value, error) {
+	var path interp.Path
+	var name string
+	if err := c.Unpack(&path, &name); err != nil {
+		return nil, err
+	}
+	file, err := familyfile.Read(c.Context, string(path), name)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	c.DeclareSymbols(file.Symbols...)
+	return c.NewFamily(file.Family), nil
+}
+
+func readTable(c *interp.Call) (interp.Value, error) {
+	var path interp.Path
+	var target table.Target
+	if err := c.Unpack(&path, &target.Function); err != nil {
+		return nil, err
+	}
+	if f, ok := c.Args[1].(*interp.Family); ok {
+		target.HasSymbolD = slices.Contains(scalar.FamilySymbols(f.Symbolic), "D")
+	}
+	file, err := table.Read(c.Context, string(path), target)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	if len(file.Families) > 1 {
+		c.Output().Note(fmt.Sprintf("%s names %d families (%.200s), and all their integrals are taken as those of %s",
+			path, len(file.Families), strings.Join(file.Families, ", "), target.Function.Name()))
+	}
+	c.DeclareSymbols(file.Symbols...)
+	if file.Values != nil {
+		return interp.ExprList(file.Values), nil
+	}
+	return interp.RuleList(file.Rules), nil
+}

@@ -1,0 +1,188 @@
+package stdlib
+
+import (
+	"cmp"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+
+	"ibp/internal/atomicfile"
+	"ibp/internal/expr"
+	"ibp/internal/format/table"
+	"ibp/internal/momentum"
+	"ibp/internal/scalar"
+	"ibp/interp"
+	"ibp/lang"
+)
+
+// A filler writes the content of a file.
+type filler func(io.Writer) error
+
+func write(c *interp.Call) (interp.Value, error) {
+	var path interp.Path
+	var x interp.Value
+	options := table.Options{Problem: 1}
+	if err := c.Unpack(&path, &x, &options.Problem); err != nil {
+		return nil, err
+	}
+	ending := table.Ending(string(path))
+	if c.Args[2] != nil && (ending != ".tables" || options.Problem < 0) {
+		return nil, c.Blame(2, errors.New("problem is the number of the family in a .tables file, 0 or more"))
+	}
+	var fill filler
+	switch ending {
+	case ".m", ".inc", ".tables", ".json":
+		t, err := tableOf(x)
+		if err != nil {
+			return nil, c.Blame(1, err)
+		}
+		fill = func(w io.Writer) error { return table.Write(c.Context, w, ending, t, options) }
+	case ".ibp":
+		fill = func(w io.Writer) error { return writeScript(c, w, x) }
+	case ".tex":
+		fill = fillWith(latexDocument(x))
+	case ".txt":
+		fill = fillWith(interp.Text(x) + "\n")
+	default:
+		return nil, c.Blame(0, errors.New("the file's ending chooses the format: .m, .inc, .tables, .json, .tex, .ibp or .txt, perhaps with .gz"))
+	}
+	if strings.HasSuffix(strings.ToLower(string(path)), ".gz") {
+		fill = compressed(fill)
+	}
+	return nil, atomicfile.Write(string(path), fill)
+}
+
+func fillWith(text string) filler {
+	return func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	}
+}
+
+func compressed(fill filler) filler {
+	return func(w io.Writer) error {
+		archive := gzip.NewWriter(w)
+		if err := fill(archive); err != nil {
+			return err
+		}
+		return archive.Close()
+	}
+}
+
+// tableOf flattens x, which must hold either rules or expressions.
+func tableOf(x interp.Value) (t table.Table, err error) {
+	for leaf := range interp.Leaves(x) {
+		if rule, ok := leaf.(interp.Rule); ok {
+			t.Rules = append(t.Rules, rule.Rule)
+			continue
+		}
+		value, err := interp.AsExpr(leaf)
+		if err != nil {
+			return t, fmt.Errorf("this format holds rules or integrals: %w", err)
+		}
+		t.Values = append(t.Values, value)
+	}
+	if t.Rules != nil && t.Values != nil {
+		err = errors.New("this format holds either rules or other values, not both")
+	}
+	return t, err
+}
+
+// writeScript writes a script that declares what x needs, and binds x to the name table or value.
+func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
+	text, err := declarations(c, x)
+	if err != nil {
+		return err
+	}
+	switch x := x.(type) {
+	case *interp.Family:
+		if hasNoDefinition(x) {
+			return errors.New("a script cannot define a family that has no name, or has cut propagators or zero sectors")
+		}
+		return fillWith(text)(w)
+	case interp.List:
+		text += "table = ["
+		for i, item := range x.Items() {
+			if i > 0 {
+				text += ","
+			}
+			if err := cmp.Or(context.Cause(c.Context), fillWith(text+"\n  "+item.String())(w)); err != nil {
+				return err
+			}
+			text = ""
+		}
+		return fillWith(text + "\n]\n")(w)
+	}
+	return fillWith(text + "value = " + x.String() + "\n")(w)
+}
+
+func hasNoDefinition(f *interp.Family) bool {
+	return f.String() != f.Name() || f.Symbolic.Cut != nil || f.Symbolic.ZeroSectors != nil
+}
+
+// declarations returns the statements for the symbols and the families in x.
+func declarations(c *interp.Call, x interp.Value) (string, error) {
+	symbols, functions := map[string]bool{}, []*expr.Function{}
+	for value := range expressionsIn(x) {
+		for _, term := range value.Terms() {
+			if term.Function != nil && !slices.Contains(functions, term.Function) {
+				functions = append(functions, term.Function)
+			}
+		}
+		if _, err := value.MapScalars(func(s scalar.Scalar) (scalar.Scalar, error) {
+			for _, symbol := range s.Symbols() {
+				symbols[symbol] = true
+			}
+			return s, context.Cause(c.Context)
+		}); err != nil {
+			return "", err
+		}
+	}
+	var definitions string
+	for _, function := range functions {
+		if f, err := c.FamilyOf(function); err == nil && !hasNoDefinition(f) {
+			definitions += momentum.Definition(f.Symbolic) + "\n"
+			for _, symbol := range scalar.FamilySymbols(f.Symbolic) {
+				symbols[symbol] = true
+			}
+		}
+	}
+	names := slices.Sorted(maps.Keys(symbols))
+	for _, name := range names {
+		if tokens := slices.Collect(lang.Scan(name)); len(tokens) != 1 || tokens[0].Kind != lang.KindName || name == "table" {
+			return "", fmt.Errorf("%s cannot be the name of a symbol in this script: rename it", name)
+		}
+	}
+	if names != nil {
+		definitions = "symbols " + strings.Join(names, ", ") + "\n" + definitions
+	}
+	return definitions, nil
+}
+
+// expressionsIn yields the expressions in lists and in rules. A family counts as its integral.
+func expressionsIn(x interp.Value) iter.Seq[expr.Expr] {
+	return func(yield func(expr.Expr) bool) {
+		for leaf := range interp.Leaves(x) {
+			switch leaf := leaf.(type) {
+			case interp.Rule:
+				if !yield(leaf.Left) || !yield(leaf.Right) {
+					return
+				}
+			case *interp.Root:
+				if !yield(leaf.Owner.Function.Generic()) {
+					return
+				}
+			default:
+				if value, err := interp.AsExpr(leaf); err == nil && !yield(value) {
+					return
+				}
+			}
+		}
+	}
+}
