@@ -17,6 +17,7 @@ func topics() []topic {
 		familiesTopic,
 		algebraTopic,
 		recursionTopic,
+		reductionTopic,
 		picturesTopic,
 		filesTopic,
 		numbersTopic,

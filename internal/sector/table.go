@@ -185,3 +185,20 @@ func (t *Table) Automorphisms(c *Class) []*Symmetry {
 	}
 	return symmetries
 }
+
+// WithoutSymmetries returns a table of the prepared sectors, each in a class of
+// its own and on the cut.
+func (t *Table) WithoutSymmetries() *Table {
+	t.lock.RLock()
+	defer t.lock.RUnlock()
+	plain := &Table{family: t.family, levels: make([][]*Class, len(t.levels)), classes: map[Set]*Class{}}
+	for lines, level := range t.levels {
+		for _, class := range level {
+			for _, s := range class.Members {
+				plain.classes[s] = &Class{Members: []Set{s}, OnCut: true}
+				plain.levels[lines] = append(plain.levels[lines], plain.classes[s])
+			}
+		}
+	}
+	return plain
+}

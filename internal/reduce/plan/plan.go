@@ -5,7 +5,9 @@ package plan
 import (
 	"errors"
 	"math/big"
+	"slices"
 
+	"ibp/internal/modular"
 	"ibp/internal/tape"
 )
 
@@ -34,6 +36,21 @@ func (t Term) Weight(b *tape.Builder) tape.Slot {
 	return b.Dot(b.Constant(big.NewInt(-1)), num, b.NegativeInverse(b.Polynomial(t.Den)))
 }
 
+// WeightAt returns the term's coefficient at d, or false at a pole.
+func (t Term) WeightAt(field modular.Field, d uint64) (uint64, bool) {
+	value := func(p []*big.Int) (sum uint64) {
+		if p == nil {
+			return 1
+		}
+		for _, c := range slices.Backward(p) {
+			sum = field.Add(field.Mul(sum, d), field.FromBig(c))
+		}
+		return sum
+	}
+	den := value(t.Den)
+	return field.Mul(value(t.Num), field.Inv(den)), den != 0
+}
+
 // Entry is the place of one coefficient: that of a master in a target.
 type Entry struct {
 	Target, Master int
@@ -57,3 +74,6 @@ type Plan struct {
 // ErrUnlucky says that learning went wrong at its random point, and should be
 // repeated at another.
 var ErrUnlucky = errors.New("the reduction is inconsistent at a random point")
+
+// ErrUnreduced says that a method gave up on an integral, which is no master.
+var ErrUnreduced = errors.New("could not be reduced")

@@ -1,0 +1,181 @@
+package byrules
+
+import (
+	"context"
+
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/sector"
+)
+
+// A block holds the equations of one sector: for each integral met so far, one
+// that is solved for it. Blocks share nothing that changes, so those with the
+// same number of lines grow in parallel.
+type block struct {
+	engine *Engine
+	number uint32
+	sector sector.Set
+	class  *sector.Class
+
+	points       *lattice.Table // its own integrals, and those of other sectors in its equations
+	nodes        []node         // by point
+	entries      []entry
+	coefficients lattice.Coefficients
+
+	rules    *ruleSet         // found when first needed
+	residual *residual        // likewise
+	mapping  *lattice.Mapping // onto the representative; nil for that
+	mapped   float64          // the terms that numerators have spread into
+
+	routes  map[sector.Set]*route
+	inbox   []parcel
+	outbox  map[sector.Set]*parcel
+	dropped []uint32 // see expand
+
+	indices     []int // scratch, with a 1 at the end for operatorTerm
+	base, child lattice.Point
+}
+
+type node struct {
+	// The equation is entries[start:end]. A linked node stands for point `end` of block `start`.
+	start, end uint32
+	kind       kind
+	need       need
+}
+
+type kind uint8
+
+const (
+	unvisited kind = iota
+	solved         // has its equation
+	open           // no rule applies, and elimination has not reached it
+	foreign        // of another sector
+	linked         // foreign, and known to its own block
+)
+
+// An entry is a numbered coefficient times a point, or times master number
+// unknown - firstMaster of the block.
+type entry struct {
+	coefficient, unknown uint32
+}
+
+const firstMaster = 1 << 31
+
+// Numerators spread under a symmetry. Once they have cost a sector this many
+// terms, finding its own rules pays, and they reduce all that spreads further.
+const (
+	termsWorthRules = 30000
+	termsWorthARule = 10
+)
+
+func (b *block) equation(id uint32) []entry { return b.entries[b.nodes[id].start:b.nodes[id].end] }
+
+// intern numbers a point; own says that it lies in the block's sector.
+func (b *block) intern(p lattice.Point, own bool) uint32 {
+	id, fresh := b.points.Intern(p)
+	if fresh {
+		b.nodes = append(b.nodes, node{kind: foreign})
+		if own {
+			b.nodes[id].kind = unvisited
+		}
+	}
+	return id
+}
+
+func (b *block) unpack(id uint32) []int {
+	return b.points.Point(id).Unpack(b.indices[:b.engine.size])
+}
+
+func (b *block) degree(id uint32) int {
+	dots, numerators := lattice.Powers(b.unpack(id))
+	return dots + numerators
+}
+
+func (b *block) findRules(ctx context.Context) (err error) {
+	if b.rules == nil {
+		b.rules, err = newRuleSet(ctx, b.engine, b.sector)
+	}
+	return err
+}
+
+// visit gives an unvisited integral its equation, or leaves it open.
+func (b *block) visit(ctx context.Context, id uint32) error {
+	indices := b.unpack(id)
+	if err := lattice.CheckRange(b.engine.family.Name, indices); err != nil {
+		return err
+	}
+	mappable := b.mapping != nil && b.mapping.Reaches(indices)
+	var r *rule
+	if !mappable || b.spreadsTooFar(indices) {
+		if err := b.findRules(ctx); err != nil {
+			return err
+		}
+		r = b.rules.choose(indices)
+	}
+	start := len(b.entries)
+	switch {
+	case r != nil:
+		if err := b.appendRule(ctx, r, id); err != nil {
+			return err
+		}
+	case mappable:
+		b.appendImage(b.mapping, id)
+	default:
+		b.nodes[id].kind = open
+		return nil
+	}
+	b.solve(id, start)
+	return nil
+}
+
+// solve makes the entries from start on the equation of an integral.
+func (b *block) solve(id uint32, start int) {
+	n := &b.nodes[id]
+	n.start, n.end, n.kind = uint32(start), uint32(len(b.entries)), solved
+}
+
+func (b *block) spreadsTooFar(indices []int) bool {
+	terms := b.mapping.Terms(indices)
+	if terms <= termsWorthARule {
+		return false
+	}
+	b.mapped += terms
+	return b.mapped > termsWorthRules
+}
+
+// appendRule appends the instance of a rule whose lead is a given integral.
+func (b *block) appendRule(ctx context.Context, r *rule, lead uint32) error {
+	if r.operator == nil {
+		if err := b.rules.compile(ctx, r); err != nil {
+			return err
+		}
+	}
+	b.base.Difference(b.points.Point(lead), r.step)
+	b.base.Unpack(b.indices[:b.engine.size])
+	var c lattice.Coefficient
+	for i := range r.operator {
+		if r.operator[i].coefficient(b.indices, &c); !c[0].IsZero() || !c[1].IsZero() || !c[2].IsZero() {
+			b.child.Sum(b.base, r.operator[i].shift)
+			b.appendTerm(&c, b.child)
+		}
+	}
+	return nil
+}
+
+// appendImage appends the equation between an integral and its image.
+func (b *block) appendImage(m *lattice.Mapping, id uint32) {
+	divisor := m.Apply(b.unpack(id), func(c lattice.Int, p lattice.Point) {
+		b.appendTerm(&lattice.Coefficient{c}, p)
+	})
+	b.appendEntry(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, id)
+}
+
+// appendTerm leaves out an integral that vanishes.
+func (b *block) appendTerm(c *lattice.Coefficient, p lattice.Point) {
+	if s := p.Sector(); s == b.sector || b.route(s) != nil {
+		b.appendEntry(c, b.intern(p, s == b.sector))
+	}
+}
+
+func (b *block) appendEntry(c *lattice.Coefficient, unknown uint32) {
+	b.entries = append(b.entries, entry{b.coefficients.Intern(c), unknown})
+}

@@ -1,0 +1,152 @@
+// Package byrules reduces integrals by rules that it derives from the family at
+// large d, and by elimination among what the rules leave. docs/method.md
+// explains it.
+//
+// Every integral that the targets lead to gets one equation, sector by sector
+// from the top. The resulting square system goes to package sparse.
+package byrules
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+
+	"ibp/internal/family"
+	"ibp/internal/job"
+	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+)
+
+// Engine keeps the rules and equations of a family between reductions. It is
+// not safe for concurrent use, and must be dropped after an error.
+type Engine struct {
+	family    *family.Family
+	size      int
+	relations []lattice.Relation
+	sectors   *sector.Table
+
+	// Choices are made at this d, modulo the prime of this number.
+	prime int
+	field modular.Field
+	d     uint64
+
+	modulo   sync.Map // *residues by the number of the prime
+	routes   sync.Map // *route by sector
+	blocks   []*block
+	bySector map[sector.Set]*block
+}
+
+// New returns an engine that learns modulo the numbered prime.
+func New(f *family.Family, sectors *sector.Table, prime int) *Engine {
+	field := modular.Prime(prime)
+	return &Engine{
+		family: f, size: f.Size(), relations: lattice.Relations(f), sectors: sectors,
+		prime: prime, field: field, d: field.Point(1 << 60), bySector: map[sector.Set]*block{},
+	}
+}
+
+// residues returns the family modulo the engine's prime or a later one.
+func (e *Engine) residues(later int) *residues {
+	r, known := e.modulo.Load(later)
+	if !known {
+		r, _ = e.modulo.LoadOrStore(later, newResidues(e.family, e.relations, modular.Prime(e.prime+later)))
+	}
+	return r.(*residues)
+}
+
+func (e *Engine) newBlock(s sector.Set) *block {
+	return &block{
+		engine: e, sector: s, points: lattice.NewTable(e.size),
+		routes: map[sector.Set]*route{}, outbox: map[sector.Set]*parcel{},
+		indices: append(make([]int, e.size), 1), base: lattice.NewShift(e.size), child: lattice.NewShift(e.size),
+	}
+}
+
+// block returns the block of a sector that does not vanish.
+func (e *Engine) block(s sector.Set) *block {
+	if e.bySector[s] == nil {
+		b := e.newBlock(s)
+		b.number, b.class = uint32(len(e.blocks)), e.sectors.Class(s)
+		e.bySector[s], e.blocks = b, append(e.blocks, b)
+	}
+	return e.bySector[s]
+}
+
+// Masters returns the default basis in the representative of each class.
+func (e *Engine) Masters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	blocks, masters := make([]*block, len(classes)), make([][][]int, len(classes))
+	for i, class := range classes {
+		blocks[i] = e.block(class.Representative())
+	}
+	return masters, job.Each(ctx, len(blocks), func(i int) error {
+		job.Report(ctx, "finding masters", i, len(blocks))
+		err := blocks[i].prepare(ctx)
+		if err == nil {
+			masters[i] = blocks[i].residual.masters
+		}
+		return err
+	})
+}
+
+// Plan records the reduction of the targets, whose sectors must be prepared.
+func (e *Engine) Plan(ctx context.Context, targets []plan.Target) (*plan.Plan, error) {
+	// The targets enter as the foreign integrals of a block without a sector.
+	entrance := e.newBlock(0)
+	var ids []uint32
+	for _, target := range targets {
+		for _, t := range target {
+			if entrance.route(sector.Of(t.Indices)) != nil {
+				ids = append(ids, entrance.intern(lattice.NewPoint(t.Indices), false))
+			}
+		}
+	}
+	if _, err := entrance.mark(ctx, ids, wanted); err != nil {
+		return nil, err
+	}
+	e.deliver(entrance)
+	for lines := e.size; lines > 0; lines-- {
+		for _, representatives := range []bool{false, true} {
+			if err := e.expand(ctx, lines, representatives); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return record(ctx, e, entrance, targets)
+}
+
+// expand works off the inboxes of the sectors with a number of lines.
+func (e *Engine) expand(ctx context.Context, lines int, representatives bool) error {
+	busy := slices.DeleteFunc(slices.Clone(e.blocks), func(b *block) bool {
+		return b.inbox == nil || b.sector.Count() != lines || (b.sector == b.class.Representative()) != representatives
+	})
+	load := func(b *block) (n int) {
+		for _, p := range b.inbox {
+			n += len(p.ids)
+		}
+		return n
+	}
+	slices.SortStableFunc(busy, func(a, b *block) int { return load(b) - load(a) })
+	err := job.Each(ctx, len(busy), func(i int) error {
+		job.Report(ctx, fmt.Sprintf("reducing sectors of %d lines", lines), i, len(busy))
+		if b := busy[i]; !representatives && b.mapping == nil {
+			b.mapping = lattice.NewMapping(e.route(b.sector).symmetry())
+		}
+		return busy[i].expand(ctx)
+	})
+	for _, b := range busy {
+		e.deliver(b)
+	}
+	return err
+}
+
+func (e *Engine) deliver(from *block) {
+	for _, s := range slices.Sorted(maps.Keys(from.outbox)) {
+		to := e.block(s)
+		to.inbox = append(to.inbox, *from.outbox[s])
+	}
+	clear(from.outbox)
+}

@@ -1,0 +1,92 @@
+package byrules
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/roots"
+)
+
+// maxMasterDegree bounds the dots and numerator powers of a master.
+const maxMasterDegree = 16
+
+// findMasters counts the sector's masters, applies its symmetries, and picks
+// the basis: the corner, then the fewest dots on the earliest lines.
+func (r *residual) findMasters(ctx context.Context) error {
+	b := r.block
+	left, top, err := r.spanningSet(ctx)
+	if err != nil || len(left) == 0 {
+		return err
+	}
+	corner := b.sector.Corner(b.engine.size)
+	var dotted [][]int
+	for dots := range top + 1 {
+		for indices := range lattice.Spread(corner, b.sector.Lines(), dots) {
+			dotted = append(dotted, slices.Clone(indices))
+		}
+	}
+	var spanning [][]int
+	for _, id := range left {
+		spanning = append(spanning, slices.Clone(b.unpack(id)))
+	}
+	for _, symmetry := range b.engine.sectors.Automorphisms(b.class) {
+		m, seeds := lattice.NewMapping(symmetry), spanning
+		if slices.ContainsFunc(seeds, func(indices []int) bool { return !m.Reaches(indices) }) {
+			seeds = dotted
+		}
+		for _, indices := range seeds {
+			start := len(b.entries)
+			b.appendImage(m, b.intern(lattice.NewPoint(indices), true))
+			if _, err := r.adopt(ctx, start); err != nil {
+				return err
+			}
+		}
+	}
+	for _, indices := range slices.Concat(dotted, spanning) {
+		if left, err = r.open(ctx, top); err != nil || len(left) == 0 {
+			return err
+		}
+		start := len(b.entries)
+		b.appendEntry(&lattice.Coefficient{lattice.Small(1)}, b.intern(lattice.NewPoint(indices), true))
+		b.appendEntry(&lattice.Coefficient{lattice.Small(-1)}, firstMaster+uint32(len(r.masters)))
+		independent, err := r.adopt(ctx, start)
+		if err != nil {
+			return err
+		}
+		if independent {
+			r.masters = append(r.masters, indices)
+		}
+	}
+	return nil
+}
+
+// spanningSet eliminates until a whole degree, top, reduces to lower ones, and
+// returns the integrals that stay open.
+//
+// Each isolated root of (4.4) gives a solution on the cut, so there are at
+// least as many masters as roots, and reaching that number proves that no
+// relation is missing. Without isolated roots a fixed effort has to do.
+func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err error) {
+	b := r.block
+	if b.rules.choose(b.sector.Corner(b.engine.size)) != nil {
+		return nil, 0, nil
+	}
+	count, dimension, err := roots.Count(ctx, b.engine.family, b.sector.Lines())
+	if err != nil {
+		return nil, 0, err
+	}
+	if dimension > 0 {
+		count = 0
+	}
+	for top := range maxMasterDegree + 2 {
+		if left, err = r.reduce(ctx, top, count, efforts[:surveyEfforts]); err != nil {
+			return nil, 0, err
+		}
+		if !slices.ContainsFunc(left, func(id uint32) bool { return b.degree(id) == top }) && top > 0 && (len(left) >= count || top > count) {
+			return left, top, nil
+		}
+	}
+	return nil, 0, fmt.Errorf("the masters of sector %v could not be found: integrals with %d powers stay unreduced", b.sector, maxMasterDegree+1)
+}

@@ -1,0 +1,137 @@
+package byrules
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+)
+
+// maxRulePrimes bounds the lifting of a rule. It allows masses and invariants
+// of a few hundred digits.
+const maxRulePrimes = 400
+
+// A rule reduces the integrals that its lead divides.
+type rule struct {
+	recipe
+	number   int           // of the recipe, modulo any prime
+	lines    sector.Set    // the variables of the lead
+	step     lattice.Point // the lead as a shift
+	operator operator      // made when first used
+}
+
+// ruleSet holds the rules of one sector.
+type ruleSet struct {
+	engine *Engine
+	sector sector.Set
+	rules  []*rule    // shortest first, spare ones too
+	found  [][]recipe // modulo each prime so far
+}
+
+func newRuleSet(ctx context.Context, e *Engine, s sector.Set) (*ruleSet, error) {
+	set := &ruleSet{engine: e, sector: s}
+	recipes, err := set.recipes(ctx, 0)
+	for number, r := range recipes {
+		next := &rule{recipe: r, number: number, lines: sector.SetOf(r.lead), step: lattice.NewShift(e.size)}
+		for _, a := range r.lead {
+			next.step.Move(a, lattice.Step(s, a))
+		}
+		set.rules = append(set.rules, next)
+	}
+	slices.SortStableFunc(set.rules, func(a, b *rule) int { return a.shifts - b.shifts })
+	return set, err
+}
+
+func (set *ruleSet) recipes(ctx context.Context, prime int) ([]recipe, error) {
+	if prime == len(set.found) {
+		recipes, err := findRecipes(ctx, set.engine.residues(prime), set.sector)
+		if err != nil {
+			return nil, err
+		}
+		set.found = append(set.found, recipes)
+	}
+	return set.found[prime], nil
+}
+
+// choose returns the shortest rule that applies to an integral, or nil.
+func (set *ruleSet) choose(indices []int) *rule {
+	power := func(a int) int { return max(indices[a]-1, -indices[a]) }
+	var present sector.Set
+	for a := range indices {
+		present |= sector.Set(min(power(a), 1)) << a
+	}
+next:
+	for _, r := range set.rules {
+		if r.spare || !present.Contains(r.lines) {
+			continue
+		}
+		for i, a := range r.lead {
+			if power(a) <= i-slices.Index(r.lead, a) {
+				continue next
+			}
+		}
+		return r
+	}
+	return nil
+}
+
+// free returns the variables that no rule removes alone.
+func (set *ruleSet) free() []int {
+	free := lattice.AllLines(set.engine.size)
+	for _, r := range set.rules {
+		if len(r.lead) == 1 {
+			free &^= r.lines
+		}
+	}
+	return free.Lines()
+}
+
+// compile lifts a rule's weights to the rationals. They are right once the
+// exact operator has all the cancellations that the search saw.
+func (set *ruleSet) compile(ctx context.Context, r *rule) error {
+	var lift modular.Lift
+	var places []int
+	wanted := slices.Concat(r.weights...)
+	for place, w := range wanted {
+		if w != 0 {
+			places = append(places, place)
+		}
+	}
+	for prime := range maxRulePrimes {
+		recipes, err := set.recipes(ctx, prime)
+		if err != nil {
+			return err
+		}
+		if r.number >= len(recipes) || recipes[r.number].shifts != r.shifts {
+			continue
+		}
+		all := slices.Concat(recipes[r.number].weights...)
+		if !slices.EqualFunc(all, wanted, func(a, b uint64) bool { return (a == 0) == (b == 0) }) {
+			continue
+		}
+		lift.Add(set.engine.residues(prime).field, slices.DeleteFunc(all, func(w uint64) bool { return w == 0 }))
+		numbers, ok := lift.Rationals()
+		if !ok {
+			continue
+		}
+		scaled, _ := lattice.Integers(numbers)
+		flat := make([]lattice.Int, len(wanted))
+		for i, place := range places {
+			flat[place] = scaled[i]
+		}
+		weights := make([][]lattice.Int, len(r.weights))
+		for u, row := range r.weights {
+			if row != nil {
+				weights[u], flat = flat[:len(row)], flat[len(row):]
+			}
+		}
+		if op := newOperator(set.engine.relations, set.sector, weights); len(op) == r.shifts {
+			r.operator = op
+			return nil
+		}
+	}
+	return plan.ErrUnlucky
+}

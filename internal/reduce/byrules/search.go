@@ -1,0 +1,242 @@
+package byrules
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"ibp/internal/family"
+	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/sector"
+)
+
+// At large d a relation is a polynomial in one variable a line: y for I+/d on a
+// line of the sector, x for I- on the others. The search eliminates among the
+// relations, and then among their products with one variable. A result keeps
+// its corrections in 1/d within its own degree as long as that degree is at
+// least the multiplier's, and then it can serve as a rule.
+
+// A recipe is such a result: which relations to add up, with which multipliers.
+type recipe struct {
+	lead []int // the variables of its highest monomial at large d
+	// weights[u+1][i] belongs to relation i times variable u, or times 1 for
+	// u = family.None. Unused multipliers are nil.
+	weights [][]uint64
+	shifts  int  // the number of integrals in it, at generic indices
+	spare   bool // an earlier recipe reduces its lead already
+}
+
+// A monomial packs its degree and then its variables' ranks in rising order,
+// so that comparing integers is the graded reverse lexicographic order.
+type monomial uint32
+
+func newMonomial(ranks ...int) monomial {
+	slices.Sort(ranks)
+	m := monomial(len(ranks)) << 24
+	for i, rank := range ranks {
+		m |= monomial(rank) << (16 - 8*i)
+	}
+	return m
+}
+
+func (m monomial) degree() int { return int(m >> 24) }
+
+// A term of a sparse vector, which lists the highest key first.
+type term[K cmp.Ordered] struct {
+	key   K
+	value uint64
+}
+
+// addMultiple returns a + c b.
+func addMultiple[K cmp.Ordered](f modular.Field, a []term[K], c uint64, b []term[K]) []term[K] {
+	sum := make([]term[K], 0, len(a)+len(b))
+	for _, t := range b {
+		for len(a) > 0 && a[0].key > t.key {
+			sum, a = append(sum, a[0]), a[1:]
+		}
+		t.value = f.Mul(c, t.value)
+		if len(a) > 0 && a[0].key == t.key {
+			t.value, a = f.Add(t.value, a[0].value), a[1:]
+		}
+		if t.value != 0 {
+			sum = append(sum, t)
+		}
+	}
+	return append(sum, a...)
+}
+
+// A row is a polynomial and the products that it was made from. A product's
+// key is its generator times (size + 1), plus its multiplier + 1.
+type row struct {
+	polynomial []term[monomial]
+	products   []term[int]
+	inverse    uint64 // -1 over the leading coefficient, once it is a pivot
+	shifts     int
+}
+
+type search struct {
+	*residues
+	sector     sector.Set
+	generators []generator
+	variables  []int // by rank
+	ranks      []int
+	pivots     map[monomial]*row
+	recipes    []recipe
+}
+
+// findRecipes does the same steps modulo every lucky prime, so that the
+// weights from several can be lifted together.
+func findRecipes(ctx context.Context, r *residues, s sector.Set) ([]recipe, error) {
+	c := &search{residues: r, sector: s, generators: r.generators(s), ranks: make([]int, r.size), pivots: map[monomial]*row{}}
+	// Numerators rank highest, so what stays unreduced has dots only.
+	c.variables = slices.Concat((lattice.AllLines(r.size) &^ s).Lines(), s.Lines())
+	slices.Reverse(c.variables)
+	for rank, a := range c.variables {
+		c.ranks[a] = rank
+	}
+	if err := c.eliminate(ctx, 0, []int{family.None}); err != nil {
+		return nil, err
+	}
+	if len(c.recipes[0].lead) == 0 {
+		return c.recipes, nil // the triangle rule, which reduces everything
+	}
+	err := c.eliminate(ctx, 1, c.variables)
+	return c.recipes, err
+}
+
+func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) error {
+	var leads []monomial
+	settle := func(r *row) {
+		if len(r.polynomial) > 0 {
+			r.inverse = c.field.Neg(c.field.Inv(r.polynomial[0].value))
+			c.pivots[r.polynomial[0].key], leads = r, append(leads, r.polynomial[0].key)
+		}
+	}
+	// Linear results wait, so that the shortest of them become the rules.
+	var linear []*row
+	for g := range c.generators {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		for _, u := range multipliers {
+			r := c.product(g, u)
+			if c.reduceLead(r, 2); len(r.polynomial) > 0 && r.polynomial[0].key.degree() < 2 {
+				r.shifts, linear = c.countShifts(r), append(linear, r)
+			} else {
+				settle(r)
+			}
+		}
+	}
+	slices.SortStableFunc(linear, func(a, b *row) int { return a.shifts - b.shifts })
+	for _, r := range linear {
+		c.reduceLead(r, 0)
+		settle(r)
+	}
+	slices.Sort(leads)
+	for _, lead := range leads {
+		next := recipe{}
+		for i := range lead.degree() {
+			next.lead = append(next.lead, c.variables[lead>>(16-8*i)&0xff])
+		}
+		next.spare = slices.ContainsFunc(c.recipes, func(r recipe) bool { return divides(r.lead, next.lead) })
+		if degree == 0 || lead.degree() >= degree && !next.spare {
+			next.weights, next.shifts = c.weights(c.pivots[lead]), c.countShifts(c.pivots[lead])
+			c.recipes = append(c.recipes, next)
+		}
+	}
+	return nil
+}
+
+// divides compares two lists of variables that are sorted alike.
+func divides(factor, product []int) bool {
+	for _, a := range product {
+		if len(factor) > 0 && factor[0] == a {
+			factor = factor[1:]
+		}
+	}
+	return len(factor) == 0
+}
+
+// product returns generator g times variable u, at large d and on the cut.
+func (c *search) product(g, u int) *row {
+	r := &row{products: []term[int]{{g*(c.size+1) + u + 1, 1}}}
+	add := func(value uint64, variables ...int) {
+		ranks := make([]int, 0, 3)
+		for _, a := range variables {
+			if a != family.None {
+				ranks = append(ranks, c.ranks[a])
+			}
+		}
+		r.polynomial = append(r.polynomial, term[monomial]{newMonomial(ranks...), value})
+	}
+	if trace := c.generators[g].trace; trace != 0 {
+		add(trace, u)
+	}
+	for _, t := range c.generators[g].terms {
+		if c.sector.Has(t.Raise) && (t.Lower == family.None || !c.sector.Has(t.Lower)) {
+			add(t.Coefficient, u, t.Raise, t.Lower)
+		}
+	}
+	slices.SortFunc(r.polynomial, func(a, b term[monomial]) int { return cmp.Compare(b.key, a.key) })
+	return r
+}
+
+// reduceLead eliminates leading monomials of at least the given degree. The
+// rest stays as it is, which keeps the rules short.
+func (c *search) reduceLead(r *row, degree int) {
+	for len(r.polynomial) > 0 && r.polynomial[0].key.degree() >= degree {
+		pivot := c.pivots[r.polynomial[0].key]
+		if pivot == nil {
+			return
+		}
+		multiple := c.field.Mul(r.polynomial[0].value, pivot.inverse)
+		r.polynomial = addMultiple(c.field, r.polynomial, multiple, pivot.polynomial)
+		r.products = addMultiple(c.field, r.products, multiple, pivot.products)
+	}
+}
+
+// weights scales a pivot's products so that its lead has the coefficient -1.
+func (c *search) weights(r *row) [][]uint64 {
+	weights := make([][]uint64, c.size+1)
+	for _, p := range r.products {
+		u := p.key % (c.size + 1)
+		if weights[u] == nil {
+			weights[u] = make([]uint64, len(c.relations))
+		}
+		c.field.AddMultiple(weights[u], c.field.Mul(p.value, r.inverse), c.generators[p.key/(c.size+1)].weights)
+	}
+	return weights
+}
+
+// countShifts evaluates the whole operator of a row at random indices and d,
+// and counts the integrals that survive.
+func (c *search) countShifts(r *row) int {
+	f := c.field
+	d, index := f.Point(uint64(c.size)), func(a int) uint64 { return modular.Mix(uint64(a)) >> 16 }
+	unit := func(a int) uint64 { return modular.Mix(^uint64(a)) * uint64(min(a+1, 1)) }
+	sums := map[uint64]uint64{} // by a hash that is linear in the shift
+	for _, p := range r.products {
+		g, u := c.generators[p.key/(c.size+1)], p.key%(c.size+1)-1
+		factor, step := f.Mul(p.value, d), 0
+		if u != family.None {
+			if step = lattice.Step(c.sector, u); step > 0 {
+				factor = f.Mul(p.value, index(u))
+			}
+		}
+		seed := unit(u) * uint64(step)
+		sums[seed] = f.Add(sums[seed], f.Mul(factor, f.Mul(g.trace, d)))
+		for _, t := range g.terms {
+			n, shift := index(t.Raise), seed+unit(t.Raise)-unit(t.Lower)
+			if t.Raise == u {
+				n += uint64(step)
+			}
+			sums[shift] = f.Add(sums[shift], f.Mul(factor, f.Mul(t.Coefficient, n)))
+		}
+	}
+	count := 0
+	for _, sum := range sums {
+		count += int(min(sum, 1))
+	}
+	return count
+}

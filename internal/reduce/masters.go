@@ -1,0 +1,71 @@
+package reduce
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/job"
+	"ibp/internal/roots"
+	"ibp/internal/sector"
+)
+
+// Masters returns the basis that Reduce uses, from the top sector down. A basis
+// in the options is checked, and must span the whole family on the cut.
+func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
+	v, err := r.view(o)
+	if err != nil {
+		return nil, err
+	}
+	_, bySector, err := v.masters(ctx)
+	masters := slices.Concat(bySector...)
+	if err != nil || o.Basis == nil {
+		return masters, err
+	}
+	if err := r.checkIntegrals(nil, o.Basis); err != nil {
+		return nil, err
+	}
+	return o.Basis, v.untilLucky(func() error {
+		_, err := v.source(ctx, integrals(masters), o)
+		return err
+	})
+}
+
+// masters returns the classes on the cut, and the default basis in each.
+func (v *view) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
+	if classes, err = v.classes(ctx, len(v.family.Lines)); err != nil {
+		return nil, nil, err
+	}
+	classes = slices.DeleteFunc(classes, func(c *sector.Class) bool { return !c.OnCut })
+	err = v.untilLucky(func() (err error) {
+		masters, err = v.engine.Masters(ctx, classes)
+		return err
+	})
+	return classes, masters, err
+}
+
+// Sector describes a class of equal sectors that do not vanish.
+type Sector struct {
+	Members []sector.Set // the representative first
+	// Roots counts the roots of (4.4) with multiplicity, if Dimension, that of their set, is not positive.
+	Roots, Dimension int
+	Masters          [][]int
+}
+
+// Sectors returns the table of sectors, from the top down.
+func (r *Reducer) Sectors(ctx context.Context, o Options) ([]Sector, error) {
+	v, err := r.view(o)
+	if err != nil {
+		return nil, err
+	}
+	classes, masters, err := v.masters(ctx)
+	if err != nil {
+		return nil, err
+	}
+	table := make([]Sector, len(classes))
+	return table, job.Each(ctx, len(classes), func(i int) (err error) {
+		job.Report(ctx, "counting roots", i, len(classes))
+		table[i] = Sector{Members: classes[i].Members, Masters: masters[i]}
+		table[i].Roots, table[i].Dimension, err = roots.Count(ctx, r.family, classes[i].Representative().Lines())
+		return err
+	})
+}

@@ -1,0 +1,165 @@
+package reduce
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"slices"
+
+	"ibp/internal/expand"
+	"ibp/internal/modular"
+	"ibp/internal/reconstruct"
+	"ibp/internal/reduce/byrules"
+	"ibp/internal/reduce/byseries"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+	"ibp/internal/tape"
+)
+
+// seriesSource reduces by the paper's route. That knows no symmetries, so it
+// reduces to the plain basis, and the symmetries enter as sums that vanish.
+func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source, error) {
+	plainTable := v.sectors.WithoutSymmetries()
+	var classes, plainClasses []*sector.Class
+	sectors, err := v.sectorsBelow(ctx, targets)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range sectors {
+		if plainClasses = append(plainClasses, plainTable.Class(s)); s == v.sectors.Class(s).Representative() {
+			classes = append(classes, v.sectors.Class(s))
+		}
+	}
+	plain, err := byrules.New(v.family, plainTable, v.prime).Masters(ctx, plainClasses)
+	if err != nil {
+		return nil, err
+	}
+	symmetric, err := v.engine.Masters(ctx, classes)
+	if err != nil {
+		return nil, err
+	}
+	var withRoots [][]int
+	var zeros []plan.Target
+	for i, s := range sectors {
+		if len(plain[i]) > 0 {
+			withRoots, zeros = append(withRoots, s.Lines()), append(zeros, v.symmetryRelations(s, plain[i])...)
+		}
+	}
+	basis := slices.Concat(symmetric...)
+	inner, err := v.plainSeries(ctx, withRoots, slices.Concat(plain...), slices.Concat(targets, integrals(basis), zeros))
+	if err != nil {
+		return nil, err
+	}
+	s, err := changeBasis(ctx, v.family.Name, inner, len(targets), basis, len(zeros))
+	if err != nil {
+		return nil, err
+	}
+	return s.keep(func(master []int) bool { return v.sectors.Class(sector.Of(master)).OnCut }), nil
+}
+
+// sectorsBelow lists the sectors that the targets and their images reach.
+func (v *view) sectorsBelow(ctx context.Context, targets []plan.Target) ([]sector.Set, error) {
+	var sectors []sector.Set
+	seen := map[sector.Set]bool{}
+	visit := func(s sector.Set) {
+		if !seen[s] && v.sectors.Class(s) != nil {
+			seen[s], sectors = true, append(sectors, s)
+		}
+	}
+	for _, target := range targets {
+		for _, t := range target {
+			visit(sector.Of(t.Indices))
+		}
+	}
+	for i := 0; i < len(sectors) && ctx.Err() == nil; i++ {
+		visit(v.sectors.Class(sectors[i]).Representative())
+		for _, a := range sectors[i].Lines() {
+			visit(sectors[i] &^ (1 << a))
+		}
+	}
+	return sectors, context.Cause(ctx)
+}
+
+// symmetryRelations returns the differences of a sector's integrals and their images.
+func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []plan.Target) {
+	class := v.sectors.Class(s)
+	symmetries := v.sectors.Automorphisms(class)
+	if s != class.Representative() {
+		symmetries = []*sector.Symmetry{v.sectors.ToRepresentative(s)}
+	}
+	for _, symmetry := range symmetries {
+		m := lattice.NewMapping(symmetry)
+		for _, indices := range integrals {
+			if !m.Reaches(indices) {
+				continue
+			}
+			var zero plan.Target
+			divisor := m.Apply(indices, func(c lattice.Int, p lattice.Point) {
+				zero = append(zero, plan.Term{Indices: p.Unpack(make([]int, len(indices))), Num: []*big.Int{c.Big()}})
+			})
+			zeros = append(zeros, append(zero, plan.Term{Indices: indices, Num: []*big.Int{new(big.Int).Neg(divisor.Big())}}))
+		}
+	}
+	return zeros
+}
+
+// plainSeries evaluates the fractions that byseries finds for each prime.
+func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []plan.Target) (*source, error) {
+	var distinct [][]int
+	numbers := lattice.NewTable(v.family.Size())
+	s := &source{Layout: plan.Layout{Masters: masters}, width: 1}
+	for i, target := range targets {
+		for _, t := range target {
+			if _, fresh := numbers.Intern(lattice.NewPoint(t.Indices)); fresh {
+				distinct = append(distinct, t.Indices)
+			}
+		}
+		for j := range masters {
+			s.Entries = append(s.Entries, plan.Entry{Target: i, Master: j})
+		}
+	}
+	system, err := byseries.New(ctx, v.family, sectors, masters, distinct)
+	if err != nil {
+		return nil, err
+	}
+	byPrime := map[int][][]modular.Fraction{}
+	sample := func(batch reconstruct.Batch) (out reconstruct.Sample) {
+		field := batch.Field()
+		out.Values = make([]tape.Vector, len(s.Entries))
+		for lane, d := range batch.Points() {
+			for i, target := range targets {
+				for _, t := range target {
+					id, _ := numbers.Intern(lattice.NewPoint(t.Indices))
+					weight, regular := t.WeightAt(field, d)
+					for j, fraction := range byPrime[batch.Prime][id] {
+						value, ok := field.EvalFraction(fraction, d)
+						sum := &out.Values[i*len(masters)+j][lane]
+						*sum, regular = field.Add(*sum, field.Mul(weight, value)), regular && ok
+					}
+					if !regular {
+						out.Unlucky |= 1 << lane
+					}
+				}
+			}
+		}
+		return out
+	}
+	s.sample = func(ctx context.Context, batches []reconstruct.Batch) (samples []reconstruct.Sample, err error) {
+		for _, batch := range batches {
+			if byPrime[batch.Prime] == nil {
+				byPrime[batch.Prime], err = system.Modulo(ctx, batch.Field())
+			}
+			switch {
+			case errors.Is(err, expand.ErrUnlucky):
+				samples, err = append(samples, reconstruct.Sample{Values: make([]tape.Vector, len(s.Entries)), Unlucky: reconstruct.AllUnlucky}), nil
+			case err != nil:
+				return nil, err
+			default:
+				samples = append(samples, sample(batch))
+			}
+		}
+		return samples, nil
+	}
+	return s, nil
+}

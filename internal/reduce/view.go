@@ -1,0 +1,98 @@
+package reduce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/family"
+	"ibp/internal/reconstruct"
+	"ibp/internal/reduce/byrules"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+)
+
+// maxAttempts is how many random points may go wrong before that cannot be chance.
+const maxAttempts = 3
+
+type viewKey struct {
+	cut          sector.Set
+	noSymmetries bool
+}
+
+// A view is the family on one cut, with or without symmetries.
+type view struct {
+	viewKey
+	family  *family.Family
+	sectors *sector.Table
+	engine  *byrules.Engine
+	prime   int // at which the methods learn
+}
+
+func (r *Reducer) view(o Options) (*view, error) {
+	f := r.family
+	if !slices.Contains([]Method{Fastest, Rules, Laporta, Series}, o.Method) {
+		return nil, fmt.Errorf("there is no method %q: choose %q, %q or %q", o.Method, Rules, Laporta, Series)
+	}
+	for _, a := range o.Cut {
+		if !slices.Contains(f.Lines, a) {
+			return nil, fmt.Errorf("the cut names %d, which is no line of %s: its lines are %v", a+1, f.Name, sector.SetOf(f.Lines))
+		}
+	}
+	key := viewKey{sector.SetOf(o.Cut), o.NoSymmetries}
+	if r.views[key] == nil {
+		if err := f.CheckKinematics(); err != nil {
+			return nil, err
+		}
+		sectors, err := sector.NewTable(f, key.cut, !key.noSymmetries)
+		if err != nil {
+			return nil, err
+		}
+		r.views[key] = &view{viewKey: key, family: f, sectors: sectors, engine: byrules.New(f, sectors, 0)}
+	}
+	return r.views[key], nil
+}
+
+// untilLucky repeats work whose learning point was unlucky, at another prime.
+// After any error the engine may be half-way through a step, so it is replaced.
+func (v *view) untilLucky(work func() error) error {
+	for attempt := 1; ; attempt++ {
+		err := work()
+		if err == nil {
+			return nil
+		}
+		unlucky := errors.Is(err, plan.ErrUnlucky) || errors.Is(err, reconstruct.ErrSingular)
+		if unlucky {
+			v.prime++
+		}
+		if !errors.Is(err, errBasis) {
+			v.engine = byrules.New(v.family, v.sectors, v.prime)
+		}
+		if !unlucky || attempt == maxAttempts {
+			return err
+		}
+	}
+}
+
+// classes lists the classes with up to a number of lines, the largest first.
+func (v *view) classes(ctx context.Context, lines int) ([]*sector.Class, error) {
+	if err := v.sectors.Prepare(ctx, lines); err != nil {
+		return nil, err
+	}
+	var classes []*sector.Class
+	for ; lines > 0; lines-- {
+		classes = append(classes, v.sectors.Level(lines)...)
+	}
+	return classes, nil
+}
+
+// mostLines returns the number of lines in the targets' largest sector.
+func mostLines(targets []plan.Target) (lines int) {
+	for _, target := range targets {
+		for _, t := range target {
+			lines = max(lines, sector.Of(t.Indices).Count())
+		}
+	}
+	return lines
+}

@@ -1,0 +1,38 @@
+package stdlib
+
+// sunset is the two-loop family with three equal masses.
+const sunset = "family sun { loops p1, p2; D1 = p1^2 - 1; D2 = p2^2 - 1; D3 = (p1 + p2)^2 - 1 }\n"
+
+var reductionTopic = topic{"Reduction to master integrals", []entry{
+	{
+		name: "reduce", params: []string{"x", "cut=", "symmetries=", "basis=", "method="}, run: reduceIntegrals,
+		summary: "Writes integrals in master integrals, exactly in d.",
+		details: "x is an integral, a combination or a list; its integrals share their work, and the family keeps " +
+			"what it has learned. cut=[lines] keeps only the masters that can be written with all those lines, and skips " +
+			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] takes any independent " +
+			`integrals that span the result. method is "rules" (the default), "laporta" or "series"; all give the same result.`,
+		example: sunset + `reduce(sun(2,1,2))
+#> (d - 3)*(d - 2)/9*sun(1,1,1) - (d - 2)^2/12*sun(1,1,0)
+reduce(sun(1,1,1), cut=1..3, basis=[sun(2,1,1)])
+#> 3/(d - 3)*sun(2,1,1)`,
+	},
+	{
+		name: "masters", params: []string{"f", "cut=", "symmetries=", "basis=", "method="}, run: listMasters,
+		summary: "Lists the master integrals that reduce uses.",
+		details: "The options are those of reduce. A sector's corner comes first, then the integrals with the fewest " +
+			"dots on the earliest lines. Of equal sectors, the one with the earliest lines stands for all.",
+		example: sunset + `masters(sun)
+#> [sun(1,1,1), sun(1,1,0)]
+len(masters(sun, symmetries=false))
+#> 4`,
+	},
+	{
+		name: "sectors", params: []string{"f", "cut=", "symmetries="}, run: listSectors,
+		summary: "Lists the sectors that do not vanish, with their roots and masters.",
+		details: "Each entry has the fields lines, roots (the number of roots of (4.4), with multiplicity), masters, " +
+			"and equal: the sectors that a symmetry maps onto this one.",
+		example: sunset + `for s in sectors(sun) { print s.lines, s.roots, s.masters, s.equal }
+#> [1, 2, 3] 1 [sun(1,1,1)] []
+#> [1, 2] 1 [sun(1,1,0)] [[1, 3], [2, 3]]`,
+	},
+}}

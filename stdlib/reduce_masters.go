@@ -1,0 +1,73 @@
+package stdlib
+
+import (
+	"fmt"
+
+	"ibp/internal/expr"
+	"ibp/internal/scalar"
+	"ibp/internal/sector"
+	"ibp/interp"
+)
+
+func listMasters(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	options, basis, err := reduceOptions(c, &f)
+	if err != nil {
+		return nil, err
+	}
+	if options.Basis, err = basisOf(c, f, basis); err != nil {
+		return nil, err
+	}
+	reducer, err := reducerOf(f)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	masters, err := reducer.Masters(c.Context, options)
+	if err != nil {
+		return nil, err
+	}
+	return integralList(f, masters)
+}
+
+func integralList(f *interp.Family, integrals [][]int) (list interp.List, err error) {
+	xs := make([]expr.Expr, len(integrals))
+	for i, indices := range integrals {
+		if xs[i], err = expr.Combine([]expr.Term{{Coefficient: scalar.Int(1), Function: f.Function, Indices: indices}}); err != nil {
+			return list, err
+		}
+	}
+	return interp.ExprList(xs), nil
+}
+
+func listSectors(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	options, _, err := reduceOptions(c, &f)
+	if err != nil {
+		return nil, err
+	}
+	reducer, err := reducerOf(f)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	table, err := reducer.Sectors(c.Context, options)
+	if err != nil {
+		return nil, err
+	}
+	lines := func(s sector.Set) interp.Value { return interp.Lines(s.Lines()).List() }
+	var rows []interp.Value
+	for _, s := range table {
+		masters, err := integralList(f, s.Masters)
+		if err != nil {
+			return nil, err
+		}
+		count := interp.Field{Name: "roots", Value: interp.Int(s.Roots)}
+		if s.Dimension > 0 {
+			count.Value = interp.String(fmt.Sprint("a set of dimension ", s.Dimension))
+		}
+		rows = append(rows, &interp.Record{Fields: []interp.Field{
+			{Name: "lines", Value: lines(s.Members[0])}, count, {Name: "masters", Value: masters},
+			{Name: "equal", Value: interp.ListOf(s.Members[1:], lines)},
+		}})
+	}
+	return interp.NewList(rows...), nil
+}
