@@ -93,17 +93,16 @@ func (n Notation) product(text string) string {
 	if below == nil {
 		return n.factors(after)
 	}
-	var fraction string
-	if max(len(strings.Join(above, "")), len(strings.Join(below, ""))) <= widest {
-		fraction = `\frac{` + n.side(above) + `}{` + n.side(below) + `}`
-	} else {
+	top, bottom := n.side(above), n.side(below)
+	fraction, times := `\frac{`+top+`}{`+bottom+`}`, `\,`
+	if max(len(strings.Join(above, "")), len(strings.Join(below, ""))) > widest {
 		// A built-up fraction cannot break.
-		fraction = n.factors(above) + `\big/\allowbreak ` + parenthesised(n.side(below))
+		fraction, times = n.factors(above)+`\big/\allowbreak `+parenthesised(bottom), ` \times `
 	}
 	if after == nil {
 		return fraction
 	}
-	return fraction + `\,` + n.factors(after)
+	return fraction + times + n.factors(after)
 }
 
 func (n Notation) side(factors []string) string {
@@ -125,13 +124,15 @@ func (n Notation) factors(factors []string) string {
 	var formula strings.Builder
 	long := len(strings.Join(factors, "")) > widest/2
 	for i, factor := range factors {
-		if i > 0 && long {
-			formula.WriteString(`\allowbreak `)
-		}
-		if i > 0 && number.MatchString(factor) {
+		switch {
+		case i == 0:
+		case number.MatchString(factor):
 			formula.WriteString(`\cdot `)
-		} else if i > 0 && !strings.HasPrefix(factor, "(") {
+		case !strings.HasPrefix(factor, "("):
 			formula.WriteString(`\,`)
+		}
+		if i > 0 && long && strings.Contains(factor, "(") {
+			formula.WriteString(`\allowbreak `)
 		}
 		formula.WriteString(n.power(factor))
 	}

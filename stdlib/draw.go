@@ -1,0 +1,92 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"ibp/internal/atomicfile"
+	"ibp/internal/draw"
+	"ibp/interp"
+)
+
+var picturesTopic = topic{"Pictures and LaTeX", []entry{{
+	name: "draw", params: []string{"path", "x"}, run: drawToFile,
+	summary: "Draws the graph of a family, a root or an integral as SVG; a list gives several, three in a row.",
+	details: "The graph is found from the denominators. Massive lines are bold. A family shows its lines with their numbers, " +
+		"an integral its positive indices with dots, and a root its hard lines with their `lambda`, through letters and a legend " +
+		"where the values are long. An integral that factorises is drawn as a product. A leg's momentum is given up to its sign.",
+	example: twoLoop + `draw("sunrise.svg", [f, f(2,1,1), solve lambda for f])`,
+}, {
+	name: "latex", params: []string{"x", "document="}, run: toLatex,
+	summary: "Any value as LaTeX, in the paper's notation.",
+	details: "The result is a formula without dollars, or paragraphs for what `explain` gives; it needs only amsmath. " +
+		"With `document=true` it is a whole file, in which long formulas break across lines.",
+	example: twoLoop + `latex((d - 3)/(d - 4) f(1,1,1))
+#> \frac{d - 3}{d - 4}\,f(1,1,1)`,
+}}}
+
+const mostPictures = 300
+
+func drawToFile(c *interp.Call) (interp.Value, error) {
+	var path interp.Path
+	var x interp.Value
+	if err := c.Unpack(&path, &x); err != nil {
+		return nil, err
+	}
+	if !strings.EqualFold(filepath.Ext(string(path)), ".svg") {
+		return nil, c.Blame(0, errors.New("draw writes SVG, so the file's name must end in .svg"))
+	}
+	items := slices.Collect(interp.Leaves(x))
+	if len(items) == 0 || len(items) > mostPictures {
+		return nil, c.Blame(1, fmt.Errorf("a file holds from 1 to %d pictures, and this list has %d", mostPictures, len(items)))
+	}
+	pictures := make([]draw.Picture, len(items))
+	for i, item := range items {
+		diagram, err := diagramOf(c, item)
+		if err != nil {
+			return nil, c.Blame(1, err)
+		}
+		pictures[i] = diagram.Picture
+	}
+	svg, err := draw.SVG(c.Context, pictures...)
+	if err != nil {
+		return nil, err
+	}
+	return nil, c.Blame(0, atomicfile.Write(string(path), func(w io.Writer) error {
+		_, err := io.WriteString(w, svg)
+		return err
+	}))
+}
+
+func diagramOf(c *interp.Call, v interp.Value) (*draw.Diagram, error) {
+	corner := func(f *interp.Family, lines []int) (*draw.Diagram, error) {
+		indices := make([]int, f.Symbolic.Size())
+		for _, line := range lines {
+			indices[line] = 1
+		}
+		return draw.NewDiagram(c.Context, f.Symbolic, indices, strings.Replace(f.Name(), interp.Unnamed, "the family", 1))
+	}
+	switch v := v.(type) {
+	case *interp.Family:
+		return corner(v, v.Symbolic.Lines)
+	case *interp.Root:
+		diagram, err := corner(v.Owner, v.Hard)
+		if err == nil {
+			diagram.LabelWith(v.Lambda)
+		}
+		return diagram, err
+	case interp.Expr:
+		if integral, ok := v.Integral(); ok {
+			f, err := c.FamilyOf(integral.Function)
+			if err != nil {
+				return nil, err
+			}
+			return draw.NewDiagram(c.Context, f.Symbolic, integral.Indices, integral.String())
+		}
+	}
+	return nil, fmt.Errorf("expected a family, a root or a single integral, found the %s %.40s", v.Type(), v)
+}
