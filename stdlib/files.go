@@ -1,9 +1,7 @@
 package stdlib
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/table"
@@ -66,9 +64,8 @@ func readTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	if len(file.Families) > 1 {
-		c.Output().Note(fmt.Sprintf("%s names %d families (%.200s), and all their integrals are taken as those of %s",
-			path, len(file.Families), strings.Join(file.Families, ", "), target.Function.Name()))
+	for _, note := range file.Notes {
+		c.Output().Note(note)
 	}
 	c.DeclareSymbols(file.Symbols...)
 	if file.Values != nil {

@@ -137,12 +137,12 @@ func Commutator(a, b Expr) (Expr, error) {
 // Div returns a/b. The divisor is a scalar, a series, exp(...) or alpha^n, or
 // the one integral of which a is a multiple.
 func Div(a, b Expr) (Expr, error) {
-	if b.Kind() >= KindRelation && b.Len() == 1 && len(b.change) == 0 && !b.isSeries {
-		t, _ := b.only()
-		if rest, err := a.WithTerms([]Term{t.basis().times(a.coefficientOf(t.basis()))}); err == nil && Equal(rest, a) {
-			return Coefficient(a, b)
+	if t, ok := b.only(); ok && t.Function != nil {
+		multiple, err := basisPart(a, t.basis())
+		if err != nil || a.Len() != multiple.Len() {
+			return Expr{}, fmt.Errorf("only a multiple of %s can be divided by it", single(t.basis().times(one)))
 		}
-		return Expr{}, fmt.Errorf("only a multiple of %s can be divided by it", single(t.basis().times(one)))
+		a, b = multiple, FromScalar(t.Coefficient)
 	}
 	inverse, err := invert(b)
 	if err != nil {

@@ -3,6 +3,7 @@ package scalar
 import (
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 
 	"ibp/internal/algebraic"
@@ -44,7 +45,9 @@ func (f Factored) Sides() (above, below string) {
 		}
 		text := printSum(sum)
 		switch {
-		case factor.Power > 0 || text == NameAlpha:
+		case text == NameAlpha: // as in the paper: alpha^-2*lambda
+			top = slices.Insert(top, 0, printPower(text, factor.Power))
+		case factor.Power > 0:
 			top = append(top, printPower(text, factor.Power))
 		default:
 			bottom = append(bottom, printPower(text, -factor.Power))

@@ -53,6 +53,9 @@ func (r *reader) readKira() {
 			r.Expected("a coefficient in parentheses, and then the end of the line")
 		}
 	}
+	if isTable && group != nil {
+		r.notes = append(r.notes, r.File+" does not end with a blank line, so its last rule may be cut short")
+	}
 	closeGroup()
 }
 

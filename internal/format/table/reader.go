@@ -21,6 +21,7 @@ type reader struct {
 	notation *notation
 	symbols  map[string]uint64 // with their values in the trial evaluation
 	families map[string]bool
+	notes    []string
 	trial    *residues
 	masters  map[expr.Key][]int // so that equal integrals share their indices
 	polled   int

@@ -4,6 +4,7 @@ package table
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -25,8 +26,8 @@ type File struct {
 	Table
 	// Symbols are those that the coefficients name, sorted.
 	Symbols []string
-	// Families are the names that the file gives its integrals, sorted.
-	Families []string
+	// Notes name what was read but may not be what the user thinks.
+	Notes []string
 }
 
 // Target says what a file's contents stand for.
@@ -58,7 +59,11 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 	if r.Err() != nil {
 		return File{}, r.Err()
 	}
-	return File{r.Table, slices.Sorted(maps.Keys(r.symbols)), slices.Sorted(maps.Keys(r.families))}, nil
+	if names := slices.Sorted(maps.Keys(r.families)); len(names) > 1 {
+		r.notes = append(r.notes, fmt.Sprintf("%s names %d families (%.200s), and all their integrals are taken as those of %s",
+			path, len(names), strings.Join(names, ", "), target.Function.Name()))
+	}
+	return File{r.Table, slices.Sorted(maps.Keys(r.symbols)), r.notes}, nil
 }
 
 // The starts of the formats, once comments and blanks are skipped.

@@ -1,0 +1,212 @@
+package table
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"ibp/internal/expr"
+	"ibp/internal/expr/exprtest"
+	"ibp/internal/format/infix"
+	"ibp/internal/modular"
+)
+
+var f = expr.NewFunction("f", 2)
+
+func read(name, text string) (File, error) {
+	return parse(context.Background(), name, text, Target{Function: f})
+}
+
+func (t Table) String() string { return fmt.Sprint(t.Rules, t.Values) }
+
+// spellings are files of one table.
+var spellings = map[string]string{
+	"kira.m":     "{\nbox[0,1] -> \n + 0\n,\nbox[2,1] -> \n + box[1,1]*((-d+3)/(s))\n + box[1,0]*(((2)*d)/(4))\n}\n",
+	"kira.inc":   "id box(0,1) = \n0\n;\n\nid box(2,1) = \n + box(1,1)*(num(-d+3)*den(s))\n + box(1,0)*(d)*prefactor(1/2)\n;\n",
+	"kira.h":     "* a comment\nFill box(0,1) = 0;\nFill box(2,1) = box(1,1)*rat(3-d,[s]) + box(1,0)*d/2;\n",
+	"box.kira":   "box[0,1]*(-1)\n\nbox[2,1]*(-1)\nbox[1,1]*((3-d)/s)\nbox[1,0]*(d/2)\n",
+	"fire.m":     "(* (* nested *) *) {G[7, {0, 1}] -> 0, G[7, {2, 1}] -> -(((-3 + d)*G[7, {1, 1}])/s) + (d*G[7, {1, 0}])/2}",
+	"litered.m":  "rules = Dispatch[{{j[b, 0, 1] :> 0}, j[b, 2, 1] -> (3 j[b, 1, 1] - d (j[b, 1, 1] - s/2 j[b, 1, 0])) s^-1}];",
+	"feyncalc.m": `{GLI["t", {0, 1}] -> (D - D)*GLI[t, {1, 1}], GLI["t", {2, 1}] -> ((3 - D)*GLI["t", {1, 1}])*s^(-1) + 1\` + "\n" + `0*D*GLI[t, {1, 0}]/20}`,
+	"fire.tables": `{{{1000000000000000000000000000001, {}}, {2, {{3, "-(d-3)/(s)"}, {4, "-(d)/(-2)"}}}, {3, {{3, "1"}}}, {5, {{2, "1"}}}},
+		{{1000000000000000000000000000001, {7, {0,1}}}, {2, {7, {2,1}}}, {3, {7, {1,1}}}, {4, {7, {1,0}}}, {5, {7, {2,1}}}}}`,
+	"our.json": `{"format": "ibp-table", "version": 1, "rules": [{"left": [0,1], "right": []},
+		{"left": [2,1], "right": [{"coefficient": "(3 - d)/s", "integral": [1,1]}, {"coefficient": "d/2", "integral": [1,0]}]}]}`,
+	"our.ibp": "symbols s\ntable = [\n  f(0,1) -> 0, # zero\n  f(2,1) -> (3 - d)/s*f(1,1) + d/2 f(1,0)\n]\n",
+}
+
+const spelled = "[f(0,1) -> 0 f(2,1) -> (3 - d)/s*f(1,1) + d/2*f(1,0)] []"
+
+func TestEverySpellingGivesTheSameTable(t *testing.T) {
+	for name, text := range spellings {
+		for _, name := range []string{name, strings.Replace(name, ".", "_", 1)} {
+			got, err := read(name, text)
+			if (err != nil || got.String() != spelled || !slices.Equal(got.Symbols, []string{"s"})) && name != "our_ibp" {
+				t.Errorf("%s: got %v with %v, %v", name, got, got.Symbols, err)
+			}
+		}
+	}
+}
+
+func TestFilesAsPeopleSaveThem(t *testing.T) {
+	for name, text := range spellings {
+		wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
+		var archive bytes.Buffer
+		w := gzip.NewWriter(&archive)
+		w.Write([]byte(text))
+		w.Close()
+		typeset := strings.NewReplacer("->", "→", "ibp-", "ibp-", "-", "−", "*(", "×(", ", ", ",\u00a0").Replace(text)
+		for i, saved := range []string{"\ufeff" + text, wide, strings.ReplaceAll(text, "\n", "\r\n"), strings.TrimSpace(text), typeset, archive.String()} {
+			path := filepath.Join(t.TempDir(), name)
+			os.WriteFile(path, []byte(saved), 0o600)
+			if got, err := Read(t.Context(), path, Target{Function: f}); err != nil || got.String() != spelled {
+				t.Errorf("%s, variant %d: got %v, %v", name, i, got, err)
+			}
+		}
+	}
+}
+
+func TestListsAndCorners(t *testing.T) {
+	long := strings.Repeat("1234567890", 300)
+	prime := fmt.Sprint(modular.Prime(0).P)
+	for text, want := range map[string]string{
+		"# masters\nbox[1, 1] # 3\n\n- box[1,0]\n[box,0,1]\n[2,-1]": "[] [f(1,1) f(1,0) f(0,1) f(2,-1)]",
+		"box[1,1]*(d)\nbox[1,0]*(2)\n\nbox[2,1]\n":                  "[] [d*f(1,1) + 2*f(1,0) f(2,1)]",
+		"{{7, {1, 1}}, {7, {2, 1}}}":                                "[] [f(1,1) f(2,1)]",
+		"{a[1,1], a[1,1]}":                                          "[] [f(1,1) f(1,1)]",
+		"{}":                                                        "[] []",
+		"{{}, {}}":                                                  "[] []",
+		"":                                                          "[] []",
+		"{a[2,1] -> 0, a[2,1] -> a[1,1] + a[1,1]}":                "[f(2,1) -> 0 f(2,1) -> 2*f(1,1)] []",
+		"{a[2,1] -> " + long + " a[1,1]}":                         "[f(2,1) -> " + long + "*f(1,1)] []",
+		"{a[2,1] -> a[1,1]/" + prime + " + " + prime + "*a[1,0]}": "[f(2,1) -> 1/" + prime + "*f(1,1) + " + prime + "*f(1,0)] []",
+		`{a[2,1] -> \[Mu]^2*m\:03b5*a[1,1]}`:                      "[f(2,1) -> mε*μ^2*f(1,1)] []",
+	} {
+		if got, err := read("list", text); err != nil || got.String() != want {
+			t.Errorf("%.60q: got %v, %v", text, got, err)
+		}
+	}
+}
+
+func TestDoubtsAreNoted(t *testing.T) {
+	for text, want := range map[string]string{
+		"{a[2,1] -> b[1,1]}":          "2 families (a, b)",
+		"{F[7,{2,1}] -> G[7,{1,1}]}":  "",
+		"a[2,1]*(-1)\na[1,1]*(d)\n":   "may be cut short",
+		"a[2,1]*(-1)\na[1,1]*(d)\n\n": "",
+	} {
+		got := exprtest.Must(read("x", text))
+		if notes := strings.Join(got.Notes, ""); !strings.Contains(notes, want) || want == "" && notes != "" {
+			t.Errorf("%q gets the notes %q", text, notes)
+		}
+	}
+}
+
+func TestMistakesGetTheirPlace(t *testing.T) {
+	for text, want := range map[string]string{
+		"{a[1,1] ->\n  a[1,0]*(d+)}":            "x:2:13: expected a number, a symbol or an integral",
+		"{a[1,1] -> a[1,0,0]}":                  "x:1:13: f takes 2 indices, not 3",
+		"{a[1,1] -> a[1,0]/(d-d)}":              "x:1:18: division by zero",
+		"{a[1,1] -> a[1,0]*(1/(1/0))}":          "x:1:24: division by zero",
+		"{a[1,1] -> a[1,0]*a[0,1]}":             "x:1:18: cannot multiply",
+		"{a[1,1] -> 1/a[1,0]}":                  "x:1:13: an integral stands in a denominator",
+		"{a[1,1] -> a[1,0] + 1}":                "x:1:12: cannot add",
+		"{a[1,1] -> 0.5 a[1,0]}":                "x:1:12: a table must be exact",
+		"{a[1,1] -> alpha a[1,0]}":              "x:1:12: the name alpha is taken",
+		"{a[1,1] -> Sqrt[2] a[1,0]}":            "x:1:12: the coefficients of a table must be rational",
+		"{a[1,1] -> d^99999 a[1,0]}":            "x:1:14: an index or an exponent",
+		"{a[1,1] -> 0} more":                    "x:1:15: expected the end",
+		"{a[1,1] -> 0, a[1,0]}":                 "x:1:1: this file mixes",
+		"{d -> 4}":                              "x:1:2: expected an integral on the left",
+		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`: "x:1:9: the second half",
+		`{"format": "ibp-table", "version": 2}`: "x:1:25: this table has version 2",
+		"{" + strings.Repeat("(", 200_000):      "x:1:1002: brackets may be nested",
+	} {
+		if _, err := read("x", text); err == nil || !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%.60q: got the error %v, want %s", text, err, want)
+		}
+	}
+}
+
+// Kira's files of statements and of lines have no end mark, so a cut between two cannot show.
+func TestAFileCutShortIsAnError(t *testing.T) {
+	for name, text := range spellings {
+		text = strings.TrimRight(text, ";\n")
+		for length := 1; length < len(text); length++ {
+			part := strings.TrimSpace(text[:length])
+			between := name == "box.kira" && strings.HasSuffix(part, ")") || strings.HasSuffix(part, ";")
+			if got, err := read(name, text[:length]); err == nil && !between {
+				t.Errorf("%s cut to %q reads as %v", name, part, got)
+			}
+		}
+	}
+}
+
+func FuzzRead(fuzz *testing.F) {
+	for name, text := range spellings {
+		fuzz.Add(Ending(name), text)
+	}
+	fuzz.Add("", "box[1,1] # 3\n[2,1]")
+	field := modular.Prime(1)
+	point := func(name string) uint64 { return field.Point(uint64(len(name))) }
+	fuzz.Fuzz(func(t *testing.T, ending, text string) {
+		got, err := read("x"+ending, text)
+		if _, placed := errors.AsType[*infix.Error](err); err != nil && !placed {
+			t.Fatalf("the error %v has no place", err)
+		}
+		if strings.Count(text, "^") > 2 {
+			return // the normal form may be past the limits
+		}
+		for _, rule := range got.Rules {
+			for _, term := range rule.Right.Terms() {
+				fromText, defined := term.Coefficient.Modulo(field, point)
+				if exact, _ := term.Coefficient.Neg().Modulo(field, point); defined && field.Add(exact, fromText) != 0 {
+					t.Fatalf("the text and the normal form of %s differ", term.Coefficient)
+				}
+			}
+		}
+	})
+}
+
+func BenchmarkRead100MB(b *testing.B) {
+	box := expr.NewFunction("box", 9)
+	for name, coefficient := range map[string]string{
+		"short": "(d-3)/(2*s)",
+		"long":  "(" + strings.Repeat("((1234567890123*d^3-98765432*d+4321)*s^2)*t^5-", 12) + "1)/(8*d^3-112*d^2+504*d-720)",
+	} {
+		b.Run(name, func(b *testing.B) {
+			var text bytes.Buffer
+			text.WriteString("{\n")
+			for i := 0; text.Len() < 100<<20; i++ {
+				fmt.Fprintf(&text, "box[1,1,1,1,1,1,%d,-%d,-%d] -> \n", i%100, i/100%100, i/10000)
+				for master := range 8 {
+					fmt.Fprintf(&text, " + box[1,0,1,1,0,1,1,0,-%d]*(%s)\n", master, coefficient)
+				}
+				text.WriteString(",\n")
+			}
+			text.WriteString("box[0,0,0,0,0,0,0,0,0] -> 0\n}\n")
+			path := filepath.Join(b.TempDir(), "table.m")
+			os.WriteFile(path, text.Bytes(), 0o600)
+			b.SetBytes(int64(text.Len()))
+			var table File
+			for b.Loop() {
+				table = exprtest.Must(Read(b.Context(), path, Target{Function: box}))
+			}
+			var memory runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&memory)
+			b.ReportMetric(float64(memory.HeapAlloc>>20), "MB-kept")
+			runtime.KeepAlive(table)
+		})
+	}
+}
