@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -96,7 +97,12 @@ func main() {
 }
 
 func (v *invocation) run(session *repl.Session) error {
-	if len(v.args) == 0 && len(v.code) == 0 {
+	switch subcommand := strings.Join(v.args[:min(len(v.args), 1)], ""); {
+	case v.source && subcommand != "examples":
+		return wrongCallf("--source goes with ibp examples NAME")
+	case v.family != "" && subcommand != "verify":
+		return wrongCallf("--family goes with ibp verify")
+	case len(v.args) == 0 && len(v.code) == 0:
 		if v.interactive || repl.StdinIsTerminal() {
 			return session.Interact(false)
 		}

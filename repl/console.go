@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/fatih/color"
+	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
 
 	"ibp/interp"
@@ -85,13 +86,34 @@ func (c *console) Print(values ...interp.Value) error {
 	if c.json {
 		return writeJSON(c.results, values)
 	}
-	if len(values) == 1 && c.results.terminal {
-		if _, isText := values[0].(interp.Prose); !isText {
-			_, err := fmt.Fprintln(c.results, c.results.highlight(layOut(values[0], "", c.results.width())))
-			return err
-		}
+	if c.results.terminal {
+		values = c.forTerminal(values)
 	}
 	return interp.PlainOutput{Results: c.results}.Print(values...)
+}
+
+// forTerminal spells values in colour. If they are too wide for a line, the last one is laid out
+// below the others, which usually are its label.
+func (c *console) forTerminal(values []interp.Value) []interp.Value {
+	spelled := make([]interp.Value, len(values))
+	column, width := 0, c.results.width()
+	for i, v := range values {
+		text := interp.Text(v)
+		column += runewidth.StringWidth(text) + 1
+		if _, isProse := v.(interp.Prose); !isProse {
+			switch {
+			case column <= width || i < len(values)-1:
+			case i == 0:
+				text = layOut(v, "", width)
+			default:
+				const margin = indentStep + indentStep
+				text = "\n" + margin + layOut(v, margin, width)
+			}
+			text = c.results.highlight(text)
+		}
+		spelled[i] = interp.String(text)
+	}
+	return spelled
 }
 
 func (c *console) Note(text string) { c.say(c.messages.paint("note: "+text, color.Faint)) }

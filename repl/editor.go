@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/chzyer/readline"
@@ -15,7 +13,6 @@ import (
 	"golang.org/x/term"
 
 	"ibp/internal/decode"
-	"ibp/lang"
 )
 
 // An editor is where the loop's lines come from.
@@ -54,20 +51,6 @@ func openEditor(s *Session) (editor, error) {
 		e.release()
 	}
 	return e, err
-}
-
-// historyFile creates the file for its owner alone. Without one, history lasts for the session.
-func historyFile() string {
-	path, set := os.LookupEnv("IBP_HISTORY")
-	if home, err := os.UserHomeDir(); !set && err == nil {
-		path = filepath.Join(home, ".ibp_history")
-	}
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600)
-	if err != nil {
-		return ""
-	}
-	file.Close()
-	return path
 }
 
 // A lineEditor has history, completion and colours.
@@ -123,62 +106,3 @@ func (e *plainEditor) pending() string {
 func (e *plainEditor) dropPending()  { e.in.Discard(e.in.Buffered()) }
 func (*plainEditor) remember(string) {}
 func (*plainEditor) close()          {}
-
-// openBrackets returns the brackets that code leaves open, outermost first.
-func openBrackets(code string) (open string) {
-	for t := range lang.Scan(code) {
-		open = afterToken(open, t)
-	}
-	return open
-}
-
-func afterToken(open string, t lang.Token) string {
-	switch {
-	case t.Kind == lang.KindSign && strings.Contains("([{", t.Text):
-		return open + t.Text
-	case t.Kind == lang.KindSign && strings.Contains(")]}", t.Text) && open != "":
-		return open[:len(open)-1]
-	}
-	return open
-}
-
-// oneLine joins an input of several lines into one with the same meaning, so that the history
-// brings it back whole, to be edited.
-func oneLine(input string) string {
-	if !strings.Contains(input, "\n") {
-		return input
-	}
-	var joined strings.Builder
-	var previous lang.Token
-	open, broken := "", false
-	for t := range lang.Scan(input) {
-		if t.Kind == lang.KindComment || input[t.Start] == '\n' {
-			broken = true
-			continue
-		}
-		switch {
-		case joined.Len() == 0:
-		case !broken:
-			joined.WriteString(input[previous.End:t.Start])
-		case strings.HasSuffix(open, "(") || strings.HasSuffix(open, "[") || !endsStatement(input, previous) ||
-			t.Kind != lang.KindString && slices.Contains([]string{"else", "{", "}"}, t.Text):
-			joined.WriteString(" ")
-		default:
-			joined.WriteString("; ")
-		}
-		joined.WriteString(input[t.Start:t.End])
-		open, previous, broken = afterToken(open, t), t, false
-	}
-	return joined.String()
-}
-
-// endsStatement reports whether t can be the last token of a statement.
-func endsStatement(input string, t lang.Token) bool {
-	switch t.Kind {
-	case lang.KindSign:
-		return strings.Contains(")]}", t.Text)
-	case lang.KindKeyword:
-		return slices.Contains([]string{"true", "false", "print", "return"}, t.Text) || strings.HasSuffix(input[:t.Start], ".")
-	}
-	return t.Kind != lang.KindEnd
-}

@@ -20,13 +20,45 @@ func layOut(v interp.Value, margin string, width int) string {
 	inner := margin + indentStep
 	switch v := v.(type) {
 	case interp.Expr:
-		return strings.ReplaceAll(strings.Join(v.Summands(), " +\n"+margin), " +\n"+margin+"-", " -\n"+margin)
+		if terms := v.Summands(); len(terms) > 1 {
+			return strings.ReplaceAll(strings.Join(terms, " +\n"+margin), " +\n"+margin+"-", " -\n"+margin)
+		}
+		return breakSums(text, margin, width)
 	case interp.Rule:
 		return v.Left.String() + " ->\n" + inner + layOut(interp.Expr{Expr: v.Right}, inner, width)
 	case interp.List:
 		return "[\n" + inner + layOutEntries(v.Items(), inner, width) + "\n" + margin + "]"
 	}
 	return text
+}
+
+// breakSums lays out a single product, such as a relation: a sum in parentheses that takes most
+// of the width gets one term a line.
+func breakSums(product, margin string, width int) string {
+	var text, group strings.Builder
+	depth := 0
+	for i, r := range product {
+		switch {
+		case r == '(':
+			depth++
+		case r == ')':
+			depth--
+		case r == ' ' && depth == 1 && strings.ContainsAny(product[i-1:i], "+-"):
+			r = '\n'
+		}
+		if group.WriteRune(r); depth > 0 {
+			continue
+		}
+		terms := group.String()
+		if inside, ok := strings.CutPrefix(terms, "("); ok && strings.Contains(terms, "\n") && len(margin)+len(terms) > width*3/4 {
+			terms = strings.ReplaceAll("(\n"+inside[:len(inside)-1], "\n", "\n"+margin+indentStep) + "\n" + margin + ")"
+		} else {
+			terms = strings.ReplaceAll(terms, "\n", " ")
+		}
+		text.WriteString(terms)
+		group.Reset()
+	}
+	return text.String()
 }
 
 // layOutEntries fills lines with numbers, and gives any other entry a line of its own.

@@ -92,32 +92,35 @@ func (l *loop) turn() error {
 // read gathers lines until they make whole statements, or a mistake that no further line can mend.
 func (l *loop) read() (string, error) {
 	var input strings.Builder
+	var open brackets
 	for next := prompt; ; next = continuePrompt {
 		line, err := l.editor.readLine(next)
-		input.WriteString(line)
-		if err != nil {
+		if input.WriteString(line); err != nil {
 			return input.String(), err
 		}
-		if !l.goesOn(input.String()) {
+		for t := range lang.Scan(line) {
+			open = open.after(t)
+		}
+		// While a paste is arriving, open brackets are enough of a sign, and far cheaper than a parse.
+		pasted := firstWord(l.editor.pending())
+		if pasted != "else" && pasted != "{" && (pasted == "" || open == "") && !isIncomplete(input.String()) {
 			return input.String(), nil
 		}
 		input.WriteByte('\n')
 	}
 }
 
-func (l *loop) goesOn(input string) bool {
-	// While a paste is arriving, open brackets are enough of a sign, and far cheaper than a parse.
-	if pending := l.editor.pending(); pending != "" {
-		for t := range lang.Scan(pending) {
-			if t.Kind != lang.KindEnd && t.Kind != lang.KindComment {
-				if t.Text == "else" || t.Text == "{" || openBrackets(input) != "" {
-					return true
-				}
-				break
-			}
+func firstWord(code string) string {
+	for t := range lang.Scan(code) {
+		if t.Kind != lang.KindEnd && t.Kind != lang.KindComment {
+			return code[t.Start:t.End]
 		}
 	}
-	_, err := lang.Parse(context.Background(), &lang.Source{Text: input})
+	return ""
+}
+
+func isIncomplete(code string) bool {
+	_, err := lang.Parse(context.Background(), &lang.Source{Text: code})
 	e, ok := errors.AsType[*lang.Error](err)
 	return ok && e.Incomplete
 }

@@ -94,7 +94,7 @@ func saver(force bool) func(*loop, string) error {
 			return err
 		}
 		l.saved[path] = true
-		l.console.say("saved " + name)
+		l.console.say("saved " + name + ", with every statement that ran to its end")
 		return nil
 	}
 }

@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -61,7 +62,7 @@ func expandAtRoot(c *interp.Call) (interp.Value, error) {
 
 func checkExpandable(x expr.Expr, root *interp.Root) error {
 	if _, isSeries := x.Order(); isSeries {
-		return fmt.Errorf("the integrals hidden in O(...) may grow with d: expand first, and truncate afterwards")
+		return errors.New("the integrals hidden in O(...) may grow with d: expand first, and truncate afterwards")
 	}
 	if !x.IsZero() && x.Kind() != expr.KindCombination {
 		return fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
@@ -75,7 +76,10 @@ func checkExpandable(x expr.Expr, root *interp.Root) error {
 }
 
 // A derivation is what explain gives.
-type derivation []recursion.Step
+type derivation struct {
+	steps []recursion.Step
+	hard  []int
+}
 
 func explain(c *interp.Call) (interp.Value, error) {
 	var x expr.Expr
@@ -87,7 +91,7 @@ func explain(c *interp.Call) (interp.Value, error) {
 		return nil, c.Blame(0, err)
 	}
 	steps, err := recursion.Explain(c.Context, x, root.Root, root.Owner.Function, c.Order())
-	return new(derivation(steps)), err
+	return &derivation{steps, root.Hard}, err
 }
 
 func (*derivation) Type() string { return "derivation" }
@@ -96,7 +100,7 @@ func (d *derivation) String() string { return interp.String(d.Prose()).String() 
 
 func (d *derivation) Prose() string {
 	var paragraphs []string
-	for i, step := range *d {
+	for i, step := range d.steps {
 		lines := []string{fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper)}
 		if step.Text != "" {
 			lines = append(lines, indent(wrap(step.Text, helpWidth-3), "   "))

@@ -1,0 +1,9 @@
+package main
+
+func Example() {
+	main()
+	// Output:
+	// number -2
+	// number -2
+	// number 2
+}

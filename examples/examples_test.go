@@ -1,0 +1,58 @@
+package examples
+
+import (
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"ibp/interp"
+	"ibp/stdlib"
+)
+
+// Each script runs in a copy of this folder, since some write files.
+func TestEveryScriptRuns(t *testing.T) {
+	scripts, err := fs.Glob(os.DirFS("."), "*/*.ibp")
+	if err != nil || len(scripts) == 0 {
+		t.Fatalf("found no scripts: %v", err)
+	}
+	for _, script := range scripts {
+		t.Run(script, func(t *testing.T) {
+			t.Parallel()
+			folder := t.TempDir()
+			if err := os.CopyFS(folder, os.DirFS(".")); err != nil {
+				t.Fatal(err)
+			}
+			var printed strings.Builder
+			in := interp.New(stdlib.Library(), interp.PlainOutput{Results: &printed, Notes: io.Discard})
+			if err := in.RunFile(t.Context(), filepath.Join(folder, script)); err != nil {
+				t.Fatal(err)
+			}
+			if want := landmarks[script]; !strings.Contains(printed.String(), want) {
+				t.Errorf("its output lacks %q:\n%s", want, &printed)
+			}
+		})
+	}
+}
+
+// landmarks are results as the paper has them.
+var landmarks = map[string]string{
+	"paper/one-index.ibp":    "(3.5)  f(3) = g(3) - lam*g(2) + lam^2/2*g(1)\n",
+	"paper/many-indices.ibp": "(4.10) sum of mu lambda = 2\n",
+	"paper/two-loop.ibp":     "(5.11) f(2,1,1) = (3 - d)*f(1,1,1)\n",
+	"paper/figure.ibp":       "e = (2268 + 168*sqrt(26))/625\n",
+}
+
+func TestTheBinaryCarriesEveryScriptOfThePaper(t *testing.T) {
+	files, _ := filepath.Glob("paper/*.ibp")
+	if len(files) != len(Paper()) {
+		t.Errorf("%d files, but %d scripts", len(files), len(Paper()))
+	}
+	for _, file := range files {
+		if script, ok := Find(filepath.Base(file)); !ok || script.Title == "" {
+			t.Errorf("%s is not listed with a title", file)
+		}
+	}
+}
