@@ -32,14 +32,17 @@ func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 
 // masters returns the classes on the cut, and the default basis in each.
 func (v *view) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
-	if classes, err = v.classes(ctx, len(v.family.Lines)); err != nil {
-		return nil, nil, err
-	}
-	classes = slices.DeleteFunc(classes, func(c *sector.Class) bool { return !c.OnCut })
 	err = v.untilLucky(func() (err error) {
+		if err := v.prepare(ctx); err != nil {
+			return err
+		}
+		classes = slices.DeleteFunc(v.classes(), func(c *sector.Class) bool { return !c.OnCut })
 		masters, err = v.engine.Masters(ctx, classes)
 		return err
 	})
+	for i := range masters {
+		masters[i] = slices.DeleteFunc(slices.Clone(masters[i]), v.isSurplus)
+	}
 	return classes, masters, err
 }
 

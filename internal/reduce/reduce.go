@@ -125,18 +125,23 @@ func (v *view) exactly(ctx context.Context, targets []plan.Target, o Options) (s
 		if err != nil {
 			return err
 		}
-		functions, err := reconstruct.Functions(ctx, s.sample, len(s.Entries), s.width)
-		sums = make([][]Term, len(targets))
-		for i, f := range functions {
-			if at := s.Entries[i]; len(f.Num) > 0 {
-				sums[at.Target] = append(sums[at.Target], Term{s.Masters[at.Master], f})
-			}
-		}
+		sums, err = s.reconstruct(ctx, len(targets))
 		return err
 	})
 	if errors.Is(err, plan.ErrUnreduced) && o.Method == Fastest {
 		o.Method = Laporta
 		return v.exactly(ctx, targets, o)
+	}
+	return sums, err
+}
+
+func (s *source) reconstruct(ctx context.Context, targets int) ([][]Term, error) {
+	functions, err := reconstruct.Functions(ctx, s.sample, len(s.Entries), s.width)
+	sums := make([][]Term, targets)
+	for i, f := range functions {
+		if at := s.Entries[i]; len(f.Num) > 0 {
+			sums[at.Target] = append(sums[at.Target], Term{s.Masters[at.Master], f})
+		}
 	}
 	return sums, err
 }

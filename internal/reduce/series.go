@@ -51,11 +51,7 @@ func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source
 	if err != nil {
 		return nil, err
 	}
-	s, err := changeBasis(ctx, v.family.Name, inner, len(targets), basis, len(zeros))
-	if err != nil {
-		return nil, err
-	}
-	return s.keep(func(master []int) bool { return v.sectors.Class(sector.Of(master)).OnCut }), nil
+	return changeBasis(ctx, v.family.Name, inner, len(targets), basis, len(zeros))
 }
 
 // sectorsBelow lists the sectors that the targets and their images reach.

@@ -21,12 +21,15 @@ type source struct {
 // source returns the source of the targets in the basis of the options.
 func (v *view) source(ctx context.Context, targets []plan.Target, o Options) (*source, error) {
 	all := slices.Concat(targets, integrals(o.Basis))
-	if err := v.sectors.Prepare(ctx, mostLines(all)); err != nil {
+	if err := v.prepare(ctx); err != nil {
 		return nil, err
 	}
 	s, err := v.methodSource(ctx, all, o.Method)
-	if err != nil || o.Basis == nil {
-		return s, err
+	if err != nil {
+		return nil, err
+	}
+	if s = v.minimal(s); o.Basis == nil {
+		return s, nil
 	}
 	return changeBasis(ctx, v.family.Name, s, len(targets), o.Basis, 0)
 }
@@ -52,29 +55,4 @@ func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) 
 		return masters[0], err
 	}
 	return bylaporta.Plan(ctx, v.family, v.sectors, basis, targets, v.prime)
-}
-
-// keep returns the source without the coefficients of unwanted masters.
-func (s *source) keep(wanted func(master []int) bool) *source {
-	kept := &source{Layout: plan.Layout{Masters: s.Masters}, width: s.width}
-	var places []int
-	for i, at := range s.Entries {
-		if wanted(s.Masters[at.Master]) {
-			kept.Entries, places = append(kept.Entries, at), append(places, i)
-		}
-	}
-	kept.sample = func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
-		samples, err := s.sample(ctx, batches)
-		if err != nil {
-			return nil, err
-		}
-		for i := range samples {
-			for k, place := range places {
-				samples[i].Values[k] = samples[i].Values[place]
-			}
-			samples[i].Values = samples[i].Values[:len(places)]
-		}
-		return samples, nil
-	}
-	return kept
 }

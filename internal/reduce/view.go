@@ -27,7 +27,10 @@ type view struct {
 	family  *family.Family
 	sectors *sector.Table
 	engine  *byrules.Engine
-	prime   int // at which the methods learn
+	prime   int  // at which the methods learn
+	whole   bool // sectors off the cut are reduced too
+	// surplus rewrites the sector masters that hidden relations remove. It is nil until prepared.
+	surplus map[integralKey][]Term
 }
 
 func (r *Reducer) view(o Options) (*view, error) {
@@ -75,24 +78,31 @@ func (v *view) untilLucky(work func() error) error {
 	}
 }
 
-// classes lists the classes with up to a number of lines, the largest first.
-func (v *view) classes(ctx context.Context, lines int) ([]*sector.Class, error) {
-	if err := v.sectors.Prepare(ctx, lines); err != nil {
-		return nil, err
-	}
-	var classes []*sector.Class
-	for ; lines > 0; lines-- {
+// classes lists the classes that matter, the largest first.
+func (v *view) classes() (classes []*sector.Class) {
+	for lines := len(v.family.Lines); lines > 0; lines-- {
 		classes = append(classes, v.sectors.Level(lines)...)
 	}
-	return classes, nil
+	return classes
 }
 
-// mostLines returns the number of lines in the targets' largest sector.
-func mostLines(targets []plan.Target) (lines int) {
-	for _, target := range targets {
-		for _, t := range target {
-			lines = max(lines, sector.Of(t.Indices).Count())
+// prepare sorts the sectors and finds the hidden relations, once.
+func (v *view) prepare(ctx context.Context) error {
+	for v.surplus == nil {
+		if err := v.sectors.Prepare(ctx, len(v.family.Lines)); err != nil {
+			return err
 		}
+		surplus, err := v.findSurplus(ctx)
+		if err != nil {
+			return err
+		}
+		if len(surplus) > 0 && v.cut != 0 && !v.whole {
+			// Such a relation may bring masters from any sector onto the cut.
+			v.sectors, v.whole = v.sectors.Whole(), true
+			v.engine = byrules.New(v.family, v.sectors, v.prime)
+			continue
+		}
+		v.surplus = surplus
 	}
-	return lines
+	return nil
 }

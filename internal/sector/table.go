@@ -34,6 +34,7 @@ type Table struct {
 	family     *family.Family
 	cut        Set
 	symmetries bool
+	whole      bool // sectors matter even if nothing in them is on the cut
 	parametric parametric
 	signs      []int    // -1 for a denominator written m^2 - k^2
 	kinds      []uint64 // a symmetry exchanges only lines of one kind
@@ -63,6 +64,14 @@ func NewTable(f *family.Family, cut Set, symmetries bool) (*Table, error) {
 	t.parametric = newParametric(f, t.signs)
 	t.levels = make([][]*Class, t.cut.Count())
 	return t, nil
+}
+
+// Whole returns a table for the same cut in which every sector matters that does not vanish.
+func (t *Table) Whole() *Table {
+	return &Table{
+		family: t.family, cut: t.cut, symmetries: t.symmetries, whole: true,
+		parametric: t.parametric, signs: t.signs, kinds: t.kinds, classes: map[Set]*Class{},
+	}
 }
 
 // Prepare sorts the sectors with up to the given number of lines.
@@ -102,7 +111,7 @@ func (t *Table) Class(s Set) *Class {
 // sort groups the sectors with one number of lines. Fewer lines are sorted already.
 func (t *Table) sort(ctx context.Context, lines int) ([]*Class, error) {
 	fixed := SetOf(t.family.Cut)
-	if !t.symmetries {
+	if !t.symmetries && !t.whole {
 		fixed = t.cut
 	}
 	var sets []Set
@@ -110,7 +119,7 @@ func (t *Table) sort(ctx context.Context, lines int) ([]*Class, error) {
 		if len(sets) == maxSectors {
 			return nil, fmt.Errorf("family %s has more than %d sectors with %d lines; cut more lines, with symmetries=false", t.family.Name, maxSectors, lines)
 		}
-		if s |= fixed; lines >= len(t.family.Loops) && !t.decreedZero(s) {
+		if s |= fixed; s.Count() == lines && lines >= len(t.family.Loops) && !t.decreedZero(s) {
 			sets = append(sets, s)
 		}
 	}
@@ -165,7 +174,7 @@ func (t *Table) matters(c *Class) bool {
 	if slices.ContainsFunc(s.Lines(), func(a int) bool { return t.classes[s&^(1<<a)] != nil }) {
 		return true
 	}
-	return c.OnCut && (c.shape == nil || !t.parametric.scaleless(s))
+	return (c.OnCut || t.whole) && (c.shape == nil || !t.parametric.scaleless(s))
 }
 
 // ToRepresentative returns a symmetry from a member of a class to its representative.

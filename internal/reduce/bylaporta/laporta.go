@@ -155,7 +155,7 @@ func (r *reduction) reduceSector(ctx context.Context, s sector.Set, points *latt
 			return err
 		}
 		if unreduced == nil {
-			return solved.record(ctx, parts, class.OnCut)
+			return solved.record(ctx, parts)
 		}
 		if extra == maxExtraSeeds {
 			return fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(r.family.Name, unreduced), plan.ErrUnreduced, s)

@@ -29,7 +29,7 @@ type replay struct {
 	products [][]tape.Slot     // what adds up to each entry of the current row
 }
 
-func (s *echelon) record(ctx context.Context, parts []part, keepMasters bool) error {
+func (s *echelon) record(ctx context.Context, parts []part) error {
 	needed := make([]bool, len(s.order))
 	for _, target := range byTarget(parts) {
 		_, used := s.reduce(s.targetRow(target))
@@ -52,9 +52,7 @@ func (s *echelon) record(ctx context.Context, parts []part, keepMasters bool) er
 		}
 	}
 	first := len(s.layout.Masters)
-	if keepMasters {
-		s.layout.Masters = append(s.layout.Masters, s.masters...)
-	}
+	s.layout.Masters = append(s.layout.Masters, s.masters...)
 	for _, target := range byTarget(parts) {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -64,10 +62,8 @@ func (s *echelon) record(ctx context.Context, parts []part, keepMasters bool) er
 		}
 		rest, used := r.reduce()
 		for _, master := range rest {
-			if keepMasters {
-				s.layout.Entries = append(s.layout.Entries, plan.Entry{Target: target[0].target, Master: first + int(master.at)})
-				s.values = append(s.values, master.slot)
-			}
+			s.layout.Entries = append(s.layout.Entries, plan.Entry{Target: target[0].target, Master: first + int(master.at)})
+			s.values = append(s.values, master.slot)
 		}
 		r.passDown(target[0].target, used)
 	}

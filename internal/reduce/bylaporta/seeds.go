@@ -4,7 +4,6 @@ import (
 	"context"
 	"iter"
 
-	"ibp/internal/family"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
@@ -99,22 +98,5 @@ func (e *equations) terms(eq equation, term func(*lattice.Coefficient, lattice.P
 		term(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, seed)
 		return
 	}
-	relation := e.relations[eq.source]
-	own, other, p := lattice.Coefficient{1: relation.Trace}, lattice.Coefficient{}, lattice.NewShift(len(indices))
-	for _, t := range relation.Terms {
-		n := lattice.Small(indices[t.Raise])
-		if t.Lower == t.Raise {
-			own[0] = own[0].AddProduct(t.Coefficient, n)
-		} else if !n.IsZero() {
-			copy(p, seed)
-			if p.Move(t.Raise, 1); t.Lower != family.None {
-				p.Move(t.Lower, -1)
-			}
-			other[0] = t.Coefficient.Mul(n)
-			term(&other, p)
-		}
-	}
-	if own != (lattice.Coefficient{}) {
-		term(&own, seed)
-	}
+	e.relations[eq.source].At(seed, indices, term)
 }

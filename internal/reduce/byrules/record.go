@@ -117,9 +117,6 @@ func (a *assembly) add(value tape.Slot, at place) {
 	next := a.first + uint32(len(a.places))
 	var unknown uint32
 	if at.unknown >= firstMaster {
-		if !at.block.class.OnCut {
-			return
-		}
 		if a.masters[at] == 0 {
 			a.masters[at], a.inputs = next, append(a.inputs, next)
 			a.basis = append(a.basis, at.block.residual.masters[at.unknown-firstMaster])

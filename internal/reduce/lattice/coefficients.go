@@ -16,6 +16,9 @@ func (c *Coefficient) Modulo(f modular.Field, d uint64) uint64 {
 	return f.Eval(modular.Poly{c[0].Modulo(f), c[1].Modulo(f), c[2].Modulo(f)}, d)
 }
 
+// Big returns the coefficients of c.
+func (c *Coefficient) Big() []*big.Int { return []*big.Int{c[0].Big(), c[1].Big(), c[2].Big()} }
+
 // Coefficients numbers the distinct coefficients of a system. They are few
 // beside its terms, so a replay evaluates each once and finds it in the cache.
 // The zero value is empty.
@@ -43,7 +46,7 @@ func (t *Coefficients) Intern(c *Coefficient) uint32 {
 		t.recent, t.small, t.large = make([]recentCoefficient, 256), map[[3]int64]uint32{}, map[string]uint32{}
 	}
 	if c[0].large != nil || c[1].large != nil || c[2].large != nil {
-		return intern(t, t.large, fmt.Sprintf("%x %x %x", c[0].Big(), c[1].Big(), c[2].Big()), c)
+		return intern(t, t.large, fmt.Sprintf("%x", c.Big()), c)
 	}
 	key := [3]int64{c[0].small, c[1].small, c[2].small}
 	recent := &t.recent[uint64(key[0]+key[1]<<20+key[2]<<40)*0x9e3779b97f4a7c15>>56]
@@ -74,7 +77,7 @@ type Recorder struct {
 func (r *Recorder) Slot(c *Coefficient) tape.Slot {
 	id := r.seen.Intern(c)
 	if int(id) == len(r.slots) {
-		r.slots = append(r.slots, r.Builder.Polynomial([]*big.Int{c[0].Big(), c[1].Big(), c[2].Big()}))
+		r.slots = append(r.slots, r.Builder.Polynomial(c.Big()))
 	}
 	return r.slots[id]
 }

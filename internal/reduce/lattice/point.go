@@ -86,10 +86,13 @@ func Name(family string, indices []int) string {
 	return family + "(" + strings.ReplaceAll(strings.Trim(fmt.Sprint(indices), "[]"), " ", ",") + ")"
 }
 
+// ErrRange ends the errors of CheckRange.
+var ErrRange = fmt.Errorf("its indices are limited to %d in size", MaxIndex)
+
 // CheckRange refuses an integral with an index beyond MaxIndex.
 func CheckRange(family string, indices []int) error {
 	if slices.Max(indices) > MaxIndex || slices.Min(indices) < -MaxIndex {
-		return fmt.Errorf("the reduction meets %s, and indices are limited to %d in size", Name(family, indices), MaxIndex)
+		return fmt.Errorf("the reduction meets %s, but %w", Name(family, indices), ErrRange)
 	}
 	return nil
 }

@@ -37,3 +37,25 @@ func Relations(f *family.Family) []Relation {
 	}
 	return relations
 }
+
+// At calls term for each term of the relation at a seed with the given indices.
+// An integral may come more than once, and the arguments are reused.
+func (r Relation) At(seed Point, indices []int, term func(*Coefficient, Point)) {
+	own, other, p := Coefficient{1: r.Trace}, Coefficient{}, NewShift(len(indices))
+	for _, t := range r.Terms {
+		n := Small(indices[t.Raise])
+		if t.Lower == t.Raise {
+			own[0] = own[0].AddProduct(t.Coefficient, n)
+		} else if !n.IsZero() {
+			copy(p, seed)
+			if p.Move(t.Raise, 1); t.Lower != family.None {
+				p.Move(t.Lower, -1)
+			}
+			other[0] = t.Coefficient.Mul(n)
+			term(&other, p)
+		}
+	}
+	if own != (Coefficient{}) {
+		term(&own, seed)
+	}
+}

@@ -1,0 +1,166 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"ibp/internal/job"
+	"ibp/internal/linalg"
+	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/roots"
+	"ibp/internal/sector"
+)
+
+// The methods find the masters of each sector on its own cut. Where the roots of
+// a sector are not isolated, some sums of its relations vanish on the cut and
+// yet relate masters of its subsectors. These hidden (or "magic") relations make
+// some of those masters surplus.
+
+// hiddenSeedPowers is the degree of the seeds at which they are looked for.
+const hiddenSeedPowers = 2
+
+type integralKey string
+
+func keyOf(indices []int) integralKey { return integralKey(fmt.Sprint(indices)) }
+
+func (v *view) isSurplus(master []int) bool {
+	_, surplus := v.surplus[keyOf(master)]
+	return surplus
+}
+
+// findSurplus returns each surplus master in terms of the others.
+func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) {
+	surplus := map[integralKey][]Term{}
+	sectors, err := v.irregularSectors(ctx)
+	if err != nil || len(sectors) == 0 {
+		return surplus, err
+	}
+	// A random sum of all the relations is a random hidden one, so a few span them all.
+	var sums []plan.Target
+	var removed, kept [][]int
+	for len(sums) < len(removed)+2 {
+		for range len(sums) + 3 {
+			sums = append(sums, v.randomRelation(sectors, uint64(len(sums))))
+		}
+		if removed, kept, err = v.separate(ctx, sums); err != nil {
+			return nil, err
+		}
+	}
+	if len(removed) == 0 {
+		return surplus, nil
+	}
+	sums = sums[:len(removed)+2]
+	s, err := v.localSource(ctx, slices.Concat(integrals(removed), integrals(kept), sums))
+	if err == nil {
+		s, err = changeBasis(ctx, v.family.Name, s, len(removed), kept, len(sums))
+	}
+	if err != nil {
+		return nil, err
+	}
+	values, err := s.reconstruct(ctx, len(removed))
+	for i, master := range removed {
+		surplus[keyOf(master)] = values[i]
+	}
+	return surplus, err
+}
+
+// irregularSectors lists the representatives whose roots are not isolated.
+func (v *view) irregularSectors(ctx context.Context) ([]sector.Set, error) {
+	classes := slices.DeleteFunc(v.classes(), func(c *sector.Class) bool {
+		s := c.Representative()
+		return !slices.ContainsFunc(s.Lines(), func(a int) bool { return v.sectors.Class(s&^(1<<a)) != nil })
+	})
+	sectors := make([]sector.Set, len(classes))
+	err := job.Each(ctx, len(classes), func(i int) error {
+		job.Report(ctx, "counting roots", i, len(classes))
+		_, dimension, err := roots.Count(ctx, v.family, classes[i].Representative().Lines())
+		if dimension > 0 {
+			sectors[i] = classes[i].Representative()
+		}
+		return err
+	})
+	return slices.DeleteFunc(sectors, func(s sector.Set) bool { return s == 0 }), err
+}
+
+// randomRelation adds up the relations at the low seeds of some sectors, with random weights.
+func (v *view) randomRelation(sectors []sector.Set, seed uint64) plan.Target {
+	size, relations := v.family.Size(), lattice.Relations(v.family)
+	points, random := lattice.NewTable(size), seed<<32
+	var sums []lattice.Coefficient
+	for _, s := range sectors {
+		for powers := range hiddenSeedPowers + 1 {
+			for indices := range lattice.Spread(s.Corner(size), lattice.AllLines(size).Lines(), powers) {
+				for _, relation := range relations {
+					random++
+					weight := lattice.Small(int(modular.Mix(random) >> 34))
+					relation.At(lattice.NewPoint(indices), indices, func(c *lattice.Coefficient, p lattice.Point) {
+						id, fresh := points.Intern(p)
+						if fresh {
+							sums = append(sums, lattice.Coefficient{})
+						}
+						for power := range c {
+							sums[id][power] = sums[id][power].AddProduct(weight, c[power])
+						}
+					})
+				}
+			}
+		}
+	}
+	target := make(plan.Target, len(sums))
+	for id := range sums {
+		target[id] = plan.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Num: sums[id].Big()}
+	}
+	return target
+}
+
+// separate splits the masters in some vanishing sums into those that the sums
+// remove, which are the most complicated ones, and the rest.
+func (v *view) separate(ctx context.Context, sums []plan.Target) (removed, kept [][]int, err error) {
+	s, err := v.localSource(ctx, sums)
+	if err != nil {
+		return nil, nil, err
+	}
+	field, sample, lane, err := s.probe(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	masters := slices.SortedFunc(slices.Values(s.Masters), func(a, b []int) int { return compareMasters(b, a) })
+	column := map[integralKey]int{}
+	for j, master := range masters {
+		column[keyOf(master)] = j
+	}
+	matrix := linalg.Zeros(field, len(sums), len(masters))
+	for i, at := range s.Entries {
+		matrix[at.Target][column[keyOf(s.Masters[at.Master])]] = sample.Values[i][lane]
+	}
+	_, pivots := linalg.Echelon(field, matrix)
+	for j, master := range masters {
+		if slices.Contains(pivots, j) {
+			removed = append(removed, master)
+		} else {
+			kept = append(kept, master)
+		}
+	}
+	return removed, kept, nil
+}
+
+// compareMasters puts the preferred master first.
+func compareMasters(a, b []int) int {
+	dotsA, numeratorsA := lattice.Powers(a)
+	dotsB, numeratorsB := lattice.Powers(b)
+	return cmp.Or(sector.Of(a).Count()-sector.Of(b).Count(), numeratorsA-numeratorsB, dotsA-dotsB,
+		cmp.Compare(sector.Of(a), sector.Of(b)), slices.Compare(b, a))
+}
+
+// localSource reduces by rules to the masters of each sector, with nothing stored.
+func (v *view) localSource(ctx context.Context, targets []plan.Target) (*source, error) {
+	p, err := v.engine.Plan(ctx, targets)
+	if err != nil {
+		return nil, err
+	}
+	return &source{Layout: p.Layout, sample: plan.NewReplayer(p).Samples, width: 1}, nil
+}
