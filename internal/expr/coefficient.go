@@ -56,7 +56,7 @@ func basisPart(x Expr, wanted basis) (Expr, error) {
 	case x.terms != nil && !addable(x.Kind(), kind):
 		return Expr{}, fmt.Errorf("%s has no term like %s", x.Kind().withArticle(), single(wanted.times(one)))
 	}
-	return x.WithTerms([]Term{{Coefficient: x.coefficientOf(wanted)}})
+	return x.WithTerms([]Term{{Coefficient: x.terms.coefficient(wanted)}})
 }
 
 func symbolPart(x Expr, symbol string, power int) (Expr, error) {

@@ -3,13 +3,9 @@
 package expr
 
 import (
-	"cmp"
 	"fmt"
-	"iter"
 	"math/big"
 	"slices"
-
-	"github.com/benbjohnson/immutable"
 
 	"ibp/internal/algebraic"
 	"ibp/internal/limit"
@@ -24,7 +20,7 @@ import (
 // of such powers. An operator or a relation may end in a change of function, as
 // (I+ + 1) exp(lam I-) g does.
 type Expr struct {
-	terms    *immutable.SortedMap[basis, scalar.Scalar] // nil if empty; no coefficient is zero
+	terms    *termSet
 	change   shift.Change
 	order    int
 	isSeries bool
@@ -58,40 +54,6 @@ type Term struct {
 	Indices     []int
 }
 
-// basis is a term without its coefficient.
-type basis struct {
-	operator operator.Monomial
-	function *Function
-	indices  []int
-}
-
-func (t Term) basis() basis { return basis{t.Operator, t.Function, t.Indices} }
-
-func (b basis) times(c scalar.Scalar) Term { return Term{c, b.operator, b.function, b.indices} }
-
-func (b basis) kind() Kind {
-	switch {
-	case b.indices != nil:
-		return KindCombination
-	case b.function != nil:
-		return KindRelation
-	case len(b.operator) > 0:
-		return KindOperator
-	}
-	return KindScalar
-}
-
-// printOrder puts higher indices first, so that an integral precedes those of its subsectors.
-type printOrder struct{}
-
-func (printOrder) Compare(a, b basis) int {
-	order := compareFunctions(a.function, b.function)
-	if order == 0 {
-		order = cmp.Or(operator.Compare(a.operator, b.operator), slices.Compare(b.indices, a.indices))
-	}
-	return cmp.Compare(order, 0) // the map wants exactly -1, 0 or 1
-}
-
 // Int returns n.
 func Int(n int64) Expr { return FromScalar(scalar.Int(n)) }
 
@@ -108,7 +70,7 @@ func single(t Term) Expr {
 	if t.Coefficient.IsZero() {
 		return Expr{}
 	}
-	return Expr{terms: immutable.NewSortedMap[basis, scalar.Scalar](printOrder{}).Set(t.basis(), t.Coefficient)}
+	return Expr{terms: newTermSet([]Term{t})}
 }
 
 // Raise returns I+[line].
@@ -128,29 +90,11 @@ func onLine(line int, monomial func(int) operator.Monomial) (Expr, error) {
 }
 
 // Len returns the number of terms.
-func (x Expr) Len() int {
-	if x.terms == nil {
-		return 0
-	}
-	return x.terms.Len()
-}
-
-func (x Expr) all() iter.Seq[Term] {
-	return func(yield func(Term) bool) {
-		if x.terms == nil {
-			return
-		}
-		for entries := x.terms.Iterator(); !entries.Done(); {
-			if b, c, _ := entries.Next(); !yield(b.times(c)) {
-				return
-			}
-		}
-	}
-}
+func (x Expr) Len() int { return x.terms.len() }
 
 // Terms returns the terms in the order in which they print. It leaves out the
 // Order of a series and the Change.
-func (x Expr) Terms() []Term { return slices.AppendSeq(make([]Term, 0, x.Len()), x.all()) }
+func (x Expr) Terms() []Term { return slices.Clone(x.terms.list()) }
 
 // Change returns the change of function that stands between the operators and the function.
 func (x Expr) Change() shift.Change { return x.change }
@@ -163,9 +107,7 @@ func (x Expr) Kind() Kind {
 	if x.terms == nil {
 		return KindScalar
 	}
-	entries := x.terms.Iterator()
-	entries.Last()
-	last, _, _ := entries.Prev()
+	last := x.terms.last().basis()
 	if len(x.change) > 0 {
 		return max(last.kind(), KindOperator)
 	}
@@ -180,8 +122,7 @@ func (x Expr) only() (Term, bool) {
 	if x.Len() != 1 || x.isSeries || len(x.change) > 0 {
 		return Term{}, false
 	}
-	b, c, _ := x.terms.Iterator().Next()
-	return b.times(c), true
+	return x.terms.last(), true
 }
 
 // Scalar returns x if it is an exact scalar.
@@ -235,23 +176,10 @@ func (x Expr) Integral() (Integral, bool) {
 
 // Equal reports whether a and b have the same terms and, if they are series, the same order.
 func Equal(a, b Expr) bool {
-	if a.isSeries != b.isSeries || a.order != b.order || a.Len() != b.Len() || !a.change.Equal(b.change) {
-		return false
-	}
-	for t := range a.all() {
-		if !b.coefficientOf(t.basis()).Equal(t.Coefficient) {
-			return false
-		}
-	}
-	return true
-}
-
-func (x Expr) coefficientOf(b basis) scalar.Scalar {
-	if x.terms == nil {
-		return scalar.Scalar{}
-	}
-	c, _ := x.terms.Get(b)
-	return c
+	return a.isSeries == b.isSeries && a.order == b.order && a.Len() == b.Len() && a.change.Equal(b.change) &&
+		slices.EqualFunc(a.terms.list(), b.terms.list(), func(s, t Term) bool {
+			return compareTerms(s, t) == 0 && s.Coefficient.Equal(t.Coefficient)
+		})
 }
 
 // Rule says that Left may be replaced by Right.

@@ -152,7 +152,7 @@ func Div(a, b Expr) (Expr, error) {
 }
 
 func invert(x Expr) (Expr, error) {
-	c := x.coefficientOf(basis{})
+	c := x.terms.coefficient(basis{})
 	switch {
 	case x.Len() > 1 || x.Len() == 1 && c.IsZero():
 		return Expr{}, fmt.Errorf("cannot divide by %s", x.Kind().withArticle())

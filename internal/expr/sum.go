@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/benbjohnson/immutable"
-
 	"ibp/internal/limit"
 	"ibp/internal/scalar"
 	"ibp/internal/shift"
@@ -19,16 +17,12 @@ func Combine(terms []Term) (Expr, error) { return Expr{}.WithTerms(terms) }
 
 // WithTerms returns x with other terms: it keeps the order of a series, and the change.
 func (x Expr) WithTerms(terms []Term) (Expr, error) {
-	compare := func(a, b Term) int { return printOrder{}.Compare(a.basis(), b.basis()) }
-	if !slices.IsSortedFunc(terms, compare) {
-		terms = slices.Clone(terms)
-		slices.SortFunc(terms, compare)
-	}
-	sum := immutable.NewSortedMapBuilder[basis, scalar.Scalar](printOrder{})
-	var last Kind
+	terms = slices.Clone(terms)
+	slices.SortFunc(terms, compareTerms)
+	sum := terms[:0]
 	for len(terms) > 0 {
 		alike := 1
-		for alike < len(terms) && compare(terms[0], terms[alike]) == 0 {
+		for alike < len(terms) && compareTerms(terms[0], terms[alike]) == 0 {
 			alike++
 		}
 		b, c := terms[0].basis(), x.known(sumCoefficients(terms[:alike]))
@@ -38,13 +32,15 @@ func (x Expr) WithTerms(terms []Term) (Expr, error) {
 		if err := checkTerm(b, x.change); err != nil {
 			return Expr{}, err
 		}
-		if sum.Len() > 0 && !addable(last, b.kind()) {
-			return Expr{}, mismatch(last, b.kind())
+		if len(sum) > 0 && !addable(sum[0].basis().kind(), b.kind()) {
+			return Expr{}, mismatch(sum[0].basis().kind(), b.kind())
 		}
-		last = b.kind()
-		sum.Set(b, c)
+		sum = append(sum, b.times(c))
 	}
-	return x.withMap(sum.Map())
+	if len(sum) < cap(sum)/2 {
+		sum = slices.Clone(sum)
+	}
+	return x.withSet(newTermSet(sum))
 }
 
 func sumCoefficients(terms []Term) scalar.Scalar {
@@ -54,10 +50,10 @@ func sumCoefficients(terms []Term) scalar.Scalar {
 	return sumCoefficients(terms[:len(terms)/2]).Add(sumCoefficients(terms[len(terms)/2:]))
 }
 
-func (x Expr) withMap(terms *immutable.SortedMap[basis, scalar.Scalar]) (Expr, error) {
+func (x Expr) withSet(terms *termSet) (Expr, error) {
 	x.terms = terms
 	if x.Len() == 0 {
-		x.terms, x.change = nil, nil
+		x.change = nil
 	}
 	if x.Len() > limit.Terms {
 		return Expr{}, errManyTerms
@@ -126,23 +122,17 @@ func Add(a, b Expr) (Expr, error) {
 			return Expr{}, err
 		}
 	}
-	sum := a.terms
-	if sum == nil {
+	if a.terms == nil {
 		a.change = b.change
-		return a.WithTerms(b.Terms())
 	}
-	for t := range b.all() {
-		c, err := scalar.Plus(a.coefficientOf(t.basis()), a.known(t.Coefficient))
-		switch {
-		case err != nil:
+	changed := b.Terms()
+	for i, t := range changed {
+		var err error
+		if changed[i].Coefficient, err = scalar.Plus(a.terms.coefficient(t.basis()), a.known(t.Coefficient)); err != nil {
 			return Expr{}, err
-		case c.IsZero():
-			sum = sum.Delete(t.basis())
-		default:
-			sum = sum.Set(t.basis(), c)
 		}
 	}
-	return a.withMap(sum)
+	return a.withSet(a.terms.with(changed))
 }
 
 // Sub returns a - b.
@@ -150,13 +140,11 @@ func Sub(a, b Expr) (Expr, error) { return Add(a, Neg(b)) }
 
 // Neg returns -x.
 func Neg(x Expr) Expr {
-	if x.terms != nil {
-		negated := immutable.NewSortedMapBuilder[basis, scalar.Scalar](printOrder{})
-		for t := range x.all() {
-			negated.Set(t.basis(), t.Coefficient.Neg())
-		}
-		x.terms = negated.Map()
+	terms := x.Terms()
+	for i, t := range terms {
+		terms[i].Coefficient = t.Coefficient.Neg()
 	}
+	x.terms = newTermSet(terms)
 	return x
 }
 

@@ -97,13 +97,19 @@ func (s *Scanner) Next() int {
 
 // Peek skips blanks and comments, and returns the next byte, or 0 at the end.
 func (s *Scanner) Peek() byte {
+	// Nothing that is skipped starts between these two.
+	if s.At < len(s.Text) && s.Text[s.At]-'+' < '\\'-'+' {
+		return s.Text[s.At]
+	}
+	return s.skip()
+}
+
+func (s *Scanner) skip() byte {
 	for s.At < len(s.Text) {
 		c := s.Text[s.At]
 		switch {
 		case c == ' ' || c == '\n' || c == '\t':
 			s.At++
-		case c > '*' && c != '\\':
-			return c
 		case c == '\\' && s.startsWith("\\\n"):
 			s.At += 2
 		case c == '(' && s.Syntax&NestedComments != 0 && s.startsWith("(*"):
@@ -217,7 +223,12 @@ func (s *Scanner) Digits() (digits string) {
 		for s.At < len(s.Text) && IsDigit(s.Text[s.At]) {
 			s.At++
 		}
-		if digits += s.Text[start:s.At]; len(digits) > limit.Digits {
+		if digits == "" {
+			digits = s.Text[start:s.At]
+		} else {
+			digits += s.Text[start:s.At]
+		}
+		if len(digits) > limit.Digits {
 			s.Fail(start, "a number may have %d digits at most", limit.Digits)
 			return "0"
 		}
@@ -228,18 +239,21 @@ func (s *Scanner) Digits() (digits string) {
 // Integer reads an index or an exponent, with its sign.
 func (s *Scanner) Integer() int {
 	start, sign := s.Next(), 1
-	if s.Accept("-") {
-		sign = -1
-	} else {
-		s.Accept("+")
+	if s.AtSign() {
+		if s.Text[s.At] == '-' {
+			sign = -1
+		}
+		s.At++
 	}
 	if !IsDigit(s.Peek()) {
 		s.Expected("an integer")
 	}
-	n, err := strconv.Atoi(s.Digits())
-	if err != nil || n > limit.Index {
-		s.Fail(start, "an index or an exponent may be at most %d in size", limit.Index)
-		return 0
+	n := 0
+	for _, digit := range []byte(s.Digits()) {
+		if n = 10*n + int(digit-'0'); n > limit.Index {
+			s.Fail(start, "an index or an exponent may be at most %d in size", limit.Index)
+			return 0
+		}
 	}
 	return sign * n
 }

@@ -24,6 +24,7 @@ type reader struct {
 	notes    []string
 	trial    *residues
 	masters  map[expr.Key][]int // so that equal integrals share their indices
+	terms    []expr.Term        // room for the sum that is being read
 	polled   int
 }
 
@@ -70,20 +71,18 @@ func (r *reader) integral() expr.Integral {
 }
 
 func (r *reader) met(i namedIntegral) expr.Integral {
-	if !r.families[i.family] {
-		r.families[i.family] = true
-	}
+	r.families[i.family] = true
 	return expr.Integral{Function: r.notation.Function, Indices: i.indices}
 }
 
 // sum reads a combination of integrals, or a scalar.
 func (r *reader) sum() expr.Expr {
 	start := r.Next()
-	terms := r.appendSummand(nil)
+	r.terms = r.appendSummand(r.terms[:0])
 	for r.AtSign() {
-		terms = r.appendSummand(terms)
+		r.terms = r.appendSummand(r.terms)
 	}
-	return r.combine(start, terms)
+	return r.combine(start, r.terms)
 }
 
 func (r *reader) combine(at int, terms []expr.Term) expr.Expr {
@@ -109,7 +108,11 @@ func (r *reader) appendSummand(terms []expr.Term) []expr.Term {
 	var term expr.Term
 	for _, named := range r.trial.integrals {
 		integral := r.met(named)
-		term.Function, term.Indices = integral.Function, r.shared(integral)
+		if term.Function = integral.Function; value.isBare {
+			term.Indices = slices.Clone(integral.Indices) // most likely a left side, met only once
+		} else {
+			term.Indices = r.shared(integral)
+		}
 	}
 	text := r.Text[start:r.At]
 	switch {
