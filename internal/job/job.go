@@ -1,9 +1,10 @@
 // Package job carries the settings of a run to the long loops that need them,
-// inside a context: threads, memory, and where progress goes.
+// inside a context: threads, memory, and where progress and notes go.
 package job
 
 import (
 	"context"
+	"fmt"
 	"runtime"
 	"sync/atomic"
 
@@ -21,6 +22,7 @@ type Settings struct {
 	Threads int            // 0 for every core
 	Memory  int64          // in bytes; 0 for most of what the machine or its cgroup has
 	Report  func(Progress) // called often and from any goroutine; may be nil
+	Note    func(string)   // takes a remark for the user, from any goroutine; may be nil
 }
 
 type settingsKey struct{}
@@ -47,6 +49,13 @@ func Threads(ctx context.Context) int {
 func Report(ctx context.Context, phase string, done, total int) {
 	if report := settingsOf(ctx).Report; report != nil {
 		report(Progress{phase, done, total})
+	}
+}
+
+// Note passes a remark on to the user.
+func Note(ctx context.Context, format string, args ...any) {
+	if note := settingsOf(ctx).Note; note != nil {
+		note(fmt.Sprintf(format, args...))
 	}
 }
 
