@@ -32,16 +32,18 @@ func TestString(t *testing.T) {
 	cube := rootsOf(t, -2, 0, 0, 1)[2]
 	nested := FromInt(1).Add(sqrt(2)).Sqrt()
 	for want, x := range map[string]Number{
-		"(1232 + 28*sqrt(61))/625":   FromInt(1232).Add(sqrt(61 * 28 * 28)).Mul(FromInt(625).Inv()),
-		"-sqrt(2)/2":                 sqrt(2).Inv().Neg(),
-		"-sqrt(6)":                   sqrt(-2).Mul(sqrt(-3)),
-		"-sqrt(2) + sqrt(3)":         sqrt(2).Add(sqrt(3)).Inv(),
-		"1 + sqrt(2)":                nested.Mul(nested),
-		"1 - sqrt(-1)":               sqrt(-4).Neg().Sqrt(),
-		"root([-4, 0, 0, 1], 3)":     cube.Mul(cube),
-		"root([-1, 0, -2, 0, 1], 4)": nested,
-		"2":                          cube.Mul(cube).Mul(cube),
-		"0":                          sqrt(1000003 * 1000003 * 100003).Sub(sqrt(100003).Mul(FromInt(1000003))),
+		"(1232 + 28*sqrt(61))/625":        FromInt(1232).Add(sqrt(61 * 28 * 28)).Mul(FromInt(625).Inv()),
+		"-sqrt(2)/2":                      sqrt(2).Inv().Neg(),
+		"-sqrt(6)":                        sqrt(-2).Mul(sqrt(-3)),
+		"-sqrt(2) + sqrt(3)":              sqrt(2).Add(sqrt(3)).Inv(),
+		"sqrt(2) + sqrt(3)":               FromInt(5).Add(sqrt(24)).Sqrt(),
+		"1 + sqrt(2) + sqrt(3) + sqrt(6)": Conjugates(FromInt(1).Add(sqrt(2)).Mul(FromInt(1).Add(sqrt(3))).MinPoly())[3],
+		"1 + sqrt(2)":                     nested.Mul(nested),
+		"1 - sqrt(-1)":                    sqrt(-4).Neg().Sqrt(),
+		"root([-4, 0, 0, 1], 3)":          cube.Mul(cube),
+		"root([-1, 0, -2, 0, 1], 4)":      nested,
+		"2":                               cube.Mul(cube).Mul(cube),
+		"0":                               sqrt(1000003 * 1000003 * 100003).Sub(sqrt(100003).Mul(FromInt(1000003))),
 	} {
 		if x.String() != want {
 			t.Errorf("got %v, want %s", x, want)
@@ -112,7 +114,7 @@ func TestOrder(t *testing.T) {
 			}
 		}
 	}
-	if x, y := rootsOf(t, 1, 0, -10, 0, 1)[3], sqrt(2).Add(sqrt(3)); x.Compare(y) != 0 {
+	if x, y := rootsOf(t, 576, 0, -960, 0, 352, 0, -40, 0, 1)[7], sqrt(2).Add(sqrt(3)).Add(sqrt(5)); x.Compare(y) != 0 {
 		t.Errorf("%v differs from %v", x, y)
 	}
 }

@@ -97,3 +97,12 @@ func tieAccuracy(p, q upoly.Poly) int {
 	bits := int64(height(p) + height(q) + 4)
 	return int(min(pairs(p)*pairs(q)*bits, 1<<12+4*bits))
 }
+
+// height returns the length of the largest coefficient of a primitive polynomial.
+func height(p upoly.Poly) int {
+	bits := 0
+	for _, c := range p {
+		bits = max(bits, c.Num().BitLen())
+	}
+	return bits
+}

@@ -67,7 +67,7 @@ func identify(p upoly.Poly, enclose func(scale uint) ball) Number {
 	for scale := uint(firstScale); ; scale *= 2 {
 		target := enclose(scale)
 		if i, ok := only(len(factors), func(i int) ball { return target.eval(factors[i].Poly) }); ok {
-			return locate(&conjugates{poly: factors[i].Poly}, enclose).number()
+			return locate(newConjugates(factors[i].Poly), enclose).number()
 		}
 	}
 }

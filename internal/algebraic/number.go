@@ -27,8 +27,8 @@ type irrational struct {
 	poly      upoly.Poly // of lower degree than the generator
 
 	// Both are computed when first needed.
-	minimal   atomic.Pointer[upoly.Poly]
-	canonical atomic.Pointer[root]
+	conjugates func() *conjugates
+	canonical  atomic.Pointer[root]
 }
 
 // FromRat returns x, which the caller must not change afterwards.

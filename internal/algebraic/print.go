@@ -15,7 +15,7 @@ type Radical struct {
 // returns false where x has no such form at hand.
 func (x Number) Radicals() (terms []Radical, denominator *big.Int, ok bool) {
 	a, ok := x.surds()
-	if !ok && x.MinPoly().Degree() == 2 {
+	if !ok && x.irrational.conjugates().radicals() != nil {
 		a, ok = x.canonical().number().surds()
 	}
 	denominator = big.NewInt(1)

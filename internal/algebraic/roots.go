@@ -2,10 +2,9 @@ package algebraic
 
 import (
 	"context"
-	"math/big"
 	"slices"
+	"sync"
 
-	"ibp/internal/linalg"
 	"ibp/internal/upoly"
 )
 
@@ -25,25 +24,22 @@ func (r root) eval(p upoly.Poly) Number {
 	if _, p = p.DivMod(r.of.poly); p.Degree() < 1 {
 		return FromRat(p.Coefficient(0))
 	}
-	return Number{irrational: &irrational{generator: r, poly: p}}
+	v := &irrational{generator: r, poly: p}
+	if p.Equal(identity) {
+		v.conjugates = func() *conjugates { return r.of }
+		v.canonical.Store(&r)
+	} else {
+		v.conjugates = sync.OnceValue(func() *conjugates { return r.of.conjugatesOf(p) })
+	}
+	return Number{irrational: v}
 }
 
 // number returns the root in its simplest form.
 func (r root) number() Number {
-	m := r.of.poly
-	if m.Degree() > 2 {
-		x := r.eval(identity)
-		x.irrational.minimal.Store(&r.of.poly)
-		x.irrational.canonical.Store(&r)
-		return x
+	if radicals := r.of.radicals(); radicals != nil {
+		return radicals[r.index]
 	}
-	m = m.Monic()
-	if m.Degree() == 1 {
-		return FromRat(m[0]).Neg()
-	}
-	mean := new(big.Rat).Mul(m[1], big.NewRat(-1, 2))
-	square := new(big.Rat).Mul(mean, mean)
-	return FromRat(mean).Add(squareRoot(square.Sub(square, m[0])).Mul(FromInt(int64(2*r.index - 1))))
+	return r.eval(identity)
 }
 
 // inOneField writes two numbers, not both rational, as polynomials in one generator.
@@ -64,8 +60,7 @@ func inOneField(x, y Number) (generator root, a, b upoly.Poly, ok bool) {
 
 // Conjugates returns the roots of an irreducible polynomial in the order of Compare.
 func Conjugates(irreducible upoly.Poly) []Number {
-	_, primitive := irreducible.Primitive()
-	all := &conjugates{poly: primitive}
+	all := newConjugates(irreducible)
 	roots := make([]Number, irreducible.Degree())
 	for i := range roots {
 		roots[i] = root{all, i}.number()
@@ -90,51 +85,6 @@ func Roots(ctx context.Context, p upoly.Poly) ([]Number, error) {
 		slices.SortFunc(roots, Number.Compare)
 	}
 	return roots, nil
-}
-
-// MinPoly returns the minimal polynomial of x: its coefficients are coprime
-// integers, the top one positive.
-func (x Number) MinPoly() upoly.Poly {
-	if r, ok := x.Rat(); ok {
-		_, p := upoly.New(new(big.Rat).Neg(r), big.NewRat(1, 1)).Primitive()
-		return p
-	}
-	v := x.irrational
-	if v.minimal.Load() == nil {
-		minimal := v.characteristic().SquareFree()
-		v.minimal.Store(&minimal)
-	}
-	return *v.minimal.Load()
-}
-
-// canonical returns an irrational x as a root of its minimal polynomial.
-func (x Number) canonical() root {
-	v := x.irrational
-	if v.canonical.Load() == nil {
-		found := locate(&conjugates{poly: x.MinPoly()}, x.enclose)
-		v.canonical.Store(&found)
-	}
-	return *v.canonical.Load()
-}
-
-// characteristic returns a power of the minimal polynomial, from the traces of
-// the powers of the number.
-func (v *irrational) characteristic() upoly.Poly {
-	traces := []*big.Rat{nil}
-	if v.surds != nil {
-		degree := v.surds.degree()
-		for power := v.surds; len(traces) <= degree; power = power.mul(v.surds) {
-			traces = append(traces, new(big.Rat).Mul(power.rationalPart(), big.NewRat(int64(degree), 1)))
-		}
-		return upoly.FromPowerSums(traces)
-	}
-	m := v.generator.of.poly
-	basis := m.PowerSums(m.Degree())
-	for power := upoly.FromInts(1); len(traces) <= m.Degree(); {
-		_, power = power.Mul(v.poly).DivMod(m)
-		traces = append(traces, linalg.Dot(linalg.Rationals{}, power, basis))
-	}
-	return upoly.FromPowerSums(traces)
 }
 
 // locate returns the root that the shrinking balls close in on.

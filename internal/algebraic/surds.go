@@ -176,7 +176,7 @@ func (a surds) number() Number {
 	if len(a) == 0 || len(a) == 1 && a[0].isRational() {
 		return FromRat(a.rationalPart())
 	}
-	return Number{irrational: &irrational{surds: a}}
+	return Number{irrational: &irrational{surds: a, conjugates: sync.OnceValue(func() *conjugates { return newConjugates(a.minPoly()) })}}
 }
 
 func (x Number) surds() (surds, bool) {

@@ -15,7 +15,6 @@ package expand
 import (
 	"context"
 	"errors"
-	"math/big"
 	"slices"
 
 	"ibp/internal/algebraic"
@@ -44,7 +43,13 @@ func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order in
 			series[i].Top, lengths[i] = dots, dots-order
 		}
 	}
-	numbers, err := lift(ctx, func(f modular.Field) ([]uint64, error) { return image(ctx, root, f, integrals, lengths) })
+	numbers, err := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
+		residues, err := image(ctx, root, f, integrals, lengths)
+		if errors.Is(err, ErrUnlucky) {
+			return nil, false, nil
+		}
+		return residues, true, err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -82,32 +87,4 @@ func image(ctx context.Context, root roots.Root, f modular.Field, integrals [][]
 		}
 	}
 	return slices.Concat(residues...), nil
-}
-
-// lift returns the numbers with the given images, once a fresh prime confirms them.
-func lift(ctx context.Context, image func(modular.Field) ([]uint64, error)) ([]*big.Rat, error) {
-	var images modular.Lift
-	var guess []*big.Rat
-	guessed := false
-	for prime, due := 0, 0; ; prime++ {
-		f := modular.Prime(prime)
-		residues, err := image(f)
-		if errors.Is(err, ErrUnlucky) {
-			continue
-		}
-		if err != nil {
-			return nil, err
-		}
-		if guessed && slices.EqualFunc(guess, residues, func(x *big.Rat, residue uint64) bool {
-			got, ok := f.FromRat(x)
-			return ok && got == residue
-		}) {
-			return guess, nil
-		}
-		images.Add(f, residues)
-		if guessed = false; prime >= due {
-			guess, guessed = images.Rationals()
-			due = prime + prime/8
-		}
-	}
 }

@@ -68,14 +68,9 @@ func Check(root roots.Root, integrals [][]int) error {
 // only error is ErrUnlucky.
 func NewRecursion(root roots.Root, f modular.Field, integrals [][]int) (*Recursion, error) {
 	r := &Recursion{width: root.Orbit.MinPoly.Degree(), integrals: integrals, dots: 1, binomials: map[linePower][][][]uint64{}}
-	modulus, _ := root.Orbit.MinPoly.Modulo(f)
-	if modulus.Degree() < r.width {
-		return nil, ErrUnlucky
-	}
-	r.ring = modular.Quotient{Field: f, Modulus: modulus}
 	for line, coordinate := range root.Orbit.Coordinates {
-		lambda, ok := coordinate.Modulo(f)
-		if !ok || len(coordinate) > 0 && len(r.ring.Inv(lambda)) == 0 {
+		ring, lambda, ok := coordinate.Residue(root.Orbit.MinPoly, f)
+		if r.ring = ring; !ok || len(coordinate) > 0 && len(r.ring.Inv(lambda)) == 0 {
 			return nil, ErrUnlucky
 		}
 		kind := &r.softLines

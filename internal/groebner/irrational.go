@@ -24,10 +24,7 @@ func solveIrrational(ctx context.Context, unknowns int, system []Poly) ([]Point,
 			coefficient := upoly.New(constant)
 			for _, part := range parts {
 				generator := field.Orbit.Coordinates[slices.IndexFunc(generators, part.Generator.Equal)]
-				var value upoly.Poly
-				for _, c := range slices.Backward(part.Poly) {
-					value = field.Orbit.mul(value, generator).Add(upoly.New(c))
-				}
+				_, value := part.Poly.Compose(generator).DivMod(field.Orbit.MinPoly)
 				coefficient = coefficient.Add(value)
 			}
 			q = append(q, inUnknown(coefficient, unknowns, term.Powers)...)

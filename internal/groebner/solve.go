@@ -154,8 +154,10 @@ func (o *Orbit) points(system []Poly, s shape) []Point {
 	points := make([]Point, len(generators))
 	for i, generator := range generators {
 		points[i] = Point{Simple: simple, Generator: generator, Orbit: o}
-		for _, coordinate := range o.Coordinates {
-			points[i].Coordinates = append(points[i].Coordinates, algebraic.Eval(coordinate, generator))
+	}
+	for _, coordinate := range o.Coordinates {
+		for i, value := range algebraic.EvalAll(coordinate, generators) {
+			points[i].Coordinates = append(points[i].Coordinates, value)
 		}
 	}
 	return points

@@ -15,7 +15,7 @@ var ErrTooHard = errors.New("a polynomial is too hard to factorise")
 
 const (
 	primesTried  = 8
-	subsetsTried = 1 << 28
+	subsetsTried = 1 << 27
 )
 
 // Factor returns the irreducible factors of p, which is not zero, ordered by

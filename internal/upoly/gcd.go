@@ -63,30 +63,12 @@ func (p Poly) squareFree() integral {
 	return free
 }
 
-// InverseModulo returns the inverse of p modulo m, with which it shares no
-// factor. It is lifted from its images until it proves right.
+// InverseModulo returns the inverse of p modulo m, with which it shares no factor.
 func (p Poly) InverseModulo(ctx context.Context, m Poly) (Poly, error) {
-	var lift modular.Lift
-	for i, due := 0, 0; ctx.Err() == nil; i++ {
-		f := modular.Prime(i)
-		a, okP := p.Modulo(f)
-		modulus, okM := m.Modulo(f)
-		if !okP || !okM || len(modulus) < len(m) {
-			continue
-		}
-		ring, image := modular.Quotient{Field: f, Modulus: modulus}, make([]uint64, m.Degree())
-		if copy(image, ring.Inv(ring.Reduce(a))) == 0 {
-			continue
-		}
-		if lift.Add(f, image); i < due {
-			continue
-		}
-		due = i + i/4
-		if coefficients, ok := lift.Rationals(); ok {
-			if _, one := New(coefficients...).Mul(p).DivMod(m); one.Equal(FromInts(1)) {
-				return New(coefficients...), nil
-			}
-		}
-	}
-	return nil, context.Cause(ctx)
+	coefficients, err := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
+		ring, residue, lucky := p.Residue(m, f)
+		inverse := make([]uint64, m.Degree())
+		return inverse, lucky && copy(inverse, ring.Inv(residue)) > 0, context.Cause(ctx)
+	})
+	return New(coefficients...), err
 }

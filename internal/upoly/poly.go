@@ -146,6 +146,15 @@ func (p Poly) Eval(x *big.Rat) *big.Rat {
 	return new(big.Rat).SetFrac(value, den.Mul(den, power))
 }
 
+// Compose returns p(q).
+func (p Poly) Compose(q Poly) Poly {
+	var value Poly
+	for _, c := range slices.Backward(p) {
+		value = value.Mul(q).Add(New(c))
+	}
+	return value
+}
+
 // Derivative returns p'.
 func (p Poly) Derivative() Poly {
 	var derivative Poly
@@ -180,4 +189,16 @@ func (p Poly) Modulo(f modular.Field) (modular.Poly, bool) {
 		}
 	}
 	return image.Trim(), true
+}
+
+// Residue returns the image of p modulo both m and a prime, and the ring that it
+// lies in. It reports false if the prime divides a denominator or the top of m.
+func (p Poly) Residue(m Poly, f modular.Field) (ring modular.Quotient, residue modular.Poly, ok bool) {
+	image, ok := p.Modulo(f)
+	modulus, _ := m.Modulo(f)
+	if !ok || len(modulus) < len(m) {
+		return ring, nil, false
+	}
+	ring = modular.Quotient{Field: f, Modulus: modulus}
+	return ring, ring.Reduce(image), true
 }

@@ -1,0 +1,36 @@
+package modular
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Confirmed returns the rational numbers that have the given images, once a
+// prime that had no part in lifting them agrees. It skips unlucky primes.
+func Confirmed(image func(Field) (residues []uint64, lucky bool, err error)) ([]*big.Rat, error) {
+	var images Lift
+	var guess []*big.Rat
+	guessed := false
+	for prime, due := 0, 0; ; prime++ {
+		f := Prime(prime)
+		residues, lucky, err := image(f)
+		if err != nil {
+			return nil, err
+		}
+		if !lucky {
+			continue
+		}
+		if guessed && slices.EqualFunc(guess, residues, func(x *big.Rat, residue uint64) bool {
+			got, ok := f.FromRat(x)
+			return ok && got == residue
+		}) {
+			return guess, nil
+		}
+		images.Add(f, residues)
+		// A guess costs more as the modulus grows, so it is made ever less often.
+		if guessed = false; prime >= due {
+			guess, guessed = images.Rationals()
+			due = prime + prime/8
+		}
+	}
+}
