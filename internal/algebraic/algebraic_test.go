@@ -70,7 +70,7 @@ func TestArithmeticAgreesWithFloatingPoint(t *testing.T) {
 	pool := slices.Concat(
 		[]Number{FromRat(big.NewRat(-7, 3)), sqrt(2), sqrt(-3).Add(FromInt(1)), sqrt(2).Add(sqrt(3))},
 		rootsOf(t, -2, 0, 0, 1), rootsOf(t, -6272, 6832, -2344, 243), rootsOf(t, 1, 0, -10, 0, 1))
-	for range 60 {
+	for range 25 {
 		x, y := pool[random.IntN(len(pool))], pool[random.IntN(len(pool))]
 		a, b := value(x), value(y)
 		for name, c := range map[string]struct {

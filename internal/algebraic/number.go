@@ -8,6 +8,7 @@
 package algebraic
 
 import (
+	"context"
 	"math/big"
 	"sync/atomic"
 
@@ -56,6 +57,8 @@ func (x Number) Rat() (*big.Rat, bool) {
 // IsZero reports whether x is 0.
 func (x Number) IsZero() bool { return x.rational == nil && x.irrational == nil }
 
+func (x Number) isOne() bool { return x.rational != nil && x.rational.Cmp(big.NewRat(1, 1)) == 0 }
+
 // Add returns x + y.
 func (x Number) Add(y Number) Number {
 	switch {
@@ -93,6 +96,10 @@ func (x Number) Mul(y Number) Number {
 		return Number{}
 	case x.rational != nil && y.rational != nil:
 		return Number{rational: new(big.Rat).Mul(x.rational, y.rational)}
+	case x.isOne():
+		return y
+	case y.isOne():
+		return x
 	}
 	if a, b, ok := asSurds(x, y); ok {
 		return a.mul(b).number()
@@ -107,6 +114,11 @@ func (x Number) Mul(y Number) Number {
 func (x Number) Inv() Number {
 	if r, ok := x.Rat(); ok {
 		return FromRat(new(big.Rat).Inv(r))
+	}
+	if v := x.irrational; v.surds == nil {
+		// Only cancellation makes this fail.
+		inverse, _ := v.poly.InverseModulo(context.Background(), v.generator.of.poly)
+		return v.generator.eval(inverse)
 	}
 	// The minimal polynomial says that x q(x) = -m[0].
 	m := x.MinPoly()
