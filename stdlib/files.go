@@ -35,7 +35,7 @@ read_table("fire.txt", f)
 write("table.m", table)
 read_table("table.m", f) == table
 #> true`,
-}}}
+}, verifyEntry}}
 
 func readFamily(c *interp.Call) (interp.Value, error) {
 	var path interp.Path

@@ -44,7 +44,7 @@ func TestValuesAndHowTheyPrint(t *testing.T) {
 		{product(series, expr.Remainder(0)), "O(1)"},
 		{product(series, expr.Expr{}), "0"},
 		{sum(series, expr.Neg(series)), "O(d^-3)"},
-		{sum(product(series, at(1)), product(alpha, at(2))), "f(1) + alpha*f(2) + alpha^2*f(1) + O(alpha^6)"},
+		{sum(product(series, at(1)), product(alpha, at(2))), "(1 + alpha^2)*f(1) + alpha*f(2) + O(alpha^6)"},
 		{must(expr.Truncate(series, 20)), "1 + 2/d + O(d^-3)"},
 		{must(expr.Coefficient(mixed, power(lam, 2))), "1 + alpha*I-[1]"},
 		{must(expr.Coefficient(mixed, product(d, up))), "lam"},

@@ -16,9 +16,12 @@ func (x Expr) String() string { return scalar.JoinSum(x.Summands()) }
 
 // Summands returns the terms of x as they print, a negative one with its sign.
 func (x Expr) Summands() []string {
-	inAlpha := x.NeedsAlpha()
+	inAlpha := x.needsAlpha()
 	var summands []string
-	terms := x.PrintedTerms()
+	terms := x.Terms()
+	if x.isSeries && x.Kind() == KindCombination {
+		slices.SortStableFunc(terms, func(a, b Term) int { return cmp.Compare(a.Coefficient.Valuation(), b.Coefficient.Valuation()) })
+	}
 	for len(terms) > 0 {
 		// The operators on one function, or before one change, stand in parentheses.
 		length := 1
@@ -34,8 +37,8 @@ func (x Expr) Summands() []string {
 	return summands
 }
 
-// NeedsAlpha reports whether x has an odd power of alpha, and so prints in alpha rather than d.
-func (x Expr) NeedsAlpha() bool {
+// needsAlpha reports whether x has an odd power of alpha, and so prints in alpha rather than d.
+func (x Expr) needsAlpha() bool {
 	for t := range x.all() {
 		if t.Coefficient.NeedsAlpha() {
 			return true
@@ -45,27 +48,27 @@ func (x Expr) NeedsAlpha() bool {
 		slices.ContainsFunc(x.change, func(l shift.Line) bool { return l.Scale.NeedsAlpha() || l.Lambda.NeedsAlpha() })
 }
 
-// PrintedTerms is Terms, except that a series has a term for each power of alpha, largest first.
-func (x Expr) PrintedTerms() []Term {
-	if !x.isSeries {
-		return x.Terms()
-	}
-	var terms []Term
-	for t := range x.all() {
-		for _, power := range t.Coefficient.Expand(x.order) {
-			terms = append(terms, t.basis().times(power.Coefficient.Mul(scalar.AlphaPower(power.Power))))
+// printTerm prints a multiple of something. In a series the coefficient is spelled power by power.
+func (x Expr) printTerm(c scalar.Scalar, what string, inAlpha bool) []string {
+	var powers []string
+	if x.isSeries {
+		for _, t := range c.Expand(x.order) {
+			powers = append(powers, t.Coefficient.Mul(scalar.AlphaPower(t.Power)).Factored(inAlpha).Times(""))
 		}
 	}
-	if x.Kind() == KindCombination {
-		slices.SortStableFunc(terms, func(a, b Term) int { return cmp.Compare(a.Coefficient.Valuation(), b.Coefficient.Valuation()) })
+	switch {
+	case len(powers) <= 1:
+		return []string{c.Factored(inAlpha).Times(what)}
+	case what == "":
+		return powers
 	}
-	return terms
+	return []string{"(" + scalar.JoinSum(powers) + ")*" + what}
 }
 
 func (x Expr) printGroup(terms []Term, inAlpha bool) []string {
 	first := terms[0]
 	if first.Indices != nil {
-		return []string{first.Coefficient.Factored(inAlpha).Times(first.Integral().String())}
+		return x.printTerm(first.Coefficient, first.Integral().String(), inAlpha)
 	}
 	// A lone power of alpha joins the rescaling: alpha^(3 - n[1]).
 	joined := 0
@@ -80,19 +83,18 @@ func (x Expr) printGroup(terms []Term, inAlpha bool) []string {
 		if name := terms[0].Operator.String(); name != "" {
 			after = slices.Insert(after, 0, name)
 		}
-		return []string{terms[0].Coefficient.Factored(inAlpha).Times(strings.Join(after, "*"))}
+		return x.printTerm(terms[0].Coefficient, strings.Join(after, "*"), inAlpha)
 	}
-	summands := printOperators(terms, inAlpha)
+	summands := x.printOperators(terms, inAlpha)
 	if len(after) > 0 {
 		return []string{"(" + scalar.JoinSum(summands) + ")*" + strings.Join(after, "*")}
 	}
 	return summands
 }
 
-func printOperators(terms []Term, inAlpha bool) []string {
-	summands := make([]string, len(terms))
-	for i, t := range terms {
-		summands[i] = t.Coefficient.Factored(inAlpha).Times(t.Operator.String())
+func (x Expr) printOperators(terms []Term, inAlpha bool) (summands []string) {
+	for _, t := range terms {
+		summands = append(summands, x.printTerm(t.Coefficient, t.Operator.String(), inAlpha)...)
 	}
 	return summands
 }
@@ -129,7 +131,7 @@ func printChange(change shift.Change, power int, inAlpha bool) []string {
 		factors = append(factors, "alpha^("+scalar.JoinSum(exponent)+")")
 	}
 	if len(shifts) > 0 {
-		factors = append(factors, "exp("+scalar.JoinSum(printOperators(shifts, inAlpha))+")")
+		factors = append(factors, "exp("+scalar.JoinSum(Expr{}.printOperators(shifts, inAlpha))+")")
 	}
 	return factors
 }

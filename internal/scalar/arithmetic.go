@@ -9,11 +9,15 @@ import (
 
 // Neg returns -s.
 func (s Scalar) Neg() Scalar {
-	if s.IsZero() {
-		return s
+	return s.withFactor(s.parts().factor.Neg())
+}
+
+// withFactor returns s with another number in front of its polynomials.
+func (s Scalar) withFactor(factor algebraic.Number) Scalar {
+	if factor.IsZero() {
+		return Scalar{}
 	}
-	f := s.parts()
-	return Scalar{known: &fraction{f.factor.Neg(), f.num, f.den}}
+	return Scalar{known: &fraction{factor, s.parts().num, s.parts().den}}
 }
 
 // Sub returns s - t.
@@ -29,8 +33,8 @@ func (s Scalar) Add(t Scalar) Scalar {
 		return s
 	}
 	a, b := inOneVariable(s, t)
-	if a.isNumber() && b.isNumber() {
-		return FromNumber(a.factor.Add(b.factor))
+	if a.num.Equal(b.num) && a.den.Equal(b.den) {
+		return s.withFactor(a.factor.Add(b.factor))
 	}
 	// The weights stay integers where they can, and so do the polynomials.
 	weightA, weightB := a.factor.Mul(b.factor.Inv()), algebraic.FromInt(1)
@@ -68,9 +72,9 @@ func (s Scalar) Mul(t Scalar) Scalar {
 	factor := a.factor.Mul(b.factor)
 	switch {
 	case a.isNumber():
-		return Scalar{known: &fraction{factor, b.num, b.den}}
+		return t.withFactor(factor)
 	case b.isNumber():
-		return Scalar{known: &fraction{factor, a.num, a.den}}
+		return s.withFactor(factor)
 	}
 	_, numA, denB := mpoly.GCD(a.num, b.den)
 	_, numB, denA := mpoly.GCD(b.num, a.den)

@@ -48,7 +48,21 @@ func (s Scalar) Factored(inAlpha bool) Factored {
 		result.Number = result.Number.Mul(raise(rest, sign))
 		result.Factors = append(result.Factors, factors...)
 	}
-	return result
+	return result.withNumberInside()
+}
+
+// withNumberInside moves an irrational number into a sum that is irrational
+// anyway, since the monic form of such a sum is seldom the simple one.
+func (f Factored) withNumberInside() Factored {
+	isIrrational := func(m mpoly.Monomial) bool {
+		_, ok := m.Coefficient.Rat()
+		return !ok
+	}
+	i := slices.IndexFunc(f.Factors, func(factor Factor) bool { return factor.Power == 1 && slices.ContainsFunc(factor.Sum, isIrrational) })
+	if _, rational := f.Number.Rat(); !rational && i >= 0 {
+		f.Factors[i].Sum, f.Number = scaled(f.Factors[i].Sum, f.Number), algebraic.FromInt(1)
+	}
+	return f
 }
 
 func leadingNumber(p mpoly.Poly) algebraic.Number { return p.Monomials()[0].Coefficient }
@@ -69,13 +83,15 @@ func isNegative(x algebraic.Number) bool {
 	return ok && r.Sign() < 0
 }
 
-func negated(sum []mpoly.Monomial) []mpoly.Monomial {
+func scaled(sum []mpoly.Monomial, x algebraic.Number) []mpoly.Monomial {
 	sum = slices.Clone(sum)
 	for i := range sum {
-		sum[i].Coefficient = sum[i].Coefficient.Neg()
+		sum[i].Coefficient = sum[i].Coefficient.Mul(x)
 	}
 	return sum
 }
+
+func negated(sum []mpoly.Monomial) []mpoly.Monomial { return scaled(sum, algebraic.FromInt(-1)) }
 
 func arrange(p mpoly.Poly) []mpoly.Monomial {
 	sum := p.Monomials()

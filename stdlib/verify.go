@@ -1,0 +1,70 @@
+package stdlib
+
+import (
+	"fmt"
+	"strings"
+
+	"ibp/internal/expr"
+	"ibp/internal/verify"
+	"ibp/interp"
+)
+
+var verifyEntry = entry{
+	name: "verify", params: []string{"table", "family"}, run: verifyTable, quiet: true,
+	summary: "Checks a table independently, at random values of `d` and of every symbol modulo a prime.",
+	details: "The table may use any basis, with or without symmetries. It prints a report that names each wrong rule, and " +
+		"has the fields `.passed`, `.failed` and `.unchecked`, each a list of rules. A rule that it cannot decide is unchecked, never passed.",
+	example: twoLoop + `report = verify([f(2,1,1) -> (3 - d) f(1,1,1), f(1,2,1) -> (4 - d) f(1,1,1)], f)
+#> wrong: rule 2, for f(1,2,1)
+#> 2 rules of f: 1 passed, 1 failed, 0 unchecked`,
+}
+
+func verifyTable(c *interp.Call) (interp.Value, error) {
+	var rules []expr.Rule
+	var f *interp.Family
+	if err := c.Unpack(&rules, &f); err != nil {
+		return nil, err
+	}
+	verdicts, err := verify.Rules(c.Context, f.Symbolic, f.Function, rules)
+	if err != nil {
+		return nil, err
+	}
+	var passed, failed, unchecked []expr.Rule
+	var lines []string
+	reasons := map[string]bool{}
+	for i, verdict := range verdicts {
+		name := func() string { return fmt.Sprintf("rule %d, for %.200s", i+1, rules[i].Left) }
+		switch {
+		case verdict.Undecided != nil:
+			// A reason is often the same for thousands of rules, so only the first is named.
+			if reason := verdict.Undecided.Error(); !reasons[reason] {
+				reasons[reason] = true
+				lines = append(lines, "unchecked: "+name()+": "+reason)
+			}
+			unchecked = append(unchecked, rules[i])
+		case verdict.Vanishes:
+			passed = append(passed, rules[i])
+		default:
+			lines = append(lines, "wrong: "+name())
+			failed = append(failed, rules[i])
+		}
+	}
+	count := fmt.Sprintf("%d rules", len(rules))
+	if len(rules) == 1 {
+		count = "1 rule"
+	}
+	summary := fmt.Sprintf("%s of %s: %d passed, %d failed, %d unchecked", count, f.Name(), len(passed), len(failed), len(unchecked))
+	if err := c.Output().Print(interp.String(strings.Join(append(lines, summary), "\n"))); err != nil {
+		return nil, err
+	}
+	if len(failed) > manyFailures && 4*len(failed) > len(rules) {
+		c.Output().Note("where so many rules fail, compare the order and the signs of the denominators with those that the table was made for")
+	}
+	return &interp.Record{Summary: summary, Fields: []interp.Field{
+		{Name: "passed", Value: interp.RuleList(passed)},
+		{Name: "failed", Value: interp.RuleList(failed)},
+		{Name: "unchecked", Value: interp.RuleList(unchecked)},
+	}}, nil
+}
+
+const manyFailures = 5
