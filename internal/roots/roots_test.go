@@ -79,6 +79,18 @@ func TestRootsThatAreNotIsolated(t *testing.T) {
 	}
 }
 
+func TestMultipleRootFailsCondition47(t *testing.T) {
+	f := familytest.Banana(-3, 1, 1, 1)
+	roots := solve(t, f, f.Lines)
+	count, _, _ := Count(t.Context(), f, f.Lines)
+	if len(roots) != 1 || count < 2 {
+		t.Fatalf("%d roots, %d with multiplicity", len(roots), count)
+	}
+	if err := roots[0].CheckRegular(); err == nil || !strings.Contains(err.Error(), "(4.7) fails at a root in sector [1, 2, 3, 4]") {
+		t.Errorf("err = %v", err)
+	}
+}
+
 func TestReroutingChangesOnlyTheOrder(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	for _, f := range []*family.Family{familytest.Moebius(6), familytest.Banana(1, 2, 3, 5), familytest.DoubleBox()} {
