@@ -9,6 +9,7 @@ import (
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/sector"
+	"ibp/internal/workdir"
 )
 
 // A source gives the coefficients of its layout at any batch of points.
@@ -35,6 +36,9 @@ func (v *view) source(ctx context.Context, targets []plan.Target, o Options) (*s
 }
 
 func (v *view) methodSource(ctx context.Context, targets []plan.Target, method Method) (*source, error) {
+	if folder := workdir.From(ctx); folder != nil {
+		return v.storedSource(ctx, folder, targets, method)
+	}
 	if method == Series {
 		return v.seriesSource(ctx, targets)
 	}

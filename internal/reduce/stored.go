@@ -1,0 +1,50 @@
+package reduce
+
+import (
+	"context"
+	"fmt"
+
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+	"ibp/internal/workdir"
+)
+
+// basisEdition must rise whenever the methods choose other masters, or a new
+// run would mix the basis of stored plans with its own.
+const basisEdition = 1
+
+// key names a question in the work folder. Its spelling is part of the format.
+// An unlucky plan stays where it is, since the next is learned at another prime.
+func (v *view) key(question string, targets []plan.Target) workdir.Key {
+	settings := fmt.Sprintf("%s; basis %d; cut %d; whole %t; symmetries %t; prime %d",
+		question, basisEdition, uint64(v.cut), v.whole, !v.noSymmetries, v.prime)
+	return workdir.NewKey(v.family, settings, targets)
+}
+
+// storedSource is methodSource with a work folder.
+func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets []plan.Target, method Method) (*source, error) {
+	key := v.key("reduce "+string(method), targets)
+	if method == Series {
+		s, err := v.seriesSource(ctx, targets)
+		if err != nil {
+			return nil, err
+		}
+		return &source{s.Layout, folder.Samples(key, s.Layout, s.sample), s.width}, nil
+	}
+	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return v.learn(ctx, targets, method) })
+	return &source{layout, sample, width}, err
+}
+
+// storedMasters returns the masters of each class, from the work folder if there is one.
+func (v *view) storedMasters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	find := func() ([][][]int, error) { return v.engine.Masters(ctx, classes) }
+	folder := workdir.From(ctx)
+	if folder == nil {
+		return find()
+	}
+	corners := make([]plan.Target, len(classes))
+	for i, class := range classes {
+		corners[i] = plan.Integral(class.Representative().Corner(v.family.Size()))
+	}
+	return folder.Masters(ctx, v.key("masters", corners), find)
+}
