@@ -1,0 +1,9 @@
+kinematics:
+  incoming_momenta: [q]
+  outgoing_momenta: [q]
+  momentum_conservation: []
+  kinematic_invariants:
+    - [s, 2]
+    - [m2, 2]
+  scalarproduct_rules:
+    - [[q, q], s]
