@@ -44,7 +44,7 @@ func describe(t lexer.Token) string {
 		return "the end of the line"
 	case t.Type == lexer.TokenType(KindString):
 		return "a string"
-	case t.Type == lexer.TokenType(KindKeyword):
+	case slices.Contains(keywords, t.Value):
 		return fmt.Sprintf("the reserved word %q", t.Value)
 	}
 	return fmt.Sprintf("%.40q", t.Value)
@@ -113,13 +113,11 @@ func syntaxFix(read []lexer.Token, found lexer.Token) string {
 		return "statements run as they are read: there is no .sort or .end"
 	case len(read) == 0:
 		return ""
-	case found.Value == "=" && len(read) == 1 && read[0].Type == lexer.TokenType(KindKeyword):
+	case found.Value == "=" && len(read) == 1 && slices.Contains(keywords, read[0].Value):
 		return fmt.Sprintf("%q is a reserved word: choose another name", read[0].Value)
 	case found.Value == "=":
 		return "compare with ==, and write a rule with ->"
-	case wanted != "a value" && slices.Contains([]string{"==", "!=", "<", "<=", ">", ">="}, found.Value):
-		return "join comparisons with and"
-	case wanted == "a name" && found.Type == lexer.TokenType(KindKeyword):
+	case wanted == "a name" && slices.Contains(keywords, found.Value):
 		return "choose another name"
 	}
 	for _, t := range slices.Backward(read) {

@@ -8,7 +8,7 @@ import (
 )
 
 // The grammar is left-factored and needs no lookahead, so an error is found at the token that
-// causes it. Signs and powers are repetitions, so only brackets and commands make it recurse.
+// causes it. Operators are repetitions, so only brackets and commands make it recurse.
 // The names of these types are the names of the rules in grammar.ebnf.
 var parser = sync.OnceValue(func() *participle.Parser[statement] {
 	return participle.MustBuild[statement](participle.Lexer(tokenTypes{}), participle.UseLookahead(0))
@@ -16,7 +16,8 @@ var parser = sync.OnceValue(func() *participle.Parser[statement] {
 
 type statement struct {
 	Pos       lexer.Position
-	Help      *help          `parser:"  @@"`
+	Binding   *optionalValue `parser:"  @@"`
+	Help      *help          `parser:"| @@"`
 	Import    *string        `parser:"| 'import' @String"`
 	Symbols   *names         `parser:"| 'symbols' @@"`
 	Functions *functions     `parser:"| @@"`
@@ -27,11 +28,10 @@ type statement struct {
 	If        *conditional   `parser:"| @@"`
 	Print     *printing      `parser:"| @@"`
 	Assert    *expression    `parser:"| 'assert' @@"`
-	Binding   *optionalValue `parser:"| @@"`
 }
 
 type help struct {
-	Topic lexer.Token `parser:"Help @(Name | Keyword | Shift | String)"`
+	Topic lexer.Token `parser:"Help @String"`
 }
 
 type names struct {
@@ -109,89 +109,40 @@ type optionalValue struct {
 	Value *expression `parser:"('=' @@)?"`
 }
 
+// An expression is flat, and precedence.go groups it. A rule for each level of precedence would make
+// participle several times slower.
 type expression struct {
-	Terms []*conjunction `parser:"@@ ('or' @@)*"`
+	First *operand `parser:"@@"`
+	Rest  []*link  `parser:"@@*"`
 }
 
-type conjunction struct {
-	Terms []*comparison `parser:"@@ ('and' @@)*"`
-}
-
-type comparison struct {
-	Pos   lexer.Position
-	Nots  []string    `parser:"@'not'*"`
-	Left  *rule       `parser:"@@"`
-	Op    lexer.Token `parser:"(@('==' | '!=' | '<' | '<=' | '>' | '>=')"`
-	Right *rule       `parser:"@@)?"`
-}
-
-type rule struct {
-	Left  *interval   `parser:"@@"`
-	Op    lexer.Token `parser:"(@'->'"`
-	Right *interval   `parser:"@@)?"`
-}
-
-type interval struct {
-	Left  *sum        `parser:"@@"`
-	Op    lexer.Token `parser:"(@'..'"`
-	Right *sum        `parser:"@@)?"`
-}
-
-type sum struct {
-	First *product `parser:"@@"`
-	Rest  []*term  `parser:"@@*"`
-}
-
-type term struct {
-	Op      lexer.Token `parser:"@('+' | '-')"`
-	Product *product    `parser:"@@"`
-}
-
-type product struct {
-	Pos   lexer.Position
-	Signs []string  `parser:"@('+' | '-')*"`
-	First *power    `parser:"@@"`
-	Rest  []*factor `parser:"@@*"`
-}
-
-type factor struct {
-	Pos   lexer.Position
-	Op    string   `parser:"(@('*' | '/')"`
-	Signs []string `parser:"@('+' | '-')*)?"`
-	Power *power   `parser:"@@"`
-}
-
-type power struct {
-	Base      *operand    `parser:"@@"`
-	Exponents []*exponent `parser:"@@*"`
-}
-
-type exponent struct {
+type link struct {
 	Pos     lexer.Position
-	Signs   []string `parser:"'^' @('+' | '-')*"`
+	Op      string   `parser:"@Infix?"`
 	Operand *operand `parser:"@@"`
 }
 
 type operand struct {
-	Pos      lexer.Position
-	Token    lexer.Token `parser:"( @(Number | Name | Shift | String | 'true' | 'false')"`
-	Group    *group      `parser:"| @@"`
-	List     *list       `parser:"| @@"`
-	Command  *command    `parser:"| @@ )"`
-	Suffixes []*suffix   `parser:"@@*"`
+	Prefixes []lexer.Token `parser:"@(Prefix*)"`
+	Token    lexer.Token   `parser:"( @(Number | Name | Shift | String | Boolean)"`
+	Group    *group        `parser:"| @@"`
+	List     *list         `parser:"| @@"`
+	Command  *command      `parser:"| @@ )"`
+	Suffixes []*suffix     `parser:"@@*"`
 }
 
 // A group takes commas only to explain them, or to let print(a, b) work.
 type group struct {
+	Pos   lexer.Position
 	Items []*expression `parser:"'(' @@ (',' @@)* ')'"`
 }
 
 type list struct {
+	Pos   lexer.Position
 	Items []*expression `parser:"'[' (@@ (',' @@)*)? ']'"`
 }
 
 type suffix struct {
-	Pos     lexer.Position
 	Call    *arguments    `parser:"  @@"`
 	Indices []*expression `parser:"| Index @@ (',' @@)* ']'"`
 	Field   *name         `parser:"| '.' ( @@"`
@@ -204,6 +155,7 @@ type arguments struct {
 
 // A command's last expression reaches as far as it can, which makes commands the loosest operators.
 type command struct {
+	Pos       lexer.Position
 	Rules     *expression `parser:"  'substitute' @@"`
 	In        *expression `parser:"  'in' @@"`
 	Equations *expression `parser:"| 'solve' @@"`

@@ -12,13 +12,20 @@ const grammarHeader = `(* The grammar of ibp, as the parser has it. "go test ./l
 
    <number>  digits, with an optional decimal fraction
    <name>    a letter or _, then letters, digits, _ and '; any word after a "."
-   <keyword> a reserved word
+   <boolean> true or false
    <string>  text in double quotes
    <shift>   I+ or I-
    <call>    a "(" that touches a name or a "]"
    <index>   a "[" that touches a name, a shift, a string, a ")" or a "]"
-   <help>    the word help, when one word follows it
+   <prefix>  not, and a + or - that follows no operand
+   <infix>   the other operators; a Link without one multiplies
+   <help>    the word help before one last word, which is then a <string>
    <end>     a ";", or a newline outside ( ) and [ ] that follows no operator
+
+   Operators group in this order, the loosest first. ^ groups from the right; comparisons, ->
+   and .. do not repeat; the others group from the left.
+
+     or | and | not | == != < <= > >= | -> | .. | + - | * / | a sign | ^
 
    A script is a run of Statements, each closed by an <end>. Spare <end>s, and a comma before
    a closing bracket, are dropped. *)

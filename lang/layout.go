@@ -12,9 +12,12 @@ import (
 
 // Token types that the grammar sees besides the Kinds.
 const (
-	typeCall  lexer.TokenType = iota + 100 // a ( that touches a name or a ]
-	typeIndex                              // a [ that touches what it indexes
-	typeHelp                               // the word help in "help topic"
+	typeCall   lexer.TokenType = iota + 100 // a ( that touches a name or a ]
+	typeIndex                               // a [ that touches what it indexes
+	typeHelp                                // the word help in "help topic"
+	typeInfix                               // an operator between two operands
+	typePrefix                              // a sign or a not before an operand
+	typeBoolean
 )
 
 // tokenTypes names the token types for participle. Parse feeds the tokens in itself.
@@ -23,9 +26,10 @@ type tokenTypes struct{}
 func (tokenTypes) Symbols() map[string]lexer.TokenType {
 	return map[string]lexer.TokenType{
 		"EOF": lexer.EOF, "Call": typeCall, "Index": typeIndex, "Help": typeHelp,
+		"Infix": typeInfix, "Prefix": typePrefix, "Boolean": typeBoolean,
 		"Number": lexer.TokenType(KindNumber), "Name": lexer.TokenType(KindName),
-		"Keyword": lexer.TokenType(KindKeyword), "String": lexer.TokenType(KindString),
-		"Shift": lexer.TokenType(KindShift), "Sign": lexer.TokenType(KindSign), "End": lexer.TokenType(KindEnd),
+		"String": lexer.TokenType(KindString),
+		"Shift":  lexer.TokenType(KindShift), "End": lexer.TokenType(KindEnd),
 	}
 }
 
@@ -93,10 +97,12 @@ func (l *layout) add(t Token) *Error {
 	case t.Kind == KindNumber && t.Text[0] == '.' && l.touches(t) && l.previous.endsOperand():
 		return Errorf(at, "a number cannot follow a dot").WithFix("entries of a list are written x[1], ranges 1..4")
 	case t.Kind == KindSuperscript:
-		l.emit(lexer.TokenType(KindSign), "^", t.Start)
-		for part := range Scan(t.Text) {
-			l.emit(lexer.TokenType(part.Kind), part.Text, t.Start)
+		for part := range Scan("^(" + t.Text + ")") {
+			part.Start, part.End = t.Start, t.End
+			l.emit(l.typeOf(part), part.Text, t.Start)
+			l.previous = part
 		}
+		return nil
 	default:
 		l.emit(l.typeOf(t), t.Text, t.Start)
 	}
@@ -126,6 +132,12 @@ func (l *layout) separate(t Token) {
 
 func (l *layout) typeOf(t Token) lexer.TokenType {
 	switch before := l.previous; {
+	case t.is(KindKeyword, "true", "false"):
+		return typeBoolean
+	case t.is(KindKeyword, "not"), t.is(KindSign, "+", "-") && !before.endsOperand():
+		return typePrefix
+	case (t.Kind == KindSign || t.Kind == KindKeyword) && precedence[t.Text] > 0:
+		return typeInfix
 	case !l.touches(t):
 	case t.is(KindSign, "(") && (before.Kind == KindName || before.is(KindSign, "]")):
 		return typeCall
@@ -160,8 +172,8 @@ func (l *layout) leaveCommands() {
 // finish returns the statement's tokens with a closing EOF.
 func (l *layout) finish() tokenList {
 	t := l.tokens
-	if len(t) == 2 && t[0].Type == lexer.TokenType(KindName) && t[0].Value == "help" && t[1].Type != lexer.TokenType(KindSign) {
-		t[0].Type = typeHelp
+	if len(t) == 2 && t[0].Type == lexer.TokenType(KindName) && t[0].Value == "help" && l.previous.Kind != KindSign {
+		t[0].Type, t[1].Type = typeHelp, lexer.TokenType(KindString)
 	}
 	return append(t, lexer.EOFToken(lexer.Position{Offset: l.previous.End}))
 }
@@ -180,5 +192,6 @@ func (t Token) is(kind Kind, texts ...string) bool {
 }
 
 func (t Token) endsOperand() bool {
-	return slices.Contains([]Kind{KindName, KindNumber, KindShift, KindString}, t.Kind) || t.is(KindSign, ")", "]")
+	return slices.Contains([]Kind{KindName, KindNumber, KindShift, KindString}, t.Kind) ||
+		t.is(KindSign, ")", "]") || t.is(KindKeyword, "true", "false")
 }

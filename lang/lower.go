@@ -11,6 +11,7 @@ import (
 type lowering struct {
 	source *Source
 	inFunc bool
+	powers int // the exponents that are open
 	err    *Error
 }
 
@@ -135,17 +136,12 @@ func (l *lowering) conditional(at Pos, c *conditional) Stmt {
 
 // withoutParentheses reads print(a, b) as print a, b.
 func withoutParentheses(items []*expression) []*expression {
-	if len(items) != 1 || len(items[0].Terms) != 1 || len(items[0].Terms[0].Terms) != 1 {
-		return items
+	if len(items) == 1 && items[0].Rest == nil {
+		if o := items[0].First; o.Group != nil && len(o.Prefixes) == 0 && o.Suffixes == nil {
+			return o.Group.Items
+		}
 	}
-	c := items[0].Terms[0].Terms[0]
-	s := c.Left.Left.Left
-	p := s.First
-	if c.Nots != nil || c.Right != nil || c.Left.Right != nil || c.Left.Left.Right != nil || s.Rest != nil ||
-		p.Signs != nil || p.Rest != nil || p.First.Exponents != nil || p.First.Base.Suffixes != nil || p.First.Base.Group == nil {
-		return items
-	}
-	return p.First.Base.Group.Items
+	return items
 }
 
 func mapped[From, To any](items []From, convert func(From) To) []To {

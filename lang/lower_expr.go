@@ -2,7 +2,6 @@ package lang
 
 import (
 	"math/big"
-	"slices"
 	"strings"
 
 	"github.com/alecthomas/participle/v2/lexer"
@@ -15,104 +14,16 @@ func (l *lowering) expression(e *expression) Expr {
 	if e == nil {
 		return nil
 	}
-	return joined("or", mapped(e.Terms, func(c *conjunction) Expr {
-		return joined("and", mapped(c.Terms, l.comparison))
-	}))
+	g := grouping{l, e.First, e.First.Prefixes, e.Rest}
+	return g.level(levelOr)
 }
 
 func (l *lowering) expressions(list []*expression) []Expr { return mapped(list, l.expression) }
 
-func joined(op string, terms []Expr) Expr {
-	return chain(terms[0], mapped(terms[1:], func(x Expr) Link { return Link{x.Position(), op, x} }))
-}
-
-func chain(first Expr, links []Link) Expr {
-	if len(links) == 0 {
-		return first
-	}
-	return &Chain{first.Position(), first, links}
-}
-
-// prefixed applies a run of signs or nots, of which only the parity matters.
-func prefixed(at Pos, ops []string, x Expr) Expr {
-	if len(ops) == 0 {
-		return x
-	}
-	if ops[0] == "not" {
-		if len(ops)%2 == 0 {
-			x = &Unary{at, "not", x}
-		}
-		return &Unary{at, "not", x}
-	}
-	if strings.Count(strings.Join(ops, ""), "-")%2 == 0 {
-		return &Unary{at, "+", x}
-	}
-	return &Unary{at, "-", x}
-}
-
-// binary lowers left, or left op right where right is present.
-func binary[T any](l *lowering, left *T, op lexer.Token, right *T, lower func(*T) Expr) Expr {
-	if right == nil {
-		return lower(left)
-	}
-	return &Binary{l.pos(op.Pos), op.Value, lower(left), lower(right)}
-}
-
-func (l *lowering) comparison(c *comparison) Expr {
-	return prefixed(l.pos(c.Pos), c.Nots, binary(l, c.Left, c.Op, c.Right, l.rule))
-}
-
-func (l *lowering) rule(r *rule) Expr { return binary(l, r.Left, r.Op, r.Right, l.interval) }
-
-func (l *lowering) interval(i *interval) Expr { return binary(l, i.Left, i.Op, i.Right, l.sum) }
-
-func (l *lowering) sum(s *sum) Expr {
-	return chain(l.product(s.First), mapped(s.Rest, func(t *term) Link {
-		return Link{l.pos(t.Op.Pos), t.Op.Value, l.product(t.Product)}
-	}))
-}
-
-func (l *lowering) product(p *product) Expr {
-	return chain(prefixed(l.pos(p.Pos), p.Signs, l.power(p.First)), mapped(p.Rest, func(f *factor) Link {
-		link := Link{l.pos(f.Pos), "*", prefixed(l.pos(f.Pos), f.Signs, l.power(f.Power))}
-		if f.Op == "/" {
-			link.Op = "/"
-		}
-		return link
-	}))
-}
-
-// power folds from the right: a^-b^c is a^(-(b^c)).
-func (l *lowering) power(p *power) Expr {
-	x := l.operand(p.Base)
-	if len(p.Exponents) == 0 || l.tooLong(x, len(p.Exponents), "powers") {
-		return x
-	}
-	var tail *Binary
-	raise := func(base Expr) Expr {
-		if tail == nil {
-			return base
-		}
-		tail.Left = base
-		return tail
-	}
-	for _, e := range slices.Backward(p.Exponents) {
-		at := l.pos(e.Pos)
-		tail = &Binary{Pos: at, Op: "^", Right: prefixed(at, e.Signs, raise(l.operand(e.Operand)))}
-	}
-	return raise(x)
-}
-
-func (l *lowering) tooLong(at Node, count int, what string) bool {
-	if count > limit.Nesting {
-		l.fail(Errorf(at, "more than %d %s in a row", limit.Nesting, what))
-	}
-	return count > limit.Nesting
-}
-
 func (l *lowering) operand(o *operand) Expr {
 	x := l.primary(o)
-	if l.tooLong(x, len(o.Suffixes), "calls, indices and fields") {
+	if len(o.Suffixes) > limit.Nesting {
+		l.fail(Errorf(x, "more than %d calls, indices and fields in a row", limit.Nesting))
 		return x
 	}
 	for _, s := range o.Suffixes {
@@ -131,25 +42,24 @@ func (l *lowering) operand(o *operand) Expr {
 }
 
 func (l *lowering) primary(o *operand) Expr {
-	at := l.pos(o.Pos)
 	switch {
 	case o.Group != nil:
 		if len(o.Group.Items) > 1 {
-			l.fail(Errorf(at, "these parentheses multiply, so they cannot hold commas").
+			l.fail(Errorf(l.pos(o.Group.Pos), "these parentheses multiply, so they cannot hold commas").
 				WithFix("in a call the ( touches a name or a ], as in f(1,1,1); lists are written [a, b]"))
 		}
 		return l.expression(o.Group.Items[0])
 	case o.List != nil:
-		return &List{at, l.expressions(o.List.Items)}
+		return &List{l.pos(o.List.Pos), l.expressions(o.List.Items)}
 	case o.Command != nil:
-		return l.command(at, o.Command)
+		return l.command(l.pos(o.Command.Pos), o.Command)
 	}
-	switch text := o.Token.Value; Kind(o.Token.Type) {
-	case KindNumber:
+	switch at, text := l.pos(o.Token.Pos), o.Token.Value; o.Token.Type {
+	case lexer.TokenType(KindNumber):
 		return l.number(at, text)
-	case KindString:
+	case lexer.TokenType(KindString):
 		return &String{at, unquoted(text)}
-	case KindKeyword:
+	case typeBoolean:
 		return &Bool{at, text == "true"}
 	default:
 		return &Name{at, text}

@@ -71,6 +71,8 @@ func TestExpressionsGroupAsTheManualSays(t *testing.T) {
 		"substitute a -> b in x + y":    "substitute<(a->b),(x + y)>",
 		"truncate truncate x at a at b": "truncate<truncate<x,a>,b>",
 		"solve λ for f hard 1..3":       "roots<f,(1..3)>",
+		"αⁿ⁻¹ - x²(y)":                  "((alpha^(n - 1)) - ((x^2) * y))",
+		"not -a == -b":                  "(not ((- a)==(- b)))",
 		"help truncate":                 `help<"truncate">`,
 		"2·α⁻² × x₁ − I⁺² I⁻[1] → y**2": "(((2 * (alpha^(- 2)) * x1) - ((I+^2) * I-{1}))->(y^2))",
 	} {
@@ -122,11 +124,13 @@ func TestErrorsGivePlaceCauseAndFix(t *testing.T) {
 		{"Local F = x;", "1:1", "name = value"},
 		{"assert x = 1", "1:10", "compare with =="},
 		{`print "text`, "1:7", "never closed"},
+		{"1 < x < 3", "1:7", "join comparisons with and"},
+		{"1 + not x", "1:5", "parentheses"},
 		{"return 1", "1:1", "outside a func"},
 		{"f(a=1, 2)", "1:8", "cannot follow a named"},
 		{strings.Repeat("(", 200_000), "1:1001", "nested more than 1000"},
 		{strings.Repeat("truncate ", 200_000), "1:9001", "nested more than 1000"},
-		{"2" + strings.Repeat("^2", 2000), "1:1", "powers in a row"},
+		{"2" + strings.Repeat("^2", 2000), "1:2002", "powers in a row"},
 	} {
 		_, err := parseText(c.text)
 		if err == nil || !strings.HasPrefix(err.Error(), "test.ibp:"+c.place+": ") || !strings.Contains(err.Error(), c.want) {

@@ -1,8 +1,8 @@
 // Package lang reads the text of a script into a syntax tree with positions.
 //
 // Text passes through four stages: scan.go cuts it into tokens, layout.go decides what newlines and
-// brackets mean, grammar.go is the participle grammar, and the lower*.go files fold its parse tree
-// into the nodes of ast.go.
+// brackets mean, grammar.go is the participle grammar, and the lower*.go files with precedence.go
+// fold its parse tree into the nodes of ast.go.
 package lang
 
 import (
