@@ -38,15 +38,6 @@ func (x Number) RootIndex() int {
 	return x.canonical().index
 }
 
-// IsSum reports whether the text of x needs parentheses as a factor.
-func (x Number) IsSum() bool {
-	if x.irrational == nil {
-		return false
-	}
-	terms, denominator, _ := x.Radicals()
-	return len(terms) > 1 && denominator.BitLen() == 1
-}
-
 // String returns 20/9, (1232 + 28*sqrt(61))/625, or root([c0, c1, ...], k) for
 // the k-th root of c0 + c1 x + ..., counted from 1.
 func (x Number) String() string {
