@@ -3,6 +3,7 @@
 package repl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"os"
@@ -22,13 +23,15 @@ type Options struct {
 	Threads int   // 0 for every core
 	Memory  int64 // in bytes; 0 for most of the machine's
 	JSON    bool  // print each value as a line of JSON
+	// Context is the parent of every run's context. It may be nil.
+	Context context.Context
 }
 
 // A Session is an interpreter with the standard library, tied to the process's standard streams.
 type Session struct {
 	interpreter *interp.Interpreter
 	console     *console
-	settings    job.Settings
+	base        context.Context // carries the settings
 	transcript  transcript
 	interactive bool
 }
@@ -39,7 +42,8 @@ func New(options Options) *Session {
 	return &Session{
 		interpreter: interp.New(stdlib.Library(), c),
 		console:     c,
-		settings:    job.Settings{Threads: options.Threads, Memory: options.Memory, Report: c.progress.report},
+		base: job.With(cmp.Or(options.Context, context.Background()),
+			job.Settings{Threads: options.Threads, Memory: options.Memory, Report: c.progress.report, Note: c.Note}),
 	}
 }
 
@@ -75,7 +79,7 @@ func (s *Session) supervise(work func(context.Context) error) error {
 	interrupts := make(chan os.Signal, 1)
 	signal.Notify(interrupts, os.Interrupt)
 	defer signal.Stop(interrupts)
-	ctx, cancel := context.WithCancelCause(job.With(context.Background(), s.settings))
+	ctx, cancel := context.WithCancelCause(s.base)
 	defer cancel(nil)
 	defer s.console.progress.start()()
 
