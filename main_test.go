@@ -98,6 +98,30 @@ func TestCommandLine(t *testing.T) {
 	}
 }
 
+func TestVerify(t *testing.T) {
+	const sunrise = "{ loops p, q; D1 = p^2; D2 = q^2; D3 = (p + q)^2 - 1 }\n"
+	for _, c := range []struct {
+		family, table, want string
+		options             []string
+		status              int
+	}{
+		{"family f " + sunrise, "{G[2,1,1] -> (3 - d)*G[1,1,1]}", "1 passed, 0 failed", nil, 0},
+		{"family f " + sunrise, "{G[2,1,1] -> (4 - d)*G[1,1,1]}", "wrong: rule 1, for f(2,1,1)", nil, 1},
+		{"family f " + sunrise, "{G[2,1,1] -> (3 - x)*G[1,1,1]}", "1 unchecked", nil, 1},
+		{"family f " + sunrise, "{G[2,1,1] -> (3 - d", "ibp: table.m:1:", nil, 1},
+		{"family f " + sunrise + "family g = f", "{}", "choose one with --family", nil, 1},
+		{"family f " + sunrise + "family g = f", "{}", "0 rules of g", []string{"--family", "g"}, 0},
+		{"1", "{}", "defines no family", nil, 1},
+	} {
+		cmd := ibp(t, append([]string{"verify", "family.ibp", "table.m"}, c.options...)...)
+		writeFile(t, cmd.Dir, "family.ibp", c.family)
+		writeFile(t, cmd.Dir, "table.m", c.table)
+		if stdout, stderr, status := outcome(cmd); status != c.status || !strings.Contains(stdout+stderr, c.want) {
+			t.Errorf("%s: status %d, want %q in:\n%s%s", c.table, status, c.want, stdout, stderr)
+		}
+	}
+}
+
 func TestScriptsAsPeopleSaveThem(t *testing.T) {
 	const script = "# Schöpf’s example\nx = 2\u00a0×\t(d – 1)²\nx/(d - 1)"
 	utf16, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(strings.ReplaceAll(script, "\n", "\r\n"))

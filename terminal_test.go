@@ -178,6 +178,7 @@ func TestLongResultsGetOneTermALine(t *testing.T) {
 	term := openPrompt(t)
 	term.send("functions f; x = 0; for k in 1..9 { x = x - (-d)^k f(k) }; x\r", "\nd^9*f(9) -\nd^8*f(8) +\nd^7*f(7) -\n")
 	term.send("(I+ + 2)^7 f\r", "\n(\n  128 +\n  448*I+[1] +\n", "\n)*f\n")
+	term.send("[record(a=1..2, b=d), record(a=3, b=4)]\r", "\na       b\n[1, 2]  d\n3       4\n")
 }
 
 func TestNoColourAndDumbTerminals(t *testing.T) {

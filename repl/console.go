@@ -101,7 +101,9 @@ func (c *console) forTerminal(values []interp.Value) []interp.Value {
 		text := interp.Text(v)
 		column += runewidth.StringWidth(text) + 1
 		if _, isProse := v.(interp.Prose); !isProse {
-			switch {
+			switch table, isTable := asTable(v); {
+			case isTable && len(values) == 1:
+				text = table
 			case column <= width || i < len(values)-1:
 			case i == 0:
 				text = layOut(v, "", width)

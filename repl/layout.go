@@ -1,7 +1,9 @@
 package repl
 
 import (
+	"fmt"
 	"strings"
+	"text/tabwriter"
 
 	"github.com/mattn/go-runewidth"
 
@@ -30,6 +32,33 @@ func layOut(v interp.Value, margin string, width int) string {
 		return "[\n" + inner + layOutEntries(v.Items(), inner, width) + "\n" + margin + "]"
 	}
 	return text
+}
+
+// asTable aligns a list of records that have the same fields, as sectors gives, under their names.
+func asTable(v interp.Value) (string, bool) {
+	list, _ := v.(interp.List)
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, len(indentStep), ' ', 0)
+	header := ""
+	for i, item := range list.Items() {
+		record, ok := item.(*interp.Record)
+		if !ok || record.Summary != "" {
+			return "", false
+		}
+		var names, cells []string
+		for _, field := range record.Fields {
+			names, cells = append(names, field.Name), append(cells, field.Value.String())
+		}
+		if row := strings.Join(names, "\t"); i == 0 {
+			header = row
+			fmt.Fprintln(table, header)
+		} else if row != header {
+			return "", false
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	table.Flush()
+	return strings.TrimSuffix(text.String(), "\n"), header != ""
 }
 
 // breakSums lays out a single product, such as a relation: a sum in parentheses that takes most

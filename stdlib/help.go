@@ -35,14 +35,17 @@ func overview() string {
 	var text strings.Builder
 	text.WriteString("ibp solves integration-by-parts relations exactly. A first reduction:\n\n")
 	text.WriteString(indent(twoLoop+"reduce(f(2,1,1))", "  ") + "\n\n")
+	column := 0
+	for _, t := range topics() {
+		column = max(column, len(t.title)+2)
+	}
 	for _, t := range topics() {
 		var names []string
 		for _, e := range t.entries {
 			names = append(names, e.name)
 		}
-		const column = 24
 		listed := indent(wrap(strings.Join(names, " "), helpWidth-column), strings.Repeat(" ", column))
-		fmt.Fprintf(&text, "%-*s %s\n", column-1, t.title, listed[column:])
+		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}
 	return text.String() + "\nType help NAME for one of them, as in: help reduce"
 }
