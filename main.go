@@ -24,6 +24,7 @@ Usage:
   ibp -e CODE                runs the code
   ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
                              folder, or an .ibp file with one family
+  ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
   ibp examples [NAME]        lists the paper's examples, or runs one
   ibp tour                   walks through section 5 of the paper
   ibp help [NAME]            explains the language, or one function
@@ -44,6 +45,7 @@ func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(
 // An invocation is the command line, parsed.
 type invocation struct {
 	options             repl.Options
+	cluster             cluster
 	code, args          []string
 	family              string
 	interactive, source bool
@@ -59,6 +61,7 @@ func (v *invocation) flags() *pflag.FlagSet {
 	flags.BoolVar(&v.options.JSON, "json", false, "print each value as a line of JSON")
 	flags.Func("threads", "compute on `N` threads (default: every core)", v.setThreads)
 	flags.Func("memory", "stop work that needs more than `SIZE`, such as 8G", v.setMemory)
+	v.addClusterFlags(flags)
 	flags.StringVar(&v.family, "family", "", "with verify: the family's `NAME`, among several")
 	flags.BoolVar(&v.source, "source", false, "with examples NAME: print the script instead")
 	flags.BoolVarP(&v.help, "help", "h", false, "print this text")
@@ -102,7 +105,13 @@ func (v *invocation) run(session *repl.Session) error {
 		return wrongCallf("--source goes with ibp examples NAME")
 	case v.family != "" && subcommand != "verify":
 		return wrongCallf("--family goes with ibp verify")
-	case len(v.args) == 0 && len(v.code) == 0:
+	case subcommand == "slurm":
+		return v.runOnCluster()
+	}
+	if err := v.cluster.prepareHere(); err != nil {
+		return err
+	}
+	if len(v.args) == 0 && len(v.code) == 0 {
 		if v.interactive || repl.StdinIsTerminal() {
 			return session.Interact(false)
 		}

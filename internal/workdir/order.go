@@ -68,7 +68,7 @@ func (l *Lack) Order(previous *Order, workers int) *Order {
 		return order
 	}
 	stock, _ := os.ReadDir(filepath.Dir(s.file(l.missing[0]).path)) // there may be none yet
-	size := max(len(stock), len(l.missing), fewestFirstBatches)
+	size := max(len(stock), len(l.missing), 2*fewestFirstBatches)
 	size = (size + workers - 1) / workers * workers
 	for b := range likelyAfter(l.request) {
 		if len(order.Batches) == size {

@@ -148,8 +148,8 @@ func (s *shelf) produceFirstFree(ctx context.Context, batches iter.Seq[reconstru
 	return nil
 }
 
-// fewestFirstBatches is a guess of what the first prime of a long reduction needs.
-const fewestFirstBatches = 16
+// fewestFirstBatches is a low guess of what the first prime of a long reduction needs.
+const fewestFirstBatches = 8
 
 // likelyAfter yields the batches of a request, and then without end those that
 // reconstruction will probably ask for next. At the first prime it is still
