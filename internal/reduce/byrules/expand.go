@@ -43,11 +43,7 @@ func (b *block) expand(ctx context.Context) error {
 	if err != nil || len(left) == 0 {
 		return err
 	}
-	degree := 0
-	for _, id := range left {
-		degree = max(degree, b.degree(id))
-	}
-	if err := b.eliminate(ctx, degree); err != nil {
+	if err := b.eliminate(ctx, left); err != nil {
 		return err
 	}
 	// What was dropped before may have an equation now.

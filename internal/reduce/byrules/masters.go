@@ -39,19 +39,19 @@ func (r *residual) findMasters(ctx context.Context) error {
 		for _, indices := range seeds {
 			start := len(b.entries)
 			b.appendImage(m, b.intern(lattice.NewPoint(indices), true))
-			if _, err := r.adopt(ctx, start); err != nil {
+			if _, _, err := r.adopt(ctx, start); err != nil {
 				return err
 			}
 		}
 	}
 	for _, indices := range slices.Concat(dotted, spanning) {
-		if left, err = r.open(ctx, top); err != nil || len(left) == 0 {
-			return err
+		if left = b.stillOpen(left); len(left) == 0 {
+			break
 		}
 		start := len(b.entries)
 		b.appendEntry(&lattice.Coefficient{lattice.Small(1)}, b.intern(lattice.NewPoint(indices), true))
 		b.appendEntry(&lattice.Coefficient{lattice.Small(-1)}, firstMaster+uint32(len(r.masters)))
-		independent, err := r.adopt(ctx, start)
+		_, independent, err := r.adopt(ctx, start)
 		if err != nil {
 			return err
 		}
@@ -70,7 +70,8 @@ func (r *residual) findMasters(ctx context.Context) error {
 // relation is missing. Without isolated roots a fixed effort has to do.
 func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err error) {
 	b := r.block
-	if b.rules.choose(b.sector.Corner(b.engine.size)) != nil {
+	corner := b.sector.Corner(b.engine.size)
+	if b.rules.choose(corner) != nil {
 		return nil, 0, nil
 	}
 	count, dimension, err := roots.Count(ctx, b.engine.family, b.sector.Lines())
@@ -81,7 +82,22 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 		count = 0
 	}
 	for top := range maxMasterDegree + 2 {
-		if left, err = r.reduce(ctx, top, count, efforts[:surveyEfforts]); err != nil {
+		for indices := range lattice.Spread(corner, r.free, top) {
+			if b.rules.choose(indices) != nil {
+				continue
+			}
+			id := b.intern(lattice.NewPoint(indices), true)
+			if left = append(left, id); b.nodes[id].kind == unvisited {
+				b.nodes[id].kind = open
+			}
+		}
+		if len(left) > 0 && b.degree(left[len(left)-1]) == top {
+			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts[:surveyEfforts], func() bool {
+				left = b.stillOpen(left)
+				return len(left) <= count
+			})
+		}
+		if left = b.stillOpen(left); err != nil {
 			return nil, 0, err
 		}
 		if !slices.ContainsFunc(left, func(id uint32) bool { return b.degree(id) == top }) && top > 0 && (len(left) >= count || top > count) {
@@ -89,4 +105,8 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 		}
 	}
 	return nil, 0, fmt.Errorf("the masters of sector %v could not be found: integrals with %d powers stay unreduced", b.sector, maxMasterDegree+1)
+}
+
+func (b *block) stillOpen(ids []uint32) []uint32 {
+	return slices.DeleteFunc(ids, func(id uint32) bool { return b.nodes[id].kind != open })
 }

@@ -1,6 +1,7 @@
 package byrules
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,47 +18,14 @@ type residual struct {
 	cut   cutValues
 	free  []int
 
-	levels     [][]uint32      // the integrals without a rule, by degree
-	eliminated map[uint32]bool // those of them that have an equation
+	eliminated map[uint32]bool // the integrals without a rule that have an equation
 	masters    [][]int
 
 	tried     map[trial]bool
-	useful    [][]trial // by the degree of their leads
-	inherited []int     // how many of each degree have been passed on
+	useful    []trial // those that sweeps have found
+	fall      int     // the most that one of them lay above the integral that it reduced
 	exhausted map[sweep]bool
 }
-
-// A trial is the instance of a rule with a given lead.
-type trial struct {
-	rule *rule
-	lead uint32
-}
-
-// A sweep is all trials of one degree whose multipliers hold a number of
-// arbitrary variables, and free ones otherwise.
-type sweep struct {
-	degree, arbitrary int
-}
-
-// An effort bounds the trials for reducing the integrals of some degree.
-type effort struct {
-	excess    int  // how far above that degree they may lie
-	arbitrary int  // as in sweep
-	shallow   bool // sweep low degrees only, and pass on what is useful there
-}
-
-// efforts rise in cost. The last of them amounts to seeding the whole cut.
-var efforts = []effort{
-	{0, 1, true}, {1, 1, true}, {2, 1, true},
-	{0, 1, false}, {1, 1, false}, {2, 1, false},
-	{3, 1, false}, {2, 2, false}, {4, 2, false}, {4, 4, false},
-}
-
-// surveyEfforts is how many are spent when it is not known what to expect.
-const surveyEfforts = 6
-
-// shallowDegree is that of the overlaps of the usual rules.
-const shallowDegree = 2
 
 // prepare sets up the elimination of a block and finds its masters.
 func (b *block) prepare(ctx context.Context) error {
@@ -77,113 +45,84 @@ func (b *block) prepare(ctx context.Context) error {
 	return b.residual.findMasters(ctx)
 }
 
-// eliminate gives an equation to every integral up to a degree.
-func (b *block) eliminate(ctx context.Context, degree int) error {
+// eliminate adds equations until the given integrals reduce to the masters.
+func (b *block) eliminate(ctx context.Context, ids []uint32) error {
 	if err := b.prepare(ctx); err != nil {
 		return err
 	}
-	for next := range degree + 1 {
-		left, err := b.residual.reduce(ctx, next, 0, efforts)
+	r := b.residual
+	// Low integrals go first, so that the values of higher ones stay short.
+	stack := slices.SortedFunc(slices.Values(ids), func(x, y uint32) int { return b.compare(y, x) })
+	for len(stack) > 0 {
+		id := stack[len(stack)-1]
+		err := r.pursue(ctx, slices.Clone(b.unpack(id)), efforts, func() bool { return b.nodes[id].kind != open })
 		if err != nil {
 			return err
 		}
-		if len(left) > 0 {
-			return fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(b.engine.family.Name, b.unpack(left[0])), plan.ErrUnreduced, b.sector)
+		if b.nodes[id].kind == open {
+			return fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(b.engine.family.Name, b.unpack(id)), plan.ErrUnreduced, b.sector)
+		}
+		if err := r.cut.update(ctx, id); err != nil {
+			return err
+		}
+		if value := r.cut.values[id]; len(value) == 0 {
+			stack = stack[:len(stack)-1]
+		} else {
+			stack = append(stack, slices.MinFunc(value, func(x, y term[uint32]) int { return b.compare(x.key, y.key) }).key)
 		}
 	}
 	return nil
 }
 
-// open returns the open integrals up to a degree.
-func (r *residual) open(ctx context.Context, degree int) (ids []uint32, err error) {
-	b := r.block
-	for len(r.levels) <= degree {
-		var level []uint32
-		for indices := range lattice.Spread(b.sector.Corner(b.engine.size), r.free, len(r.levels)) {
-			if ctx.Err() != nil {
-				return nil, context.Cause(ctx)
-			}
-			if b.rules.choose(indices) != nil {
-				continue
-			}
-			id := b.intern(lattice.NewPoint(indices), true)
-			if level = append(level, id); b.nodes[id].kind == unvisited {
-				if err := b.visit(ctx, id); err != nil {
-					return nil, err
-				}
-			}
-		}
-		r.levels = append(r.levels, level)
-	}
-	for i, level := range r.levels[:degree+1] {
-		r.levels[i] = slices.DeleteFunc(level, func(id uint32) bool { return b.nodes[id].kind != open })
-		ids = append(ids, r.levels[i]...)
-	}
-	return ids, nil
+// compare orders integrals by degree, and then by their numerator powers.
+func (b *block) compare(x, y uint32) int {
+	dotsX, numeratorsX := lattice.Powers(b.unpack(x))
+	dotsY, numeratorsY := lattice.Powers(b.unpack(y))
+	return cmp.Or(dotsX+numeratorsX-dotsY-numeratorsY, numeratorsX-numeratorsY, slices.Compare(b.points.Point(y), b.points.Point(x)))
 }
 
-// reduce adds equations until no more than `allowed` integrals up to a degree
-// are open, or the efforts are spent. It returns those that are.
-func (r *residual) reduce(ctx context.Context, degree, allowed int, efforts []effort) ([]uint32, error) {
-	left, err := r.open(ctx, degree)
+// pursue adds equations near an integral until done says so, or the efforts are spent.
+func (r *residual) pursue(ctx context.Context, goal []int, efforts []effort, done func() bool) error {
+	b := r.block
 	for _, e := range efforts {
-		if err != nil || len(left) <= allowed {
+		if done() {
 			break
 		}
-		for t := range r.trials(degree, e) {
-			var useful bool
-			if useful, err = r.try(ctx, t); useful {
-				left, err = r.open(ctx, degree)
+		for t, swept := range r.trials(goal, e) {
+			if r.tried[t] {
+				continue
 			}
-			if err != nil || len(left) <= allowed {
-				break
+			r.tried[t] = true
+			start := len(b.entries)
+			if err := b.appendRule(ctx, t.rule, t.lead); err != nil {
+				return err
+			}
+			reduced, useful, err := r.adopt(ctx, start)
+			if useful && swept {
+				r.useful, r.fall = append(r.useful, t), max(r.fall, b.degree(t.lead)-b.degree(reduced))
+			}
+			if err != nil || useful && done() {
+				return err
 			}
 		}
 	}
-	return left, err
-}
-
-// try reports whether a trial gave a new equation.
-func (r *residual) try(ctx context.Context, t trial) (bool, error) {
-	if r.tried[t] {
-		return false, nil
-	}
-	r.tried[t] = true
-	b := r.block
-	start := len(b.entries)
-	if err := b.appendRule(ctx, t.rule, t.lead); err != nil {
-		return false, err
-	}
-	useful, err := r.adopt(ctx, start)
-	if useful {
-		degree := b.degree(t.lead)
-		for len(r.useful) <= degree {
-			r.useful, r.inherited = append(r.useful, nil), append(r.inherited, 0)
-		}
-		r.useful[degree] = append(r.useful[degree], t)
-	}
-	return useful, err
+	return nil
 }
 
 // adopt takes the equation at the end of the block's entries. If it is new on
 // the cut, it becomes that of the highest open integral that it leads to.
-func (r *residual) adopt(ctx context.Context, start int) (bool, error) {
+func (r *residual) adopt(ctx context.Context, start int) (highest uint32, useful bool, err error) {
 	b := r.block
 	equation := slices.Clone(b.entries[start:])
 	b.entries = b.entries[:start]
 	sum, err := r.cut.reduce(ctx, r.cut.terms(equation))
 	if len(sum) == 0 {
-		return false, err
+		return 0, false, err
 	}
-	highest := slices.MaxFunc(sum, func(x, y term[uint32]) int {
-		if difference := b.degree(x.key) - b.degree(y.key); difference != 0 {
-			return difference
-		}
-		return slices.Compare(b.points.Point(y.key), b.points.Point(x.key))
-	}).key
+	highest = slices.MaxFunc(sum, func(x, y term[uint32]) int { return b.compare(x.key, y.key) }).key
 	start = len(b.entries)
 	b.entries = append(b.entries, equation...)
 	b.solve(highest, start)
 	r.eliminated[highest] = true
-	return true, r.cut.settle(highest, sum)
+	return highest, true, r.cut.settle(highest, sum)
 }

@@ -2,25 +2,69 @@ package byrules
 
 import (
 	"iter"
+	"slices"
 
 	"ibp/internal/reduce/lattice"
 )
 
-// trials yields the trials of an effort, lowest degree first. What was useful
-// one degree lower, times a free variable, nearly always is again; so sweeps
-// come only after those.
-func (r *residual) trials(degree int, e effort) iter.Seq[trial] {
-	return func(yield func(trial) bool) {
-		top, swept := degree+e.excess, degree+e.excess
+// A trial is the instance of a rule with a given lead.
+type trial struct {
+	rule *rule
+	lead uint32
+}
+
+// A sweep is all trials of one degree whose multipliers hold a number of
+// arbitrary variables, and free ones otherwise.
+type sweep struct {
+	degree, arbitrary int
+}
+
+// An effort bounds the trials for reducing an integral of some degree.
+type effort struct {
+	excess    int  // how far above that degree they may lie
+	arbitrary int  // as in sweep
+	shallow   bool // sweep low degrees only
+}
+
+// efforts rise in cost. The last of them comes close to seeding the whole cut.
+var efforts = []effort{
+	{0, 1, true}, {1, 1, true}, {2, 1, true},
+	{0, 1, false}, {1, 1, false}, {2, 1, false},
+	{3, 1, false}, {2, 2, false}, {4, 2, false}, {4, 4, false},
+}
+
+// surveyEfforts is how many are spent when it is not known what to expect.
+const surveyEfforts = 6
+
+// shallowDegree is that of the overlaps of the usual rules.
+const shallowDegree = 2
+
+// trials yields the trials of an effort to reduce the integral `goal`, and
+// whether each comes from a sweep. A trial that was useful, times free
+// variables, nearly always is again; so sweeps come only after those.
+func (r *residual) trials(goal []int, e effort) iter.Seq2[trial, bool] {
+	return func(yield func(trial, bool) bool) {
+		dots, numerators := lattice.Powers(goal)
+		degree := dots + numerators
+		multiples := func() bool {
+			for _, t := range r.multiples(goal, max(e.excess, r.fall)) {
+				if !yield(t, false) {
+					return false
+				}
+			}
+			return true
+		}
+		swept := degree + e.excess
 		if e.shallow {
 			swept = min(degree, shallowDegree) + e.excess
 		}
-		for next := range top + 1 {
-			if !r.inherit(next, yield) {
-				return
-			}
-			for arbitrary := 0; next <= swept && arbitrary <= e.arbitrary; arbitrary++ {
-				if !r.sweep(sweep{next, arbitrary}, yield) {
+		if !multiples() {
+			return
+		}
+		for next := range swept + 1 {
+			for arbitrary := range e.arbitrary + 1 {
+				known := len(r.useful)
+				if !r.sweep(sweep{next, arbitrary}, yield) || len(r.useful) > known && !multiples() {
 					return
 				}
 			}
@@ -28,25 +72,51 @@ func (r *residual) trials(degree int, e effort) iter.Seq[trial] {
 	}
 }
 
-func (r *residual) inherit(degree int, yield func(trial) bool) bool {
-	if degree == 0 || degree > len(r.useful) {
-		return true
+// Powers beyond those of the goal lead to integrals that nothing needs. These
+// are the prices of one, by its kind.
+const (
+	extraDot       = 2
+	extraDegree    = 3
+	extraNumerator = 4
+)
+
+// multiples lists the untried multiples of useful trials, from the goal's
+// degree up to some excess, nearest to the goal first.
+func (r *residual) multiples(goal []int, excess int) []trial {
+	b := r.block
+	type candidate struct {
+		trial
+		distance int
 	}
-	b, lead := r.block, lattice.NewShift(r.block.engine.size)
-	for ; r.inherited[degree-1] < len(r.useful[degree-1]); r.inherited[degree-1]++ {
-		parent := r.useful[degree-1][r.inherited[degree-1]]
-		for _, a := range r.free {
-			copy(lead, b.points.Point(parent.lead))
-			lead.Move(a, lattice.Step(b.sector, a))
-			if !yield(trial{parent.rule, b.intern(lead, true)}) {
-				return false
+	var candidates []candidate
+	dots, numerators := lattice.Powers(goal)
+	for _, parent := range r.useful {
+		missing := dots + numerators - b.degree(parent.lead)
+		for above := max(0, 1-missing); above <= excess; above++ {
+			for lead := range lattice.Spread(b.unpack(parent.lead), r.free, missing+above) {
+				c := candidate{trial{parent.rule, b.intern(lattice.NewPoint(lead), true)}, above * extraDegree}
+				for _, a := range r.free {
+					if b.sector.Has(a) {
+						c.distance += extraDot * max(0, lead[a]-goal[a])
+					} else {
+						c.distance += extraNumerator * max(0, goal[a]-lead[a])
+					}
+				}
+				if !r.tried[c.trial] {
+					candidates = append(candidates, c)
+				}
 			}
 		}
 	}
-	return true
+	slices.SortStableFunc(candidates, func(x, y candidate) int { return x.distance - y.distance })
+	trials := make([]trial, len(candidates))
+	for i, c := range candidates {
+		trials[i] = c.trial
+	}
+	return trials
 }
 
-func (r *residual) sweep(s sweep, yield func(trial) bool) bool {
+func (r *residual) sweep(s sweep, yield func(trial, bool) bool) bool {
 	if r.exhausted[s] {
 		return true
 	}
@@ -61,7 +131,7 @@ func (r *residual) sweep(s sweep, yield func(trial) bool) bool {
 			for multiplier := range lattice.Spread(part, r.free, free) {
 				lead := lattice.NewPoint(multiplier)
 				lead.Sum(lead, rule.step)
-				if !yield(trial{rule, b.intern(lead, true)}) {
+				if !yield(trial{rule, b.intern(lead, true)}, true) {
 					return false
 				}
 			}
