@@ -1,0 +1,130 @@
+package reduce
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"ibp/internal/family"
+	"ibp/internal/family/familytest"
+	"ibp/internal/job"
+	"ibp/internal/modular"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/tape"
+	"ibp/internal/workdir"
+)
+
+// inFolder returns a context with a work folder, in which any note fails the test.
+func inFolder(t *testing.T, path string) context.Context {
+	ctx := job.With(t.Context(), job.Settings{Note: func(text string) { t.Error("note:", text) }})
+	return workdir.With(ctx, workdir.New(path))
+}
+
+// A storedQuestion is put to a new reducer, as by a new process.
+type storedQuestion struct {
+	family  *family.Family
+	targets [][]int
+	options Options
+}
+
+// answer spells the masters and the reduction, whatever the order of its terms.
+func (q storedQuestion) answer(ctx context.Context, t *testing.T) string {
+	t.Helper()
+	r := New(q.family)
+	masters, err := r.Masters(ctx, q.options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sums, err := r.Reduce(ctx, integrals(q.targets), q.options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var terms []string
+	for i, sum := range sums {
+		for _, term := range sum {
+			x := big.NewRat(1009, 97)
+			terms = append(terms, fmt.Sprint(i, term.Master, new(big.Rat).Quo(term.Coefficient.Num.Eval(x), term.Coefficient.Den.Eval(x))))
+		}
+	}
+	slices.Sort(terms)
+	return fmt.Sprint(masters, terms)
+}
+
+func (q storedQuestion) check(t *testing.T, path string) {
+	t.Helper()
+	if got, want := q.answer(inFolder(t, path), t), q.answer(t.Context(), t); got != want {
+		t.Errorf("with %+v the work folder gives\n%s\ninstead of\n%s", q.options, got, want)
+	}
+}
+
+// learnedIn lists the plans, lists of masters and folders of samples.
+func learnedIn(path string) []string {
+	names, _ := filepath.Glob(filepath.Join(path, "*", "*"))
+	return names
+}
+
+func TestWorkFolderChangesNoResult(t *testing.T) {
+	path, sunrise, top := t.TempDir(), [][]int{{3, 2, 2}, {2, 2, 1}}, []int{0, 1, 2}
+	var questions []storedQuestion
+	for _, f := range []*family.Family{familytest.Banana(1, 1, 1), familytest.Banana(1, 1, 2)} {
+		for _, o := range []Options{
+			{}, {Method: Laporta}, {NoSymmetries: true}, {Cut: top}, {Cut: top, Method: Series}, {Cut: top, Basis: [][]int{{2, 1, 1}}},
+		} {
+			questions = append(questions, storedQuestion{f, sunrise, o})
+		}
+	}
+	for _, q := range questions {
+		q.check(t, path)
+	}
+	learned := learnedIn(path)
+	for _, q := range questions {
+		q.check(t, path)
+	}
+	if again := learnedIn(path); len(learned) < len(questions) || !slices.Equal(again, learned) {
+		t.Errorf("the folder held %q, and then %q", learned, again)
+	}
+}
+
+func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
+	path, q := t.TempDir(), storedQuestion{family: familytest.Banana(0, 0, 1), targets: [][]int{{2, 1, 1}}}
+	v, err := New(q.family).view(q.options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, _, _, err = workdir.New(path).Plan(t.Context(), v.key("reduce ", integrals(q.targets)), func() (*plan.Plan, error) {
+		failingCheck := tape.NewBuilder(modular.Prime(0), 5).Finish([]tape.Slot{tape.One})
+		return &plan.Plan{Program: failingCheck}, nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	q.check(t, path)
+	q.check(t, path)
+	if plans, _ := filepath.Glob(filepath.Join(path, "*", "*.plan")); len(plans) != 2 {
+		t.Errorf("the plans are %q", plans)
+	}
+}
+
+// The folder was written by the first release. Never write it again: users have such folders.
+func TestFormatVersion1Opens(t *testing.T) {
+	path, q := t.TempDir(), storedQuestion{family: familytest.Tetrahedron(1, 1), targets: [][]int{{2, 1, 1, 1, 1, 2}}}
+	if err := os.CopyFS(path, os.DirFS("testdata/workdir-v1")); err != nil {
+		t.Fatal(err)
+	}
+	learned := learnedIn(path)
+	q.check(t, path)
+	samples, _ := filepath.Glob(filepath.Join(path, "*", "*.samples", "*"))
+	for _, sample := range samples {
+		if err := os.Remove(sample); err != nil {
+			t.Fatal(err)
+		}
+	}
+	q.check(t, path) // which now replays the stored tape
+	if again := learnedIn(path); len(samples) == 0 || !slices.Equal(again, learned) {
+		t.Errorf("the folder held %q, and then %q", learned, again)
+	}
+}
