@@ -90,7 +90,8 @@ var foreignNames = map[string]string{
 	"Simplify": "values are always kept simplified", "Factor": "values are always printed factorised",
 	"Together": "values are always kept over one denominator",
 	"Get":      `write import "file.ibp"`,
-	"ans":      "ans is the last result, and there is none yet",
+	"tour":     "type it at the prompt, or run: ibp tour", "quit": "a script ends with its last line", "exit": "a script ends with its last line",
+	"ans": "ans is the last result, and there is none yet",
 }
 
 // scientific is what is left of 2e5 or 2e-3 where a name is expected.

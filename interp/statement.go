@@ -124,6 +124,9 @@ func isBuiltin(v Value, holds func(*Builtin) bool) bool {
 
 // bind refuses the names that printed results rely on. Inside a function d may be a local name.
 func (f frame) bind(name *lang.Name, v Value) error {
+	if name.Text == "I" && !takesIndices(v) {
+		return lang.Errorf(name, "I cannot be bound to this, since I+1 would read as the operator I+").WithFix("choose another name")
+	}
 	if builtin, ok := f.builtins.values[name.Text]; ok {
 		switch text := name.Text; {
 		case text == "I+" || text == "I-":

@@ -137,6 +137,9 @@ func Equal(a, b Value) bool {
 	case *Record:
 		b, ok := b.(*Record)
 		return ok && equalFields(a.Fields, b.Fields)
+	case kinematic:
+		b, ok := b.(kinematic)
+		return ok && a.space == b.space && a.space.Equal(a.Expr, b.Expr)
 	case *Root:
 		b, ok := b.(*Root)
 		return ok && equalFields(a.fields(), b.fields())

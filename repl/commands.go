@@ -39,6 +39,9 @@ func (l *loop) asCommand(input string) (name, argument string, ok bool) {
 	}
 	_, bound := l.interpreter.Lookup(strings.TrimSuffix(strings.Fields(input)[0], "()"))
 	bare := argument == "" && slices.Contains([]string{"vars", "tour", "quit"}, name) || name == "save" && strings.HasPrefix(argument, `"`)
+	if name == "help" && slices.ContainsFunc(commands(), func(c command) bool { return c.name == argument && argument != name }) {
+		return name, "", true
+	}
 	return name, argument, hasColon || bare && !bound
 }
 

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
 
+	"ibp/internal/atomicfile"
 	"ibp/internal/userpath"
 	"ibp/interp"
 	"ibp/lang"
@@ -90,7 +92,10 @@ func saver(force bool) func(*loop, string) error {
 		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) && !force && !l.saved[path] {
 			return fmt.Errorf("%s exists; overwrite it with :save! %s", name, argument)
 		}
-		if err := os.WriteFile(path, []byte(l.transcript.script(filepath.Dir(path))), 0o666); err != nil {
+		if err := atomicfile.Write(path, func(w io.Writer) error {
+			_, err := io.WriteString(w, l.transcript.script(filepath.Dir(path)))
+			return err
+		}); err != nil {
 			return err
 		}
 		l.saved[path] = true

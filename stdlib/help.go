@@ -47,12 +47,13 @@ func overview() string {
 		listed := indent(wrap(strings.Join(names, " "), helpWidth-column), strings.Repeat(" ", column))
 		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}
-	return text.String() + "\nType help NAME for one of them, as in: help reduce"
+	return text.String() + "\nType help NAME for one of them, as in: help reduce\n" +
+		"At the prompt, tour walks through the paper, and :help lists the prompt's own commands."
 }
 
 // aliases names the entry that explains a word which has none of its own.
 var aliases = map[string]string{
-	"I+": "operators", "I-": "operators", "I": "operators", "n": "operators", "alpha": "d",
+	"I+": "operators", "I-": "operators", "I": "operators", "n": "operators", "alpha": "d", "ans": "print",
 	"lambda": "solve", "hard": "solve", "at": "truncate", "in": "substitute", "like": "functions",
 	"loops": "family", "lines": "family", "externals": "family", "prism": "ladders", "moebius": "ladders",
 	"return": "func", "else": "if", "and": "if", "or": "if", "not": "if", "true": "if", "false": "if",

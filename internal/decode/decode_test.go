@@ -38,6 +38,7 @@ func TestFormula(t *testing.T) {
 	for typeset, want := range map[string]string{
 		"(k−p)²":       "(k-p)^2",
 		"2·d⁻¹⁰\u00a0": "2*d^-10 ",
+		"f（1，－2）":      "f(1,-2)",
 		"a → b×c³4":    "a -> b*c^3 4",
 	} {
 		if got := Formula(typeset); got != want {

@@ -10,7 +10,7 @@ import (
 // Sign gives the ASCII spelling of a typeset sign, such as "->" for '→'.
 func Sign(r rune) (spelling string, ok bool) {
 	switch r {
-	case '−', '–', '‐', '‑', '‒', '－':
+	case '−', '–', '‐', '‑', '‒':
 		return "-", true
 	case '·', '×', '⋅', '∙', '∗', '\u2062': // the last is the invisible times
 		return "*", true
@@ -26,6 +26,8 @@ func Sign(r rune) (spelling string, ok bool) {
 		return "<=", true
 	case '≥':
 		return ">=", true
+	case '（', '）', '［', '］', '，', '＋', '－', '＊', '／', '＝':
+		return norm.NFKC.String(string(r)), true
 	}
 	return "", false
 }

@@ -4,6 +4,7 @@ package momentum
 
 import (
 	"errors"
+	"slices"
 
 	"ibp/internal/family"
 	"ibp/internal/linalg"
@@ -81,6 +82,16 @@ func (s Space[T]) Add(a, b Expr[T]) (Expr[T], error) {
 // Sub returns a - b.
 func (s Space[T]) Sub(a, b Expr[T]) (Expr[T], error) {
 	return s.Add(a, s.Scale(s.Field.FromInt(-1), b))
+}
+
+// Equal reports whether a and b are the same, whatever the kinematics.
+func (s Space[T]) Equal(a, b Expr[T]) bool {
+	difference, err := s.Sub(a, b)
+	return err == nil && s.Field.IsZero(difference.constant) && s.vanish(difference.vector) && s.vanish(slices.Concat(difference.form...))
+}
+
+func (s Space[T]) vanish(entries []T) bool {
+	return !slices.ContainsFunc(entries, func(c T) bool { return !s.Field.IsZero(c) })
 }
 
 // Mul returns a b, which for two momenta is their scalar product.
