@@ -35,8 +35,8 @@ func list(family string, integrals [][]int) string {
 // declare writes a vacuum family of propagators as f.
 func declare(f *family.Family) string {
 	var text strings.Builder
-	lines := strings.Trim(fmt.Sprint(sector.SetOf(f.Lines)), "[]")
-	fmt.Fprintf(&text, "family f {\nloops %s\nlines %s\n", strings.Join(f.Loops, ", "), lines)
+
+	fmt.Fprintf(&text, "family f {\nloops %s\nlines %v\n", strings.Join(f.Loops, ", "), sector.SetOf(f.Lines))
 	for a := range f.Size() {
 		p, _ := f.Propagator(a)
 		fmt.Fprintf(&text, "D%d = %s (0", a+1, p.Scale.RatString())

@@ -92,7 +92,7 @@ func (b *block) degree(id uint32) int {
 
 func (b *block) findRules(ctx context.Context) (err error) {
 	if b.rules == nil {
-		b.rules, err = newRuleSet(ctx, b.engine, b.sector)
+		b.rules, err = b.engine.bestRules(ctx, b.sector)
 	}
 	return err
 }

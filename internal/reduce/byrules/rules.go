@@ -27,12 +27,14 @@ type rule struct {
 type ruleSet struct {
 	engine *Engine
 	sector sector.Set
+	order  []int      // the variables, lowest first
 	rules  []*rule    // shortest first, spare ones too
+	dotted []*rule    // the same in the order for many dots, if that differs; see tune
 	found  [][]recipe // modulo each prime so far
 }
 
-func newRuleSet(ctx context.Context, e *Engine, s sector.Set) (*ruleSet, error) {
-	set := &ruleSet{engine: e, sector: s}
+func newRuleSet(ctx context.Context, e *Engine, s sector.Set, order []int) (*ruleSet, error) {
+	set := &ruleSet{engine: e, sector: s, order: order}
 	recipes, err := set.recipes(ctx, 0)
 	for number, r := range recipes {
 		next := &rule{recipe: r, number: number, lines: sector.SetOf(r.lead), step: lattice.NewShift(e.size)}
@@ -47,7 +49,7 @@ func newRuleSet(ctx context.Context, e *Engine, s sector.Set) (*ruleSet, error) 
 
 func (set *ruleSet) recipes(ctx context.Context, prime int) ([]recipe, error) {
 	if prime == len(set.found) {
-		recipes, err := findRecipes(ctx, set.engine.residues(prime), set.sector)
+		recipes, err := findRecipes(ctx, set.engine.residues(prime), set.sector, set.order)
 		if err != nil {
 			return nil, err
 		}
@@ -63,8 +65,12 @@ func (set *ruleSet) choose(indices []int) *rule {
 	for a := range indices {
 		present |= sector.Set(min(power(a), 1)) << a
 	}
+	rules := set.rules
+	if set.dotted != nil && mostlyDots(indices) {
+		rules = set.dotted
+	}
 next:
-	for _, r := range set.rules {
+	for _, r := range rules {
 		if r.spare || !present.Contains(r.lines) {
 			continue
 		}

@@ -87,11 +87,8 @@ type search struct {
 
 // findRecipes does the same steps modulo every lucky prime, so that the
 // weights from several can be lifted together.
-func findRecipes(ctx context.Context, r *residues, s sector.Set) ([]recipe, error) {
-	c := &search{residues: r, sector: s, generators: r.generators(s), ranks: make([]int, r.size), pivots: map[monomial]*row{}}
-	// Numerators rank highest, so what stays unreduced has dots only.
-	c.variables = slices.Concat((lattice.AllLines(r.size) &^ s).Lines(), s.Lines())
-	slices.Reverse(c.variables)
+func findRecipes(ctx context.Context, r *residues, s sector.Set, order []int) ([]recipe, error) {
+	c := &search{residues: r, sector: s, generators: r.generators(s), variables: order, ranks: make([]int, r.size), pivots: map[monomial]*row{}}
 	for rank, a := range c.variables {
 		c.ranks[a] = rank
 	}
