@@ -1,8 +1,6 @@
 package stdlib
 
 import (
-	"slices"
-
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/table"
 	"ibp/internal/scalar"
@@ -58,7 +56,7 @@ func readTable(c *interp.Call) (interp.Value, error) {
 		return nil, err
 	}
 	if f, ok := c.Args[1].(*interp.Family); ok {
-		target.HasSymbolD = slices.Contains(scalar.FamilySymbols(f.Symbolic), "D")
+		target.Symbols = scalar.FamilySymbols(f.Symbolic)
 	}
 	file, err := table.Read(c.Context, string(path), target)
 	if err != nil {

@@ -26,6 +26,7 @@ const (
       - ["-(k - k2)^2", -M2]
       - {bilinear: [["2*k", "q"], -x^(-2) + 0.5]}
       - ["k2*k2 - m^2", 0]
+    magic_relations: true
 `
 	kinematics = `kinematics :
   incoming_momenta: [q]
@@ -37,7 +38,7 @@ const (
   symbol_to_replace_by_one: s
 `
 	topologies = `topos = {FCTopology[other, {FAD[{k, m}]}, {k}, {}, {}, {}],
- FCTopology["kite", {FAD[k], SFAD[{k2 + q, -m^2}], SFAD[{{I*(k - k2), 0}, {-M2, 1}, 1}], GFAD[{{2 SPD[k, q] + 1/x^2 - 1/2, 1}, 1}],
+ FCTopology["kite", {FAD[k], SFAD[{k2 + q, -SMP["m"]^2}], SFAD[{{I*(k - k2), 0}, {-M2, 1}, 1}], GFAD[{{2 SPD[k, q] + 1/x^2 - 1/2, 1}, 1}],
    FeynAmpDenominator[StandardPropagatorDenominator[Momentum[k2, D], 0, -m^2, {1, 1}]]}, {k, k2}, {q}, {Hold[SPD][q] -> 1}, {}]}`
 )
 
@@ -86,7 +87,7 @@ func TestAJobIsFoundFromAnyOfItsPaths(t *testing.T) {
 func TestKiraMistakesGetTheirPlace(t *testing.T) {
 	for _, c := range [][3]string{
 		{"permutation_option: 1", "symbolic_ibp: [1]", "f:7:19: symbolic_ibp is not supported"},
-		{"permutation_option: 1", "magic_relations: true", "f:7:22: magic_relations is not supported"},
+		{"magic_relations: true", "magic_relations: all", "f:14:22: expected true or false"},
 		{"permutation_option", "permutation_opt", "f:7:5: unknown key"},
 		{"permutation_option: 1", "cut_propagators: []", "f:7:5: the key cut_propagators stands here twice"},
 		{"b11000", "b1100", "f:4:25: expected a sector"},
@@ -96,7 +97,12 @@ func TestKiraMistakesGetTheirPlace(t *testing.T) {
 		{"k2 - r", "k2 - m", "f:10:14: a momentum cannot be added"},
 		{"k2*k2 - m^2", "k*k - m^2", "f:2:5: the denominators are dependent: D5"},
 		{`      - ["k", 0]` + "\n", "", "f:9:7: expected 5 propagators"},
-		{`["k", 0]`, `["k", 0`, "f:8:1: expected YAML"},
+		{`["k", 0]`, `["k", 0`, "f:9:15: expected YAML"},
+		{"    cut_propagators", "   cut_propagators", "f:6:4: expected YAML"},
+		{`"k2 - r"`, `@k2`, "f:10:10: expected YAML"},
+		{"one: s\n", "one: s\n---\nmore: 1\n", "k:10:1: expected YAML: a second document"},
+		{"12]", "0]", "f:4:33: expected a top-level sector"},
+		{"[2]", "[5]", "f:6:23: propagator 5 is cut but in no top-level sector"},
 		{"    - [[q - r, q], 2*s]\n", "", "k:6:23: the kinematics are incomplete: nothing fixes q^2"},
 		{"2*s]\n", "2*s]\n    - [[q, r], 1]\n", "k:8:7: the kinematics are contradictory"},
 		{"one: s", "one: t", "k:8:29: t is not one of"},

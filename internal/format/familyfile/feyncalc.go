@@ -3,7 +3,6 @@ package familyfile
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"ibp/internal/algebraic"
 	"ibp/internal/family"
@@ -29,10 +28,7 @@ type feynCalc struct {
 
 // parseFeynCalc reads a topology, or a list of them, which may be assigned to a name.
 func parseFeynCalc(path, text, name string) (File, error) {
-	f := &feynCalc{Scanner: infix.Scanner{
-		File: path, Text: strings.ReplaceAll(text, "FeynCalc`", strings.Repeat(" ", len("FeynCalc`"))),
-		Syntax: infix.NestedComments | infix.Juxtaposition | infix.DotProducts,
-	}}
+	f := &feynCalc{Scanner: infix.Scanner{File: path, Text: text, Syntax: infix.Mathematica | infix.DotProducts}}
 	if start := f.Next(); !f.AtName() || f.Name() == "" || !f.Accept("=") {
 		f.At = start
 	}
@@ -58,7 +54,8 @@ func (f *feynCalc) topologies(found []topology) []topology {
 		return found
 	}
 	t := topology{at: f.Next()}
-	if !f.Accept("FCTopology") {
+	if !f.AtName() || f.Name() != "FCTopology" {
+		f.At = t.at
 		f.Expected("FCTopology[...]")
 	}
 	names := func(into *[]string) func() {
@@ -172,12 +169,9 @@ func (f *feynCalc) call(_ *infix.Scanner, at int, name string) (result value) {
 	case name == "I":
 		return f.Constant(scalar.FromNumber(algebraic.FromInt(-1).Sqrt()))
 	case f.Peek() != '[':
-		if name == "D" {
-			f.Fail(at, "a family cannot depend on the dimension D")
-		}
-		result = f.Constant(scalar.Symbol(name))
-		f.Check(at, f.declare(name, result))
-		f.symbols = append(f.symbols, name)
+		result = f.symbol(at, name)
+	case name == "SMP":
+		result = f.symbol(at, f.Parameter())
 	case name == "Momentum":
 		f.parts("[", "]", 1, f.into(&result), func() { f.Name() })
 	case name == "SPD" || name == "SP" || name == "Pair" || name == "ScalarProduct":
@@ -192,6 +186,21 @@ func (f *feynCalc) call(_ *infix.Scanner, at int, name string) (result value) {
 		f.Fail(at, "expected a symbol, a momentum or a scalar product such as SPD[p, q], found %s[...]", name)
 	}
 	return result
+}
+
+func (f *feynCalc) symbol(at int, name string) value {
+	if name == "D" {
+		f.Fail(at, "a family cannot depend on the dimension D")
+	}
+	if f.Err() != nil {
+		return value{}
+	}
+	symbol := f.Constant(scalar.Symbol(name))
+	if !slices.Contains(f.symbols, name) {
+		f.Check(at, f.declare(name, symbol))
+		f.symbols = append(f.symbols, name)
+	}
+	return symbol
 }
 
 // propagator returns the denominator of one propagator, in the short or the internal notation.

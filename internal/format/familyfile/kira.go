@@ -58,8 +58,10 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 	if len(d.list(keys["symbolic_ibp"])) > 0 {
 		d.fail(keys["symbolic_ibp"], "symbolic_ibp is not supported: indices must be integers")
 	}
-	if magic := keys["magic_relations"]; !slices.Contains([]string{"", "false", "no", "off"}, strings.ToLower(d.text(magic))) {
-		d.fail(magic, "magic_relations is not supported: ibp does not look for them, so remove the key to go on without")
+	// This key lets Kira map sectors onto others outside the top-level ones. It
+	// finds true relations or fewer of them, and no integral changes its value.
+	if magic := keys["magic_relations"]; !slices.Contains([]string{"", "true", "false", "yes", "no", "on", "off"}, strings.ToLower(d.text(magic))) {
+		d.fail(magic, "expected true or false")
 	}
 	if d.err != nil {
 		return File{}, d.err
@@ -78,7 +80,11 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		d.fail(keys["propagators"], "expected %d propagators, one for each scalar product with a loop momentum, but found %d", want, size)
 	}
 	for _, sector := range d.list(keys["top_level_sectors"]) {
-		definition.Lines = append(definition.Lines, d.sector(sector, size)...)
+		lines := d.sector(sector, size)
+		if len(lines) == 0 {
+			d.fail(sector, "expected a top-level sector with at least one propagator")
+		}
+		definition.Lines = append(definition.Lines, lines...)
 	}
 	for _, sector := range d.list(keys["zero_sectors"]) {
 		definition.ZeroSectors = append(definition.ZeroSectors, d.sector(sector, size))
@@ -87,6 +93,9 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		line := d.integer(position)
 		if line < 1 || line > size {
 			d.fail(position, "expected the position of a propagator, from 1 to %d", size)
+		}
+		if definition.Lines != nil && !slices.Contains(definition.Lines, line-1) {
+			d.fail(position, "propagator %d is cut but in no top-level sector, so every integral would vanish", line)
 		}
 		definition.Cut = append(definition.Cut, line-1)
 	}

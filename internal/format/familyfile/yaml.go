@@ -7,7 +7,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strconv"
+	"sort"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -25,7 +25,8 @@ type document struct {
 
 var (
 	typesetQuotes = strings.NewReplacer("“", `"`, "”", `"`, "‘", "'", "’", "'")
-	yamlMessage   = regexp.MustCompile(`^yaml: (?:line (\d+): )?(.*)`)
+	yamlPrefix    = regexp.MustCompile(`^yaml: (line \d+: )?`)
+	tabWidths     = []int{8, 4, 2}
 )
 
 // maxYAMLBytes is far above any configuration.
@@ -40,7 +41,7 @@ func parseYAML(file, text string) *document {
 	text = typesetQuotes.Replace(text)
 	// YAML forbids tabs for indenting, but editors put them there.
 	var first error
-	for _, width := range []int{8, 4, 2} {
+	for _, width := range tabWidths {
 		root, err := onlyDocument(expandTabs(text, width))
 		if err == nil {
 			d.root = root
@@ -48,13 +49,23 @@ func parseYAML(file, text string) *document {
 		}
 		first = cmp.Or(first, err)
 	}
-	message := first.Error()
-	if match := yamlMessage.FindStringSubmatch(message); match != nil {
-		line, _ := strconv.Atoi(match[1])
-		d.root.Line, message = max(line, 1), match[2]
-	}
-	d.fail(d.root, "expected YAML: %s", message)
+	d.fail(placeOf(first, expandTabs(text, tabWidths[0])), "expected YAML: %s", yamlPrefix.ReplaceAllString(first.Error(), ""))
 	return d
+}
+
+// placeOf finds a syntax error by halving: it is at the last character of the
+// shortest start of the text that has it too. The library gives no column, and
+// its line is that of the enclosing block.
+func placeOf(failure error, text string) *yaml.Node {
+	fails := func(start string) bool {
+		_, err := onlyDocument(start)
+		return err != nil && err.Error() == failure.Error()
+	}
+	lines := strings.SplitAfter(text, "\n")
+	line := sort.Search(len(lines)-1, func(i int) bool { return fails(strings.Join(lines[:i+1], "")) })
+	before, last := strings.Join(lines[:line], ""), []rune(strings.TrimRight(lines[line], " \n"))
+	column := sort.Search(len(last), func(i int) bool { return fails(before + string(last[:i])) })
+	return &yaml.Node{Line: line + 1, Column: max(column, 1)}
 }
 
 func onlyDocument(text string) (*yaml.Node, error) {
@@ -66,7 +77,7 @@ func onlyDocument(text string) (*yaml.Node, error) {
 		return nil, err
 	}
 	if err := decoder.Decode(&second); err == nil && second.Content[0].Tag != "!!null" {
-		return nil, fmt.Errorf("yaml: line %d: a second document starts here", second.Line)
+		return nil, errors.New("a second document starts here")
 	} else if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}

@@ -33,22 +33,19 @@ func (s *Scanner) AtSign() bool {
 
 // Summand reads a product with its sign.
 func Summand[T any](s *Scanner, algebra Algebra[T]) T {
-	product := signedPower(s, algebra)
+	product := Factor(s, algebra)
 	for {
-		c := s.Peek()
-		at := s.At
-		switch {
-		case c == '*' || c == '/' || c == '.' && s.Syntax&DotProducts != 0:
-			s.At++
-		case s.Syntax&Juxtaposition == 0 || c != '(' && !s.AtName():
+		divides, more := s.NextFactor()
+		if !more {
 			return product
 		}
-		factor := signedPower(s, algebra)
+		at := s.At - 1
+		factor := Factor(s, algebra)
 		if s.err != nil {
 			return product
 		}
 		var err error
-		if c == '/' {
+		if divides {
 			product, err = algebra.Div(product, factor)
 		} else {
 			product, err = algebra.Mul(product, factor)
@@ -57,18 +54,30 @@ func Summand[T any](s *Scanner, algebra Algebra[T]) T {
 	}
 }
 
-func signedPower[T any](s *Scanner, algebra Algebra[T]) (value T) {
+// NextFactor takes the operator before a product's next factor, if there is one.
+func (s *Scanner) NextFactor() (divides, more bool) {
+	c := s.Peek()
+	if c == '*' || c == '/' || c == '.' && s.Syntax&DotProducts != 0 {
+		s.At++
+		return c == '/', true
+	}
+	return false, s.Syntax&Juxtaposition != 0 && (c == '(' || s.AtName())
+}
+
+// Factor reads a power with its signs.
+func Factor[T any](s *Scanner, algebra Algebra[T]) (value T) {
 	negative := false
 	for ; s.AtSign(); s.At++ {
 		negative = negative != (s.Text[s.At] == '-')
 	}
-	if s.Accept("(") {
+	if s.Peek() == '(' {
+		s.At++
 		s.Nested(func() { value = Sum(s, algebra) })
 		s.Expect(")")
 	} else {
 		value = algebra.Atom(s)
 	}
-	if at := s.Next(); s.Accept("^") || s.Accept("**") {
+	if c, at := s.Peek(), s.At; c == '^' && s.Accept("^") || c == '*' && s.Accept("**") {
 		enclosed := s.Accept("(")
 		n := s.Integer()
 		if enclosed {

@@ -25,7 +25,11 @@ const (
 	Juxtaposition                     // a b is a product
 	DotProducts                       // p.q is a product
 	BracketedNames                    // [any text] is a name
+	Contexts                          // Global`x is x
 )
+
+// Mathematica is the syntax of that program's files.
+const Mathematica = NestedComments | Juxtaposition | Contexts
 
 // Error is a mistake at a place in a file. Line and Column count from 1.
 type Error struct {
@@ -97,12 +101,13 @@ func (s *Scanner) Next() int {
 
 // Peek skips blanks and comments, and returns the next byte, or 0 at the end.
 func (s *Scanner) Peek() byte {
-	// Nothing that is skipped starts between these two.
-	if s.At < len(s.Text) && s.Text[s.At]-'+' < '\\'-'+' {
+	if uint(s.At) < uint(len(s.Text)) && !mayBeSkipped[s.Text[s.At]] {
 		return s.Text[s.At]
 	}
 	return s.skip()
 }
+
+var mayBeSkipped = [256]bool{' ': true, '\n': true, '\t': true, '\\': true, '(': true, '#': true, '*': true}
 
 func (s *Scanner) skip() byte {
 	for s.At < len(s.Text) {
@@ -248,9 +253,9 @@ func (s *Scanner) Integer() int {
 	if !IsDigit(s.Peek()) {
 		s.Expected("an integer")
 	}
-	n := 0
-	for _, digit := range []byte(s.Digits()) {
-		if n = 10*n + int(digit-'0'); n > limit.Index {
+	n, digits := 0, s.Digits()
+	for i := range len(digits) {
+		if n = 10*n + int(digits[i]-'0'); n > limit.Index {
 			s.Fail(start, "an index or an exponent may be at most %d in size", limit.Index)
 			return 0
 		}
@@ -258,8 +263,31 @@ func (s *Scanner) Integer() int {
 	return sign * n
 }
 
+// Integers appends one or more integers with commas between them.
+func (s *Scanner) Integers(list []int) []int {
+	for {
+		// Much of a table is indices of one digit.
+		if rest := s.Text[min(s.At, len(s.Text)):]; len(rest) > 1 && IsDigit(rest[0]) && rest[1] == ',' {
+			list, s.At = append(list, int(rest[0]-'0')), s.At+2
+		} else if len(rest) > 0 && rest[0] == ' ' {
+			s.At++
+		} else if list = append(list, s.Integer()); !s.Accept(",") {
+			return list
+		}
+	}
+}
+
 // Name reads a name. Mathematica's escapes for letters are resolved.
 func (s *Scanner) Name() string {
+	name := s.word()
+	for s.Syntax&Contexts != 0 && s.startsWith("`") {
+		s.At++
+		name = s.word()
+	}
+	return name
+}
+
+func (s *Scanner) word() string {
 	if !s.AtName() {
 		s.Expected("a name")
 		return ""
@@ -317,6 +345,16 @@ func (s *Scanner) escape() rune {
 
 // Quoted reads a string in double quotes.
 func (s *Scanner) Quoted() string { return s.enclosed(`"`, `"`) }
+
+// Parameter reads the rest of FeynCalc's SMP["m_t"], which is the symbol m_t.
+func (s *Scanner) Parameter() string {
+	s.Expect("[")
+	s.Expect(`"`)
+	name := s.Name()
+	s.Expect(`"`)
+	s.Expect("]")
+	return name
+}
 
 func (s *Scanner) enclosed(opening, closing string) string {
 	if s.Expect(opening); s.err != nil {

@@ -27,9 +27,14 @@ func (c *coefficient) Exact() scalar.Scalar {
 	s := c.scanner()
 	value, _ := infix.Sum(s, exact{context.Background(), c.notation, false}).Scalar()
 	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
-		panic(algebraic.LimitError("in a coefficient of the table, " + failure.Message))
+		panic(tooLarge(failure.Message))
 	}
 	return value
+}
+
+// tooLarge is what a scalar.Source, which returns no error, panics with. The interpreter reports it.
+func tooLarge(reason string) algebraic.LimitError {
+	return algebraic.LimitError("in a coefficient of the table, " + reason)
 }
 
 func (c *coefficient) Modulo(field modular.Field, point scalar.Point) (uint64, bool) {
@@ -117,8 +122,12 @@ func (r *residues) Add(a, b residue) (residue, error) {
 }
 
 func (r *residues) Mul(a, b residue) (residue, error) {
+	den := a.den * b.den
+	if a.den != 1 && b.den != 1 {
+		den = r.field.Mul(a.den, b.den)
+	}
 	return residue{
-		r.field.Mul(a.num, b.num), r.field.Mul(a.den, b.den),
+		r.field.Mul(a.num, b.num), den,
 		a.hasIntegral || b.hasIntegral, a.irregular || b.irregular || a.hasIntegral && b.hasIntegral, false,
 	}, nil
 }

@@ -37,10 +37,11 @@ type fireID struct {
 func (r *reader) readFIRE() {
 	r.use(infix.NestedComments, "[", "]")
 	var entries []fireEntry
-	integrals := map[string]expr.Integral{}
+	var integrals map[string]expr.Integral
 	r.pair(func() {
-		r.List("{", "}", func() { entries = append(entries, r.fireEntry()) })
+		r.List("{", "}", func() { entries = append(withRoom(entries, r.At, r.size), r.fireEntry()) })
 	}, func() {
+		integrals = make(map[string]expr.Integral, len(entries))
 		r.List("{", "}", func() {
 			var id fireID
 			r.pair(func() { id = r.fireID() }, func() {
@@ -65,7 +66,7 @@ func (r *reader) pair(first, second func()) {
 
 func (r *reader) fireID() fireID {
 	at := r.Next()
-	r.poll(at, len(r.Text))
+	r.poll(at)
 	if r.Peek() == '"' {
 		return fireID{r.Quoted(), at}
 	}
@@ -98,10 +99,11 @@ func (r *reader) atFIREIntegral() bool {
 }
 
 func (r *reader) fireIntegral() expr.Integral {
-	var named namedIntegral
+	named := namedIntegral{indices: make([]int, 0, r.notation.Function.Arity())}
 	start := r.Next()
 	r.pair(func() { named.family = r.Digits() }, func() {
-		r.List("{", "}", func() { named.indices = append(named.indices, r.Integer()) })
+		r.Expect("{")
+		named.indices = readIndices(&r.Scanner, named.indices, "}")
 	})
 	r.Check(start, r.notation.Function.CheckIndices(named.indices))
 	return r.met(named)
@@ -116,29 +118,31 @@ func (r *reader) resolveFIRE(entries []fireEntry, integrals map[string]expr.Inte
 		return integral
 	}
 	type earlier struct {
-		id    string
-		right expr.Expr
+		id   string
+		rule int
 	}
-	seen := map[expr.Key]earlier{}
-	for _, entry := range entries {
+	seen := make(map[expr.Key]earlier, len(entries))
+	for i, entry := range entries {
+		entries[i].terms = nil // for the collector
 		left := lookUp(entry.id)
-		terms := make([]expr.Term, len(entry.terms))
-		for i, term := range entry.terms {
+		r.terms = r.terms[:0]
+		for _, term := range entry.terms {
 			master := lookUp(term.id)
-			terms[i] = expr.Term{Coefficient: term.coefficient, Function: master.Function, Indices: master.Indices}
+			r.terms = append(r.terms, expr.Term{Coefficient: term.coefficient, Function: master.Function, Indices: master.Indices})
 		}
-		rule := expr.Rule{Right: r.combine(entry.id.at, terms)}
+		rule := expr.Rule{Right: r.combine(entry.id.at, r.terms)}
 		if r.Stop(context.Cause(r.ctx)); r.Err() != nil {
 			return
 		}
 		rule.Left = left.Expr()
 		// FIRE may list one integral under two identifiers.
-		old, repeated := seen[left.Key()]
-		if expr.Equal(rule.Left, rule.Right) && !entry.explicit || repeated && old.id != entry.id.digits && expr.Equal(old.right, rule.Right) {
+		key := left.Key()
+		old, repeated := seen[key]
+		if expr.Equal(rule.Left, rule.Right) && !entry.explicit || repeated && old.id != entry.id.digits && expr.Equal(r.Rules[old.rule].Right, rule.Right) {
 			continue
 		}
-		seen[left.Key()] = earlier{entry.id.digits, rule.Right}
-		r.Rules = append(r.Rules, rule)
+		seen[key] = earlier{entry.id.digits, len(r.Rules)}
+		r.Rules = append(withRoom(r.Rules, i, len(entries)), rule)
 	}
 }
 

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"ibp/internal/expr"
 	"ibp/internal/format/infix"
 	"ibp/internal/scalar"
 )
@@ -20,13 +19,18 @@ var formCount = regexp.MustCompile(`^\* Written by ibp: (\d+) statements`)
 func (r *reader) readFORM() {
 	r.use(infix.StarComments|infix.BracketedNames, "(", ")")
 	promise := formCount.FindStringSubmatch(r.Text)
+	if promise != nil {
+		r.notation.origin = ourFORM
+	}
+	// Kira ends even an empty table with a semicolon.
+	isEmpty := strings.TrimSpace(r.Text) == "" || r.Accept(";")
 	for !r.AtEnd() {
 		start := r.At
 		switch strings.ToLower(r.Name()) {
 		case "id", "identify", "fill":
 			left := r.integral().Expr()
 			r.Expect("=")
-			r.Rules = append(r.Rules, expr.Rule{Left: left, Right: r.sum()})
+			r.addRule(start, left, r.sum())
 		case "l", "local":
 			r.Name()
 			r.Expect("=")
@@ -39,7 +43,7 @@ func (r *reader) readFORM() {
 	}
 	if count := len(r.Rules) + len(r.Values); promise != nil && promise[1] != strconv.Itoa(count) {
 		r.Fail(len(r.Text), "the first line announces %s statements, but there are %d: is the file cut short?", promise[1], count)
-	} else if promise == nil && count == 0 && strings.TrimSpace(r.Text) != "" {
+	} else if promise == nil && count == 0 && !isEmpty {
 		r.Expected("id or Fill")
 	}
 }

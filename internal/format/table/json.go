@@ -18,14 +18,27 @@ const (
 )
 
 type jsonRule struct {
-	Left  []int      `json:"left"`
-	Right []jsonTerm `json:"right"`
+	Left  jsonIndices `json:"left"`
+	Right []jsonTerm  `json:"right"`
 }
 
 // jsonTerm has no integral if it is a scalar.
 type jsonTerm struct {
-	Coefficient string `json:"coefficient"`
-	Integral    []int  `json:"integral,omitzero"`
+	Coefficient string      `json:"coefficient"`
+	Integral    jsonIndices `json:"integral,omitzero"`
+}
+
+// jsonIndices is read without reflection, which would take half of the time.
+type jsonIndices []int
+
+func (indices *jsonIndices) UnmarshalJSON(data []byte) error {
+	s := infix.Scanner{Text: string(data)}
+	s.Expect("[")
+	*indices = readIndices(&s, make([]int, 0, strings.Count(s.Text, ",")+1), "]")
+	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
+		return fmt.Errorf("in the indices %.40s: %s", data, failure.Message)
+	}
+	return nil
 }
 
 // jsonReader decodes one entry at a time.
@@ -36,6 +49,7 @@ type jsonReader struct {
 
 func (r *reader) readJSON() {
 	r.use(0, "(", ")")
+	r.notation.origin = ourLanguage
 	j := jsonReader{r, json.NewDecoder(strings.NewReader(r.Text))}
 	j.decoder.DisallowUnknownFields()
 	var format, family string
@@ -79,7 +93,7 @@ func (j jsonReader) each(opening json.Delim, entry func(at int)) {
 		j.Fail(at, "expected %q", opening)
 	}
 	for j.Err() == nil && j.decoder.More() {
-		j.poll(j.next(), len(j.Text))
+		j.poll(j.next())
 		entry(j.next())
 	}
 	j.token()
@@ -112,7 +126,7 @@ func (j jsonReader) rule(at int) {
 	}
 	left, err := j.notation.Function.At(rule.Left)
 	j.Check(at, err)
-	j.Rules = append(j.Rules, expr.Rule{Left: left, Right: j.sum(at, rule.Right)})
+	j.addRule(at, left, j.sum(at, rule.Right))
 }
 
 func (j jsonReader) value(at int) {

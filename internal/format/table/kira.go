@@ -17,10 +17,10 @@ func (r *reader) readKira() {
 	var group []expr.Term
 	groupStart := 0
 	closeGroup := func() {
-		if group != nil && r.Err() == nil {
+		if len(group) > 0 && r.Err() == nil {
 			r.addKiraGroup(groupStart, group, isTable)
 		}
-		group = nil
+		group = group[:0]
 	}
 	end := 0
 	for line := range strings.Lines(text) {
@@ -29,7 +29,7 @@ func (r *reader) readKira() {
 			return
 		}
 		r.Text = text[:end]
-		r.poll(end, len(text))
+		r.poll(end)
 		if strings.TrimSpace(line) == "" {
 			closeGroup()
 		}
@@ -42,18 +42,21 @@ func (r *reader) readKira() {
 			r.Values = append(r.Values, integral.Expr())
 			continue
 		}
-		if group == nil {
+		if len(group) == 0 {
 			groupStart = start
 			isTable = isTable || r.Values == nil && strings.HasSuffix(strings.TrimSpace(line), "*(-1)")
 		}
 		r.Expect("*")
 		enclosed := r.Peek() == '('
-		group = append(group, expr.Term{Coefficient: r.scalar(), Function: integral.Function, Indices: r.shared(integral)})
+		if len(group) > 0 {
+			integral.Indices = r.shared(integral) // the first is most likely a left side, met only once
+		}
+		group = append(group, expr.Term{Coefficient: r.scalar(), Function: integral.Function, Indices: integral.Indices})
 		if !r.AtEnd() || isTable && !enclosed {
 			r.Expected("a coefficient in parentheses, and then the end of the line")
 		}
 	}
-	if isTable && group != nil {
+	if isTable && len(group) > 0 {
 		r.notes = append(r.notes, r.File+" does not end with a blank line, so its last rule may be cut short")
 	}
 	closeGroup()
@@ -75,10 +78,10 @@ func (r *reader) addKiraGroup(at int, terms []expr.Term, isEquation bool) {
 		return
 	}
 	right := r.combine(at, terms[1:])
-	if divisor := terms[0].Coefficient.Neg(); !divisor.IsOne() {
+	if !terms[0].Coefficient.Equal(minusOne) {
 		var err error
-		right, err = expr.Div(right, expr.FromScalar(divisor))
+		right, err = expr.Div(right, expr.FromScalar(terms[0].Coefficient.Neg()))
 		r.Check(at, err)
 	}
-	r.Rules = append(r.Rules, expr.Rule{Left: terms[0].Integral().Expr(), Right: right})
+	r.addRule(at, terms[0].Integral().Expr(), right)
 }

@@ -15,7 +15,7 @@ import (
 // readMathematica reads a list of rules or of values. The list may be assigned
 // to a name, be wrapped in Dispatch, and hold further lists.
 func (r *reader) readMathematica() {
-	r.use(infix.NestedComments|infix.Juxtaposition, "[", "]")
+	r.use(infix.Mathematica, "[", "]")
 	start := r.Next()
 	if r.AtName() && (r.Name() == "" || !r.Accept("=")) {
 		r.At = start
@@ -33,7 +33,7 @@ func (r *reader) readMathematica() {
 
 // entry reads a rule, a value, or a list of them.
 func (r *reader) entry(opening, closing string) {
-	if r.atFIREIntegral() {
+	if r.Peek() == '{' && r.atFIREIntegral() {
 		r.Values = append(r.Values, r.fireIntegral().Expr())
 		return
 	}
@@ -47,7 +47,7 @@ func (r *reader) entry(opening, closing string) {
 		if left.Kind() != expr.KindCombination {
 			r.Fail(start, "expected an integral on the left side of this rule")
 		}
-		r.Rules = append(r.Rules, expr.Rule{Left: left, Right: r.sum()})
+		r.addRule(start, left, r.sum())
 	} else {
 		r.Values = append(r.Values, left)
 	}
@@ -58,6 +58,7 @@ var startOfScriptTable = regexp.MustCompile(`(?m)^(table *= *)?\[`)
 // readScript reads the table in a script that Write has made, and passes over the declarations before it.
 func (r *reader) readScript() {
 	r.use(infix.HashComments|infix.Juxtaposition, "(", ")")
+	r.notation.origin = ourLanguage
 	place := startOfScriptTable.FindStringIndex(r.Text)
 	if place == nil {
 		r.Fail(0, `expected a line that starts with "table = ["; run any other script with import`)

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"slices"
+
 	"ibp/internal/format/infix"
 	"ibp/internal/scalar"
 )
@@ -10,12 +12,23 @@ type notation struct {
 	Target
 	syntax           infix.Syntax
 	opening, closing string // the brackets of a call
+	origin           origin
 }
+
+// origin says whose habits a file has. In ours, D and I are names like any other.
+type origin uint8
+
+const (
+	otherProgram origin = iota
+	ourFORM
+	ourLanguage
+)
 
 // namedIntegral is an integral with the name of its family in the file.
 type namedIntegral struct {
 	family  string
 	indices []int
+	at      int // the offset of its opening bracket
 }
 
 // leaves is an algebra that knows the values of the atoms in a table.
@@ -43,19 +56,31 @@ func readAtom[T any](s *infix.Scanner, n *notation, algebra leaves[T]) (value T)
 	}
 	escaped := s.Peek() == '['
 	name := s.Name()
-	if s.Peek() != n.opening[0] {
-		return algebra.symbol(n.symbol(s, at, name))
-	}
 	switch {
+	case s.Peek() != n.opening[0]:
+		return algebra.symbol(n.symbol(s, at, name))
 	case escaped:
-	case isWrapper(name):
+	case isWrapper(name) && n.origin != ourLanguage:
 		return readWrapper(s, n, name, algebra)
+	case name == "SMP" && n.opening == "[":
+		return algebra.symbol(n.symbol(s, at, s.Parameter()))
 	case name == "BASISLC":
 		s.Fail(at, "BASISLC stands for a combination in Kira's preferred_masters file: have Kira reduce to plain integrals")
-	case name == "Sqrt" || name == "sqrt" || name == "sqrt_" || name == "O":
-		s.Fail(at, "the coefficients of a table must be rational functions, without %s", name)
+	case name == n.Function.Name():
+	case isFunction(name), name == "O" && n.origin == ourLanguage:
+		s.Fail(at, "the coefficients of a table must be rational functions, written with + - * / ^ and without %s", name)
 	}
 	return algebra.integral(s, name)
+}
+
+// isFunction knows the heads that could pass for integrals, as Log[2] and Rational[1,2] would.
+func isFunction(name string) bool {
+	switch name {
+	case "Sqrt", "sqrt", "sqrt_", "Log", "ln_", "Exp", "Gamma", "Zeta", "PolyLog", "Binomial", "Factorial", "fac_",
+		"Power", "Rational", "Complex", "Times", "Plus":
+		return true
+	}
+	return false
 }
 
 func isWrapper(name string) bool {
@@ -84,22 +109,23 @@ func readWrapper[T any](s *infix.Scanner, n *notation, name string, algebra leav
 }
 
 func (n *notation) symbol(s *infix.Scanner, at int, name string) string {
-	switch {
-	case name == "D" && !n.HasSymbolD:
-		return scalar.NameD
-	case name == scalar.NameAlpha:
+	if name == scalar.NameAlpha {
 		s.Fail(at, "the name alpha is taken, by d/2 = alpha^-2: rename this symbol")
-	case name == "I" && n.opening == "[" || name == "i_":
+	}
+	imaginary := name == "I" && n.opening == "[" || name == "i_"
+	switch {
+	case name != "D" && !imaginary, n.origin != otherProgram, slices.Contains(n.Symbols, name):
+		return name
+	case imaginary:
 		s.Fail(at, "the coefficients of a table must be rational functions, without the imaginary unit")
 	}
-	return name
+	return scalar.NameD
 }
 
 // integral reads the brackets after a head, and appends the indices to a slice:
 // f[1,2], G[7,{1,2}], G[{1,2}], j[basis,1,2] or GLI["id",{1,2}].
 func (n *notation) integral(s *infix.Scanner, head string, indices []int) namedIntegral {
 	start, family := s.At, head
-	index := func() { indices = append(indices, s.Integer()) }
 	s.Expect(n.opening)
 	afterBracket := s.At
 	switch c := s.Peek(); {
@@ -116,16 +142,19 @@ func (n *notation) integral(s *infix.Scanner, head string, indices []int) namedI
 			s.At = afterBracket
 		}
 	}
-	if s.Peek() == '{' {
-		s.List("{", "}", index)
+	if s.Accept("{") {
+		indices = readIndices(s, indices, "}")
+		s.Expect(n.closing)
 	} else {
-		for index(); s.Accept(","); {
-			index()
-		}
-	}
-	if !s.Accept(n.closing) {
-		s.Expected(`"," or "` + n.closing + `"`)
+		indices = readIndices(s, indices, n.closing)
 	}
 	s.Check(start, n.Function.CheckIndices(indices))
-	return namedIntegral{family, indices}
+	return namedIntegral{family, indices, start}
+}
+
+func readIndices(s *infix.Scanner, indices []int, closing string) []int {
+	if indices = s.Integers(indices); !s.Accept(closing) {
+		s.Expected(`"," or "` + closing + `"`)
+	}
+	return indices
 }

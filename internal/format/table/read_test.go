@@ -6,9 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -38,6 +38,7 @@ var spellings = map[string]string{
 	"fire.m":     "(* (* nested *) *) {G[7, {0, 1}] -> 0, G[7, {2, 1}] -> -(((-3 + d)*G[7, {1, 1}])/s) + (d*G[7, {1, 0}])/2}",
 	"litered.m":  "rules = Dispatch[{{j[b, 0, 1] :> 0}, j[b, 2, 1] -> (3 j[b, 1, 1] - d (j[b, 1, 1] - s/2 j[b, 1, 0])) s^-1}];",
 	"feyncalc.m": `{GLI["t", {0, 1}] -> (D - D)*GLI[t, {1, 1}], GLI["t", {2, 1}] -> ((3 - D)*GLI["t", {1, 1}])*s^(-1) + 1\` + "\n" + `0*D*GLI[t, {1, 0}]/20}`,
+	"together.m": "{FeynCalc`GLI[t, {0, 1}] -> 0, GLI[t, {2, 1}] -> -(-2*(GLI[t, {1, 1}] + (s*d*GLI[t, {1, 0}])/(6 - 2*Global`d))*(3 - d))/(2*SMP[\"s\"])}",
 	"fire.tables": `{{{1000000000000000000000000000001, {}}, {2, {{3, "-(d-3)/(s)"}, {4, "-(d)/(-2)"}}}, {3, {{3, "1"}}}, {5, {{2, "1"}}}},
 		{{1000000000000000000000000000001, {7, {0,1}}}, {2, {7, {2,1}}}, {3, {7, {1,1}}}, {4, {7, {1,0}}}, {5, {7, {2,1}}}}}`,
 	"our.json": `{"format": "ibp-table", "version": 1, "rules": [{"left": [0,1], "right": []},
@@ -85,8 +86,11 @@ func TestListsAndCorners(t *testing.T) {
 		"{{7, {1, 1}}, {7, {2, 1}}}":                                "[] [f(1,1) f(2,1)]",
 		"{a[1,1], a[1,1]}":                                          "[] [f(1,1) f(1,1)]",
 		"{}":                                                        "[] []",
-		"{{}, {}}":                                                  "[] []",
-		"":                                                          "[] []",
+		";\n":                                                       "[] []",
+		"{a[2,1] -> (a[1,1] + a[1,0])^1/2 + (d - d) (a[1,1] - a[0,1])}": "[f(2,1) -> 1/2*f(1,1) + 1/2*f(1,0)] []",
+		"{a[2,1] -> d (a[1,1] - a[1,0]) - (a[1,1] + 0) d}":              "[f(2,1) -> -d*f(1,0)] []",
+		"{{}, {}}": "[] []",
+		"":         "[] []",
 		"{a[2,1] -> 0, a[2,1] -> a[1,1] + a[1,1]}":                "[f(2,1) -> 0 f(2,1) -> 2*f(1,1)] []",
 		"{a[2,1] -> " + long + " a[1,1]}":                         "[f(2,1) -> " + long + "*f(1,1)] []",
 		"{a[2,1] -> a[1,1]/" + prime + " + " + prime + "*a[1,0]}": "[f(2,1) -> 1/" + prime + "*f(1,1) + " + prime + "*f(1,0)] []",
@@ -98,9 +102,17 @@ func TestListsAndCorners(t *testing.T) {
 	}
 }
 
+// The file was written by the first release. Never write it again: users have such files.
+func TestJSONVersion1Opens(t *testing.T) {
+	if got, err := Read(t.Context(), "testdata/table-v1.json", Target{Function: f}); err != nil || got.String() != spelled {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestDoubtsAreNoted(t *testing.T) {
 	for text, want := range map[string]string{
 		"{a[2,1] -> b[1,1]}":          "2 families (a, b)",
+		"\n":                          "x is empty",
 		"{F[7,{2,1}] -> G[7,{1,1}]}":  "",
 		"a[2,1]*(-1)\na[1,1]*(d)\n":   "may be cut short",
 		"a[2,1]*(-1)\na[1,1]*(d)\n\n": "",
@@ -112,25 +124,52 @@ func TestDoubtsAreNoted(t *testing.T) {
 	}
 }
 
+// randomSum nests integrals in parentheses, as Mathematica's Simplify does.
+func randomSum(random *rand.Rand, depth int) string {
+	if depth == 0 {
+		return fmt.Sprintf("a[%d,%d]", random.IntN(2), random.IntN(3))
+	}
+	shapes := []string{"%s + %s", "-(%s)/(d - 2)^2 - %s", "(s - d) (%s - %s)", "2*-(%s + (%s)^1)/-3 s", "(* ( *) (d - d)*(%s) + d^-1 ((%s))"}
+	return fmt.Sprintf(shapes[random.IntN(len(shapes))], randomSum(random, random.IntN(depth)), randomSum(random, depth-1))
+}
+
+func TestNestedSumsEqualTheirPlainEvaluation(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for range 300 {
+		text := randomSum(random, 4)
+		n := &notation{Target: Target{Function: f}, syntax: infix.Mathematica, opening: "[", closing: "]"}
+		want := infix.Sum(&infix.Scanner{Text: text, Syntax: n.syntax}, exact{t.Context(), n, true})
+		if got, err := read("x.m", "{a[5,5] -> "+text+"}"); err != nil || !expr.Equal(got.Rules[0].Right, want) {
+			t.Fatalf("%s\nreads as %v, %v\nnot as %v", text, got, err, want)
+		}
+	}
+}
+
 func TestMistakesGetTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"{a[1,1] ->\n  a[1,0]*(d+)}":            "x:2:13: expected a number, a symbol or an integral",
-		"{a[1,1] -> a[1,0,0]}":                  "x:1:13: f takes 2 indices, not 3",
-		"{a[1,1] -> a[1,0]/(d-d)}":              "x:1:18: division by zero",
-		"{a[1,1] -> a[1,0]*(1/(1/0))}":          "x:1:24: division by zero",
-		"{a[1,1] -> a[1,0]*a[0,1]}":             "x:1:18: cannot multiply",
-		"{a[1,1] -> 1/a[1,0]}":                  "x:1:13: an integral stands in a denominator",
-		"{a[1,1] -> a[1,0] + 1}":                "x:1:12: cannot add",
-		"{a[1,1] -> 0.5 a[1,0]}":                "x:1:12: a table must be exact",
-		"{a[1,1] -> alpha a[1,0]}":              "x:1:12: the name alpha is taken",
-		"{a[1,1] -> Sqrt[2] a[1,0]}":            "x:1:12: the coefficients of a table must be rational",
-		"{a[1,1] -> d^99999 a[1,0]}":            "x:1:14: an index or an exponent",
-		"{a[1,1] -> 0} more":                    "x:1:15: expected the end",
-		"{a[1,1] -> 0, a[1,0]}":                 "x:1:1: this file mixes",
-		"{d -> 4}":                              "x:1:2: expected an integral on the left",
-		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`: "x:1:9: the second half",
-		`{"format": "ibp-table", "version": 2}`: "x:1:25: this table has version 2",
-		"{" + strings.Repeat("(", 200_000):      "x:1:1002: brackets may be nested",
+		"{a[1,1] ->\n  a[1,0]*(d+)}":                   "x:2:13: expected a number, a symbol or an integral",
+		"{a[1,1] -> a[1,0,0]}":                         "x:1:13: f takes 2 indices, not 3",
+		"{a[1,1] -> a[1,0]/(d-d)}":                     "x:1:18: division by zero",
+		"{a[1,1] -> a[1,0]*(1/(1/0))}":                 "x:1:24: division by zero",
+		"{a[1,1] -> a[1,0]*a[0,1]}":                    "x:1:18: cannot multiply",
+		"{a[1,1] -> 1/a[1,0]}":                         "x:1:13: an integral stands in a denominator",
+		"{a[1,1] -> a[1,0] + 1}":                       "x:1:12: cannot add",
+		"{a[1,1] -> 0.5 a[1,0]}":                       "x:1:12: a table must be exact",
+		"{a[1,1] -> alpha a[1,0]}":                     "x:1:12: the name alpha is taken",
+		"{a[1,1] -> Sqrt[2] a[1,0]}":                   "x:1:12: the coefficients of a table must be rational",
+		"{a[1,1] -> Rational[1,2]}":                    "x:1:12: the coefficients of a table must be rational",
+		"{a[1,1] -> (a[1,0] + a[0,1])/(d-d)}":          "x:1:29: division by zero",
+		"{a[1,1] -> d/(a[1,0] + a[0,1])}":              "x:1:13: an integral stands in a denominator",
+		"{a[1,1] -> (a[1,0] + a[0,1]) a[1,0]}":         "x:1:29: cannot multiply",
+		"{a[1,1] -> d (a[1,0] + 1)}":                   "x:1:12: cannot add",
+		`{"rules": [{"left": [1.5, 1], "right": []}]}`: "x:1:12: in the indices [1.5, 1]",
+		"{a[1,1] -> d^99999 a[1,0]}":                   "x:1:14: an index or an exponent",
+		"{a[1,1] -> 0} more":                           "x:1:15: expected the end",
+		"{a[1,1] -> 0, a[1,0]}":                        "x:1:1: this file mixes",
+		"{d -> 4}":                                     "x:1:2: expected an integral on the left",
+		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`:        "x:1:9: the second half",
+		`{"format": "ibp-table", "version": 2}`:        "x:1:25: this table has version 2",
+		"{" + strings.Repeat("(", 200_000):             "x:1:1002: brackets may be nested",
 	} {
 		if _, err := read("x", text); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%.60q: got the error %v, want %s", text, err, want)
@@ -176,37 +215,4 @@ func FuzzRead(fuzz *testing.F) {
 			}
 		}
 	})
-}
-
-func BenchmarkRead100MB(b *testing.B) {
-	box := expr.NewFunction("box", 9)
-	for name, coefficient := range map[string]string{
-		"short": "(d-3)/(2*s)",
-		"long":  "(" + strings.Repeat("((1234567890123*d^3-98765432*d+4321)*s^2)*t^5-", 12) + "1)/(8*d^3-112*d^2+504*d-720)",
-	} {
-		b.Run(name, func(b *testing.B) {
-			var text bytes.Buffer
-			text.WriteString("{\n")
-			for i := 0; text.Len() < 100<<20; i++ {
-				fmt.Fprintf(&text, "box[1,1,1,1,1,1,%d,-%d,-%d] -> \n", i%100, i/100%100, i/10000)
-				for master := range 8 {
-					fmt.Fprintf(&text, " + box[1,0,1,1,0,1,1,0,-%d]*(%s)\n", master, coefficient)
-				}
-				text.WriteString(",\n")
-			}
-			text.WriteString("box[0,0,0,0,0,0,0,0,0] -> 0\n}\n")
-			path := filepath.Join(b.TempDir(), "table.m")
-			os.WriteFile(path, text.Bytes(), 0o600)
-			b.SetBytes(int64(text.Len()))
-			var table File
-			for b.Loop() {
-				table = exprtest.Must(Read(b.Context(), path, Target{Function: box}))
-			}
-			var memory runtime.MemStats
-			runtime.GC()
-			runtime.ReadMemStats(&memory)
-			b.ReportMetric(float64(memory.HeapAlloc>>20), "MB-kept")
-			runtime.KeepAlive(table)
-		})
-	}
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"slices"
 	"strings"
@@ -23,15 +24,18 @@ type reader struct {
 	families map[string]bool
 	notes    []string
 	trial    *residues
-	masters  map[expr.Key][]int // so that equal integrals share their indices
-	terms    []expr.Term        // room for the sum that is being read
+	masters  map[string][]int // so that equal integrals share their indices
+	terms    []expr.Term      // room for the sum that is being read
+	key      []byte           // and for a key of masters
 	polled   int
+	size     int    // of the whole text
+	family   string // the last that was met
 }
 
 func newReader(ctx context.Context, path, text string, target Target) *reader {
 	r := &reader{
-		Scanner: infix.Scanner{File: path, Text: text}, ctx: ctx, notation: &notation{Target: target},
-		symbols: map[string]uint64{}, families: map[string]bool{}, masters: map[expr.Key][]int{},
+		Scanner: infix.Scanner{File: path, Text: text}, ctx: ctx, size: len(text), notation: &notation{Target: target},
+		symbols: map[string]uint64{}, families: map[string]bool{}, masters: map[string][]int{},
 	}
 	field := modular.Prime(0)
 	d := field.Point(0)
@@ -55,34 +59,56 @@ func (r *reader) use(syntax infix.Syntax, opening, closing string) {
 }
 
 // poll reports progress and looks for a cancellation, once in a megabyte.
-func (r *reader) poll(done, total int) {
+func (r *reader) poll(done int) {
 	const megabyte = 1 << 20
 	if done >= r.polled {
 		r.polled = done + megabyte
-		job.Report(r.ctx, "reading the table", done/megabyte, total/megabyte)
+		job.Report(r.ctx, "reading the table", done/megabyte, r.size/megabyte)
 		r.Stop(context.Cause(r.ctx))
 	}
+}
+
+func (r *reader) addRule(at int, left, right expr.Expr) {
+	r.Rules = append(withRoom(r.Rules, at, r.size), expr.Rule{Left: left, Right: right})
+}
+
+// withRoom grows a full list towards the length that it will have, judging by
+// the share of the work that is done. The small steps of append would leave
+// several times the list as garbage.
+func withRoom[T any](list []T, done, total int) []T {
+	const short, maxGrowth = 1 << 10, 8
+	if len(list) < max(cap(list), short) {
+		return list
+	}
+	more := min(float64(total-done)/float64(done+1), maxGrowth) + 0.05
+	return slices.Grow(list, int(more*float64(len(list))))
 }
 
 // integral reads a bare integral.
 func (r *reader) integral() expr.Integral {
 	head := r.Name()
-	return r.met(r.notation.integral(&r.Scanner, head, nil))
+	return r.met(r.notation.integral(&r.Scanner, head, make([]int, 0, r.notation.Function.Arity())))
 }
 
 func (r *reader) met(i namedIntegral) expr.Integral {
-	r.families[i.family] = true
+	if i.family != r.family {
+		r.family, r.families[i.family] = i.family, true
+	}
 	return expr.Integral{Function: r.notation.Function, Indices: i.indices}
 }
 
 // sum reads a combination of integrals, or a scalar.
 func (r *reader) sum() expr.Expr {
 	start := r.Next()
-	r.terms = r.appendSummand(r.terms[:0])
-	for r.AtSign() {
-		r.terms = r.appendSummand(r.terms)
-	}
+	r.terms = r.appendSum(r.terms[:0])
 	return r.combine(start, r.terms)
+}
+
+func (r *reader) appendSum(terms []expr.Term) []expr.Term {
+	for terms = r.appendSummand(terms); r.AtSign(); {
+		terms = r.appendSummand(terms)
+	}
+	return terms
 }
 
 func (r *reader) combine(at int, terms []expr.Term) expr.Expr {
@@ -99,44 +125,47 @@ func (r *reader) combine(at int, terms []expr.Term) expr.Expr {
 // summand, a multiple of one integral, can then stay as text until it is needed.
 func (r *reader) appendSummand(terms []expr.Term) []expr.Term {
 	start := r.Next()
-	r.poll(start, len(r.Text))
+	r.poll(start)
 	r.trial.integrals = r.trial.integrals[:0]
 	value := infix.Summand(&r.Scanner, r.trial)
 	if r.Err() != nil {
 		return terms
 	}
-	var term expr.Term
+	var integral expr.Integral
 	for _, named := range r.trial.integrals {
-		integral := r.met(named)
-		if term.Function = integral.Function; value.isBare {
-			term.Indices = slices.Clone(integral.Indices) // most likely a left side, met only once
-		} else {
-			term.Indices = r.shared(integral)
-		}
+		integral = r.met(named)
 	}
 	text := r.Text[start:r.At]
 	switch {
-	case value.isBare:
-		term.Coefficient = one
-		return append(terms, term)
+	case value.isBare: // most likely a left side, met only once
+		return append(terms, expr.Term{Coefficient: one, Function: integral.Function, Indices: slices.Clone(integral.Indices)})
 	case value.isPlain():
-		term.Coefficient = scalar.Defer(&coefficient{text, r.notation})
-		return append(terms, term)
+		return append(terms, expr.Term{Coefficient: r.deferred(text), Function: integral.Function, Indices: r.shared(integral)})
 	case strings.Trim(text, "+ \n") == "0":
 		return terms
+	}
+	if spread, ok := r.appendBracket(terms, start, r.At); ok {
+		return spread
 	}
 	r.At = start
 	return append(terms, infix.Summand(&r.Scanner, exact{r.ctx, r.notation, true}).Terms()...)
 }
 
-var one = scalar.Int(1)
+func (r *reader) deferred(text string) scalar.Scalar {
+	return scalar.Defer(&coefficient{text, r.notation})
+}
+
+var one, minusOne = scalar.Int(1), scalar.Int(-1)
 
 func (r *reader) shared(integral expr.Integral) []int {
-	key := integral.Key()
-	indices, known := r.masters[key]
+	r.key = r.key[:0]
+	for _, n := range integral.Indices {
+		r.key = binary.AppendVarint(r.key, int64(n))
+	}
+	indices, known := r.masters[string(r.key)]
 	if !known {
 		indices = slices.Clone(integral.Indices)
-		r.masters[key] = indices
+		r.masters[string(r.key)] = indices
 	}
 	return indices
 }
@@ -144,7 +173,7 @@ func (r *reader) shared(integral expr.Integral) []int {
 // scalar reads a coefficient that stands apart from its integral.
 func (r *reader) scalar() scalar.Scalar {
 	start := r.Next()
-	r.poll(start, len(r.Text))
+	r.poll(start)
 	r.trial.integrals = r.trial.integrals[:0]
 	value := infix.Sum(&r.Scanner, r.trial)
 	if len(r.trial.integrals) > 0 {
@@ -153,8 +182,10 @@ func (r *reader) scalar() scalar.Scalar {
 	if r.Err() != nil {
 		return scalar.Scalar{}
 	}
-	if value.isPlain() {
-		return scalar.Defer(&coefficient{r.Text[start:r.At], r.notation})
+	if text := r.Text[start:r.At]; strings.TrimSpace(text) == "(-1)" { // it opens every rule of a .kira file
+		return minusOne
+	} else if value.isPlain() {
+		return r.deferred(text)
 	}
 	r.At = start
 	s, _ := infix.Sum(&r.Scanner, exact{r.ctx, r.notation, false}).Scalar()

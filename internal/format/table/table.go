@@ -34,8 +34,8 @@ type File struct {
 type Target struct {
 	// Function takes the place of every integral's own name.
 	Function *expr.Function
-	// HasSymbolD says that D is a symbol of the family, and not FeynCalc's name for d.
-	HasSymbolD bool
+	// Symbols are the family's own. They stay symbols even if they are called D or I.
+	Symbols []string
 }
 
 // Read reads a file in any of the formats, which it tells by the content.
@@ -59,6 +59,9 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 	if r.Err() != nil {
 		return File{}, r.Err()
 	}
+	if strings.TrimSpace(text) == "" {
+		r.notes = append(r.notes, path+" is empty")
+	}
 	if names := slices.Sorted(maps.Keys(r.families)); len(names) > 1 {
 		r.notes = append(r.notes, fmt.Sprintf("%s names %d families (%.200s), and all their integrals are taken as those of %s",
 			path, len(names), strings.Join(names, ", "), target.Function.Name()))
@@ -70,7 +73,7 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 var (
 	startOfJSON       = regexp.MustCompile(`^\{\s*"`)
 	startOfFIRETables = regexp.MustCompile(`^\{\s*\{\s*(\{\s*"?\d+"?\s*,|\}\s*,\s*\{\s*\}\s*\})`)
-	startOfFORM       = regexp.MustCompile(`^(?i:id|identify|fill|l|local)\s+[\pL\[]`)
+	startOfFORM       = regexp.MustCompile(`^(?:(?i:id|identify|fill|l|local)\s+[\pL\[]|;)`)
 	startOfKiraLine   = regexp.MustCompile(`^(- *)?[\pL\d_]*\s*\[[^\[\]{}]*\][ \t]*(\*.*|#.*)?(\n|$)`)
 )
 

@@ -68,6 +68,16 @@ func TestEveryFormatReadsBackEqual(t *testing.T) {
 	}
 }
 
+func TestOurOwnFilesKeepNamesThatOthersReserve(t *testing.T) {
+	rule := expr.Rule{Left: at(f, 2, 1), Right: product(symbol("D"), symbol("I"), symbol("i_"), symbol("den"), at(f, 1, 1))}
+	for _, ending := range []string{".inc", ".json"} {
+		got, err := read("x"+ending, exprtest.Must(written(ending, Table{Rules: []expr.Rule{rule}})))
+		if err != nil || !expr.Equal(got.Rules[0].Right, rule.Right) {
+			t.Errorf("%s: got %v, %v", ending, got, err)
+		}
+	}
+}
+
 func TestWhatAFormatCannotHoldIsRefused(t *testing.T) {
 	times := func(factor expr.Expr) Table {
 		return Table{Rules: []expr.Rule{{Left: at(f, 2, 1), Right: product(factor, at(f, 1, 1))}}}
