@@ -37,7 +37,7 @@ func (v *view) masters(ctx context.Context) (classes []*sector.Class, masters []
 			return err
 		}
 		classes = slices.DeleteFunc(v.classes(), func(c *sector.Class) bool { return !c.OnCut })
-		masters, err = v.engine.Masters(ctx, classes)
+		masters, err = v.storedMasters(ctx, classes)
 		return err
 	})
 	for i := range masters {
