@@ -2,7 +2,6 @@ package byrules
 
 import (
 	"iter"
-	"slices"
 
 	"ibp/internal/reduce/lattice"
 )
@@ -47,7 +46,7 @@ func (r *residual) trials(goal []int, e effort) iter.Seq2[trial, bool] {
 		dots, numerators := lattice.Powers(goal)
 		degree := dots + numerators
 		multiples := func() bool {
-			for _, t := range r.multiples(goal, max(e.excess, r.fall)) {
+			for t := range r.multiples(goal, max(e.excess, r.fall)) {
 				if !yield(t, false) {
 					return false
 				}
@@ -70,50 +69,6 @@ func (r *residual) trials(goal []int, e effort) iter.Seq2[trial, bool] {
 			}
 		}
 	}
-}
-
-// Powers beyond those of the goal lead to integrals that nothing needs. These
-// are the prices of one, by its kind.
-const (
-	extraDot       = 2
-	extraDegree    = 3
-	extraNumerator = 4
-)
-
-// multiples lists the untried multiples of useful trials, from the goal's
-// degree up to some excess, nearest to the goal first.
-func (r *residual) multiples(goal []int, excess int) []trial {
-	b := r.block
-	type candidate struct {
-		trial
-		distance int
-	}
-	var candidates []candidate
-	dots, numerators := lattice.Powers(goal)
-	for _, parent := range r.useful {
-		missing := dots + numerators - b.degree(parent.lead)
-		for above := max(0, 1-missing); above <= excess; above++ {
-			for lead := range lattice.Spread(b.unpack(parent.lead), r.free, missing+above) {
-				c := candidate{trial{parent.rule, b.intern(lattice.NewPoint(lead), true)}, above * extraDegree}
-				for _, a := range r.free {
-					if b.sector.Has(a) {
-						c.distance += extraDot * max(0, lead[a]-goal[a])
-					} else {
-						c.distance += extraNumerator * max(0, goal[a]-lead[a])
-					}
-				}
-				if !r.tried[c.trial] {
-					candidates = append(candidates, c)
-				}
-			}
-		}
-	}
-	slices.SortStableFunc(candidates, func(x, y candidate) int { return x.distance - y.distance })
-	trials := make([]trial, len(candidates))
-	for i, c := range candidates {
-		trials[i] = c.trial
-	}
-	return trials
 }
 
 func (r *residual) sweep(s sweep, yield func(trial, bool) bool) bool {
