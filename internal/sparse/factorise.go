@@ -17,7 +17,7 @@ type step struct {
 }
 
 // factorise records the factorisation of one block, a row at a time.
-func (s *solver) factorise(unknowns []uint32) ([]step, error) {
+func (s *Solver) factorise(ctx context.Context, unknowns []uint32) ([]step, error) {
 	local := make(map[uint32]uint32, len(unknowns))
 	for i, unknown := range unknowns {
 		local[unknown] = uint32(i)
@@ -30,7 +30,7 @@ func (s *solver) factorise(unknowns []uint32) ([]step, error) {
 			}
 		}
 	}
-	steps, err := choosePivots(s.ctx, s.tape, rows)
+	steps, err := choosePivots(ctx, s.tape, rows)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +41,8 @@ func (s *solver) factorise(unknowns []uint32) ([]step, error) {
 		return sum
 	}
 	for i := range steps {
-		if s.ctx.Err() != nil {
-			return nil, context.Cause(s.ctx)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
 		}
 		current := &steps[i]
 		for _, e := range rows[current.row] {

@@ -18,6 +18,11 @@ type Matrix struct {
 	ends    []uint32
 }
 
+// NewMatrix returns an empty matrix with room for some rows and entries.
+func NewMatrix(rows, entries int) *Matrix {
+	return &Matrix{Entries: make([]Entry, 0, entries), ends: make([]uint32, 0, rows)}
+}
+
 // EndRow makes a row of the entries appended since the last one.
 func (m *Matrix) EndRow() { m.ends = append(m.ends, uint32(len(m.Entries))) }
 
@@ -32,8 +37,11 @@ func (m *Matrix) start(i uint32) uint32 {
 
 func (m *Matrix) row(i uint32) []Entry { return m.Entries[m.start(i):m.ends[i]] }
 
-func (m *Matrix) transposed() *Matrix {
-	t := &Matrix{Entries: make([]Entry, len(m.Entries)), ends: make([]uint32, m.size())}
+// Transposed returns a new matrix.
+func (m *Matrix) Transposed() *Matrix { return m.transposed(m.size()) }
+
+func (m *Matrix) transposed(columns int) *Matrix {
+	t := &Matrix{Entries: make([]Entry, len(m.Entries)), ends: make([]uint32, columns)}
 	for _, e := range m.Entries {
 		t.ends[e.Column]++
 	}
@@ -56,6 +64,7 @@ func (m *Matrix) components(roots []uint32) (order []uint32, ends []uint32) {
 	const finished = ^uint32(0)
 	type visit struct{ unknown, next, number uint32 }
 	low := make([]uint32, m.size()) // 0 until visited
+	order, ends = make([]uint32, 0, m.size()), make([]uint32, 0, m.size())
 	var path []visit
 	var open []uint32
 	enter := func(v uint32) {

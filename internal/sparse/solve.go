@@ -3,80 +3,79 @@ package sparse
 import (
 	"context"
 	"errors"
+	"slices"
 
-	"ibp/internal/job"
 	"ibp/internal/tape"
 )
 
 // ErrSingular says that the matrix is singular at the builder's point.
 var ErrSingular = errors.New("the linear system is singular")
 
-// Response returns x[i][j]: the value of unknown outputs[i] if a unit is added
-// to row inputs[j], so that m x + unit = 0. It passes over the system once for
-// each input, or over its transpose once for each output if those are fewer.
-// It takes m over.
-func Response(ctx context.Context, b *tape.Builder, m *Matrix, outputs, inputs []uint32) ([][]tape.Slot, error) {
-	x := make([][]tape.Slot, len(outputs))
-	for i := range x {
-		x[i] = make([]tape.Slot, len(inputs))
-	}
-	set := func(output, input int, value tape.Slot) { x[output][input] = value }
-	if len(outputs) < len(inputs) {
-		*m, outputs, inputs = *m.transposed(), inputs, outputs
-		set = func(output, input int, value tape.Slot) { x[input][output] = value }
-	}
-	s := &solver{ctx: ctx, tape: b, matrix: m, inverses: map[tape.Slot]tape.Slot{}, factors: map[int][]step{}, x: make([]tape.Slot, m.size())}
-	s.order, s.ends = m.components(outputs)
-	for j, input := range inputs {
-		if err := s.solve(input, func(done int) { job.Report(ctx, "recording", j*len(s.order)+done, len(inputs)*len(s.order)) }); err != nil {
-			return nil, err
-		}
-		for i, output := range outputs {
-			set(i, j, s.x[output])
-		}
-	}
-	return x, nil
-}
-
-type solver struct {
-	ctx         context.Context
+// Solver solves one system for several right-hand sides, which share its factors.
+type Solver struct {
 	tape        *tape.Builder
 	matrix      *Matrix
 	order, ends []uint32
 	inverses    map[tape.Slot]tape.Slot
 	factors     map[int][]step // by block, once it is needed
-	x           []tape.Slot
+	x           []tape.Slot    // a row's constant, until its unknown is solved
 	pairs       []tape.Slot
 }
 
-func (s *solver) solve(input uint32, report func(done int)) error {
+// NewSolver returns a solver for the wanted unknowns, and those that they depend on.
+func NewSolver(b *tape.Builder, m *Matrix, wanted []uint32) *Solver {
+	s := &Solver{tape: b, matrix: m, inverses: map[tape.Slot]tape.Slot{}, factors: map[int][]step{}, x: make([]tape.Slot, m.size())}
+	s.order, s.ends = m.components(wanted)
+	return s
+}
+
+// Solve returns x with m x + c = 0, where each constant adds to the row that its
+// Column names. The result is valid until the next call.
+func (s *Solver) Solve(ctx context.Context, constants []Entry) ([]tape.Slot, error) {
 	clear(s.x)
+	s.gather(constants)
 	var start uint32
 	for k, end := range s.ends {
-		if k%4096 == 0 {
-			if report(int(start)); s.ctx.Err() != nil {
-				return context.Cause(s.ctx)
-			}
+		if k%4096 == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
 		}
 		var err error
 		if end-start == 1 {
-			err = s.solveOne(s.order[start], input)
+			err = s.solveOne(s.order[start])
 		} else {
-			err = s.solveBlock(k, s.order[start:end], input)
+			err = s.solveBlock(ctx, k, s.order[start:end])
 		}
 		if err != nil {
-			return err
+			return nil, err
 		}
 		start = end
 	}
-	return nil
+	return s.x, nil
 }
 
-// known lists the products in a row whose unknowns are solved and not zero.
-func (s *solver) known(row, input uint32) []tape.Slot {
+// gather adds up the constants of each row, in one instruction.
+func (s *Solver) gather(constants []Entry) {
+	byRow := (&Matrix{Entries: constants, ends: []uint32{uint32(len(constants))}}).transposed(s.matrix.size())
+	for row := range uint32(byRow.size()) {
+		s.pairs = s.pairs[:0]
+		for _, e := range byRow.row(row) {
+			s.pairs = append(s.pairs, tape.One, e.Value)
+		}
+		s.x[row] = s.tape.Dot(tape.One, s.pairs...)
+	}
+}
+
+// takeConstant moves a row's constant out of the way of its unknown.
+func (s *Solver) takeConstant(row uint32) (constant tape.Slot) {
+	constant, s.x[row] = s.x[row], tape.Zero
+	return constant
+}
+
+// known lists a row's constant, and its products whose unknowns are solved and not zero.
+func (s *Solver) known(row uint32, constant tape.Slot) []tape.Slot {
 	s.pairs = s.pairs[:0]
-	if row == input {
-		s.pairs = append(s.pairs, tape.One, tape.One)
+	if constant != tape.Zero {
+		s.pairs = append(s.pairs, tape.One, constant)
 	}
 	for _, e := range s.matrix.row(row) {
 		if x := s.x[e.Column]; x != tape.Zero {
@@ -86,8 +85,8 @@ func (s *solver) known(row, input uint32) []tape.Slot {
 	return s.pairs
 }
 
-func (s *solver) solveOne(unknown, input uint32) error {
-	pairs := s.known(unknown, input)
+func (s *Solver) solveOne(unknown uint32) error {
+	pairs := s.known(unknown, s.takeConstant(unknown))
 	if len(pairs) == 0 {
 		return nil
 	}
@@ -111,25 +110,25 @@ func (s *solver) solveOne(unknown, input uint32) error {
 	return nil
 }
 
-func (s *solver) solveBlock(k int, unknowns []uint32, input uint32) error {
-	reached := false
-	for _, row := range unknowns {
-		reached = reached || len(s.known(row, input)) > 0
-	}
-	if !reached {
+func (s *Solver) solveBlock(ctx context.Context, k int, unknowns []uint32) error {
+	if !slices.ContainsFunc(unknowns, func(row uint32) bool { return len(s.known(row, s.x[row])) > 0 }) {
 		return nil
+	}
+	given := make([]tape.Slot, len(unknowns))
+	for i, row := range unknowns {
+		given[i] = s.takeConstant(row)
 	}
 	steps, factorised := s.factors[k]
 	if !factorised {
 		var err error
-		if steps, err = s.factorise(unknowns); err != nil {
+		if steps, err = s.factorise(ctx, unknowns); err != nil {
 			return err
 		}
 		s.factors[k] = steps
 	}
 	constants := make([]tape.Slot, len(steps))
 	for i, step := range steps {
-		pairs := s.known(unknowns[step.row], input)
+		pairs := s.known(unknowns[step.row], given[step.row])
 		for _, e := range step.lower {
 			if c := constants[e.Column]; c != tape.Zero {
 				pairs = append(pairs, e.Value, c)

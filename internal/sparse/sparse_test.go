@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"ibp/internal/linalg"
@@ -11,7 +12,7 @@ import (
 	"ibp/internal/tape"
 )
 
-func TestResponseAgainstTheDenseInverse(t *testing.T) {
+func TestSolverAgainstTheDenseInverse(t *testing.T) {
 	field, random := modular.Prime(0), rand.New(rand.NewPCG(5, 5))
 	solved := 0
 	for range 400 {
@@ -32,18 +33,32 @@ func TestResponseAgainstTheDenseInverse(t *testing.T) {
 			all[i] = uint32(i)
 		}
 		inverse, regular := linalg.Inverse(field, dense)
-		outputs, inputs := all, all
+		wanted := all
 		if regular {
-			outputs, inputs = all[:1+random.IntN(n)], all[:1+random.IntN(n)]
+			wanted = all[:1+random.IntN(n)]
 		}
-		x, err := Response(t.Context(), b, m, outputs, inputs)
-		if errors.Is(err, ErrSingular) == regular {
-			t.Fatalf("%v: error %v", dense, err)
+		if regular && random.IntN(2) == 0 {
+			m, inverse = m.Transposed(), linalg.Transpose(inverse)
 		}
-		for i, row := range x {
-			for j, slot := range row {
-				if solved++; b.Value(slot) != field.Neg(inverse[i][j]) {
-					t.Fatalf("%v: entry %d, %d is wrong", dense, i, j)
+		solver := NewSolver(b, m, wanted)
+		for range 3 {
+			rows := slices.Concat(all[:random.IntN(n)], all[random.IntN(n):])
+			if !regular {
+				rows = all
+			}
+			var constants []Entry
+			sums := make([]uint64, n)
+			for _, row := range rows {
+				constants = append(constants, Entry{row, b.Constant(big.NewInt(1 + random.Int64N(99)))})
+				sums[row] += b.Value(constants[len(constants)-1].Value)
+			}
+			x, err := solver.Solve(t.Context(), constants)
+			if errors.Is(err, ErrSingular) == regular {
+				t.Fatalf("%v: error %v", dense, err)
+			}
+			for i := 0; regular && i < len(wanted); i++ {
+				if solved++; b.Value(x[i]) != field.Neg(linalg.Dot(field, inverse[i], sums)) {
+					t.Fatalf("%v: unknown %d is wrong", dense, i)
 				}
 			}
 		}

@@ -5,6 +5,7 @@ package tape
 import (
 	"math/big"
 
+	"ibp/internal/grow"
 	"ibp/internal/modular"
 )
 
@@ -36,8 +37,10 @@ const (
 // so that the caller can choose its pivots.
 type Builder struct {
 	field     modular.Field
-	values    []uint64
-	code      []Slot
+	inherited []uint64 // the values that a fork started with
+	values    []uint64 // of the slots that follow those
+	sections  []section
+	code      []Slot // the section being written
 	constants map[Slot]*big.Int
 	small     map[int64]Slot
 	powers    []Slot // of d
@@ -45,8 +48,12 @@ type Builder struct {
 
 // NewBuilder returns an empty tape that is evaluated at d modulo the prime.
 func NewBuilder(field modular.Field, d uint64) *Builder {
+	return newBuilder(field, nil, []uint64{0, 1, d})
+}
+
+func newBuilder(field modular.Field, inherited, values []uint64) *Builder {
 	return &Builder{
-		field: field, values: []uint64{0, 1, d}, powers: []Slot{One, D},
+		field: field, inherited: inherited, values: values, powers: []Slot{One, D},
 		constants: map[Slot]*big.Int{}, small: map[int64]Slot{0: Zero, 1: One},
 	}
 }
@@ -55,11 +62,16 @@ func NewBuilder(field modular.Field, d uint64) *Builder {
 func (b *Builder) Field() modular.Field { return b.field }
 
 // Value returns a slot's value at the builder's point.
-func (b *Builder) Value(s Slot) uint64 { return b.values[s] }
+func (b *Builder) Value(s Slot) uint64 {
+	if int(s) < len(b.inherited) {
+		return b.inherited[s]
+	}
+	return b.values[int(s)-len(b.inherited)]
+}
 
 func (b *Builder) newSlot(value uint64) Slot {
-	b.values = append(b.values, value)
-	return Slot(len(b.values) - 1)
+	b.values = append(grow.Doubling(b.values, 1), value)
+	return Slot(len(b.inherited) + len(b.values) - 1)
 }
 
 // Constant returns a slot that holds n, which must not change afterwards.
@@ -105,16 +117,19 @@ func (b *Builder) Dot(scale Slot, pairs ...Slot) Slot {
 	}
 	var sum uint64
 	for i := 0; i < len(pairs); i += 2 {
-		sum = b.field.Add(sum, b.field.Mul(b.values[pairs[i]], b.values[pairs[i+1]]))
+		sum = b.field.Add(sum, b.field.Mul(b.Value(pairs[i]), b.Value(pairs[i+1])))
 	}
-	s := b.newSlot(b.field.Mul(sum, b.values[scale]))
-	b.code = append(append(b.code, s, Slot(len(pairs)/2), scale), pairs...)
+	s := b.newSlot(b.field.Mul(sum, b.Value(scale)))
+	b.emit(s, scale, pairs)
 	return s
 }
 
 // NegativeInverse returns -1/x. A replay gives up a point where x vanishes.
 func (b *Builder) NegativeInverse(x Slot) Slot {
-	s := b.newSlot(b.field.Neg(b.field.Inv(b.values[x])))
-	b.code = append(b.code, s, 0, x)
+	if minusOne, known := b.small[-1]; known && x == minusOne {
+		return One
+	}
+	s := b.newSlot(b.field.Neg(b.field.Inv(b.Value(x))))
+	b.emit(s, x, nil)
 	return s
 }

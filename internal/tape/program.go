@@ -24,66 +24,84 @@ type Program struct {
 
 // Finish ends the recording; the builder must not be used again.
 func (b *Builder) Finish(outputs []Slot) *Program {
-	var starts []int
-	for at := 0; at < len(b.code); at += headerWords + 2*int(b.code[at+headPairs]) {
-		starts = append(starts, at)
-	}
-	p := &Program{}
-	registers := b.placeConstants(p)
-
-	// Going backwards, a value gets a register at its last use and frees it
-	// where it is made.
-	var free []Slot
-	use := func(s Slot) Slot {
-		if s < firstFree {
-			return s
-		}
-		if registers[s] == 0 {
-			if len(free) == 0 {
-				free = append(free, Slot(p.Registers))
-				p.Registers++
-			}
-			registers[s], free = free[len(free)-1], free[:len(free)-1]
-		}
-		return registers[s]
-	}
+	b.endSection()
+	a := &allocator{program: &Program{}, registers: make([]Slot, len(b.values))}
+	a.placeConstants(b.constants)
+	p := a.program
 	for _, s := range outputs {
-		p.Outputs = append(p.Outputs, use(s))
+		p.Outputs = append(p.Outputs, a.use(s))
 	}
-	end := len(b.code)
-	for _, at := range slices.Backward(starts) {
-		instruction := b.instruction(at)
-		destination := registers[instruction[headDestination]]
-		if destination == 0 {
-			continue
-		}
-		instruction[headDestination], free = destination, append(free, destination)
-		for i := headScale; i < len(instruction); i++ {
-			instruction[i] = use(instruction[i])
-		}
-		end -= len(instruction)
-		copy(b.code[end:], instruction)
+	live := make([][]Slot, len(b.sections))
+	for i, s := range slices.Backward(b.sections) {
+		live[i] = a.rewrite(s)
 	}
-	p.Code = b.code[end:]
-	p.Breaks = breaks(p.Code)
 	*b = Builder{}
+	p.Code = slices.Concat(live...)
+	p.Breaks = breaks(p.Code)
 	return p
 }
 
-func (b *Builder) instruction(at int) []Slot {
-	return b.code[at : at+headerWords+2*int(b.code[at+headPairs])]
+// An allocator goes backwards through a tape. A value gets a register at its
+// last use, and frees it where it is made.
+type allocator struct {
+	program   *Program
+	registers []Slot // by slot; 0 for none yet
+	free      []Slot
+	starts    []int
 }
 
-// placeConstants gives the constants their registers, and returns the register
-// of every slot, 0 for none yet.
-func (b *Builder) placeConstants(p *Program) []Slot {
-	registers := make([]Slot, len(b.values))
-	for _, s := range slices.Sorted(maps.Keys(b.constants)) {
-		registers[s] = firstFree + Slot(len(p.Constants))
-		p.Constants = append(p.Constants, b.constants[s])
+// placeConstants gives equal constants of different forks one register.
+func (a *allocator) placeConstants(constants map[Slot]*big.Int) {
+	p, small := a.program, map[int64]Slot{}
+	for _, s := range slices.Sorted(maps.Keys(constants)) {
+		n := constants[s]
+		if register, known := small[n.Int64()]; known && n.IsInt64() {
+			a.registers[s] = register
+			continue
+		}
+		a.registers[s], p.Constants = firstFree+Slot(len(p.Constants)), append(p.Constants, n)
+		if n.IsInt64() {
+			small[n.Int64()] = a.registers[s]
+		}
 	}
 	p.Registers = int(firstFree) + len(p.Constants)
-	return registers
+}
+
+func (a *allocator) use(s Slot) Slot {
+	if s < firstFree {
+		return s
+	}
+	if a.registers[s] == 0 {
+		if len(a.free) == 0 {
+			a.free = append(a.free, Slot(a.program.Registers))
+			a.program.Registers++
+		}
+		a.registers[s], a.free = a.free[len(a.free)-1], a.free[:len(a.free)-1]
+	}
+	return a.registers[s]
+}
+
+// rewrite returns the instructions of a section that are needed, on registers.
+func (a *allocator) rewrite(s section) []Slot {
+	a.starts = a.starts[:0]
+	for at := 0; at < len(s.code); at += headerWords + 2*int(s.code[at+headPairs]) {
+		a.starts = append(a.starts, at)
+	}
+	end := len(s.code)
+	for _, at := range slices.Backward(a.starts) {
+		instruction := s.code[at : at+headerWords+2*int(s.code[at+headPairs])]
+		destination := a.registers[s.Apply(instruction[headDestination])]
+		if destination == 0 {
+			continue
+		}
+		instruction[headDestination], a.free = destination, append(a.free, destination)
+		for i := headScale; i < len(instruction); i++ {
+			instruction[i] = a.use(s.Apply(instruction[i]))
+		}
+		end -= len(instruction)
+		copy(s.code[end:], instruction)
+	}
+	return s.code[end:]
 }
 
 func breaks(code []Slot) []int {

@@ -3,13 +3,14 @@ package byrules
 import (
 	"context"
 
+	"ibp/internal/grow"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
 
 // A block holds the equations of one sector: for each integral met so far, one
-// that is solved for it. Blocks share nothing that changes, so those with the
-// same number of lines grow in parallel.
+// that is solved for it. Blocks share nothing that changes, so those at one
+// stage grow in parallel.
 type block struct {
 	engine *Engine
 	number uint32
@@ -67,13 +68,22 @@ const (
 	termsWorthARule = 10
 )
 
+// stage orders the blocks so that equations lead to lower stages only: to fewer
+// lines, or to the representative.
+func (b *block) stage() int {
+	if b.sector == b.class.Representative() {
+		return 2 * b.sector.Count()
+	}
+	return 2*b.sector.Count() + 1
+}
+
 func (b *block) equation(id uint32) []entry { return b.entries[b.nodes[id].start:b.nodes[id].end] }
 
 // intern numbers a point; own says that it lies in the block's sector.
 func (b *block) intern(p lattice.Point, own bool) uint32 {
 	id, fresh := b.points.Intern(p)
 	if fresh {
-		b.nodes = append(b.nodes, node{kind: foreign})
+		b.nodes = append(grow.Doubling(b.nodes, 1), node{kind: foreign})
 		if own {
 			b.nodes[id].kind = unvisited
 		}
@@ -177,5 +187,5 @@ func (b *block) appendTerm(c *lattice.Coefficient, p lattice.Point) {
 }
 
 func (b *block) appendEntry(c *lattice.Coefficient, unknown uint32) {
-	b.entries = append(b.entries, entry{b.coefficients.Intern(c), unknown})
+	b.entries = append(grow.Doubling(b.entries, 1), entry{b.coefficients.Intern(c), unknown})
 }

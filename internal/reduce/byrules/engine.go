@@ -3,7 +3,7 @@
 // explains it.
 //
 // Every integral that the targets lead to gets one equation, sector by sector
-// from the top. The resulting square system goes to package sparse.
+// from the top. Package sparse then solves each sector's square system.
 package byrules
 
 import (
@@ -98,31 +98,25 @@ func (e *Engine) Plan(ctx context.Context, targets []plan.Target) (*plan.Plan, e
 	entrance := e.newBlock(0)
 	var ids []uint32
 	for _, target := range targets {
-		for _, t := range target {
-			if entrance.route(sector.Of(t.Indices)) != nil {
-				ids = append(ids, entrance.intern(lattice.NewPoint(t.Indices), false))
-			}
+		for _, point := range entrance.targetPoints(target) {
+			ids = append(ids, point)
 		}
 	}
 	if _, err := entrance.mark(ctx, ids, wanted); err != nil {
 		return nil, err
 	}
 	e.deliver(entrance)
-	for lines := e.size; lines > 0; lines-- {
-		for _, representatives := range []bool{false, true} {
-			if err := e.expand(ctx, lines, representatives); err != nil {
-				return nil, err
-			}
+	for stage := 2*e.size + 1; stage > 0; stage-- {
+		if err := e.expand(ctx, stage); err != nil {
+			return nil, err
 		}
 	}
 	return record(ctx, e, entrance, targets)
 }
 
-// expand works off the inboxes of the sectors with a number of lines.
-func (e *Engine) expand(ctx context.Context, lines int, representatives bool) error {
-	busy := slices.DeleteFunc(slices.Clone(e.blocks), func(b *block) bool {
-		return b.inbox == nil || b.sector.Count() != lines || (b.sector == b.class.Representative()) != representatives
-	})
+// expand works off the inboxes of the blocks at a stage.
+func (e *Engine) expand(ctx context.Context, stage int) error {
+	busy := slices.DeleteFunc(slices.Clone(e.blocks), func(b *block) bool { return b.inbox == nil || b.stage() != stage })
 	load := func(b *block) (n int) {
 		for _, p := range b.inbox {
 			n += len(p.ids)
@@ -131,8 +125,8 @@ func (e *Engine) expand(ctx context.Context, lines int, representatives bool) er
 	}
 	slices.SortStableFunc(busy, func(a, b *block) int { return load(b) - load(a) })
 	err := job.Each(ctx, len(busy), func(i int) error {
-		job.Report(ctx, fmt.Sprintf("reducing sectors of %d lines", lines), i, len(busy))
-		if b := busy[i]; !representatives && b.mapping == nil {
+		job.Report(ctx, fmt.Sprintf("reducing sectors of %d lines", stage/2), i, len(busy))
+		if b := busy[i]; b.sector != b.class.Representative() && b.mapping == nil {
 			b.mapping = lattice.NewMapping(e.route(b.sector).symmetry())
 		}
 		return busy[i].expand(ctx)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"ibp/internal/grow"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
@@ -108,5 +109,5 @@ func (b *block) send(id uint32) {
 		out = &parcel{sender: b}
 		b.outbox[to] = out
 	}
-	out.ids, out.points = append(out.ids, id), append(out.points, lattice.NewPoint(indices)...)
+	out.ids, out.points = append(grow.Doubling(out.ids, 1), id), append(grow.Doubling(out.points, len(p)), lattice.NewPoint(indices)...)
 }

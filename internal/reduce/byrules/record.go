@@ -3,140 +3,144 @@ package byrules
 import (
 	"context"
 	"errors"
-	"math/big"
+	"slices"
 
-	"ibp/internal/reduce/lattice"
+	"ibp/internal/job"
 	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
 	"ibp/internal/sparse"
 	"ibp/internal/tape"
 )
 
-// A place names an unknown of the system: a point or a master of a block.
-type place struct {
-	block   *block
-	unknown uint32
-}
-
-// assembly gathers the equations that some targets need into one matrix. Its
-// first unknowns are the targets, and the next stands for all that was dropped.
-type assembly struct {
-	engine   *Engine
-	recorder lattice.Recorder
-	matrix   sparse.Matrix
-	minusOne tape.Slot
-
-	first   uint32 // the unknown of places[0]
-	places  []place
-	numbers [][]uint32    // the unknown of each point of each block; 0 for none
-	slots   [][]tape.Slot // of each block's coefficients
-	masters map[place]uint32
-	inputs  []uint32 // the unknown of all that was dropped, then those of the masters
-	dropped int64
+// A recording puts the solution of the parts on one tape. It passes over them
+// once for each master from the bottom up, or once for each target from the top
+// down if those are fewer. The parts at one stage are recorded in parallel.
+type recording struct {
+	stages  [][]*part // from the top down
+	targets *border
 	basis   [][]int
+	// Each outcome's lower side counts the masters from 1. Number 0 stands for
+	// all that was dropped, whose coefficient must vanish.
+	outcomes []*border
 }
 
 func record(ctx context.Context, e *Engine, entrance *block, targets []plan.Target) (*plan.Plan, error) {
-	b := tape.NewBuilder(e.field, e.d)
-	a := &assembly{
-		engine: e, recorder: lattice.Recorder{Builder: b}, minusOne: b.Constant(big.NewInt(-1)),
-		first: uint32(len(targets)) + 1, inputs: []uint32{uint32(len(targets))}, masters: map[place]uint32{},
-		numbers: make([][]uint32, len(e.blocks)), slots: make([][]tape.Slot, len(e.blocks)),
+	r := &recording{targets: &border{}}
+	if err := r.gather(ctx, e, &part{block: entrance, targets: targets}); err != nil {
+		return nil, err
 	}
-	outputs := make([]uint32, len(targets))
-	for i, target := range targets {
-		for _, t := range target {
-			if entrance.route(sector.Of(t.Indices)) != nil {
-				a.add(t.Weight(b), place{entrance, entrance.intern(lattice.NewPoint(t.Indices), false)})
-			}
-		}
-		outputs[i] = uint32(i)
-		a.endDefinition(outputs[i])
-	}
-	a.endDefinition(a.inputs[0])
-	for i := 0; i < len(a.places); i++ {
-		if i%4096 == 0 && ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		a.addRow(a.first+uint32(i), a.places[i])
-	}
-	result := &plan.Plan{Layout: plan.Layout{Masters: a.basis}}
-	a.places, a.numbers = nil, nil
-	x, err := sparse.Response(ctx, b, &a.matrix, outputs, a.inputs)
+	t := tape.NewBuilder(e.field, e.d)
+	products, err := r.solve(ctx, t)
 	if errors.Is(err, sparse.ErrSingular) {
 		return nil, plan.ErrUnlucky
 	} else if err != nil {
 		return nil, err
 	}
+	result := &plan.Plan{Layout: plan.Layout{Masters: r.basis}}
 	var values, checks []tape.Slot
-	for target, row := range x {
-		if row[0] != tape.Zero {
-			checks = append(checks, row[0])
-		}
-		for master, slot := range row[1:] {
-			if slot != tape.Zero {
-				result.Entries, values = append(result.Entries, plan.Entry{Target: target, Master: master}), append(values, slot)
+	for target, row := range products {
+		for master, pairs := range row {
+			if slot := t.Dot(tape.One, pairs...); slot != tape.Zero && master == 0 {
+				checks = append(checks, slot)
+			} else if slot != tape.Zero {
+				result.Entries, values = append(result.Entries, plan.Entry{Target: target, Master: master - 1}), append(values, slot)
 			}
 		}
 	}
-	result.Program = b.Finish(append(values, checks...))
+	result.Program = t.Finish(append(values, checks...))
 	return result, nil
 }
 
-// endDefinition ends a row that says: the unknown is the sum of the entries before.
-func (a *assembly) endDefinition(unknown uint32) {
-	a.matrix.Entries = append(a.matrix.Entries, sparse.Entry{Column: unknown, Value: a.minusOne})
-	a.matrix.EndRow()
-}
-
-func (a *assembly) addRow(unknown uint32, at place) {
-	b := at.block
-	switch {
-	case at.unknown >= firstMaster:
-		a.endDefinition(unknown)
-	case b.nodes[at.unknown].kind == open:
-		// Dropped integrals differ in weight, so that they cannot hide each other.
-		a.dropped++
-		weight := a.recorder.Builder.Constant(big.NewInt(a.dropped))
-		a.matrix.Entries = append(a.matrix.Entries, sparse.Entry{Column: a.inputs[0], Value: weight})
-		a.endDefinition(unknown)
-	default:
-		slots := a.slots[b.number]
-		for _, e := range b.equation(at.unknown) {
-			if slots[e.coefficient] == tape.Zero {
-				slots[e.coefficient] = a.recorder.Slot(b.coefficients.At(e.coefficient))
+// gather finds the parts, from the top down.
+func (r *recording) gather(ctx context.Context, e *Engine, top *part) error {
+	parts, waiting := make([]*part, len(e.blocks)), make([][]*part, 2*e.size+2)
+	waiting = append(waiting, []*part{top})
+	for level := len(waiting) - 1; level >= 0; level-- {
+		stage := waiting[level]
+		slices.SortStableFunc(stage, func(a, b *part) int { return len(b.block.entries) - len(a.block.entries) })
+		if err := job.Each(ctx, len(stage), func(i int) error { return stage[i].gather(ctx) }); err != nil {
+			return err
+		}
+		for _, p := range stage {
+			for _, border := range p.below {
+				b := border.to
+				if parts[b.number] == nil {
+					parts[b.number] = &part{block: b}
+					waiting[b.stage()] = append(waiting[b.stage()], parts[b.number])
+				}
+				parts[b.number].above = append(parts[b.number].above, border)
 			}
-			a.add(slots[e.coefficient], place{b, e.unknown})
+			r.addOutcome(p)
 		}
-		a.matrix.EndRow()
+		if len(stage) > 0 {
+			r.stages = append(r.stages, stage)
+		}
+	}
+	for i := range top.targets {
+		r.targets.lower = append(r.targets.lower, uint32(i))
+	}
+	top.above = []*border{r.targets}
+	return nil
+}
+
+func (r *recording) addOutcome(p *part) {
+	p.outcome.lower, r.outcomes = make([]uint32, len(p.outcome.upper)), append(r.outcomes, p.outcome)
+	for i, unknown := range p.outcome.upper {
+		if place := p.places[int(unknown)-len(p.targets)]; place >= firstMaster {
+			r.basis = append(r.basis, p.block.residual.masters[place-firstMaster])
+			p.outcome.lower[i] = uint32(len(r.basis))
+		}
 	}
 }
 
-// add appends a term to the current row, and queues its unknown if that is new.
-func (a *assembly) add(value tape.Slot, at place) {
-	next := a.first + uint32(len(a.places))
-	var unknown uint32
-	if at.unknown >= firstMaster {
-		if a.masters[at] == 0 {
-			a.masters[at], a.inputs = next, append(a.inputs, next)
-			a.basis = append(a.basis, at.block.residual.masters[at.unknown-firstMaster])
-		}
-		unknown = a.masters[at]
-	} else {
-		if n := at.block.nodes[at.unknown]; n.kind == linked {
-			at = place{a.engine.blocks[n.start], n.end}
-		}
-		b := at.block
-		if a.numbers[b.number] == nil {
-			a.numbers[b.number], a.slots[b.number] = make([]uint32, len(b.nodes)), make([]tape.Slot, b.coefficients.Len())
-		}
-		if a.numbers[b.number][at.unknown] == 0 {
-			a.numbers[b.number][at.unknown] = next
-		}
-		unknown = a.numbers[b.number][at.unknown]
+// solve returns, for each target and each number of an outcome, the products
+// that add up to the coefficient.
+func (r *recording) solve(ctx context.Context, t *tape.Builder) ([][][]tape.Slot, error) {
+	targets, masters := len(r.targets.lower), len(r.basis)+1
+	downwards := targets < masters
+	passes, starts, ends := targets, []*border{r.targets}, r.outcomes
+	if !downwards {
+		passes, starts, ends = masters, ends, starts
+		slices.Reverse(r.stages)
 	}
-	if unknown == next {
-		a.places = append(a.places, at)
+	for _, border := range starts {
+		border.values, border.renaming = make([][]tape.Slot, passes), &tape.Renaming{}
+		for i, pass := range border.lower {
+			if border.values[pass] == nil {
+				border.values[pass] = make([]tape.Slot, len(border.lower))
+			}
+			border.values[pass][i] = tape.One
+		}
 	}
-	a.matrix.Entries = append(a.matrix.Entries, sparse.Entry{Column: unknown, Value: value})
+	for done, stage := range r.stages {
+		forks := make([]*tape.Builder, len(stage))
+		err := job.Each(ctx, len(stage), func(i int) error {
+			job.Report(ctx, "recording", done, len(r.stages))
+			forks[i] = t.Fork()
+			return stage[i].solve(ctx, forks[i], passes, downwards)
+		})
+		if err != nil {
+			return nil, err
+		}
+		for i, p := range stage {
+			p.renaming = t.Join(forks[i])
+		}
+	}
+	products := make([][][]tape.Slot, targets)
+	for i := range products {
+		products[i] = make([][]tape.Slot, masters)
+	}
+	for _, border := range ends {
+		for pass, values := range border.values {
+			for i, value := range values {
+				target, master := pass, int(border.lower[i])
+				if !downwards {
+					target, master = master, target
+				}
+				if value != tape.Zero {
+					products[target][master] = append(products[target][master], tape.One, border.renaming.Apply(value))
+				}
+			}
+		}
+	}
+	return products, nil
 }

@@ -19,6 +19,9 @@ func (c *Coefficient) Modulo(f modular.Field, d uint64) uint64 {
 // Big returns the coefficients of c.
 func (c *Coefficient) Big() []*big.Int { return []*big.Int{c[0].Big(), c[1].Big(), c[2].Big()} }
 
+// Record returns a slot that holds c.
+func (c *Coefficient) Record(b *tape.Builder) tape.Slot { return b.Polynomial(c.Big()) }
+
 // Coefficients numbers the distinct coefficients of a system. They are few
 // beside its terms, so a replay evaluates each once and finds it in the cache.
 // The zero value is empty.
@@ -77,7 +80,7 @@ type Recorder struct {
 func (r *Recorder) Slot(c *Coefficient) tape.Slot {
 	id := r.seen.Intern(c)
 	if int(id) == len(r.slots) {
-		r.slots = append(r.slots, r.Builder.Polynomial(c.Big()))
+		r.slots = append(r.slots, c.Record(r.Builder))
 	}
 	return r.slots[id]
 }

@@ -1,6 +1,10 @@
 package lattice
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"ibp/internal/grow"
+)
 
 // Table numbers points in the order in which they are first seen.
 type Table struct {
@@ -42,7 +46,7 @@ func (t *Table) Intern(p Point) (id uint32, fresh bool) {
 			return b.number - 1, false
 		}
 	}
-	t.points = append(t.points, p...)
+	t.points = append(grow.Doubling(t.points, len(p)), p...)
 	count := t.Len()
 	t.buckets[at] = bucket{hash, uint32(count)}
 	if 2*count > len(t.buckets) {
