@@ -3,7 +3,7 @@ package tape
 import "ibp/internal/grow"
 
 // maxSectionWords bounds the pieces that code is written in, so that it never moves.
-const maxSectionWords = 1 << 18
+const maxSectionWords = 1 << 21
 
 // A section is a piece of code, and how to read its slots.
 type section struct {
@@ -28,7 +28,7 @@ func (b *Builder) emit(destination, scale Slot, pairs []Slot) {
 	if words := headerWords + len(pairs); cap(b.code)-len(b.code) < words {
 		size := min(2*cap(b.code)+words+64, maxSectionWords)
 		b.endSection()
-		b.code = make([]Slot, 0, size)
+		b.code = grow.Make[Slot](size)
 	}
 	b.code = append(append(b.code, destination, Slot(len(pairs)/2), scale), pairs...)
 }

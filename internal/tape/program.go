@@ -4,6 +4,8 @@ import (
 	"maps"
 	"math/big"
 	"slices"
+
+	"ibp/internal/grow"
 )
 
 // segmentWords bounds a call into a kernel, which cannot be interrupted.
@@ -31,12 +33,16 @@ func (b *Builder) Finish(outputs []Slot) *Program {
 	for _, s := range outputs {
 		p.Outputs = append(p.Outputs, a.use(s))
 	}
-	live := make([][]Slot, len(b.sections))
+	live, words := make([][]Slot, len(b.sections)), 0
 	for i, s := range slices.Backward(b.sections) {
 		live[i] = a.rewrite(s)
+		words += len(live[i])
 	}
 	*b = Builder{}
-	p.Code = slices.Concat(live...)
+	p.Code = grow.Make[Slot](words)
+	for _, code := range live {
+		p.Code = append(p.Code, code...)
+	}
 	p.Breaks = breaks(p.Code)
 	return p
 }

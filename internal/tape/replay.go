@@ -4,6 +4,7 @@ import (
 	"context"
 	"unsafe"
 
+	"ibp/internal/grow"
 	"ibp/internal/job"
 	"ibp/internal/modular"
 )
@@ -26,7 +27,7 @@ func NewMachine(ctx context.Context, p *Program) (*Machine, error) {
 	if err := job.Reserve(ctx, int64(p.Registers)*int64(unsafe.Sizeof(Vector{}))); err != nil {
 		return nil, err
 	}
-	return &Machine{program: p, registers: make([]Vector, p.Registers), kernel: kernels()[0]}, nil
+	return &Machine{program: p, registers: grow.Make[Vector](p.Registers)[:p.Registers], kernel: kernels()[0]}, nil
 }
 
 // Replay returns the outputs at the given values of d, modulo one of
