@@ -67,7 +67,7 @@ func extent(v Value) (size, depth int) {
 	case List:
 		return v.size, v.depth
 	case *Record:
-		return extent(ListOf(v.Fields, func(f Field) Value { return f.Value }))
+		return extent(v.values())
 	}
 	return 0, 0
 }

@@ -75,6 +75,12 @@ type Prose interface {
 	Prose() string
 }
 
+// A Page is prose that can be set for a terminal of any width.
+type Page interface {
+	Prose
+	Set(width int) string
+}
+
 // Text is what print shows of v.
 func Text(v Value) string {
 	if p, ok := v.(Prose); ok {
@@ -98,6 +104,8 @@ type Record struct {
 
 // Type implements Value.
 func (*Record) Type() string { return "record" }
+
+func (r *Record) values() List { return ListOf(r.Fields, func(f Field) Value { return f.Value }) }
 
 func (r *Record) String() string {
 	if r.Summary != "" {
@@ -160,9 +168,27 @@ func equalFields(a, b []Field) bool {
 	return slices.EqualFunc(a, b, func(x, y Field) bool { return x.Name == y.Name && Equal(x.Value, y.Value) })
 }
 
+// IsSmall reports whether v has so few parts that printing it costs little.
+func IsSmall(v Value) bool {
+	const few = 20
+	switch v := v.(type) {
+	case Expr:
+		return v.Len() <= few
+	case Rule:
+		return v.Right.Len() <= few
+	case List:
+		return v.size <= few && !slices.ContainsFunc(v.items, func(item Value) bool { return !IsSmall(item) })
+	case *Record:
+		return v.Summary != "" || IsSmall(v.values())
+	case Page:
+		return false
+	}
+	return true
+}
+
 // describe names v's type with an article, and shows v if it is short.
 func describe(v Value) string {
-	if l, ok := v.(List); !ok || l.size < 20 {
+	if IsSmall(v) {
 		if text := v.String(); len(text) <= 40 {
 			return fmt.Sprintf("the %s %s", v.Type(), text)
 		}

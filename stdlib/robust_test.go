@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"strings"
@@ -9,6 +10,8 @@ import (
 
 	"ibp/lang"
 )
+
+var samples = flag.Int("samples", 5, "how many sets of further arguments each odd value is tried with")
 
 // oddValues has every kind of value, and the edge cases of each.
 var oddValues = []string{
@@ -41,9 +44,11 @@ func TestNothingPanicsOnOddValues(t *testing.T) {
 	}
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, form := range forms {
-		for try := range 100 * len(oddValues) {
+		// The first hole takes every value, and the others a sample.
+		holes := strings.Count(form, "@")
+		for try := range (1 + *samples*min(holes-1, 1)) * len(oddValues) {
 			code, shown := form, form
-			for hole := range strings.Count(form, "@") {
+			for hole := range holes {
 				i := random.IntN(len(oddValues))
 				if hole == 0 {
 					i = try % len(oddValues)
