@@ -36,8 +36,8 @@ func at(node lang.Node, err error) error {
 	return &lang.Error{Pos: node.Position(), Cause: err, Fix: known.fix}
 }
 
-// recoverInto turns a panic into an error. Algebraic numbers report their limits that way; any other
-// panic is a defect of ours, which must not cost the user a session's bindings.
+// recoverInto turns a panic into an error. Operations without an error result report their limits
+// that way; any other panic is a defect of ours, which must not cost the user a session's bindings.
 func recoverInto(err *error) {
 	switch failure := recover().(type) {
 	case nil:

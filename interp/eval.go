@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 
 	"ibp/internal/expr"
 	"ibp/internal/limit"
@@ -138,6 +137,8 @@ func (f frame) interval(x *lang.Binary, longest int) (iter.Seq[Value], error) {
 	}, nil
 }
 
+var opposite = map[string]string{"+": "-", "-": "+"}
+
 func (f frame) chain(x *lang.Chain) (Value, error) {
 	if op := x.Links[0].Op; op == "and" || op == "or" {
 		holds, err := evalAs(f, x.First, asBool)
@@ -146,107 +147,42 @@ func (f frame) chain(x *lang.Chain) (Value, error) {
 		}
 		return Bool(holds), err
 	}
-	v, err := f.eval(x.First)
+	return f.fold(lang.Link{Op: "+", X: x.First}, x.Links)
+}
+
+// fold evaluates a sum or a product. A part of a sum that starts with a minus gives its negative.
+// Long sums are added in halves, since adding each term to a polynomial would take quadratic time.
+func (f frame) fold(first lang.Link, rest []lang.Link) (Value, error) {
+	const short = 32
+	apply := func(v Value, link lang.Link, next Value) (Value, error) {
+		if first.Op == "-" {
+			link.Op = opposite[link.Op]
+		}
+		return f.arithmetic(link.Op, v, next)
+	}
+	if half := len(rest) / 2; len(rest) > short && opposite[rest[0].Op] != "" {
+		left, err := f.fold(first, rest[:half])
+		if err != nil {
+			return nil, err
+		}
+		right, err := f.fold(rest[half], rest[half+1:])
+		if err == nil {
+			left, err = apply(left, rest[half], right)
+		}
+		return left, at(rest[half], err)
+	}
+	v, err := f.eval(first.X)
 	if err != nil {
 		return nil, err
 	}
-	for _, link := range x.Links {
+	for _, link := range rest {
 		next, err := f.eval(link.X)
 		if err == nil {
-			v, err = f.arithmetic(link.Op, v, next)
+			v, err = apply(v, link, next)
 		}
 		if err != nil {
 			return nil, at(link, err)
 		}
 	}
 	return v, nil
-}
-
-// operators are the names that take a line number in brackets.
-var operators = map[string]func(line int) (expr.Expr, error){"I+": expr.Raise, "I-": expr.Lower, "n": expr.Index}
-
-func (f frame) index(x *lang.Index) (Value, error) {
-	v, err := f.eval(x.X)
-	if err != nil {
-		return nil, err
-	}
-	// n[a] stays the operator where a script uses n for a number.
-	if name, ok := x.X.(*lang.Name); ok && operators[name.Text] != nil && v.Type() != "list" {
-		return f.operator(name.Text, x.Indices)
-	}
-	if _, err := asFunction(v); err == nil {
-		return f.fixIndices(v, x.Indices) // Mathematica's f[1,1,1]
-	}
-	for _, index := range x.Indices {
-		list, i, err := f.locate(v, index)
-		if err != nil {
-			return nil, err
-		}
-		v = list.items[i]
-	}
-	return v, nil
-}
-
-func (f frame) operator(name string, indices []lang.Expr) (Value, error) {
-	if len(indices) != 1 {
-		return nil, fmt.Errorf("%s takes one line number", name)
-	}
-	line, err := evalAs(f, indices[0], asLine)
-	if err != nil {
-		return nil, err
-	}
-	operator, err := operators[name](line)
-	return Expr{operator}, err
-}
-
-// locate checks that v is a list with the entry that index names, and returns its place from 0.
-func (f frame) locate(v Value, index lang.Expr) (List, int, error) {
-	list, err := as[List]("a list", v)
-	if err != nil {
-		return list, 0, err
-	}
-	if _, ok := index.(*lang.List); ok {
-		return list, 0, lang.Errorf(index, "an index is one number").WithFix("write x[1], not x[[1]]")
-	}
-	i, err := evalAs(f, index, asInt)
-	if err == nil && (i < 1 || i > len(list.items)) {
-		e := lang.Errorf(index, "there is no entry %d in a list of %s", i, counted(len(list.items), "entry", "entries"))
-		if i < 1 {
-			e.Fix = "lists count from 1, and the last entry is x[len(x)]"
-		}
-		err = e
-	}
-	return list, i - 1, err
-}
-
-func (f frame) dot(x *lang.Dot) (Value, error) {
-	v, err := f.eval(x.Left)
-	if err != nil {
-		return nil, err
-	}
-	if _, ok := v.(kinematic); ok {
-		right, err := evalAs(f, x.Right, func(v Value) (kinematic, error) { return as[kinematic]("a momentum", v) })
-		if err != nil {
-			return nil, err
-		}
-		return f.arithmetic("*", v, right)
-	}
-	name, ok := x.Right.(*lang.Name)
-	if !ok {
-		return nil, mismatch("a momentum before the dot", v)
-	}
-	var names []string
-	for _, field := range Fields(v) {
-		if field.Name == name.Text || field.Name == "lambda" && name.Text == "λ" {
-			return field.Value, nil
-		}
-		names = append(names, field.Name)
-	}
-	e := lang.Errorf(name, "%s has no field %s", describe(v), name.Text)
-	if names != nil {
-		e.Fix = "its fields are " + strings.Join(names, ", ")
-	} else if v.Type() == "list" {
-		e.Fix = fmt.Sprintf("take one entry first, as in x[1].%s", name.Text)
-	}
-	return nil, e
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"ibp/internal/algebraic"
 	"ibp/internal/expr"
 	"ibp/internal/limit"
 )
@@ -61,6 +62,33 @@ func (l List) Append(items ...Value) List {
 	return l
 }
 
+// with returns l with v at place i. If inPlace is set, l itself changes.
+func (l List) with(i int, v Value, inPlace bool) (List, error) {
+	oldSize, _ := extent(l.items[i])
+	size, depth := extent(v)
+	l.size, l.depth = l.size-oldSize+size, max(l.depth, 1+depth)
+	if err := checkExtent(l); err != nil {
+		return l, err
+	}
+	if !inPlace {
+		l.items, l.claimed = slices.Clone(l.items), nil
+	}
+	l.items[i] = v
+	return l, nil
+}
+
+// checkIndex takes an index that counts from 1.
+func (l List) checkIndex(i int) error {
+	if i >= 1 && i <= len(l.items) {
+		return nil
+	}
+	err := fmt.Errorf("there is no entry %d in a list of %s", i, counted(len(l.items), "entry", "entries"))
+	if i < 1 {
+		return withFix(err, "lists count from 1, and the last entry is x[len(x)]")
+	}
+	return err
+}
+
 // extent counts the values inside v, and how deep they are nested.
 func extent(v Value) (size, depth int) {
 	switch v := v.(type) {
@@ -86,10 +114,15 @@ func checkExtent(v Value) error {
 // Type implements Value.
 func (List) Type() string { return "list" }
 
+// String panics with an algebraic.LimitError if the text is too long: one entry may stand in a list
+// a million times at no cost in memory.
 func (l List) String() string {
-	parts := make([]string, len(l.items))
+	parts, length := make([]string, len(l.items)), 0
 	for i, item := range l.items {
 		parts[i] = item.String()
+		if length += len(parts[i]); length > limit.StringBytes {
+			panic(algebraic.LimitError(fmt.Sprintf("this list prints as more than %d MiB; write it to a file with write, or print its entries", limit.StringBytes>>20)))
+		}
 	}
 	return "[" + strings.Join(parts, ", ") + "]"
 }

@@ -10,13 +10,24 @@ import (
 type scope struct {
 	values map[string]Value
 	outer  *scope
+	// unshared marks the names whose list nothing else refers to: it has been copied for them, and
+	// not looked up since.
+	unshared map[string]bool
 }
 
-func newScope(outer *scope) *scope { return &scope{map[string]Value{}, outer} }
+func newScope(outer *scope) *scope { return &scope{values: map[string]Value{}, outer: outer} }
+
+func (s *scope) bindUnshared(name string, list List) {
+	if s.unshared == nil {
+		s.unshared = map[string]bool{}
+	}
+	s.values[name], s.unshared[name] = list, true
+}
 
 func (s *scope) lookup(name string) (Value, bool) {
 	for ; s != nil; s = s.outer {
 		if v, ok := s.values[name]; ok {
+			delete(s.unshared, name)
 			return v, true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -104,6 +105,27 @@ func TestWhatPrintsReadsBack(t *testing.T) {
 			mustRun(t, in, "value = ["+code+"]; value") // in a list it stays unnamed
 		}
 		mustRun(t, in, "assert value == ("+printed.String()+")")
+	}
+}
+
+func TestLongSumsKeepEverySign(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, terms := range []int{33, 34, 67, 500} {
+		code, want := "0", 0
+		for k := range terms {
+			sign := random.IntN(2)
+			code, want = fmt.Sprintf("%s %c %d", code, "+-"[sign], k), want+k*(1-2*sign)
+		}
+		in, _ := newInterpreter()
+		mustRun(t, in, fmt.Sprintf("assert %s == %d", code, want))
+	}
+}
+
+func TestAListThatPrintsTooLongIsRefused(t *testing.T) {
+	in, _ := newInterpreter()
+	err := in.Run(t.Context(), "test", `x = "a"; for k in 1..24 { x = text(x, x) }; for k in 1..20 { x = [x, x] }; x`)
+	if err == nil || !strings.Contains(err.Error(), "prints as more than") {
+		t.Errorf("got: %v", err)
 	}
 }
 

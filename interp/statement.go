@@ -137,6 +137,7 @@ func (f frame) bind(name *lang.Name, v Value) error {
 		}
 	}
 	f.scope.values[name.Text] = v
+	delete(f.scope.unshared, name.Text)
 	return nil
 }
 
@@ -146,33 +147,12 @@ func (f frame) assign(s *lang.Assign) error {
 		return err
 	}
 	if s.Indices != nil {
-		whole, err := f.eval(s.Name)
-		if err != nil {
-			return err
-		}
-		if v, err = f.replaceEntry(whole, s.Indices, v); err != nil {
-			return err
-		}
-	} else if family, ok := v.(*Family); ok && family.origin != "" && f.scope == f.globals {
+		return f.assignEntry(s, v)
+	}
+	if family, ok := v.(*Family); ok && family.origin != "" && f.scope == f.globals {
 		return f.bindFamily(s.Name, family.Symbolic)
 	}
 	return f.bind(s.Name, v)
-}
-
-func (f frame) replaceEntry(whole Value, indices []lang.Expr, v Value) (Value, error) {
-	if len(indices) == 0 {
-		return v, nil
-	}
-	list, i, err := f.locate(whole, indices[0])
-	if err != nil {
-		return nil, err
-	}
-	items := slices.Clone(list.items)
-	if items[i], err = f.replaceEntry(items[i], indices[1:], v); err != nil {
-		return nil, err
-	}
-	changed := NewList(items...)
-	return changed, checkExtent(changed)
 }
 
 func (f frame) symbol(name string) Expr {

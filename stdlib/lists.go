@@ -17,7 +17,7 @@ var variadic = []string{"..."}
 var listsTopic = topic{"Lists and text", []entry{{
 	name: "len", params: []string{"list"}, run: length,
 	summary: "The number of entries of a list.",
-	details: "Lists count from 1, and `R[i,k]` is `R[i][k]`. Arithmetic works on them entry by entry.",
+	details: "Lists count from 1, and `R[i,k]` is `R[i][k]`. `x[2..4]` picks a range of entries. Arithmetic works on them entry by entry.",
 	example: `x = 2 [1, 2, 3]
 x[1] = d
 print len(x), x
@@ -75,14 +75,27 @@ func flatten(c *interp.Call) (interp.Value, error) {
 
 func sum(c *interp.Call) (interp.Value, error) {
 	var terms []expr.Expr
-	err := c.Unpack(&terms)
-	var total expr.Expr
-	for i := 0; err == nil && i < len(terms); i++ {
-		if err = context.Cause(c.Context); err == nil {
-			total, err = expr.Add(total, terms[i])
-		}
+	if err := c.Unpack(&terms); err != nil || len(terms) == 0 {
+		return interp.Int(0), err
 	}
+	total, err := addInHalves(c.Context, terms)
 	return interp.Expr{Expr: total}, err
+}
+
+// addInHalves keeps the operands of each addition alike in size.
+func addInHalves(ctx context.Context, terms []expr.Expr) (expr.Expr, error) {
+	if len(terms) == 1 {
+		return terms[0], context.Cause(ctx)
+	}
+	left, err := addInHalves(ctx, terms[:len(terms)/2])
+	if err != nil {
+		return left, err
+	}
+	right, err := addInHalves(ctx, terms[len(terms)/2:])
+	if err != nil {
+		return right, err
+	}
+	return expr.Add(left, right)
 }
 
 var errNamed = errors.New("this function takes no named arguments")
@@ -125,10 +138,12 @@ func record(c *interp.Call) (interp.Value, error) {
 	if len(c.Args) > 0 {
 		return nil, c.Blame(0, errors.New("each field needs a name, as in record(s=1)"))
 	}
-	for i, field := range c.Named {
-		if slices.ContainsFunc(c.Named[:i], func(earlier interp.Field) bool { return earlier.Name == field.Name }) {
+	given := map[string]bool{}
+	for _, field := range c.Named {
+		if given[field.Name] {
 			return nil, fmt.Errorf("%s is given twice", field.Name)
 		}
+		given[field.Name] = true
 	}
 	return &interp.Record{Fields: c.Named}, nil
 }

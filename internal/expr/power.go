@@ -52,11 +52,29 @@ func integerPower(base Expr, n int) (power Expr, err error) {
 		}
 		n = -n
 	}
+	if base.Kind() == KindOperator && !base.isSeries {
+		return operatorPower(base, n)
+	}
 	power = Int(1)
 	for bit := bits.Len(uint(n)) - 1; bit >= 0 && err == nil; bit-- {
 		if power, err = Mul(power, power); err == nil && n>>bit&1 == 1 {
 			power, err = Mul(power, base)
 		}
+	}
+	return power, err
+}
+
+// operatorPower multiplies by one factor at a time. Squaring would have to reorder high powers,
+// which gives far more terms than the result has.
+func operatorPower(base Expr, n int) (power Expr, err error) {
+	power, products := Int(1), 0.0
+	for k := 0; k < n && err == nil; k++ {
+		step := termProducts(power, base) // no later one is smaller
+		if products+step*float64(n-k) > maxTermProducts {
+			return Expr{}, errManyProducts
+		}
+		products += step
+		power, err = Mul(power, base)
 	}
 	return power, err
 }

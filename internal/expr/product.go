@@ -28,8 +28,8 @@ func Mul(a, b Expr) (Expr, error) {
 	if len(a.change) > 0 {
 		return mulChanged(a, b)
 	}
-	if err := checkTermCount(a, b); err != nil {
-		return Expr{}, err
+	if a.Kind() != KindScalar && termProducts(a, b) > maxTermProducts {
+		return Expr{}, errManyProducts
 	}
 	var terms []Term
 	for s := range a.all() {
@@ -55,19 +55,18 @@ func Mul(a, b Expr) (Expr, error) {
 // maxTermProducts keeps one multiplication, which cannot be interrupted, to about a second.
 const maxTermProducts = 400_000
 
-func checkTermCount(a, b Expr) error {
-	if a.Kind() == KindScalar {
-		return nil
-	}
-	count := 0.0
+var errManyProducts = fmt.Errorf("the result is too large: multiplying it out would give more than %d terms", maxTermProducts)
+
+// termProducts counts the terms of a b before like ones are collected. It stops past the limit.
+func termProducts(a, b Expr) (count float64) {
 	for s := range a.all() {
 		for t := range b.all() {
 			if count += operator.ProductTerms(s.Operator, t.Operator); count > maxTermProducts {
-				return fmt.Errorf("the result is too large: multiplying it out would give more than %d terms", maxTermProducts)
+				return count
 			}
 		}
 	}
-	return nil
+	return count
 }
 
 // appendAction appends the terms of m t.

@@ -29,8 +29,11 @@ func O(power Expr) (Expr, error) {
 	return Remainder(order), err
 }
 
-// OrderOf reads a power of d or of alpha as the exponent of alpha.
+// OrderOf reads a power of d or of alpha, or its O(...), as the exponent of alpha.
 func OrderOf(power Expr) (int, error) {
+	if power.isSeries && power.Len() == 0 {
+		return power.order, nil
+	}
 	s, ok := power.Scalar()
 	order := s.Valuation()
 	if _, isPower := s.Mul(scalar.AlphaPower(-order)).Number(); !ok || s.IsZero() || !isPower {

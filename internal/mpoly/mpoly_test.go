@@ -2,6 +2,7 @@ package mpoly
 
 import (
 	"fmt"
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -141,5 +142,15 @@ func BenchmarkGCD(b *testing.B) {
 				GCD(p, q)
 			}
 		})
+	}
+}
+
+func TestPowerTermsIsSharpForFullPolynomials(t *testing.T) {
+	x, y, z := Variable("x", 1), Variable("y", 1), Variable("z", 1)
+	for _, p := range []Poly{x.Add(One()), x.Add(y).Add(z), x.Add(y).Pow(3), x.Add(y).Add(One()).Pow(2), x.Mul(y).Add(z.Pow(5))} {
+		terms, _ := p.Pow(6).Size()
+		if bound := p.PowerTerms()(6); math.Round(bound) != float64(terms) {
+			t.Errorf("%v: the bound is %v for %d terms", p.Monomials(), bound, terms)
+		}
 	}
 }

@@ -101,6 +101,7 @@ type Term struct {
 }
 
 // Expand returns the terms of s at large d below alpha^order, largest first.
+// If they grow too large, it panics with an algebraic.LimitError.
 func (s Scalar) Expand(order int) []Term {
 	if s.IsZero() {
 		return nil
@@ -120,12 +121,21 @@ func (s Scalar) Expand(order int) []Term {
 	factor, inverse := FromNumber(f.factor), Field{}.Inv(divisors[0])
 	var terms []Term
 	var quotients []Scalar
+	handled := 0
 	for k := range count {
 		var rest Scalar
 		if k < len(num) {
 			rest = FromPoly(num[k])
 		}
 		for j := 1; j <= min(k, len(den)-1); j++ {
+			if divisors[j].IsZero() || quotients[k-j].IsZero() {
+				continue
+			}
+			left, _ := den[j].Size()
+			right, _ := quotients[k-j].parts().num.Size()
+			if handled += left*right - 1; handled > expansionTerms {
+				panic(errLongExpansion)
+			}
 			rest = rest.Sub(divisors[j].Mul(quotients[k-j]))
 		}
 		quotients = append(quotients, rest.Mul(inverse))

@@ -2,8 +2,10 @@ package scalar
 
 import (
 	"math/big"
+	"math/bits"
 
 	"ibp/internal/algebraic"
+	"ibp/internal/limit"
 	"ibp/internal/mpoly"
 )
 
@@ -129,17 +131,16 @@ func (s Scalar) Pow(n int) (Scalar, error) {
 	if err := checkPower(s.parts(), n); err != nil {
 		return Scalar{}, err
 	}
-	power := &fraction{algebraic.FromInt(1), mpoly.One(), mpoly.One()}
-	for bit := big.NewInt(int64(n)).BitLen() - 1; bit >= 0; bit-- {
-		factors := []*fraction{power, s.parts()}[:1+n>>bit&1]
-		for _, f := range factors {
-			if err := checkProduct(power, f); err != nil {
-				return Scalar{}, err
+	f, power := s.parts(), algebraic.FromInt(1)
+	for bit := bits.Len(uint(n)) - 1; bit >= 0; bit-- {
+		for _, factor := range []algebraic.Number{power, f.factor}[:1+n>>bit&1] {
+			if mpoly.Bits(power)+mpoly.Bits(factor) > limit.NumberBits {
+				return Scalar{}, errLongNumber
 			}
-			power = &fraction{power.factor.Mul(f.factor), power.num.Mul(f.num), power.den.Mul(f.den)}
+			power = power.Mul(factor)
 		}
 	}
-	return fromCoprime(power.factor, power.num, power.den), nil
+	return fromCoprime(power, f.num.Pow(n), f.den.Pow(n)), nil
 }
 
 // Field is the arithmetic of scalars, for linear algebra and for families.

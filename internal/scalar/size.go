@@ -3,7 +3,9 @@ package scalar
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 
+	"ibp/internal/algebraic"
 	"ibp/internal/limit"
 	"ibp/internal/mpoly"
 )
@@ -14,6 +16,12 @@ var (
 	errDegree     = fmt.Errorf("the result is too large: the power of d, alpha or a symbol may be at most %d", limit.Degree)
 	errManyTerms  = fmt.Errorf("the result is too large: multiplying it out would take more than %d steps", limit.Products)
 )
+
+// expansionTerms bounds the terms that one expansion at large d may handle. With symbols the
+// coefficients grow from order to order, and no estimate is close.
+const expansionTerms = 500_000
+
+var errLongExpansion = algebraic.LimitError("the result is too large: expand to fewer orders, or give the symbols values first")
 
 func checkProduct(a, b *fraction) error {
 	if mpoly.Bits(a.factor)+mpoly.Bits(b.factor) > limit.NumberBits {
@@ -50,11 +58,14 @@ func checkPolys(p, q mpoly.Poly) error {
 	if bitsP+bitsQ > limit.NumberBits {
 		return errLongNumber
 	}
-	each := 1 + float64(bitsP/64)*float64(bitsQ/64)/smallProduct
-	if float64(termsP)*float64(termsQ)*each > limit.Products {
+	if float64(termsP)*float64(termsQ)*stepsPerTerm(bitsP, bitsQ) > limit.Products {
 		return errManyTerms
 	}
 	return nil
+}
+
+func stepsPerTerm(bitsP, bitsQ int) float64 {
+	return 1 + float64(bitsP/64)*float64(bitsQ/64)/smallProduct
 }
 
 func checkPower(f *fraction, n int) error {
@@ -66,6 +77,28 @@ func checkPower(f *fraction, n int) error {
 			if n > limit.Degree/degree {
 				return errDegree
 			}
+		}
+		if err := checkPolyPower(p, n); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkPolyPower adds up the steps of mpoly.Poly.Pow.
+func checkPolyPower(p mpoly.Poly, n int) error {
+	terms, length := p.Size()
+	if terms == 1 {
+		return nil
+	}
+	growth := length + bits.Len(uint(terms-1))
+	if n*(length-1) > limit.NumberBits {
+		return errLongNumber
+	}
+	termsOfPower, steps := p.PowerTerms(), 0.0
+	for k := 1; k < n; k++ {
+		if steps += termsOfPower(k) * float64(terms) * stepsPerTerm(k*growth, max(length, 64)); steps > limit.Products {
+			return errManyTerms
 		}
 	}
 	return nil

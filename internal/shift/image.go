@@ -10,6 +10,8 @@ import (
 	"ibp/internal/scalar"
 )
 
+var errManyTerms = fmt.Errorf("the result is too large: a sum may have %d terms", limit.Terms)
+
 // Term is Coefficient g(Indices).
 type Term struct {
 	Coefficient scalar.Scalar
@@ -32,10 +34,14 @@ func (c Change) Image(ctx context.Context, term Term, order int) (terms []Term, 
 	}
 	// The infinite sums are expanded last, when terms can only fall.
 	var sums []lineSum
+	count := 1
 	for _, l := range slices.Concat(finite, endless) {
 		sum, first, err := l.sum(term.Indices[l.Line])
 		if err != nil {
 			return nil, false, err
+		}
+		if count *= max(sum.length, 1); count > limit.Terms {
+			return nil, false, errManyTerms
 		}
 		if term.Coefficient, err = scalar.Product(term.Coefficient, first); err != nil {
 			return nil, false, err
@@ -91,7 +97,7 @@ func (s lineSum) expand(ctx context.Context, terms []Term, order int) (expanded 
 				return nil, context.Cause(ctx)
 			}
 			if len(expanded) == limit.Terms {
-				return nil, fmt.Errorf("the result is too large: a sum may have %d terms", limit.Terms)
+				return nil, errManyTerms
 			}
 			indices := slices.Clone(term.Indices)
 			indices[s.line] = s.start - k
