@@ -114,16 +114,45 @@ func (c *Call) unpack(v Value, target any) (err error) {
 }
 
 // Blame makes err, which may be nil, point at the argument Args[i].
-func (c *Call) Blame(i int, err error) error {
+func (c *Call) Blame(i int, err error) error { return at(c.written(i), err) }
+
+// written returns the syntax of the argument Args[i], or of the call if that argument is absent.
+func (c *Call) written(i int) lang.Expr {
 	if i < len(c.syntax.Args) {
-		return at(c.syntax.Args[i], err)
+		return c.syntax.Args[i]
 	}
 	for _, arg := range c.syntax.Named {
 		if i < len(c.builtin.Params) && arg.Name.Text == strings.TrimSuffix(c.builtin.Params[i], "=") {
-			return at(arg.Value, err)
+			return arg.Value
 		}
 	}
-	return err
+	return c.syntax
+}
+
+// Bases returns the values of the names that stand to a power in the argument Args[i], if it is
+// written as a product. The argument's own value does not show those whose power is 0.
+func (c *Call) Bases(i int) (bases []expr.Expr) {
+	var visit func(part lang.Expr, raised bool)
+	visit = func(part lang.Expr, raised bool) {
+		switch x := part.(type) {
+		case *lang.Chain:
+			visit(x.First, raised)
+			for _, link := range x.Links {
+				visit(link.X, raised)
+			}
+		case *lang.Binary:
+			visit(x.Left, x.Op == "^")
+		case *lang.Name, *lang.Index:
+			if !raised {
+				return
+			}
+			if base, err := evalAs(c.frame, x, AsExpr); err == nil {
+				bases = append(bases, base)
+			}
+		}
+	}
+	visit(c.written(i), false)
+	return bases
 }
 
 // Order returns the working order, as a power of alpha.

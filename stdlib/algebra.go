@@ -28,13 +28,15 @@ relation = (I+ - 2 I-) f
 relation(3) == 3 f(4) - 2 f(2)
 #> true`,
 }, {
-	name: "commutator", params: []string{"a", "b"}, run: withSecond(expr.Commutator),
+	name: "commutator", params: []string{"a", "b"}, run: commutator,
 	summary: "`a b - b a`.",
 	example: `commutator(I-, I+^4)
 #> 4*I+[1]^3`,
 }, {
-	name: "coefficient", params: []string{"x", "term"}, run: withSecond(expr.Coefficient),
+	name: "coefficient", params: []string{"x", "term", "power="}, run: coefficient,
 	summary: "The coefficient in x of an integral, an operator, or a power of d, alpha or a symbol.",
+	details: "`coefficient(x, s, k)` is `coefficient(x, s^k)`, and with `s^0` it gives the part that is free of s. " +
+		"A rational function of d is expanded at large d.",
 	example: `functions f
 coefficient(d f(1) + 5 f(2), f(2))
 #> 5
@@ -82,16 +84,31 @@ func onEach(apply func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp
 	return func(c *interp.Call) (interp.Value, error) { return interp.MapExprs(c.Context, c.Args[0], apply) }
 }
 
-// withSecond makes a built-in that maps over its first argument, with the second held fixed.
-func withSecond(apply func(a, b expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
-	return func(c *interp.Call) (interp.Value, error) {
-		var first interp.Value
-		var second expr.Expr
-		if err := c.Unpack(&first, &second); err != nil {
+func commutator(c *interp.Call) (interp.Value, error) {
+	var first interp.Value
+	var second expr.Expr
+	if err := c.Unpack(&first, &second); err != nil {
+		return nil, err
+	}
+	return interp.MapExprs(c.Context, first, func(x expr.Expr) (expr.Expr, error) { return expr.Commutator(x, second) })
+}
+
+func coefficient(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	var term expr.Expr
+	power := 1
+	err := c.Unpack(&x, &term, &power)
+	if err != nil {
+		return nil, err
+	}
+	bases := c.Bases(1)
+	if power != 1 {
+		bases = append(bases, term)
+		if term, err = expr.Pow(term, expr.Int(int64(power))); err != nil {
 			return nil, err
 		}
-		return interp.MapExprs(c.Context, first, func(x expr.Expr) (expr.Expr, error) { return apply(x, second) })
 	}
+	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) { return expr.Coefficient(x, term, bases...) })
 }
 
 func inverse(c *interp.Call) (interp.Value, error) {

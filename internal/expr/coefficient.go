@@ -2,6 +2,7 @@ package expr
 
 import (
 	"fmt"
+	"slices"
 
 	"ibp/internal/scalar"
 )
@@ -9,25 +10,37 @@ import (
 // Coefficient returns what multiplies a term in x. The term is a product of
 // powers of d or alpha, of symbols, and of an operator or an integral. A bare
 // number asks for the part of order one at large d.
-func Coefficient(x, term Expr) (Expr, error) {
+//
+// A zeroth power leaves no trace in the term, so bases lists what it was written
+// with. A symbol, the dimension or an operator among them has the power 0 if the
+// term lacks it.
+func Coefficient(x, term Expr, bases ...Expr) (Expr, error) {
 	t, ok := term.only()
 	if !ok || len(t.Coefficient.Numerator().Monomials()) != 1 || len(t.Coefficient.Denominator().Monomials()) != 1 {
 		return Expr{}, fmt.Errorf("a coefficient belongs to a single term, such as alpha^-2, lam^2, I+[1] or f(1,1,1), not to %s", term)
 	}
-	x, err := basisPart(x, t.basis())
+	kind, symbols, dimension := t.basis().kind(), t.Coefficient.Symbols(), false
+	for _, base := range bases {
+		s, _ := base.Scalar()
+		symbols, dimension = append(symbols, s.Symbols()...), dimension || s.HasDimension()
+		if base.Kind() == KindOperator {
+			kind = max(kind, KindOperator)
+		}
+	}
+	x, err := basisPart(x, t.basis(), kind)
 	if err != nil {
 		return Expr{}, err
 	}
 	// rest is the term's scalar without the powers that have been extracted.
 	rest := t.Coefficient
-	for _, symbol := range rest.Symbols() {
+	for _, symbol := range slices.Compact(slices.Sorted(slices.Values(symbols))) {
 		power := len(rest.Numerator().In(symbol)) - len(rest.Denominator().In(symbol))
 		rest, _ = rest.Coefficient(symbol, power)
 		if x, err = symbolPart(x, symbol, power); err != nil {
 			return Expr{}, err
 		}
 	}
-	if power := rest.Valuation(); power != 0 || t.basis().kind() == KindScalar && len(t.Coefficient.Symbols()) == 0 {
+	if power := rest.Valuation(); power != 0 || dimension || kind == KindScalar && len(symbols) == 0 {
 		rest = rest.Mul(scalar.AlphaPower(-power))
 		if x, err = alphaPart(x, power); err != nil {
 			return Expr{}, err
@@ -40,8 +53,7 @@ func Coefficient(x, term Expr) (Expr, error) {
 }
 
 // basisPart takes the terms with that operator, function or integral, and removes it from them.
-func basisPart(x Expr, wanted basis) (Expr, error) {
-	kind := wanted.kind()
+func basisPart(x Expr, wanted basis, kind Kind) (Expr, error) {
 	switch {
 	case kind == KindScalar:
 		return x, nil

@@ -137,7 +137,7 @@ func Commutator(a, b Expr) (Expr, error) {
 // the one integral of which a is a multiple.
 func Div(a, b Expr) (Expr, error) {
 	if t, ok := b.only(); ok && t.Function != nil {
-		multiple, err := basisPart(a, t.basis())
+		multiple, err := basisPart(a, t.basis(), t.basis().kind())
 		if err != nil || a.Len() != multiple.Len() {
 			return Expr{}, fmt.Errorf("only a multiple of %s can be divided by it", single(t.basis().times(one)))
 		}
