@@ -34,7 +34,7 @@ func (x Expr) Type() string {
 	return x.Kind().String()
 }
 
-// A Decimal is a number that prints with a decimal point. In arithmetic it is exact like any other.
+// A Decimal is an expression that prints with decimal points. In arithmetic it is exact like any other.
 type Decimal struct {
 	Expr
 	Digits string

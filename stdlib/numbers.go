@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math/big"
@@ -33,15 +34,27 @@ minpoly((57 + 3 sqrt(41))/16, e)
 #> 8*e^2 - 57*e + 90`,
 }, {
 	name: "numeric", params: []string{"x", "digits="}, run: numeric,
-	summary: "A number, or each in a list, rounded to 15 significant digits or as many as given.",
-	details: "Of a rule it takes the right side.",
+	summary: "x with its numbers rounded to 15 significant digits, or as many as given.",
+	details: "Scalars, series and combinations are multiplied out. Of a rule it takes the right side, and of a root its lambda.",
 	example: `numeric([sqrt(2), 20/9], digits=5)
-#> [1.4142, 2.2222]`,
+#> [1.4142, 2.2222]
+numeric(sqrt(2) d - 1/(3 d) + O(d^-2), 3)
+#> 1.41*d - 0.333/d + O(d^-2)`,
 }, {
 	name: "abs", params: []string{"x"}, run: onEach(absolute),
 	summary: "The absolute value of a real number.",
 	example: `abs(-3/2)
 #> 3/2`,
+}, {
+	name: "min", params: variadic, usage: "min(a, b, ...)", run: extreme(-1),
+	summary: "The least of real numbers, or of lists of them.",
+	example: `min(3/2, [sqrt(2), 2])
+#> sqrt(2)`,
+}, {
+	name: "max", params: variadic, usage: "max(a, b, ...)", run: extreme(1),
+	summary: "The greatest of real numbers, or of lists of them.",
+	example: `max(1..4)
+#> 4`,
 }, {
 	name: "floor", params: []string{"x"}, run: onEach(floor),
 	summary: "The largest integer that is not above a rational number.",
@@ -57,6 +70,11 @@ minpoly((57 + 3 sqrt(41))/16, e)
 	summary: "The product of 1 to k.",
 	example: `factorial(20)
 #> 2432902008176640000`,
+}, {
+	name: "binomial", params: []string{"x", "k"}, run: binomial,
+	summary: "The binomial coefficient of any scalar x and an integer k, as in (3.10).",
+	example: `print binomial(5, 2), binomial(-2, 3), binomial(d, 2), binomial(5, -1)
+#> 10 -4 d*(d - 1)/2 0`,
 }}}
 
 func polynomialRoot(c *interp.Call) (interp.Value, error) {
@@ -101,30 +119,6 @@ func minimalPolynomial(c *interp.Call) (interp.Value, error) {
 	return interp.Expr{Expr: expr.FromScalar(scalar.FromPoly(mpoly.FromUnivariate(name, number.MinPoly())))}, nil
 }
 
-func numeric(c *interp.Call) (interp.Value, error) {
-	var x interp.Value
-	digits := 15
-	if err := c.Unpack(&x, &digits); err != nil {
-		return nil, err
-	}
-	if digits < 1 || digits > limit.NumericDigits {
-		return nil, c.Blame(1, fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits))
-	}
-	return interp.MapLeaves(c.Context, x, func(leaf interp.Value) (interp.Value, error) {
-		if rule, ok := leaf.(interp.Rule); ok {
-			leaf = interp.Expr{Expr: rule.Right}
-		}
-		exact, err := interp.AsExpr(leaf)
-		number, ok := exact.Number()
-		if err != nil || !ok {
-			return nil, c.Blame(0, fmt.Errorf("%.60s is not a number: substitute values for d and for symbols first", leaf))
-		}
-		re, im := number.Numeric(digits)
-		rounded := algebraic.FromRat(re).Add(algebraic.FromRat(im).Mul(algebraic.FromInt(-1).Sqrt()))
-		return interp.Decimal{Expr: interp.Expr{Expr: expr.FromNumber(rounded)}, Digits: number.Decimal(digits)}, nil
-	})
-}
-
 func absolute(x expr.Expr) (expr.Expr, error) {
 	number, ok := x.Number()
 	if !ok || !number.IsReal() {
@@ -134,6 +128,33 @@ func absolute(x expr.Expr) (expr.Expr, error) {
 		return expr.Neg(x), nil
 	}
 	return x, nil
+}
+
+// extreme makes min for the sign -1, and max for 1.
+func extreme(sign int) func(*interp.Call) (interp.Value, error) {
+	return func(c *interp.Call) (interp.Value, error) {
+		if len(c.Named) > 0 {
+			return nil, errNamed
+		}
+		var best interp.Value
+		var bound algebraic.Number
+		for i, arg := range c.Args {
+			for leaf := range interp.Leaves(arg) {
+				x, err := interp.AsExpr(leaf)
+				number, ok := x.Number()
+				if err != nil || !ok || !number.IsReal() {
+					return nil, c.Blame(i, fmt.Errorf("%.60s is not a real number", leaf))
+				}
+				if best == nil || number.Compare(bound)*sign > 0 {
+					best, bound = leaf, number
+				}
+			}
+		}
+		if best == nil {
+			return nil, errors.New("there is no number to choose from")
+		}
+		return best, nil
+	}
 }
 
 func floor(x expr.Expr) (expr.Expr, error) {
@@ -169,6 +190,30 @@ func factorial(c *interp.Call) (interp.Value, error) {
 		return nil, c.Blame(0, fmt.Errorf("k must be from 0 to %d", limit.Factorial))
 	}
 	return interp.Expr{Expr: fromInteger(new(big.Int).MulRange(1, int64(k)))}, nil
+}
+
+func binomial(c *interp.Call) (interp.Value, error) {
+	var x expr.Expr
+	var k int
+	if err := c.Unpack(&x, &k); err != nil {
+		return nil, err
+	}
+	top, ok := x.Scalar()
+	switch {
+	case !ok:
+		return nil, c.Blame(0, fmt.Errorf("%.60s is not a scalar", x))
+	case k > limit.Degree:
+		return nil, c.Blame(1, fmt.Errorf("k may be at most %d", limit.Degree))
+	case k < 0:
+		return interp.Int(0), nil
+	}
+	product, err := scalar.Int(1), error(nil)
+	for i := int64(0); i < int64(k) && err == nil; i++ {
+		if err = context.Cause(c.Context); err == nil {
+			product, err = scalar.Product(product, top.Sub(scalar.Int(i)).Mul(scalar.FromRat(big.NewRat(1, i+1))))
+		}
+	}
+	return interp.Expr{Expr: expr.FromScalar(product)}, err
 }
 
 func fromInteger(n *big.Int) expr.Expr { return expr.FromScalar(scalar.FromInteger(n)) }

@@ -20,13 +20,18 @@ func (f Factored) Times(rest string) string {
 	if below != "" {
 		text = asFactor(above) + "/" + enclosed(below, " *")
 	}
+	return Times(text, rest)
+}
+
+// Times joins a printed coefficient to what it multiplies, which may be empty.
+func Times(coefficient, rest string) string {
 	switch {
 	case rest == "":
-		return text
-	case text == "1" || text == "-1":
-		return text[:len(text)-1] + rest
+		return coefficient
+	case coefficient == "1" || coefficient == "-1":
+		return coefficient[:len(coefficient)-1] + rest
 	}
-	return asFactor(text) + "*" + rest
+	return asFactor(coefficient) + "*" + rest
 }
 
 // Sides prints the numerator and the denominator. The latter is empty for 1.
@@ -87,10 +92,7 @@ func printProduct(number algebraic.Number, factors []string) string {
 	for i, factor := range factors {
 		product[i] = asFactor(factor)
 	}
-	if text == "1" || text == "-1" {
-		return text[:len(text)-1] + strings.Join(product, "*")
-	}
-	return asFactor(text) + "*" + strings.Join(product, "*")
+	return Times(text, strings.Join(product, "*"))
 }
 
 func printSum(sum []mpoly.Monomial) string {
