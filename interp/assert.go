@@ -9,11 +9,12 @@ import (
 )
 
 // assert shows both sides of a comparison that fails, and of a conjunction the part that does.
-func (f frame) assert(condition lang.Expr) error {
+// The message, which may be nil, is evaluated only then.
+func (f frame) assert(condition, message lang.Expr) error {
 	if all, ok := condition.(*lang.Chain); ok && all.Links[0].Op == "and" {
-		err := f.assert(all.First)
+		err := f.assert(all.First, message)
 		for i := 0; err == nil && i < len(all.Links); i++ {
-			err = f.assert(all.Links[i].X)
+			err = f.assert(all.Links[i].X, message)
 		}
 		return err
 	}
@@ -21,7 +22,7 @@ func (f frame) assert(condition lang.Expr) error {
 	if !ok || !slices.Contains(comparisons, comparison.Op) {
 		holds, err := evalAs(f, condition, asBool)
 		if err == nil && !holds {
-			return lang.Errorf(condition, "assertion failed")
+			return f.failed(condition, message)
 		}
 		return err
 	}
@@ -33,11 +34,23 @@ func (f frame) assert(condition lang.Expr) error {
 	if err != nil || holds {
 		return at(comparison, err)
 	}
-	report := []string{"assertion failed", "left:       " + abridged(sides[0]), "right:      " + abridged(sides[1])}
+	report := []string{"left:       " + abridged(sides[0]), "right:      " + abridged(sides[1])}
 	if comparison.Op == "==" {
 		report = append(report, f.difference(sides[0], sides[1], "")...)
 	}
-	return lang.Errorf(comparison, "%s", strings.Join(report, "\n"))
+	return f.failed(comparison, message, report...)
+}
+
+func (f frame) failed(condition, message lang.Expr, report ...string) error {
+	headline := "assertion failed"
+	if message != nil {
+		v, err := f.eval(message)
+		if err != nil {
+			return err
+		}
+		headline += ": " + Text(v)
+	}
+	return lang.Errorf(condition, "%s", strings.Join(append([]string{headline}, report...), "\n"))
 }
 
 // difference says how two unequal values differ. Of lists and rules it takes the first part that does.

@@ -60,6 +60,11 @@ func (f frame) callee(x *lang.Call) (Value, error) {
 		return v, err
 	}
 	written := "x"
+	if index, ok := x.Callee.(*lang.Index); ok {
+		if name, ok := index.X.(*lang.Name); ok {
+			written = name.Text + "[...]"
+		}
+	}
 	if name, ok := x.Callee.(*lang.Name); ok {
 		if builtin, ok := f.builtins.values[name.Text].(*Builtin); ok {
 			return builtin, nil

@@ -151,6 +151,9 @@ func (d *definition) add(equation lang.Equation) error {
 	if err != nil {
 		return err
 	}
+	if index, ok := equation.Left.(*lang.Index); ok {
+		return lang.Errorf(index, "a denominator's name has no brackets").WithFix("denominators are called D1, D2, ...")
+	}
 	name, isName := equation.Left.(*lang.Name)
 	if !isName || slices.Contains(slices.Concat(d.space.Loops, d.space.Externals), name.Text) {
 		left, err := evalAs(d.frame, equation.Left, d.space.lift)

@@ -89,6 +89,11 @@ var foreignNames = map[string]string{
 	"N": "write numeric(x)", "Total": "write sum(x)", "Table": "build a list with for and append",
 	"Simplify": "values are always kept simplified", "Factor": "values are always printed factorised",
 	"Together": "values are always kept over one denominator",
+	"Expand":   "values print factorised; take their terms with coefficient(x, term)",
+	"If":       "write if a == b { ... } else { ... }", "Do": "write for k in 1..4 { ... }", "For": "write for k in 1..4 { ... }",
+	"Module": "write func name(a, b) { return ... }", "Export": "write write(path, x)", "Put": "write write(path, x)",
+	"break":    "a loop runs to its end; to leave it early, put it in a func and return",
+	"continue": "put the rest of the loop's block in an if",
 	"Get":      `write import "file.ibp"`,
 	"tour":     "type it at the prompt, or run: ibp tour", "quit": "a script ends with its last line", "exit": "a script ends with its last line",
 	"ans": "ans is the last result, and there is none yet",
@@ -105,11 +110,18 @@ func (in *Interpreter) unknownName(name *lang.Name, s *scope) error {
 	if before := name.Source.Text[:name.Offset]; scientific.MatchString(name.Text) && strings.TrimRight(before, "0123456789") != before {
 		return e.WithFix("write a power of ten as in 2*10^-3; or declare a symbol with: symbols %s", name.Text)
 	}
-	if closest, ok := Closest(name.Text, slices.Concat(s.names(), lang.Keywords())); ok {
+	after := strings.TrimPrefix(name.Source.Text[name.Offset:], name.Text)
+	called := strings.HasPrefix(after, "(") || strings.HasPrefix(after, "[")
+	// A short reserved word is near too many names to be a likely one.
+	keywords := slices.DeleteFunc(lang.Keywords(), func(word string) bool { return len(word) < 4 || called && len(word) < 5 })
+	if closest, ok := Closest(name.Text, slices.Concat(s.names(), keywords)); ok {
 		if _, isBuiltin := in.builtins.values[closest].(*Builtin); isBuiltin {
 			closest += "(...)"
 		}
 		return e.WithFix("did you mean %s?", closest)
+	}
+	if called {
+		return e.WithFix("help lists the built-in functions; define your own with func %[1]s(x) { ... }, or declare an integral with: functions %[1]s", name.Text)
 	}
 	return e.WithFix("bind it with %[1]s = ..., or declare it with: symbols %[1]s", name.Text)
 }

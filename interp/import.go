@@ -45,6 +45,16 @@ func (in *Interpreter) find(s *lang.Import) script {
 	return diskScript(in.resolve(s, s.Path))
 }
 
+func (l Library) scriptNames() (names []string) {
+	if l.Scripts != nil {
+		files, _ := fs.Glob(l.Scripts, "*.ibp") // the pattern is valid
+		for _, file := range files {
+			names = append(names, strings.TrimSuffix(file, ".ibp"))
+		}
+	}
+	return names
+}
+
 // resolve makes path relative to the folder of the script that node stands in.
 func (in *Interpreter) resolve(node lang.Node, path string) string {
 	return userpath.From(in.folders[node.Position().Source], path)
@@ -68,6 +78,9 @@ func (f frame) importScript(s *lang.Import) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		if _, statErr := os.Stat(found.name + ".ibp"); statErr == nil {
 			return withFix(err, "write import %s", String(s.Path+".ibp"))
+		}
+		if name, ok := Closest(s.Path, f.library.scriptNames()); ok {
+			return withFix(err, "did you mean import %s?", String(name))
 		}
 		return withFix(err, "a path starts at the folder of the script that holds it")
 	}

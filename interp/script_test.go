@@ -134,10 +134,10 @@ func TestWorkStopsWhenTheContextEnds(t *testing.T) {
 	for _, code := range []string{
 		"for k in 1..10^9 { }",
 		"func twice(k) { if k > 0 { twice(k - 1); twice(k - 1) } }; twice(100)",
-		`import "ladders"; f = prism(7); truncate expand(f(join([2], 0 (2..18) + 1, 0 (1..10))), (solve lambda for f)[1]) at d^-40`,
+		"for k in 1..10^9 { truncate expand(f(1,1,1), root) at d^-500 }",
 	} {
 		in, _ := newInterpreter()
-		mustRun(t, in, "kept = 7")
+		mustRun(t, in, "kept = 7; f = graph([[1,2], [1,2], [1,2]], massive=1..3); root = (solve lambda for f hard [1, 2])[1]")
 		ctx, cancel := context.WithTimeoutCause(t.Context(), 50*time.Millisecond, stopped)
 		if err := in.Run(ctx, "test", code); !errors.Is(err, stopped) {
 			t.Errorf("%s: %v", code, err)

@@ -76,7 +76,7 @@ func (f frame) statement(s lang.Stmt) (_ *departure, err error) {
 		}
 		return nil, f.output.Print(values...)
 	case *lang.Assert:
-		return nil, f.assert(s.Condition)
+		return nil, f.assert(s.Condition, s.Message)
 	case *lang.Import:
 		return nil, f.importScript(s)
 	case *lang.Symbols:

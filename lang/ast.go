@@ -150,10 +150,10 @@ type (
 		Items []Expr
 	}
 
-	// Assert is: assert Condition.
+	// Assert is: assert Condition, Message. Message may be nil.
 	Assert struct {
 		Pos
-		Condition Expr
+		Condition, Message Expr
 	}
 
 	// Import is: import "Path".

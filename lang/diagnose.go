@@ -28,7 +28,7 @@ func syntaxError(l *layout, tokens []lexer.Token, err error, atEnd bool) *Error 
 			return e
 		}
 	}
-	e := Errorf(pos, "unexpected %s", describe(found))
+	e := Errorf(pos, "unexpected %s", strings.TrimPrefix(strings.TrimPrefix(describe(found), "the "), "a "))
 	if wanted := expected(tokens[:at]); wanted != "" {
 		e = Errorf(pos, "expected %s, found %s", wanted, describe(found))
 	}
@@ -99,12 +99,21 @@ var usage = map[string]string{
 	"if":         "if a == b { ... } else { ... }",
 	"import":     `import "file.ibp"`,
 	"symbols":    "symbols a, b",
+	"hard":       "solve lambda for f hard [1, 2]",
 	"functions":  "functions g, h like f",
 }
 
 func syntaxFix(read []lexer.Token, found lexer.Token) string {
 	wanted := expected(read)
 	switch {
+	case inFamily(read) && wanted == "":
+		return "each line of a family is one of: loops k, l; externals q; lines 1..4; D1 = k^2 - 1; q^2 = 3"
+	case found.Value == "{" && len(read) > 0 && read[len(read)-1].Value == "^":
+		return "an exponent stands in parentheses, as in d^(k - 2), or alone, as in d^-2"
+	case found.Value == "for" && wanted == `"]"`:
+		return "build a list in a loop: x = []; for k in 1..4 { x = append(x, k^2) }"
+	case found.Value == "," && wanted == `"in"` && read[0].Value != "for":
+		return "several rules make a list: substitute [a -> 1, b -> 2] in X"
 	case found.Value == "{" && (wanted == "a value" || len(read) == 0):
 		return "lists are written [a, b]"
 	case found.Value == "*" && len(read) == 0:
@@ -113,8 +122,12 @@ func syntaxFix(read []lexer.Token, found lexer.Token) string {
 		return "statements run as they are read: there is no .sort or .end"
 	case len(read) == 0:
 		return ""
+	case found.Value == "," && read[0].Type == lexer.TokenType(KindName):
+		return "bind one name at a time; print several values with print a, b; declare symbols with symbols a, b"
 	case found.Value == "=" && len(read) == 1 && slices.Contains(keywords, read[0].Value):
 		return fmt.Sprintf("%q is a reserved word: choose another name", read[0].Value)
+	case usage[found.Value] != "" && wanted == "a value":
+		return "it starts a statement of its own: " + usage[found.Value]
 	case found.Value == "=":
 		return "compare with ==, and write a rule with ->"
 	case wanted == "a name" && slices.Contains(keywords, found.Value):
@@ -129,4 +142,20 @@ func syntaxFix(read []lexer.Token, found lexer.Token) string {
 		}
 	}
 	return ""
+}
+
+// inFamily reports whether the innermost open bracket is the brace of a family.
+func inFamily(read []lexer.Token) bool {
+	depth := 0
+	for i, t := range slices.Backward(read) {
+		switch t.Value {
+		case ")", "]", "}":
+			depth++
+		case "(", "[", "{":
+			if depth--; depth < 0 {
+				return t.Value == "{" && i >= 2 && read[i-2].Value == "family"
+			}
+		}
+	}
+	return false
 }

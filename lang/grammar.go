@@ -27,7 +27,12 @@ type statement struct {
 	For       *loop          `parser:"| @@"`
 	If        *conditional   `parser:"| @@"`
 	Print     *printing      `parser:"| @@"`
-	Assert    *expression    `parser:"| 'assert' @@"`
+	Assert    *assertion     `parser:"| @@"`
+}
+
+type assertion struct {
+	Condition *expression `parser:"'assert' @@"`
+	Message   *expression `parser:"(',' @@)?"`
 }
 
 type help struct {

@@ -30,6 +30,7 @@ var foreignSigns = []struct{ sign, fix string }{
 	{":", "blocks are written in braces, as in if x { ... }; ranges are written 1..4"},
 	{"'", "strings are written in double quotes"},
 	{"√", "write sqrt(x)"},
+	{"\\[", "write the letter itself or its name, as in α or alpha"},
 	{"\\", "a line continues by itself after an operator and inside brackets"},
 }
 
@@ -68,7 +69,7 @@ var foreignStatements = map[string]string{
 // its words and then a name.
 func withHabit(e *Error, tokens []lexer.Token) *Error {
 	name := lexer.TokenType(KindName)
-	if len(tokens) > 1 && tokens[0].Type == name && tokens[1].Type == name && !e.Incomplete {
+	if len(tokens) > 1 && tokens[0].Type == name && (tokens[1].Type == name || tokens[1].Type == typeBoolean) && !e.Incomplete {
 		if ours, ok := foreignStatements[strings.ToLower(tokens[0].Value)]; ok {
 			e.Fix = "write it as: " + ours
 		}

@@ -96,12 +96,14 @@ func (l *layout) add(t Token) *Error {
 		return Errorf(at, "two numbers side by side").WithFix("write * between them to multiply, or a comma in a list")
 	case t.Kind == KindNumber && t.Text[0] == '.' && l.touches(t) && l.previous.endsOperand():
 		return Errorf(at, "a number cannot follow a dot").WithFix("entries of a list are written x[1], ranges 1..4")
+	case t.Kind == KindNumber && len(l.tokens) > 1 && l.previous.is(KindSign, "[") && l.tokens[len(l.tokens)-1].Type != typeIndex &&
+		l.tokens[len(l.tokens)-2].Type == lexer.TokenType(KindShift):
+		return Errorf(at, "this list would multiply the operator").WithFix("a line number touches its operator, as in I+[2]")
 	case t.Kind == KindSuperscript:
-		for part := range Scan("^(" + t.Text + ")") {
-			part.Start, part.End = t.Start, t.End
-			l.emit(l.typeOf(part), part.Text, t.Start)
-			l.previous = part
-		}
+		l.spellOut(t, "^("+t.Text+")")
+		return nil
+	case t.Kind == KindShift && strings.HasSuffix(t.Text, "]"):
+		l.spellOut(t, "("+t.Text+")")
 		return nil
 	default:
 		l.emit(l.typeOf(t), t.Text, t.Start)
@@ -115,6 +117,21 @@ func (l *layout) add(t Token) *Error {
 		return Errorf(at, "this statement has more than %d tokens", limit.StatementTokens).WithFix("split it, or read large tables with read_table")
 	}
 	return nil
+}
+
+// spellOut emits the tokens of a text in place of t.
+func (l *layout) spellOut(t Token, text string) {
+	for part := range Scan(text) {
+		tokenType := lexer.TokenType(part.Kind)
+		switch {
+		case part.Text == "[":
+			tokenType = typeIndex
+		case part.Text != "(": // which is never a call
+			tokenType = l.typeOf(part)
+		}
+		l.emit(tokenType, part.Text, t.Start)
+		l.previous = Token{part.Kind, part.Text, t.Start, t.End}
+	}
 }
 
 // separate settles the separator before t: ends and commas count only between two items.

@@ -51,7 +51,7 @@ func (l *lowering) statement(s *statement) Stmt {
 	case s.Print != nil:
 		return &Print{at, l.expressions(withoutParentheses(s.Print.Items))}
 	case s.Assert != nil:
-		return &Assert{at, l.expression(s.Assert)}
+		return &Assert{at, l.expression(s.Assert.Condition), l.expression(s.Assert.Message)}
 	case s.Binding.Value != nil:
 		return l.assign(at, s.Binding)
 	}

@@ -2,6 +2,7 @@ package lang
 
 import (
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -19,7 +20,7 @@ const (
 	KindName
 	KindKeyword
 	KindString
-	KindShift // I+ or I-
+	KindShift // I+ or I-, or I+[2] in one token where the 2 is lowered
 	KindSign
 	KindSuperscript
 	KindComment
@@ -87,7 +88,14 @@ func scanToken(text string) (kind Kind, meaning string, length int) {
 	return scanSign(text)
 }
 
+// typesetShift is an operator with its line lowered, as the paper prints it.
+var typesetShift = regexp.MustCompile(`^I(?:([₀-₉]+)([⁺⁻])|([⁺⁻])([₀-₉]+))`)
+
 func scanWord(text string) (kind Kind, meaning string, length int) {
+	if parts := typesetShift.FindStringSubmatch(text); parts != nil {
+		line := decode.Name(parts[1] + parts[4])
+		return KindShift, "I" + strings.TrimPrefix(decode.Formula(parts[2]+parts[3]), "^") + "[" + line + "]", len(parts[0])
+	}
 	length = span(text, isNamePart)
 	word := decode.Name(text[:length])
 	if word == "I" {

@@ -62,7 +62,7 @@ I+[2] g(1,3,1)
 	example: `print "half of d is", d/2
 #> half of d is d/2`,
 }, {
-	name: "assert", usage: "assert CONDITION",
+	name: "assert", usage: "assert CONDITION\nassert CONDITION, MESSAGE",
 	summary: "Stops with an error unless the condition holds.",
 	details: "A failed `a == b` shows both sides and their difference.",
 	example: "assert (d - 1)(d + 1) == d^2 - 1",

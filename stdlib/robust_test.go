@@ -11,7 +11,7 @@ import (
 	"ibp/lang"
 )
 
-var samples = flag.Int("samples", 5, "how many sets of further arguments each odd value is tried with")
+var tries = flag.Int("tries", 5, "how many sets of further arguments each odd value is tried with")
 
 // oddValues has every kind of value, and the edge cases of each.
 var oddValues = []string{
@@ -46,7 +46,7 @@ func TestNothingPanicsOnOddValues(t *testing.T) {
 	for _, form := range forms {
 		// The first hole takes every value, and the others a sample.
 		holes := strings.Count(form, "@")
-		for try := range (1 + *samples*min(holes-1, 1)) * len(oddValues) {
+		for try := range (1 + *tries*min(holes-1, 1)) * len(oddValues) {
 			code, shown := form, form
 			for hole := range holes {
 				i := random.IntN(len(oddValues))

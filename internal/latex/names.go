@@ -28,18 +28,25 @@ func letter(name string) (string, bool) {
 	return "", false
 }
 
-// Name returns the formula for any name. A letter takes digits as a subscript,
-// and longer names stand upright.
+// Name returns the formula for any name. A letter takes digits, or what follows
+// an underscore, as a subscript, and longer names stand upright.
 func Name(name string) string {
 	plain := strings.TrimRight(name, "'")
 	primes := name[len(plain):]
 	stem := strings.TrimRight(plain, "0123456789")
+	subscript := plain[len(stem):]
+	if before, after, _ := strings.Cut(plain, "_"); after != "" {
+		stem, subscript = before, `\text{`+Text(after)+`}`
+		if symbol, ok := letter(after); ok {
+			subscript = symbol
+		}
+	}
 	symbol, ok := letter(stem)
 	switch {
 	case !ok:
 		return `\textrm{` + Text(plain) + `}` + primes
-	case stem != plain:
-		return symbol + "_{" + plain[len(stem):] + "}" + primes
+	case subscript != "":
+		return symbol + "_{" + subscript + "}" + primes
 	}
 	return symbol + primes
 }
