@@ -123,6 +123,24 @@ func TestCtrlCEndsAScript(t *testing.T) {
 	term.expectExit(130)
 }
 
+func TestCtrlCEndsAScriptWhoseReaderHasStalled(t *testing.T) {
+	t.Parallel()
+	unread, stdout, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer unread.Close()
+	defer stdout.Close()
+	cmd := ibp(t, "-e", "1..10^5")
+	cmd.Stdout = stdout
+	term := openTerminal(t, cmd)
+	if _, err := unread.Read(make([]byte, 1)); err != nil {
+		t.Fatal(err)
+	}
+	term.send("\x03", "interrupted")
+	term.expectExit(130)
+}
+
 func TestCompletion(t *testing.T) {
 	term := openPrompt(t)
 	writeFile(t, term.cmd.Dir, "tadpole.ibp", "family tad { loops p; D1 = p^2 - 1 }; found = solve lambda for tad")
@@ -133,6 +151,15 @@ func TestCompletion(t *testing.T) {
 	term.send("\r", "\ntrue\n")
 	term.send("numeric(1/3, dig\t", "digits=")
 	term.send("2)\r", "\n0.33\n")
+}
+
+func TestEditingKeys(t *testing.T) {
+	const home, end, del, wordLeft = "\x1b[1~", "\x1b[4~", "\x1b[3~", "\x1b[1;5D"
+	term := openPrompt(t)
+	term.send(del+"92"+home+del+"1"+end+"3\r", "\n123\n", "ibp> ")
+	term.send("10 + 20"+wordLeft+"3\r", "\n330\n", "ibp> ")
+	term.send("4\x1a") // Ctrl-Z, with no shell to stop for
+	term.send("5 + 1\n", "\n46\n")
 }
 
 func TestPaste(t *testing.T) {
@@ -179,6 +206,20 @@ func TestLongResultsGetOneTermALine(t *testing.T) {
 	term.send("functions f; x = 0; for k in 1..9 { x = x - (-d)^k f(k) }; x\r", "\nd^9*f(9) -\nd^8*f(8) +\nd^7*f(7) -\n")
 	term.send("(I+ + 2)^7 f\r", "\n(\n  128 +\n  448*I+[1] +\n", "\n)*f\n")
 	term.send("[record(a=1..2, b=d), record(a=3, b=4)]\r", "\na       b\n[1, 2]  d\n3       4\n")
+}
+
+func TestNothingIsWiderThanTheTerminal(t *testing.T) {
+	term := openPrompt(t, "NO_COLOR=1")
+	term.send("f = graph([[1,2], [1,2], [1,2]], masses=[1, 1, 2])\r", "\n", "ibp> ")
+	term.raw = ""
+	term.send("reduce(f(5,4,3))\r", "f(1,0,1)", "ibp> ")
+	term.send("explain(f(2,1,1), (solve lambda for f)[1])\r", "8. Result", "ibp> ")
+	term.send("help for\r", "Example:", "ibp> ")
+	for line := range strings.Lines(escapes.ReplaceAllString(term.raw, "")) {
+		if len(line) > 61 && !strings.Contains(line, "ibp> ") {
+			t.Errorf("too wide: %s", line)
+		}
+	}
 }
 
 func TestNoColourAndDumbTerminals(t *testing.T) {

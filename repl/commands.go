@@ -86,18 +86,20 @@ func (l *loop) listBindings(string) error {
 
 // glimpse is a line about v that costs little, however large v is.
 func glimpse(v interp.Value) string {
-	const many = 20
 	switch v := v.(type) {
 	case *interp.Family:
 		return fmt.Sprintf("%d loops, %d indices", len(v.Symbolic.Loops), v.Symbolic.Size())
 	case interp.Expr:
-		if v.Len() > many {
+		if !interp.IsSmall(v) {
 			return fmt.Sprintf("%d terms", v.Len())
 		}
 	case interp.List:
-		if len(v.Items()) > many {
+		if !interp.IsSmall(v) {
 			return fmt.Sprintf("%d entries", len(v.Items()))
 		}
+	}
+	if !interp.IsSmall(v) {
+		return "..."
 	}
 	line, _, _ := strings.Cut(v.String(), "\n")
 	return line

@@ -10,6 +10,7 @@ import (
 	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
 
+	"ibp/internal/textfit"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -35,6 +36,14 @@ func (s stream) width() int {
 		return width
 	}
 	return 80
+}
+
+// fit breaks a line of prose between its words, on a terminal.
+func (s stream) fit(text string) string {
+	if !s.terminal || strings.Contains(text, "\n") {
+		return text
+	}
+	return textfit.Prose(text, s.width())
 }
 
 func (s stream) paint(text string, attributes ...color.Attribute) string {
@@ -82,14 +91,25 @@ func newConsole(json bool) *console {
 }
 
 func (c *console) Print(values ...interp.Value) error {
-	defer c.progress.hide()()
 	if c.json {
-		return writeJSON(c.results, values)
+		return writeJSON(c, values)
 	}
 	if c.results.terminal {
 		values = c.forTerminal(values)
 	}
-	return interp.PlainOutput{Results: c.results}.Print(values...)
+	return interp.PlainOutput{Results: c}.Print(values...)
+}
+
+// Write takes finished results. Only now does it hold the screen: spelling a value may take long,
+// and so may a pipe, and meanwhile Ctrl-C must be answered.
+func (c *console) Write(text []byte) (int, error) {
+	release := c.progress.hide()
+	if c.results.terminal {
+		defer release()
+	} else {
+		release()
+	}
+	return c.results.Write(text)
 }
 
 // forTerminal spells values in colour. If they are too wide for a line, the last one is laid out
@@ -100,16 +120,20 @@ func (c *console) forTerminal(values []interp.Value) []interp.Value {
 	for i, v := range values {
 		text := interp.Text(v)
 		column += runewidth.StringWidth(text) + 1
-		if _, isProse := v.(interp.Prose); !isProse {
+		switch v := v.(type) {
+		case interp.Page:
+			text = v.Set(width)
+		case interp.Prose:
+		default:
 			switch table, isTable := asTable(v); {
 			case isTable && len(values) == 1:
 				text = table
 			case column <= width || i < len(values)-1:
 			case i == 0:
-				text = layOut(v, "", width)
+				text = textfit.Formula(layOut(v, "", width), width)
 			default:
 				const margin = indentStep + indentStep
-				text = "\n" + margin + layOut(v, margin, width)
+				text = "\n" + textfit.Formula(margin+layOut(v, margin, width), width)
 			}
 			text = c.results.highlight(text)
 		}
@@ -118,7 +142,9 @@ func (c *console) forTerminal(values []interp.Value) []interp.Value {
 	return spelled
 }
 
-func (c *console) Note(text string) { c.say(c.messages.paint("note: "+text, color.Faint)) }
+func (c *console) Note(text string) {
+	c.say(c.messages.paint(c.messages.fit("note: "+text), color.Faint))
+}
 
 // say writes a line that is no result.
 func (c *console) say(text string) {
@@ -133,10 +159,10 @@ func (c *console) report(err error) {
 	} else {
 		lines[0] = "ibp: " + lines[0]
 	}
-	lines[0] = c.messages.paint(lines[0], color.FgRed, color.Bold)
+	lines[0] = c.messages.paint(c.messages.fit(lines[0]), color.FgRed, color.Bold)
 	for i, line := range lines {
 		if strings.HasPrefix(line, "fix: ") {
-			lines[i] = c.messages.paint(line, color.FgGreen)
+			lines[i] = c.messages.paint(c.messages.fit(line), color.FgGreen)
 		}
 	}
 	c.say(strings.Join(lines, "\n"))

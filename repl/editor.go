@@ -45,7 +45,7 @@ func openEditor(s *Session) (editor, error) {
 		Stdin: io.NopCloser(e.keys), Stdout: readline.Stderr, // the prompt is no result
 		FuncGetWidth: out.width, FuncIsTerminal: func() bool { return true },
 		HistoryFile: historyFile(), HistoryLimit: 5000, DisableAutoSaveHistory: true, HistorySearchFold: true,
-		AutoComplete: completer{s}, Painter: e,
+		AutoComplete: completer{s}, Painter: e, FuncFilterInputRune: e.filter,
 	})
 	if err != nil {
 		e.release()
@@ -68,6 +68,18 @@ func (e *lineEditor) readLine(prompt string) (string, error) {
 		return "", errCancelled
 	}
 	return e.keys.unfold(line), err
+}
+
+// filter takes over Ctrl-Z, at which readline waits for ever if no shell is there to stop it.
+func (e *lineEditor) filter(key rune) (_ rune, passOn bool) {
+	if key != readline.CharCtrlZ {
+		return key, true
+	}
+	e.Clean()
+	_ = e.Terminal.ExitRawMode() // the shell sets its own mode anyway
+	suspend()
+	_ = e.Terminal.EnterRawMode()
+	return key, false
 }
 
 // Paint implements readline.Painter.

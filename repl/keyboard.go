@@ -44,6 +44,15 @@ func (k *keyboard) Read(p []byte) (int, error) {
 	return n, nil
 }
 
+// keySpellings respells keys that readline does not know: Home, End, and Ctrl or Alt with an arrow.
+// Delete works on a line with one more blank, since on an empty one readline takes it for Ctrl-D.
+var keySpellings = strings.NewReplacer(
+	"\r\n", "\r", "\x00", " ",
+	"\x1b[1~", "\x01", "\x1b[7~", "\x01", "\x1b[4~", "\x05", "\x1b[8~", "\x05",
+	"\x1b[1;5D", "\x1bb", "\x1b[1;3D", "\x1bb", "\x1b[1;5C", "\x1bf", "\x1b[1;3C", "\x1bf",
+	"\x1b[3~", " \x04\x7f",
+)
+
 var printableRun = regexp.MustCompile(`[^\x00-\x1f\x7f]+`)
 
 // accept queues what one read brought. Nobody types fast enough to send text after a tab in the
@@ -51,7 +60,7 @@ var printableRun = regexp.MustCompile(`[^\x00-\x1f\x7f]+`)
 func (k *keyboard) accept(chunk []byte) {
 	k.mutex.Lock()
 	defer k.mutex.Unlock()
-	chunk = bytes.ReplaceAll(bytes.ReplaceAll(chunk, []byte("\r\n"), []byte("\r")), []byte{0}, []byte(" "))
+	chunk = []byte(keySpellings.Replace(string(chunk)))
 	for _, marker := range []string{"\x1b[200~", "\x1b[201~"} { // of a bracketed paste
 		if bytes.Contains(chunk, []byte(marker)) {
 			chunk = bytes.ReplaceAll(bytes.ReplaceAll(chunk, []byte(marker), nil), []byte("\t"), []byte(" "))

@@ -51,7 +51,7 @@ func (s *Session) Interact(withTour bool) error {
 	if withTour {
 		err = l.startTour("")
 	} else if StdinIsTerminal() {
-		s.console.say("ibp: integration by parts at large d. Type help, tour, or :help for the prompt's commands.")
+		s.console.say(s.console.messages.fit("ibp: integration by parts at large d. Type help, tour, :help or quit."))
 	}
 	for ; err != errQuit && err != errAbandoned; err = l.turn() {
 		if errors.Is(err, ErrInterrupted) {

@@ -43,7 +43,7 @@ func (l *loop) advanceTour() error {
 	l.tour.paragraphs = l.tour.paragraphs[1:]
 	for line := range strings.SplitSeq(paragraph, "\n") {
 		if prose, ok := strings.CutPrefix(line, "# "); ok {
-			l.console.say(l.console.messages.paint(prose, color.Bold))
+			l.console.say(l.console.messages.paint(l.console.messages.fit(prose), color.Bold))
 		} else {
 			l.console.say("  " + l.console.messages.highlight(line))
 		}
@@ -52,7 +52,7 @@ func (l *loop) advanceTour() error {
 	if len(l.tour.paragraphs) == 0 {
 		l.endTour()
 	} else if StdinIsTerminal() {
-		l.console.say(l.console.messages.paint("Enter goes on, and :tour leaves. You can also type code of your own.", color.Faint))
+		l.console.say(l.console.messages.paint(l.console.messages.fit("Enter goes on, and :tour leaves. You can also type code of your own."), color.Faint))
 	}
 	return err
 }

@@ -4,6 +4,7 @@ package repl
 
 import (
 	"os"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -22,4 +23,10 @@ func holdInput(terminal *os.File) (release func()) {
 	held.Cc[unix.VMIN], held.Cc[unix.VTIME] = 1, 0
 	_ = unix.IoctlSetTermios(fd, setTermios, &held) // the prompt works without it
 	return func() { _ = unix.IoctlSetTermios(fd, setTermios, before) }
+}
+
+// suspend stops the job as Ctrl-Z does, and returns when it goes on.
+func suspend() {
+	_ = unix.Kill(0, unix.SIGTSTP)
+	time.Sleep(100 * time.Millisecond) // another thread may be the one to take the signal
 }

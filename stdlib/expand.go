@@ -9,6 +9,7 @@ import (
 	"ibp/internal/expand"
 	"ibp/internal/expr"
 	"ibp/internal/recursion"
+	"ibp/internal/textfit"
 	"ibp/interp"
 )
 
@@ -98,15 +99,17 @@ func (*derivation) Type() string { return "derivation" }
 
 func (d *derivation) String() string { return interp.String(d.Prose()).String() }
 
-func (d *derivation) Prose() string {
+func (d *derivation) Prose() string { return d.Set(math.MaxInt) }
+
+func (d *derivation) Set(width int) string {
 	var paragraphs []string
 	for i, step := range d.steps {
-		lines := []string{fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper)}
+		lines := []string{textfit.Prose(fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper), width)}
 		if step.Text != "" {
-			lines = append(lines, indent(wrap(step.Text, helpWidth-3), "   "))
+			lines = append(lines, textfit.Indent(textfit.Prose(step.Text, min(width, pageWidth)-3), "   "))
 		}
 		for _, equation := range step.Equations {
-			lines = append(lines, "     "+equation.String())
+			lines = append(lines, textfit.Formula("     "+equation.String(), width))
 		}
 		paragraphs = append(paragraphs, strings.Join(lines, "\n"))
 	}

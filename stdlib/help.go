@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/mattn/go-runewidth"
-
+	"ibp/internal/textfit"
 	"ibp/interp"
 )
 
@@ -18,23 +17,32 @@ func helpTopic() topic {
 	}}}
 }
 
-const helpWidth = 80
+// pageWidth is the width of prose in a pipe, and the most that it takes of a terminal.
+const pageWidth = 80
+
+// A helpPage is a text that is set when it is printed.
+type helpPage func(width int) string
+
+func (helpPage) Type() string           { return "string" }
+func (p helpPage) String() string       { return interp.String(p.Prose()).String() }
+func (p helpPage) Prose() string        { return p(pageWidth) }
+func (p helpPage) Set(width int) string { return p(min(width, pageWidth)) }
 
 func help(c *interp.Call) (interp.Value, error) {
-	text := overview()
-	if about := c.Args[0]; about != nil {
-		var err error
-		if text, err = helpOn(interp.Text(about)); err != nil {
-			return nil, c.Blame(0, err)
-		}
+	if c.Args[0] == nil {
+		return nil, c.Output().Print(helpPage(overview))
 	}
-	return nil, c.Output().Print(interp.String(text))
+	e, err := helpOn(interp.Text(c.Args[0]))
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	return nil, c.Output().Print(helpPage(e.page))
 }
 
-func overview() string {
+func overview(width int) string {
 	var text strings.Builder
-	text.WriteString("ibp solves integration-by-parts relations exactly. A first reduction:\n\n")
-	text.WriteString(indent(twoLoop+"reduce(f(2,1,1))", "  ") + "\n\n")
+	text.WriteString(textfit.Prose("ibp solves integration-by-parts relations exactly. A first reduction:", width) + "\n\n")
+	text.WriteString(textfit.Indent(twoLoop+"reduce(f(2,1,1))", "  ") + "\n\n")
 	column := 0
 	for _, t := range topics() {
 		column = max(column, len(t.title)+2)
@@ -44,11 +52,11 @@ func overview() string {
 		for _, e := range t.entries {
 			names = append(names, e.name)
 		}
-		listed := indent(wrap(strings.Join(names, " "), helpWidth-column), strings.Repeat(" ", column))
+		listed := textfit.Indent(textfit.Prose(strings.Join(names, " "), width-column), strings.Repeat(" ", column))
 		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}
-	return text.String() + "\nType help NAME for one of them, as in: help reduce\n" +
-		"At the prompt, tour walks through the paper, and :help lists the prompt's own commands."
+	return text.String() + "\n" + textfit.Prose("Type help NAME for one of them, as in help reduce. "+
+		"At the prompt, tour walks through the paper, and :help lists the prompt's own commands.", width)
 }
 
 // aliases names the entry that explains a word which has none of its own.
@@ -59,7 +67,7 @@ var aliases = map[string]string{
 	"return": "func", "else": "if", "and": "if", "or": "if", "not": "if", "true": "if", "false": "if",
 }
 
-func helpOn(name string) (string, error) {
+func helpOn(name string) (entry, error) {
 	if alias, ok := aliases[name]; ok {
 		name = alias
 	}
@@ -67,16 +75,20 @@ func helpOn(name string) (string, error) {
 	for _, t := range topics() {
 		for _, e := range t.entries {
 			if e.name == name {
-				prose := strings.ReplaceAll(wrap(e.prose(), helpWidth-2), "`", "")
-				return e.synopsis() + "\n\n" + indent(prose, "  ") + "\n\nExample:\n\n" + indent(e.example, "  "), nil
+				return e, nil
 			}
 			names = append(names, e.name)
 		}
 	}
 	if closest, ok := interp.Closest(name, names); ok {
-		return "", fmt.Errorf("there is no help on %s; did you mean %s?", name, closest)
+		return entry{}, fmt.Errorf("there is no help on %s; did you mean %s?", name, closest)
 	}
-	return "", fmt.Errorf("there is no help on %s; help alone lists what there is", name)
+	return entry{}, fmt.Errorf("there is no help on %s; help alone lists what there is", name)
+}
+
+func (e entry) page(width int) string {
+	prose := textfit.Prose(strings.ReplaceAll(e.prose(), "`", ""), width-2)
+	return e.synopsis() + "\n\n" + textfit.Indent(prose, "  ") + "\n\nExample:\n\n" + textfit.Indent(e.example, "  ")
 }
 
 func (e entry) synopsis() string {
@@ -87,25 +99,3 @@ func (e entry) synopsis() string {
 }
 
 func (e entry) prose() string { return strings.TrimSpace(e.summary + " " + e.details) }
-
-// wrap fills each paragraph of text to the width.
-func wrap(text string, width int) string {
-	var paragraphs []string
-	for paragraph := range strings.SplitSeq(text, "\n\n") {
-		lines := []string{""}
-		for _, word := range strings.Fields(paragraph) {
-			if last := &lines[len(lines)-1]; *last == "" || runewidth.StringWidth(*last+word) < width {
-				*last = strings.TrimSpace(*last + " " + word)
-			} else {
-				lines = append(lines, word)
-			}
-		}
-		paragraphs = append(paragraphs, strings.Join(lines, "\n"))
-	}
-	return strings.Join(paragraphs, "\n\n")
-}
-
-func indent(text, margin string) string {
-	indented := margin + strings.ReplaceAll(strings.TrimSpace(text), "\n", "\n"+margin)
-	return strings.ReplaceAll(indented, "\n"+margin+"\n", "\n\n")
-}

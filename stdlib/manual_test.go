@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"ibp/internal/textfit"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -102,7 +103,7 @@ func TestReferencePageMatchesTheHelp(t *testing.T) {
 	for _, topic := range topics() {
 		fmt.Fprintf(&page, "\n## %s\n", topic.title)
 		for _, e := range topic.entries {
-			fmt.Fprintf(&page, "\n### %s\n\n%s\n\n%s\n\n```ibp\n%s\n```\n", e.name, indent(e.synopsis(), "    "), wrap(e.prose(), 120), strings.TrimSpace(e.example))
+			fmt.Fprintf(&page, "\n### %s\n\n%s\n\n%s\n\n```ibp\n%s\n```\n", e.name, textfit.Indent(e.synopsis(), "    "), textfit.Prose(e.prose(), 120), strings.TrimSpace(e.example))
 		}
 	}
 	if *update {
