@@ -28,6 +28,13 @@ func verifying(t testing.TB, script string) (lookUp func(string) interp.Value, p
 	}, output.String()
 }
 
+func rulesOf(table interp.Value) (rules []expr.Rule) {
+	for _, item := range table.(interp.List).Items() {
+		rules = append(rules, item.(interp.Rule).Rule)
+	}
+	return rules
+}
+
 // mutate changes one coefficient, one sign or one index of a rule that is not zero.
 func mutate(random *rand.Rand, rule expr.Rule) expr.Rule {
 	side := &rule.Right
@@ -59,10 +66,7 @@ func TestVerifyCatchesEveryMutation(t *testing.T) {
 			table = append(table, x -> reduce(x, method="laporta", symmetries=false))
 		}`)
 	f, random := lookUp("f").(*interp.Family), rand.New(rand.NewPCG(1, 1))
-	var rules []expr.Rule
-	for _, item := range lookUp("table").(interp.List).Items() {
-		rules = append(rules, item.(interp.Rule).Rule)
-	}
+	rules := rulesOf(lookUp("table"))
 	sound := len(rules)
 	for range 200 {
 		rules = append(rules, mutate(random, rules[random.IntN(sound)]))
@@ -92,6 +96,37 @@ func TestVerifyKeepsSymbolsAndNeverPassesWhatItCannotDecide(t *testing.T) {
 	}
 }
 
+// The sectors of four lines hide a relation among the masters of their subsectors.
+func TestVerifyKnowsHiddenRelations(t *testing.T) {
+	_, printed := verifying(t, `
+		family f { loops k, l; externals q; q^2 = 1; D1 = k^2 - 1; D2 = l^2 - 1; D3 = (k - l)^2 - 1; D4 = (k + q)^2; D5 = (l + q)^2 }
+		table = []
+		for x in [f(1,1,1,0,0), f(2,1,1,0,0), f(0,1,1,1,0), f(0,2,1,1,0), f(0,1,1,2,0)] {
+			table = append(table, x -> reduce(x))
+		}
+		assert len(masters(f)) == 5
+		verify(append(table, f(0,1,1,2,0) -> reduce(2 f(0,1,1,2,0))), f)`)
+	if want := "wrong: rule 6, for f(0,1,1,2,0)\n6 rules of f: 5 passed, 1 failed, 0 unchecked\n"; printed != want {
+		t.Errorf("the report is\n%s", printed)
+	}
+}
+
+// With all its 15 denominators as lines, this family is far beyond any reducer.
+func TestVerifyNeedsOnlyTheLinesOfTheTable(t *testing.T) {
+	_, printed := verifying(t, `
+		family f {
+			loops a, b, c, e, g
+			D1 = a^2 - 1; D2 = b^2 - 2; D3 = c^2 - 3; D4 = e^2 - 5; D5 = g^2 - 7
+			lines 1..15
+		}
+		corner = f(1,1,1,1,1,0,0,0,0,0,0,0,0,0,0)
+		dotted = f(2,1,1,1,1,0,0,0,0,0,0,0,0,0,0)
+		verify([dotted -> (d - 2)/2 corner, dotted -> corner, f(1,1,1,1,1,0,0,0,0,0,0,0,0,0,121) -> 0], f)`)
+	if !strings.HasSuffix(printed, "1 passed, 1 failed, 1 unchecked\n") {
+		t.Errorf("the report is\n%s", printed)
+	}
+}
+
 const samples = "../../shared/samples/"
 
 const kiraSample = `family f = read_family("` + samples + `kira-prop2L")
@@ -118,6 +153,23 @@ func TestTheSamplesOfKiraAndFIREVerify(t *testing.T) {
 	} {
 		if _, printed := verifying(t, script); printed != fmt.Sprintf("%d rules of f: %[1]d passed, 0 failed, 0 unchecked\n", count) {
 			t.Errorf("%s\n%s", script, printed)
+		}
+	}
+}
+
+func TestVerifyNamesTheChangedRulesOfKirasSample(t *testing.T) {
+	needSamples(t)
+	lookUp, _ := verifying(t, kiraSample+"\ntable = report.passed")
+	f, rules, random := lookUp("f").(*interp.Family), rulesOf(lookUp("table")), rand.New(rand.NewPCG(2, 2))
+	changed := map[int]bool{}
+	for len(changed) < 60 {
+		if i := random.IntN(len(rules)); !rules[i].Right.IsZero() && !changed[i] {
+			rules[i], changed[i] = mutate(random, rules[i]), true
+		}
+	}
+	for i, verdict := range exprtest.Must(verify.Rules(t.Context(), f.Symbolic, f.Function, rules)) {
+		if verdict.Undecided != nil || verdict.Vanishes == changed[i] {
+			t.Errorf("rule %d, for %s: %+v", i+1, rules[i].Left, verdict)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"errors"
 
 	"ibp/internal/linalg"
 	"ibp/internal/reconstruct"
@@ -9,8 +10,10 @@ import (
 )
 
 // At returns the targets in master integrals at the first point of a batch: a
-// row for each target, and a column for each master that occurs.
-func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstruct.Batch) (rows [][]uint64, err error) {
+// row for each target, and a column for each master that occurs. The search for
+// hidden relations can take longer than all the rest. Without it, some masters
+// may depend on others.
+func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstruct.Batch, hidden bool) (rows [][]uint64, err error) {
 	v, err := r.view(Options{})
 	if err != nil {
 		return nil, err
@@ -18,27 +21,39 @@ func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstru
 	if err := r.checkIntegrals(targets, nil); err != nil {
 		return nil, err
 	}
-	err = v.untilLucky(func() error {
-		if err := v.prepare(ctx); err != nil {
+	for _, method := range []Method{Rules, Laporta} {
+		err = v.untilLucky(func() (err error) {
+			if err = v.sectors.Prepare(ctx, len(v.family.Lines)); err == nil && hidden {
+				err = v.prepare(ctx)
+			}
+			if err == nil {
+				rows, err = v.at(ctx, targets, batch, method)
+			}
 			return err
+		})
+		if !errors.Is(err, plan.ErrUnreduced) {
+			break
 		}
-		s, err := v.localSource(ctx, targets)
-		if err != nil {
-			return err
-		}
-		s = v.minimal(s)
-		samples, err := s.sample(ctx, []reconstruct.Batch{batch})
-		if err != nil {
-			return err
-		}
-		if samples[0].Unlucky&1 != 0 {
-			return reconstruct.ErrSingular
-		}
-		rows = linalg.Zeros(batch.Field(), len(targets), len(s.Masters))
-		for i, at := range s.Entries {
-			rows[at.Target][at.Master] = samples[0].Values[i][0]
-		}
-		return nil
-	})
+	}
 	return rows, err
+}
+
+func (v *view) at(ctx context.Context, targets []plan.Target, batch reconstruct.Batch, method Method) ([][]uint64, error) {
+	p, err := v.learn(ctx, targets, method)
+	if err != nil {
+		return nil, err
+	}
+	s := v.minimal(&source{Layout: p.Layout, sample: plan.NewReplayer(p).Samples, width: 1})
+	samples, err := s.sample(ctx, []reconstruct.Batch{batch})
+	if err != nil {
+		return nil, err
+	}
+	if samples[0].Unlucky&1 != 0 {
+		return nil, reconstruct.ErrSingular
+	}
+	rows := linalg.Zeros(batch.Field(), len(targets), len(s.Masters))
+	for i, at := range s.Entries {
+		rows[at.Target][at.Master] = samples[0].Values[i][0]
+	}
+	return rows, nil
 }

@@ -66,7 +66,7 @@ func (t trial) run(ctx context.Context, f *family.Of[scalar.Scalar], rules []exp
 		}
 		if foreign != "" {
 			doubts[i] = fmt.Errorf("the symbol %s is not one of the family's, and the rule does not hold for all its values; "+
-				"substitute for it, as in eps -> (4 - d)/2", foreign)
+				"substitute for it, as in eps -> (4 - d)/2, or if Kira has restored it, remove symbol_to_replace_by_one from the family", foreign)
 		}
 	}
 	verdicts, err := Sums(ctx, numeric, t.number, sums)

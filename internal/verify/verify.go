@@ -40,65 +40,88 @@ type Verdict struct {
 	Undecided error
 }
 
-// maxWidenedSize bounds the families whose numerators are tried as lines.
-const maxWidenedSize = 12
-
 // Sums returns a verdict on each sum, at the Point of a trial.
+//
+// It starts with the lines that occur in the sums, which is quick however large
+// the family is. Only a sum that is left over is tried with the hidden relations
+// among the masters, and then with those from the family's larger sectors.
 func Sums(ctx context.Context, f *family.Family, trial int, sums [][]Term) ([]Verdict, error) {
-	lines := sector.SetOf(f.Lines)
 	if _, err := sector.NewTable(f, 0, false); err != nil {
 		return nil, err
 	}
-	verdicts := make([]Verdict, len(sums))
-	var open []int
+	c := checker{trial: trial, size: f.Size(), sums: sums, verdicts: make([]Verdict, len(sums))}
+	lines := sector.SetOf(f.Cut)
 	for i, sum := range sums {
+		var own sector.Set
 		for _, t := range sum {
-			verdicts[i].Undecided = cmp.Or(verdicts[i].Undecided, lattice.CheckRange(f.Name, t.Indices))
-			lines |= sector.Of(t.Indices)
+			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, lattice.CheckRange(f.Name, t.Indices))
+			own |= sector.Of(t.Indices)
 		}
-		if verdicts[i].Undecided == nil {
-			open = append(open, i)
+		if c.verdicts[i].Undecided == nil {
+			lines |= own
 		}
 	}
-	c := checker{trial: trial, sums: sums, verdicts: verdicts}
-	if err := c.checkWithLines(ctx, f, lines, open); err != nil {
+	narrow, err := reducerOn(f, lines)
+	if err != nil {
 		return nil, err
 	}
-	// A program that treats every denominator as a line can find more relations.
-	open = slices.DeleteFunc(open, func(i int) bool { return verdicts[i] != Verdict{} })
-	if all := lattice.AllLines(f.Size()); len(open) > 0 && lines != all && f.Size() <= maxWidenedSize {
-		c.verdicts = slices.Clone(verdicts)
-		if err := c.checkWithLines(ctx, f, all, open); err != nil {
+	attempts := []attempt{{narrow, false}, {narrow, true}}
+	if all := lines | sector.SetOf(f.Lines); all != lines && (all.Count() < f.Size() || f.Size() <= maxAllLines) {
+		wide, err := reducerOn(f, all)
+		if err != nil {
 			return nil, err
 		}
-		for _, i := range open {
-			verdicts[i].Vanishes = c.verdicts[i].Vanishes
+		attempts = append(attempts, attempt{wide, true})
+	}
+	for _, a := range attempts {
+		if err := c.check(ctx, a, c.open(), maxSplits); err != nil {
+			return nil, err
 		}
 	}
-	return verdicts, nil
+	return c.verdicts, nil
+}
+
+// maxAllLines bounds the families in which every denominator is taken as a line
+// only because none is called a numerator. No program reduces larger ones whole.
+const maxAllLines = 12
+
+func reducerOn(f *family.Family, lines sector.Set) (*reduce.Reducer, error) {
+	definition := f.Definition
+	definition.Lines = lines.Lines()
+	f, err := family.New(f.Field, definition)
+	return reduce.New(f), err
+}
+
+// An attempt reduces with or without the hidden relations.
+type attempt struct {
+	reducer *reduce.Reducer
+	hidden  bool
 }
 
 type checker struct {
-	trial    int
-	sums     [][]Term
-	verdicts []Verdict
+	trial, size int
+	sums        [][]Term
+	verdicts    []Verdict
 }
 
-func (c *checker) checkWithLines(ctx context.Context, f *family.Family, lines sector.Set, which []int) error {
-	definition := f.Definition
-	definition.Lines = lines.Lines()
-	widened, err := family.New(f.Field, definition)
-	if err != nil {
-		return err
+// open lists the sums that have neither vanished nor been given up.
+func (c *checker) open() (which []int) {
+	for i, verdict := range c.verdicts {
+		if verdict == (Verdict{}) {
+			which = append(which, i)
+		}
 	}
-	return c.check(ctx, reduce.New(widened), f.Size(), which, maxSplits)
+	return which
 }
 
 // maxSplits is how often a table is halved to get round an integral that cannot be reduced.
 const maxSplits = 4
 
-func (c *checker) check(ctx context.Context, r *reduce.Reducer, size int, which []int, splits int) error {
-	numbers := lattice.NewTable(size)
+func (c *checker) check(ctx context.Context, a attempt, which []int, splits int) error {
+	if len(which) == 0 {
+		return nil
+	}
+	numbers := lattice.NewTable(c.size)
 	var targets []plan.Target
 	for _, i := range which {
 		for _, t := range c.sums[i] {
@@ -107,13 +130,13 @@ func (c *checker) check(ctx context.Context, r *reduce.Reducer, size int, which 
 			}
 		}
 	}
-	rows, err := r.At(ctx, targets, batch(c.trial))
+	rows, err := a.reducer.At(ctx, targets, batch(c.trial), a.hidden)
 	switch gaveUp := errors.Is(err, plan.ErrUnreduced) || errors.Is(err, lattice.ErrRange); {
 	case gaveUp && splits > 0 && len(which) > 1:
-		if err := c.check(ctx, r, size, which[:len(which)/2], splits-1); err != nil {
+		if err := c.check(ctx, a, which[:len(which)/2], splits-1); err != nil {
 			return err
 		}
-		return c.check(ctx, r, size, which[len(which)/2:], splits-1)
+		return c.check(ctx, a, which[len(which)/2:], splits-1)
 	case gaveUp:
 		for _, i := range which {
 			c.verdicts[i].Undecided = err
