@@ -145,18 +145,20 @@ func declarations(c *interp.Call, x interp.Value) (string, error) {
 		}
 	}
 	var definitions string
+	var momenta []string
 	for _, function := range functions {
 		if f, err := c.FamilyOf(function); err == nil && !hasNoDefinition(f) {
 			definitions += momentum.Definition(f.Symbolic) + "\n"
+			momenta = slices.Concat(momenta, f.Symbolic.Loops, f.Symbolic.Externals)
 			for _, symbol := range scalar.FamilySymbols(f.Symbolic) {
 				symbols[symbol] = true
 			}
 		}
 	}
 	names := slices.Sorted(maps.Keys(symbols))
-	for _, name := range names {
+	for _, name := range slices.Concat(names, momenta) {
 		if tokens := slices.Collect(lang.Scan(name)); len(tokens) != 1 || tokens[0].Kind != lang.KindName || name == "table" {
-			return "", fmt.Errorf("%s cannot be the name of a symbol in this script: rename it", name)
+			return "", fmt.Errorf("%s cannot be the name of a symbol or a momentum in this script: rename it", name)
 		}
 	}
 	if names != nil {

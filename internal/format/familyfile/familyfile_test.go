@@ -75,7 +75,7 @@ func TestAJobIsFoundFromAnyOfItsPaths(t *testing.T) {
 	os.Mkdir(filepath.Join(job, "config"), 0o700)
 	asSaved := strings.NewReplacer("\n", "\r\n", "    ", "\t", `"k"`, "“k”", "-m", "−m")
 	for name, text := range map[string]string{"jobs.yaml": "jobs: []", "config/" + familiesFile: families, "config/" + kinematicsFile: kinematics} {
-		os.WriteFile(filepath.Join(job, name), []byte("\ufeff"+asSaved.Replace(text)), 0o600)
+		os.WriteFile(filepath.Join(job, name), []byte("\ufeff# \x90\xcf\x95\xaa\x81\x40\n"+asSaved.Replace(text)), 0o600)
 	}
 	for _, path := range []string{"", "config", "jobs.yaml", "config/" + familiesFile, "config/" + kinematicsFile} {
 		if got, err := Read(t.Context(), filepath.Join(job, path), ""); err != nil || denominators(got) != kite {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 
@@ -38,7 +39,7 @@ func parseYAML(file, text string) *document {
 		d.fail(d.root, "this file is too large to be a configuration")
 		return d
 	}
-	text = typesetQuotes.Replace(text)
+	text = strings.Map(printable, typesetQuotes.Replace(text))
 	// YAML forbids tabs for indenting, but editors put them there.
 	var first error
 	for _, width := range tabWidths {
@@ -51,6 +52,14 @@ func parseYAML(file, text string) *document {
 	}
 	d.fail(placeOf(first, expandTabs(text, tabWidths[0])), "expected YAML: %s", yamlPrefix.ReplaceAllString(first.Error(), ""))
 	return d
+}
+
+// printable replaces the control characters that comments in an Asian code page turn into.
+func printable(r rune) rune {
+	if r > unicode.MaxASCII && unicode.IsControl(r) {
+		return unicode.ReplacementChar
+	}
+	return r
 }
 
 // placeOf finds a syntax error by halving: it is at the last character of the

@@ -36,7 +36,7 @@ func (indices *jsonIndices) UnmarshalJSON(data []byte) error {
 	s.Expect("[")
 	*indices = readIndices(&s, make([]int, 0, strings.Count(s.Text, ",")+1), "]")
 	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
-		return fmt.Errorf("in the indices %.40s: %s", data, failure.Message)
+		return fmt.Errorf("in a list of indices: %s", failure.Message)
 	}
 	return nil
 }

@@ -162,7 +162,7 @@ func TestMistakesGetTheirPlace(t *testing.T) {
 		"{a[1,1] -> d/(a[1,0] + a[0,1])}":              "x:1:13: an integral stands in a denominator",
 		"{a[1,1] -> (a[1,0] + a[0,1]) a[1,0]}":         "x:1:29: cannot multiply",
 		"{a[1,1] -> d (a[1,0] + 1)}":                   "x:1:12: cannot add",
-		`{"rules": [{"left": [1.5, 1], "right": []}]}`: "x:1:12: in the indices [1.5, 1]",
+		`{"rules": [{"left": [1.5, 1], "right": []}]}`: "x:1:12: in a list of indices",
 		"{a[1,1] -> d^99999 a[1,0]}":                   "x:1:14: an index or an exponent",
 		"{a[1,1] -> 0} more":                           "x:1:15: expected the end",
 		"{a[1,1] -> 0, a[1,0]}":                        "x:1:1: this file mixes",
@@ -181,7 +181,7 @@ func TestMistakesGetTheirPlace(t *testing.T) {
 func TestAFileCutShortIsAnError(t *testing.T) {
 	for name, text := range spellings {
 		text = strings.TrimRight(text, ";\n")
-		for length := 1; length < len(text); length++ {
+		for length := 0; length < len(text); length++ {
 			part := strings.TrimSpace(text[:length])
 			between := name == "box.kira" && strings.HasSuffix(part, ")") || strings.HasSuffix(part, ";")
 			if got, err := read(name, text[:length]); err == nil && !between {

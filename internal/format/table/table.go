@@ -83,6 +83,8 @@ func (r *reader) detect() func() {
 	probe := infix.Scanner{Text: r.Text, Syntax: infix.NestedComments | infix.HashComments | infix.StarComments}
 	start := r.Text[min(probe.Next(), len(r.Text)):]
 	switch {
+	case r.Text == "" && slices.Contains([]string{".inc", ".h", ".kira"}, ending): // even an empty table has a line
+		return func() { r.Expected("a table") }
 	case ending == ".ibp":
 		return r.readScript
 	case startOfJSON.MatchString(start):
