@@ -1,4 +1,5 @@
 // Package examples carries the scripts that follow the paper inside the binary.
+// It serves the ibp command, and is no supported API.
 package examples
 
 import (

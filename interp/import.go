@@ -13,6 +13,7 @@ import (
 
 	"ibp/internal/decode"
 	"ibp/internal/limit"
+	"ibp/internal/spelling"
 	"ibp/internal/userpath"
 	"ibp/lang"
 )
@@ -79,7 +80,7 @@ func (f frame) importScript(s *lang.Import) error {
 		if _, statErr := os.Stat(found.name + ".ibp"); statErr == nil {
 			return withFix(err, "write import %s", String(s.Path+".ibp"))
 		}
-		if name, ok := Closest(s.Path, f.library.scriptNames()); ok {
+		if name, ok := spelling.Closest(s.Path, f.library.scriptNames()); ok {
 			return withFix(err, "did you mean import %s?", String(name))
 		}
 		return withFix(err, "a path starts at the folder of the script that holds it")

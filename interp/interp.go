@@ -1,5 +1,14 @@
 // Package interp runs scripts: it has the values, the scopes, the evaluator and the three commands.
 // Built-in functions come from outside, in a Library; package stdlib has the usual one.
+//
+// A program that embeds ibp may rely on these, which later releases keep:
+//
+//   - [New], with the [Library] that stdlib.Library returns
+//   - [Interpreter.Run], [Interpreter.RunFile], [Interpreter.Lookup] and [Interpreter.Bindings]
+//   - [Output] and [PlainOutput]
+//   - [Value], [List.Items], [Leaves], [Fields] with [Field], [Text] and [Equal]
+//
+// All else is exported for the packages stdlib and repl, and may change in any release.
 package interp
 
 import (
@@ -30,7 +39,7 @@ type Output interface {
 }
 
 // An Interpreter runs scripts one after another and keeps their bindings, also after an error.
-// It is not safe for concurrent use.
+// It is not safe for concurrent use. A long run sets the process's soft memory limit.
 type Interpreter struct {
 	library  Library
 	output   Output

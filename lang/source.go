@@ -3,6 +3,9 @@
 // Text passes through four stages: scan.go cuts it into tokens, layout.go decides what newlines and
 // brackets mean, grammar.go is the participle grammar, and the lower*.go files with precedence.go
 // fold its parse tree into the nodes of ast.go.
+//
+// A program that embeds ibp may rely on [Error], with its fields Pos, Cause and Fix, and on
+// [Pos.LineColumn]. All else serves ibp's own packages, and may change in any release.
 package lang
 
 import (

@@ -32,10 +32,11 @@ func (c completer) Do(line []rune, cursor int) (endings [][]rune, length int) {
 
 const namePattern = `[\pL_][\pL\pN_']*`
 
-var (
-	lastWord  = regexp.MustCompile(`(?:` + namePattern + `)?$`)
-	fieldPath = regexp.MustCompile(`(` + namePattern + `)((?:\[[^\[\]]*\]|\.` + namePattern + `)*)\.$`)
-	pathStep  = regexp.MustCompile(`\[[^\[\]]*\]|\.` + namePattern)
+// These are compiled at each Tab, since at start-up they would cost every script a millisecond.
+const (
+	lastWord  = `(?:` + namePattern + `)?$`
+	pathStep  = `\[[^\[\]]*\]|\.` + namePattern
+	fieldPath = `(` + namePattern + `)((?:` + pathStep + `)*)\.$`
 )
 
 func (c completer) candidates(before string) (word string, candidates []string) {
@@ -54,8 +55,8 @@ func (c completer) candidates(before string) (word string, candidates []string) 
 		}
 		return name, candidates
 	}
-	word = lastWord.FindString(before)
-	if path := fieldPath.FindStringSubmatch(strings.TrimSuffix(before, word)); path != nil {
+	word = regexp.MustCompile(lastWord).FindString(before)
+	if path := regexp.MustCompile(fieldPath).FindStringSubmatch(strings.TrimSuffix(before, word)); path != nil {
 		return word, c.fields(path[1], path[2])
 	}
 	candidates = c.options(tokens)
@@ -69,7 +70,7 @@ func (c completer) candidates(before string) (word string, candidates []string) 
 // first entry, whatever the index.
 func (c completer) fields(name, steps string) (names []string) {
 	v, _ := c.session.interpreter.Lookup(name)
-	for _, step := range pathStep.FindAllString(steps, -1) {
+	for _, step := range regexp.MustCompile(pathStep).FindAllString(steps, -1) {
 		list, _ := v.(interp.List)
 		fields := interp.Fields(v)
 		if i := slices.IndexFunc(fields, func(f interp.Field) bool { return "."+f.Name == step }); i >= 0 {

@@ -1,5 +1,7 @@
 // Package repl is the terminal side of ibp: it runs scripts with progress and Ctrl-C, prints results
 // for a terminal, a pipe or a program, and has the interactive loop with its editor and tour.
+//
+// It serves the ibp command, and is no supported API: embed package interp instead.
 package repl
 
 import (

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"ibp/internal/spelling"
 	"ibp/internal/textfit"
 	"ibp/interp"
 )
@@ -80,7 +81,7 @@ func helpOn(name string) (entry, error) {
 			names = append(names, e.name)
 		}
 	}
-	if closest, ok := interp.Closest(name, names); ok {
+	if closest, ok := spelling.Closest(name, names); ok {
 		return entry{}, fmt.Errorf("there is no help on %s; did you mean %s?", name, closest)
 	}
 	return entry{}, fmt.Errorf("there is no help on %s; help alone lists what there is", name)
