@@ -69,6 +69,9 @@ func checkExpandable(x expr.Expr, root *interp.Root) error {
 		return fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
 	}
 	for _, term := range x.Terms() {
+		if term.Function != root.Owner.Function && term.Function.Name() == root.Owner.Name() {
+			return fmt.Errorf("%s and the root belong to different definitions of %s: solve lambda again", term.Integral(), root.Owner.Name())
+		}
 		if term.Function != root.Owner.Function {
 			return fmt.Errorf("%s is not an integral of the root's family %s", term.Integral(), root.Owner)
 		}
