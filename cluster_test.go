@@ -182,11 +182,12 @@ func TestRealSlurm(t *testing.T) {
 	cmd := r.ibp("slurm", "--workdir", "w %A`x`", "--tasks", "2", "--time", "10", "--sbatch=--comment=a b", "--output", "out;\nput", "long.ibp")
 	cmd.Env = append(cmd.Env, "PATH="+os.Getenv("PATH"), "SLURM_CONF="+os.Getenv("SLURM_CONF"))
 	stdout, stderr, _ := outcome(cmd)
-	report := regexp.MustCompile(`(?s)status: (.*?)\n.*--name (\S+)`).FindStringSubmatch(stdout)
+	report := regexp.MustCompile(`(?s)jobs: +\d+ (\d+).*?status: (.*?)\n.*--name (\S+)`).FindStringSubmatch(stdout)
 	if report == nil {
 		t.Fatalf("stdout: %s\nstderr: %s", stdout, stderr)
 	}
-	statusPath, name := report[1], report[2]
+	array, statusPath, name := report[1], report[2], report[3]
+	_ = exec.Command("scancel", array+"_0").Run() // a task dies, unless it has ended already
 	t.Cleanup(func() { _ = exec.Command("scancel", "--name", name).Run() })
 	waitFor(t, "the jobs", func() bool {
 		time.Sleep(300 * time.Millisecond)

@@ -2,6 +2,7 @@ package reduce
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
 	"math/big"
 	"os"
@@ -109,6 +110,28 @@ func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 	}
 }
 
+// A stored plan ends in the masters of the release that learned it.
+func TestOtherMastersNeedAnotherEdition(t *testing.T) {
+	editions := map[int]string{1: "526e4f2e2bb8cdb4"}
+	hash := sha256.New()
+	for _, f := range []*family.Family{
+		familytest.Banana(1, 2, 3, 3), familytest.Banana(1, 1, 1, 1, 1), familytest.Tetrahedron(1, 1, 0, 2),
+		familytest.Tetrahedron(1, 1, 1, 1, 1, 1), familytest.Moebius(4), familytest.DoubleBox(),
+	} {
+		for _, o := range []Options{{}, {NoSymmetries: true}, {Cut: f.Lines[1:3]}} {
+			masters, err := New(f).Masters(t.Context(), o)
+			if err != nil {
+				t.Fatal(err)
+			}
+			slices.SortFunc(masters, slices.Compare)
+			fmt.Fprintln(hash, masters)
+		}
+	}
+	if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != editions[basisEdition] {
+		t.Errorf("the default masters have changed: raise basisEdition, and list it here with %s", got)
+	}
+}
+
 // The folder was written by the first release. Never write it again: users have such folders.
 func TestFormatVersion1Opens(t *testing.T) {
 	path, q := t.TempDir(), storedQuestion{family: familytest.Tetrahedron(1, 1), targets: [][]int{{2, 1, 1, 1, 1, 2}}}
@@ -124,7 +147,8 @@ func TestFormatVersion1Opens(t *testing.T) {
 		}
 	}
 	q.check(t, path) // which now replays the stored tape
-	if again := learnedIn(path); len(samples) == 0 || !slices.Equal(again, learned) {
+	// A later edition of the basis must leave the old plan aside.
+	if again := learnedIn(path); len(samples) == 0 || slices.Equal(again, learned) != (basisEdition == 1) {
 		t.Errorf("the folder held %q, and then %q", learned, again)
 	}
 }

@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+
+	"ibp/internal/reconstruct"
 )
 
 // collect runs a delegating reduction, and returns its next order through a file, or nil at the end.
@@ -66,4 +68,22 @@ func TestOrderNeedsItsOwnPlan(t *testing.T) {
 	if replaced := p.Fill(p.ctx, order, order.Batches); missing == nil || replaced == nil {
 		t.Errorf("without the plan: %v; with another: %v", missing, replaced)
 	}
+}
+
+// The file was written by the first release. Never write it again: a run may outlast an update.
+func TestOrderVersion1Opens(t *testing.T) {
+	order, err := ReadOrder(t.Context(), copyOf(t, "testdata/order-v1"))
+	want := &Order{key: testKey, plan: digest{1, 2, 3}, Batches: []reconstruct.Batch{{Number: 9}, {Prime: 4, Number: 1}}, Fruitless: 2}
+	if err != nil || !reflect.DeepEqual(order, want) {
+		t.Errorf("got %v, %v", order, err)
+	}
+}
+
+// copyOf protects a file from a reader that removes what it takes for damaged.
+func copyOf(t *testing.T, path string) string {
+	data, err := os.ReadFile(path)
+	must(t, err)
+	copied := filepath.Join(t.TempDir(), "copy")
+	must(t, os.WriteFile(copied, data, 0o666))
+	return copied
 }

@@ -1,6 +1,7 @@
 package workdir
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io/fs"
@@ -319,4 +320,22 @@ func TestClaimedSampleIsComputedLast(t *testing.T) {
 	if want := []reconstruct.Batch{{Prime: 2}, {Prime: 3}, {Prime: 4}, {Prime: 5}, wanted}; !reflect.DeepEqual(computed, want) {
 		t.Errorf("computed %v", computed)
 	}
+}
+
+// A plan that is accepted must be safe to replay, whatever its checksum vouched for.
+func FuzzPlan(fuzz *testing.F) {
+	var seed bytes.Buffer
+	e := newEncoder(&seed)
+	putPlan(e, powerPlan(3, 0))
+	e.sum()
+	fuzz.Add(seed.Bytes())
+	fuzz.Fuzz(func(t *testing.T, data []byte) {
+		d := &decoder{in: bytes.NewReader(data), left: int64(len(data))}
+		if p := getPlan(d, testKey); d.err == nil {
+			samples, err := plan.NewReplayer(p).Samples(t.Context(), []reconstruct.Batch{{}})
+			if err == nil && len(samples[0].Values) != len(p.Entries) || err != nil && !errors.Is(err, plan.ErrUnlucky) {
+				t.Fatalf("got %v, %v", samples, err)
+			}
+		}
+	})
 }

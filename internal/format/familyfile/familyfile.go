@@ -52,7 +52,7 @@ func choose(names []string, wanted string) (int, error) {
 	case wanted == "" && len(names) == 1:
 		return 0, nil
 	case wanted == "":
-		return 0, fmt.Errorf("there are several families, %s: choose one, as in read_family(path, name=%q)", strings.Join(names, ", "), names[0])
+		return 0, fmt.Errorf("there are several families, %s: choose one, as in read_family(path, name=%q) or ibp verify --family %[2]s", strings.Join(names, ", "), names[0])
 	case place < 0:
 		return 0, fmt.Errorf("there is no family %s, only %s", wanted, strings.Join(names, ", "))
 	case slices.Contains(names[place+1:], wanted):

@@ -74,6 +74,12 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 				t.Errorf("%s, variant %d: got %v, %v", name, i, got, err)
 			}
 		}
+		// Only the checksum is missing.
+		path := filepath.Join(t.TempDir(), name+".gz")
+		os.WriteFile(path, archive.Bytes()[:archive.Len()-5], 0o600)
+		if _, err := Read(t.Context(), path, Target{Function: f}); err == nil || !strings.Contains(err.Error(), "cut short") {
+			t.Errorf("%s, compressed and cut: got the error %v", name, err)
+		}
 	}
 }
 

@@ -105,6 +105,8 @@ func TestFORMRunsOurOutput(t *testing.T) {
 	}
 	folder := t.TempDir()
 	rules := randomRules(rand.New(rand.NewPCG(2, 2)), 12, "d", "m_t", "num")
+	long := product(power(expr.Int(7), 3600), power(sum(power(expr.Int(3), 6400), symbol("d")), -1))
+	rules = append(rules, expr.Rule{Left: at(f, 2, -1), Right: product(long, at(f, 1, 0))})
 	program := "Off statistics;\nSymbols d, [m_t], [num], x;\nCFunctions f, num, den;\n"
 	for i, rule := range rules {
 		value := rule.Right
