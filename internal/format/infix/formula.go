@@ -71,8 +71,10 @@ func Factor[T any](s *Scanner, algebra Algebra[T]) (value T) {
 		negative = negative != (s.Text[s.At] == '-')
 	}
 	if s.Peek() == '(' {
-		s.At++
-		s.Nested(func() { value = Sum(s, algebra) })
+		if s.At++; s.descend() { // Nested, without the cost of a closure
+			value = Sum(s, algebra)
+		}
+		s.depth--
 		s.Expect(")")
 	} else {
 		value = algebra.Atom(s)

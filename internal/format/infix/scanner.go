@@ -185,12 +185,17 @@ func (s *Scanner) List(opening, closing string, item func()) {
 
 // Nested runs read one level deeper, unless that is past the limit.
 func (s *Scanner) Nested(read func()) {
-	if s.depth++; s.depth > limit.Nesting {
-		s.Fail(s.At, "brackets may be nested %d deep at most", limit.Nesting)
-	} else if s.err == nil {
+	if s.descend() {
 		read()
 	}
 	s.depth--
+}
+
+func (s *Scanner) descend() bool {
+	if s.depth++; s.depth > limit.Nesting {
+		s.Fail(s.At, "brackets may be nested %d deep at most", limit.Nesting)
+	}
+	return s.err == nil
 }
 
 // IsDigit reports whether c is one of 0 to 9.

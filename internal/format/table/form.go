@@ -28,7 +28,7 @@ func (r *reader) readFORM() {
 		start := r.At
 		switch strings.ToLower(r.Name()) {
 		case "id", "identify", "fill":
-			left := r.integral().Expr()
+			left := kept(r.integral(r.Name())).Expr()
 			r.Expect("=")
 			r.addRule(start, left, r.sum())
 		case "l", "local":

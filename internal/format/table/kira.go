@@ -39,7 +39,7 @@ func (r *reader) readKira() {
 		start, integral := r.At, r.kiraIntegral()
 		if !isTable && r.AtEnd() {
 			closeGroup()
-			r.Values = append(r.Values, integral.Expr())
+			r.Values = append(r.Values, kept(integral).Expr())
 			continue
 		}
 		if len(group) == 0 {
@@ -48,8 +48,10 @@ func (r *reader) readKira() {
 		}
 		r.Expect("*")
 		enclosed := r.Peek() == '('
-		if len(group) > 0 {
-			integral.Indices = r.shared(integral) // the first is most likely a left side, met only once
+		if len(group) == 0 { // most likely a left side, met only once
+			integral = kept(integral)
+		} else {
+			integral.Indices = r.shared(integral)
 		}
 		group = append(group, expr.Term{Coefficient: r.scalar(), Function: integral.Function, Indices: integral.Indices})
 		if !r.AtEnd() || isTable && !enclosed {
@@ -66,9 +68,9 @@ func (r *reader) readKira() {
 func (r *reader) kiraIntegral() expr.Integral {
 	r.Accept("-")
 	if r.Peek() != '[' {
-		return r.integral()
+		return r.integral(r.Name())
 	}
-	return r.met(r.notation.integral(&r.Scanner, r.notation.Function.Name(), nil))
+	return r.integral(r.notation.Function.Name())
 }
 
 // addKiraGroup solves an equation for its first integral.

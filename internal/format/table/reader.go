@@ -27,6 +27,7 @@ type reader struct {
 	masters  map[string][]int // so that equal integrals share their indices
 	terms    []expr.Term      // room for the sum that is being read
 	key      []byte           // and for a key of masters
+	indices  []int            // and for those of a bare integral
 	polled   int
 	size     int    // of the whole text
 	family   string // the last that was met
@@ -84,10 +85,16 @@ func withRoom[T any](list []T, done, total int) []T {
 	return slices.Grow(list, int(more*float64(len(list))))
 }
 
-// integral reads a bare integral.
-func (r *reader) integral() expr.Integral {
-	head := r.Name()
-	return r.met(r.notation.integral(&r.Scanner, head, make([]int, 0, r.notation.Function.Arity())))
+// integral reads the brackets of a bare integral, whose indices last until the next call.
+func (r *reader) integral(head string) expr.Integral {
+	named := r.notation.integral(&r.Scanner, head, r.indices[:0])
+	r.indices = named.indices
+	return r.met(named)
+}
+
+// kept returns an integral with indices of its own.
+func kept(i expr.Integral) expr.Integral {
+	return expr.Integral{Function: i.Function, Indices: slices.Clone(i.Indices)}
 }
 
 func (r *reader) met(i namedIntegral) expr.Integral {
