@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/family"
+	"ibp/internal/linalg"
 	"ibp/internal/modular"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
@@ -24,7 +25,7 @@ type recipe struct {
 	// u = family.None. Unused multipliers are nil.
 	weights [][]uint64
 	shifts  int  // the number of integrals in it, at generic indices
-	spare   bool // an earlier recipe reduces its lead already
+	spare   bool // an earlier recipe reduces its lead already, or it has none
 }
 
 // A monomial packs its degree and then its variables' ranks in rising order,
@@ -83,6 +84,7 @@ type search struct {
 	ranks      []int
 	pivots     map[monomial]*row
 	recipes    []recipe
+	leadless   []*row // sums of relations that vanish at large d
 }
 
 // findRecipes does the same steps modulo every lucky prime, so that the
@@ -99,7 +101,22 @@ func findRecipes(ctx context.Context, r *residues, s sector.Set, order []int) ([
 		return c.recipes, nil // the triangle rule, which reduces everything
 	}
 	err := c.eliminate(ctx, 1, c.variables)
-	return c.recipes, err
+	return append(c.recipes, c.leadlessRecipes()...), err
+}
+
+// leadlessRecipes completes the recipes to a span of the relations. These reduce
+// nothing as rules, but elimination needs them, as on a light-like leg between equal masses.
+func (c *search) leadlessRecipes() (recipes []recipe) {
+	span := linalg.Span[uint64]{Field: c.field}
+	for _, r := range c.leadless {
+		r.inverse = 1
+		weights := c.weights(r)
+		if w := weights[0]; span.Add(w) {
+			weights[0] = linalg.Scale(c.field, c.field.Inv(w[slices.IndexFunc(w, func(x uint64) bool { return x != 0 })]), w)
+			recipes = append(recipes, recipe{weights: weights, shifts: c.countShifts(r), spare: true})
+		}
+	}
+	return recipes
 }
 
 func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) error {
@@ -108,6 +125,8 @@ func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) e
 		if len(r.polynomial) > 0 {
 			r.inverse = c.field.Neg(c.field.Inv(r.polynomial[0].value))
 			c.pivots[r.polynomial[0].key], leads = r, append(leads, r.polynomial[0].key)
+		} else if degree == 0 {
+			c.leadless = append(c.leadless, r)
 		}
 	}
 	// Linear results wait, so that the shortest of them become the rules.
