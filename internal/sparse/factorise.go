@@ -30,7 +30,7 @@ func (s *Solver) factorise(ctx context.Context, unknowns []uint32) ([]step, erro
 			}
 		}
 	}
-	steps, err := choosePivots(ctx, s.tape, rows)
+	steps, err := s.choosePivots(ctx, rows)
 	if err != nil {
 		return nil, err
 	}
@@ -62,4 +62,35 @@ func (s *Solver) factorise(ctx context.Context, unknowns []uint32) ([]step, erro
 		}
 	}
 	return steps, nil
+}
+
+// choosePivots eliminates at the builder's point. It returns the steps with
+// their patterns but without values.
+func (s *Solver) choosePivots(ctx context.Context, rows [][]Entry) ([]step, error) {
+	field, numbers := s.tape.Field(), make([][]Cell, len(rows))
+	position := make([]int, len(rows)) // of a column in the row at hand, counted from 1
+	for i, row := range rows {
+		cells := make([]Cell, 0, len(row))
+		for _, e := range row {
+			if position[e.Column] == 0 {
+				cells = append(cells, Cell{Column: e.Column})
+				position[e.Column] = len(cells)
+			}
+			c := &cells[position[e.Column]-1]
+			c.Value = field.Add(c.Value, s.tape.Value(e.Value))
+		}
+		for _, c := range cells {
+			position[c.Column] = 0
+		}
+		numbers[i] = cells
+	}
+	steps := make([]step, 0, len(rows))
+	err := eliminate(ctx, field, numbers, len(rows), func(next step, rest []Cell) {
+		next.upper = make([]Entry, len(rest))
+		for k, c := range rest {
+			next.upper[k].Column = c.Column
+		}
+		steps = append(steps, next)
+	})
+	return steps, err
 }

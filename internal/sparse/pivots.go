@@ -1,163 +1,169 @@
 package sparse
 
 import (
-	"container/heap"
 	"context"
 	"slices"
 
 	"ibp/internal/modular"
-	"ibp/internal/tape"
 )
 
-type cell struct {
-	column uint32
-	value  uint64
+// Cell is a term of a row of numbers.
+type Cell struct {
+	Column uint32
+	Value  uint64
 }
 
-// elimination is a trial run at the builder's point that finds an order of
-// pivots with little fill, by Markowitz's rule on the diagonal.
+// elimination is Gaussian elimination modulo a prime in an order with little
+// fill, by Markowitz's rule on the diagonal. Columns beyond the number of rows
+// are parameters, which it only carries along.
 type elimination struct {
 	field    modular.Field
-	rows     [][]cell
-	lower    [][]Entry
+	rows     [][]Cell
+	lower    [][]Entry // the steps that were added to each row
 	done     []bool
 	holders  [][]uint32 // the rows that hold, or held, each column
 	heights  []int      // the number of open rows among them
 	diagonal []uint32   // the column that each row tries first
 	owner    []uint32   // its inverse
-	position []int      // scratch: a column's place in a row, counted from 1
-	queue    candidates
+	queue    tournament
+
+	// The pivot row, spread out by column, and the last row that had each of its columns.
+	spread []uint64
+	seenIn []uint32
 }
 
-// choosePivots returns the steps with their patterns but without values.
-func choosePivots(ctx context.Context, b *tape.Builder, rows [][]Entry) ([]step, error) {
+// eliminate takes the rows over, which must hold no column twice. For each step it
+// calls visit with the rest of the pivot's row, scaled so that the pivot is -1.
+func eliminate(ctx context.Context, field modular.Field, rows [][]Cell, columns int, visit func(step, []Cell)) error {
 	n := len(rows)
 	e := &elimination{
-		field: b.Field(), rows: make([][]cell, n), lower: make([][]Entry, n), done: make([]bool, n),
-		holders: make([][]uint32, n), heights: make([]int, n), position: make([]int, n),
+		field: field, rows: rows, lower: make([][]Entry, n), done: make([]bool, n),
+		holders: make([][]uint32, n), heights: make([]int, n), diagonal: make([]uint32, n),
+		queue: newTournament(n), spread: make([]uint64, columns), seenIn: make([]uint32, columns),
 	}
-	for i, row := range rows {
-		cells := make([]cell, len(row))
-		for k, entry := range row {
-			cells[k] = cell{entry.Column, b.Value(entry.Value)}
+	for i := range uint32(n) {
+		e.diagonal[i] = i
+		for _, c := range rows[i] {
+			e.hold(i, c.Column)
 		}
-		e.add(uint32(i), 1, cells)
-		e.diagonal, e.owner = append(e.diagonal, uint32(i)), append(e.owner, uint32(i))
 	}
+	e.owner = slices.Clone(e.diagonal)
 	for i := range uint32(n) {
 		e.offer(i)
 	}
-	steps := make([]step, 0, n)
-	for len(steps) < n {
+	for number := range uint32(n) {
 		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+			return context.Cause(ctx)
 		}
-		best := heap.Pop(&e.queue).(candidate)
-		if e.done[best.row] || best.cost != e.cost(best.row) {
-			continue
-		}
-		next, regular := e.pivot(best.row, uint32(len(steps)))
+		row := e.queue.best()
+		column, regular := e.chooseColumn(row)
 		if !regular {
-			return nil, ErrSingular
+			return ErrSingular
 		}
-		steps = append(steps, next)
+		visit(step{row: row, column: column, lower: e.lower[row]}, e.pivot(row, column, number))
 	}
-	return steps, nil
+	return nil
 }
 
-func (e *elimination) cost(row uint32) int {
-	return (len(e.rows[row]) - 1) * max(e.heights[e.diagonal[row]]-1, 1)
+func (e *elimination) isUnknown(column uint32) bool { return int(column) < len(e.rows) }
+
+func (e *elimination) hold(row, column uint32) {
+	if e.isUnknown(column) {
+		e.holders[column] = append(e.holders[column], row)
+		e.heights[column]++
+	}
 }
 
-// offer queues a row at its present cost; older offers go stale.
+// offer queues a row at its present cost.
 func (e *elimination) offer(row uint32) {
 	if !e.done[row] {
-		heap.Push(&e.queue, candidate{e.cost(row), row})
+		e.queue.set(row, uint64(max(len(e.rows[row])-1, 0)*max(e.heights[e.diagonal[row]]-1, 1)))
 	}
 }
 
-// add adds a multiple of cells to a row.
-func (e *elimination) add(row uint32, multiple uint64, cells []cell) {
-	sum := e.rows[row]
-	for k, c := range sum {
-		e.position[c.column] = k + 1
-	}
-	for _, c := range cells {
-		if e.position[c.column] == 0 {
-			sum = append(sum, cell{column: c.column})
-			e.position[c.column] = len(sum)
-			e.holders[c.column] = append(e.holders[c.column], row)
-			e.heights[c.column]++
+// chooseColumn takes a row's diagonal, or else its emptiest column.
+func (e *elimination) chooseColumn(row uint32) (column uint32, found bool) {
+	for _, c := range e.rows[row] {
+		if c.Value == 0 || !e.isUnknown(c.Column) {
+			continue
 		}
-		value := &sum[e.position[c.column]-1].value
-		*value = e.field.Add(*value, e.field.Mul(multiple, c.value))
+		if c.Column == e.diagonal[row] {
+			return c.Column, true
+		}
+		if !found || e.heights[c.Column] < e.heights[column] {
+			column, found = c.Column, true
+		}
 	}
-	for _, c := range sum {
-		e.position[c.column] = 0
-	}
-	e.rows[row] = sum
+	return column, found
 }
 
 // remove takes a column out of a row and returns its value.
 func (e *elimination) remove(row, column uint32) uint64 {
 	cells := e.rows[row]
-	k := slices.IndexFunc(cells, func(c cell) bool { return c.column == column })
-	value := cells[k].value
+	k := 0
+	for cells[k].Column != column {
+		k++
+	}
+	value := cells[k].Value
 	cells[k] = cells[len(cells)-1]
 	e.rows[row] = cells[:len(cells)-1]
 	return value
 }
 
-// pivot eliminates with a row: on its diagonal, or else in its emptiest column.
-func (e *elimination) pivot(row, number uint32) (step, bool) {
-	column, found := uint32(0), false
-	for _, c := range e.rows[row] {
-		if c.value != 0 && (!found || c.column == e.diagonal[row] || column != e.diagonal[row] && e.heights[c.column] < e.heights[column]) {
-			column, found = c.column, true
-		}
-	}
-	if !found {
-		return step{}, false
-	}
+// pivot eliminates a column from the open rows, and returns the rest of the pivot's row.
+func (e *elimination) pivot(row, column, number uint32) []Cell {
 	displaced := e.owner[column]
 	e.diagonal[displaced], e.owner[e.diagonal[row]] = e.diagonal[row], displaced
 	e.done[row] = true
+	e.queue.withdraw(row)
 
 	scale := e.field.Neg(e.field.Inv(e.remove(row, column)))
+	rest := e.rows[row]
+	for k, c := range rest {
+		rest[k].Value = e.field.Mul(scale, c.Value)
+		e.spread[c.Column], e.seenIn[c.Column] = rest[k].Value|inPivotRow, row
+	}
 	for _, other := range e.holders[column] {
 		if !e.done[other] {
-			e.add(other, e.field.Mul(scale, e.remove(other, column)), e.rows[row])
+			e.add(other, e.remove(other, column), rest)
 			e.lower[other] = append(e.lower[other], Entry{Column: number})
 		}
 	}
-	next := step{row: row, column: column, lower: e.lower[row], upper: make([]Entry, len(e.rows[row]))}
-	for k, c := range e.rows[row] {
-		next.upper[k].Column = c.column
-		e.heights[c.column]--
-		e.offer(e.owner[c.column])
+	for _, c := range rest {
+		if e.spread[c.Column] = 0; e.isUnknown(c.Column) {
+			e.heights[c.Column]--
+			e.offer(e.owner[c.Column])
+		}
 	}
 	for _, other := range e.holders[column] {
 		e.offer(other)
 	}
 	e.offer(displaced)
 	e.rows[row], e.holders[column] = nil, nil
-	return next, true
+	return rest
 }
 
-type candidate struct {
-	cost int
-	row  uint32
-}
+// inPivotRow marks a spread value, which may be zero.
+const inPivotRow = 1 << 63
 
-// candidates is a heap with the cheapest on top.
-type candidates []candidate
-
-func (h candidates) Len() int           { return len(h) }
-func (h candidates) Less(i, j int) bool { return h[i].cost < h[j].cost }
-func (h candidates) Swap(i, j int)      { h[i], h[j] = h[j], h[i] }
-func (h *candidates) Push(x any)        { *h = append(*h, x.(candidate)) }
-func (h *candidates) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+// add adds a multiple of the spread pivot row to a row.
+func (e *elimination) add(row uint32, multiple uint64, pivotRow []Cell) {
+	sum, shared := e.rows[row], 0
+	for k, c := range sum {
+		if value := e.spread[c.Column]; value != 0 {
+			sum[k].Value = e.field.Add(c.Value, e.field.Mul(multiple, value&^inPivotRow))
+			e.seenIn[c.Column] = row
+			shared++
+		}
+	}
+	if shared == len(pivotRow) {
+		return
+	}
+	for _, c := range pivotRow {
+		if e.seenIn[c.Column] != row {
+			sum = append(sum, Cell{c.Column, e.field.Mul(multiple, c.Value)})
+			e.hold(row, c.Column)
+		}
+	}
+	e.rows[row] = sum
 }

@@ -67,3 +67,36 @@ func TestSolverAgainstTheDenseInverse(t *testing.T) {
 		t.Errorf("only %d entries were compared", solved)
 	}
 }
+
+func TestEliminateSatisfiesItsRows(t *testing.T) {
+	field, random := modular.Prime(0), rand.New(rand.NewPCG(6, 6))
+	solved := 0
+	for range 300 {
+		n, parameters := 1+random.IntN(20), 1+random.IntN(3)
+		rows, dense := make([][]Cell, n), linalg.Zeros(field, n, n+parameters)
+		for i := range rows {
+			for _, column := range random.Perm(n + parameters)[:min(n+parameters, 2+random.IntN(5))] {
+				dense[i][column] = random.Uint64N(9)
+				rows[i] = append(rows[i], Cell{uint32(column), dense[i][column]})
+			}
+		}
+		values, err := Eliminate(t.Context(), field, rows, n+parameters)
+		if _, regular := linalg.Inverse(field, linalg.Transpose(linalg.Transpose(dense)[:n])); errors.Is(err, ErrSingular) == regular {
+			t.Fatalf("%v: error %v", dense, err)
+		}
+		for _, row := range dense[:len(values)] {
+			rest := slices.Clone(row[n:])
+			for unknown, value := range values {
+				for _, c := range value {
+					rest[int(c.Column)-n] = field.Add(rest[int(c.Column)-n], field.Mul(row[unknown], c.Value))
+				}
+			}
+			if solved++; slices.Max(rest) != 0 {
+				t.Fatalf("%v: the row %v is not satisfied", dense, row)
+			}
+		}
+	}
+	if solved < 500 {
+		t.Errorf("only %d rows were checked", solved)
+	}
+}

@@ -2,9 +2,11 @@ package byrules
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"ibp/internal/reduce/plan"
+	"ibp/internal/sparse"
 )
 
 // cutValues solves a block's equations on its cut, at one random d modulo a
@@ -16,13 +18,22 @@ type cutValues struct {
 	coefficients []uint64
 	sums         []uint64 // scratch, by point
 	steps        int
+
+	// Tarjan's algorithm finds the integrals whose equations lead back to each other.
+	pending []pendingEquation
+	reach   []uint32 // by point: the first pending equation that its own leads to
+}
+
+type pendingEquation struct {
+	id    uint32
+	terms []term[uint32]
 }
 
 type cutState uint8
 
 const (
 	unsettled cutState = iota // not looked at, or open
-	settling                  // its equation is being solved further up the stack
+	settling                  // its equation is pending
 	settled
 )
 
@@ -36,6 +47,7 @@ func (c *cutValues) terms(equation []entry) []term[uint32] {
 		c.states = append(c.states, make([]cutState, missing)...)
 		c.values = append(c.values, make([][]term[uint32], missing)...)
 		c.sums = append(c.sums, make([]uint64, missing)...)
+		c.reach = append(c.reach, make([]uint32, missing)...)
 	}
 	var terms []term[uint32]
 	for _, e := range equation {
@@ -46,13 +58,18 @@ func (c *cutValues) terms(equation []entry) []term[uint32] {
 	return terms
 }
 
-// reduce rewrites a sum through the integrals that are open or settling.
+// reduce rewrites a sum through the open integrals.
 func (c *cutValues) reduce(ctx context.Context, terms []term[uint32]) ([]term[uint32], error) {
 	for _, t := range terms {
 		if err := c.update(ctx, t.key); err != nil {
 			return nil, err
 		}
 	}
+	return c.substitute(terms), nil
+}
+
+// substitute replaces the settled integrals of a sum by their values.
+func (c *cutValues) substitute(terms []term[uint32]) []term[uint32] {
 	f := c.block.engine.field
 	var touched []uint32
 	add := func(id uint32, value uint64) {
@@ -75,11 +92,10 @@ func (c *cutValues) reduce(ctx context.Context, terms []term[uint32]) ([]term[ui
 			sum, c.sums[id] = append(sum, term[uint32]{id, c.sums[id]}), 0
 		}
 	}
-	return sum, nil
+	return sum
 }
 
 // update settles an integral if it can, and takes settled ones out of its value.
-// This is Gaussian elimination in the order of a depth-first search.
 func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
 	b := c.block
 	if c.steps++; c.steps%1024 == 0 && ctx.Err() != nil {
@@ -98,12 +114,55 @@ func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
 	if c.states[id] != unsettled || b.nodes[id].kind == open {
 		return nil
 	}
-	c.states[id] = settling
-	sum, err := c.reduce(ctx, c.terms(b.equation(id)))
-	if err != nil {
-		return err
+	first, terms := uint32(len(c.pending)), c.terms(b.equation(id))
+	c.states[id], c.reach[id], c.pending = settling, first, append(c.pending, pendingEquation{id, terms})
+	for _, t := range terms {
+		if err := c.update(ctx, t.key); err != nil {
+			return err
+		}
+		if c.states[t.key] == settling {
+			c.reach[id] = min(c.reach[id], c.reach[t.key])
+		}
 	}
-	return c.settle(id, sum)
+	if c.reach[id] < first {
+		return nil
+	}
+	cycle := c.pending[first:]
+	c.pending = c.pending[:first]
+	if len(cycle) == 1 {
+		return c.settle(id, c.substitute(terms))
+	}
+	return c.settleTogether(ctx, cycle)
+}
+
+// settleTogether solves equations that lead back to each other.
+func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation) error {
+	columns, ids := make(map[uint32]uint32, len(cycle)), make([]uint32, len(cycle))
+	for i, e := range cycle {
+		columns[e.id], ids[i] = uint32(i), e.id
+	}
+	rows := make([][]sparse.Cell, len(cycle))
+	for i, e := range cycle {
+		sum := c.substitute(e.terms)
+		rows[i] = make([]sparse.Cell, len(sum))
+		for k, t := range sum {
+			if _, known := columns[t.key]; !known {
+				columns[t.key], ids = uint32(len(ids)), append(ids, t.key)
+			}
+			rows[i][k] = sparse.Cell{Column: columns[t.key], Value: t.value}
+		}
+	}
+	values, err := sparse.Eliminate(ctx, c.block.engine.field, rows, len(ids))
+	if errors.Is(err, sparse.ErrSingular) {
+		return plan.ErrUnlucky
+	}
+	for i, value := range values {
+		c.values[ids[i]], c.states[ids[i]] = make([]term[uint32], len(value)), settled
+		for k, cell := range value {
+			c.values[ids[i]][k] = term[uint32]{ids[cell.Column], cell.Value}
+		}
+	}
+	return err
 }
 
 // settle solves a reduced sum for one of its integrals. Rules always allow

@@ -1,0 +1,127 @@
+package reduce
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"strings"
+	"testing"
+
+	"ibp/internal/family"
+	"ibp/internal/family/familytest"
+	"ibp/internal/job"
+	"ibp/internal/reconstruct"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/roots"
+	"ibp/internal/upoly"
+)
+
+// product returns (d - roots[0]) (d - roots[1]) ... / divisor.
+func product(divisor int64, roots ...int64) reconstruct.Function {
+	num := upoly.Poly{big.NewRat(1, divisor)}
+	for _, root := range roots {
+		num = num.Mul(upoly.Poly{big.NewRat(-root, 1), big.NewRat(1, 1)})
+	}
+	return reconstruct.Function{Num: num, Den: upoly.Poly{big.NewRat(1, 1)}}
+}
+
+func TestClosedForms(t *testing.T) {
+	tadpole := familytest.FromMomenta("tadpole", nil, []int64{1, 3})
+	// With p^2 = 0 between equal masses, the bubble of lines 1 and 2 is a dotted tadpole.
+	gram := [][]*big.Rat{{new(big.Rat), big.NewRat(5, 2)}, {big.NewRat(5, 2), big.NewRat(3, 1)}}
+	lightLike := familytest.FromMomenta("triangle", gram, []int64{1, 0, 0, 1}, []int64{1, 1, 0, 1}, []int64{1, 0, 1, 1})
+	for _, c := range []struct {
+		family  *family.Family
+		indices []int
+		want    Term
+	}{
+		{tadpole, []int{4}, Term{[]int{1}, product(6*6*6*6, 2, 4, 6)}},
+		{lightLike, []int{1, 1, 0}, Term{[]int{1, 0, 0}, product(2, 2)}},
+		{lightLike, []int{2, 1, 0}, Term{[]int{1, 0, 0}, product(8, 2, 4)}},
+		// The numerator averages to D + q^2 - p.q, since k is -p/2 on average.
+		{lightLike, []int{1, 1, -1}, Term{[]int{1, 0, 0}, product(4, -2)}},
+	} {
+		for _, method := range []Method{Rules, Laporta} {
+			got := mustReduce(t, New(c.family), integrals([][]int{c.indices}), Options{Method: method})
+			compare(t, c.family.Name+" by "+string(method), got, [][]Term{{c.want}})
+		}
+	}
+}
+
+func TestThreeMethodsAgree(t *testing.T) {
+	k33 := familytest.Moebius(4)
+	for _, c := range []struct {
+		family  *family.Family
+		indices []int
+		cut     []int
+	}{
+		{familytest.Banana(1, 2, 5), []int{2, 1, 2}, nil},
+		{familytest.Tetrahedron(1), []int{1, 2, 1, 1, 1, 1}, nil},
+		{familytest.Tetrahedron(1, 1, 1, 1, 1, 1), []int{2, 1, 1, 1, 1, 0}, nil},
+		{k33, []int{1, 2, 1, 1, 2, 1, 1, 1, 1, -1}, k33.Lines},
+	} {
+		targets := integrals([][]int{c.indices})
+		want := mustReduce(t, New(c.family), targets, Options{Method: Series, Cut: c.cut})
+		if len(want[0]) == 0 {
+			t.Errorf("%s%v is zero", c.family.Name, c.indices)
+		}
+		for _, method := range []Method{Rules, Laporta} {
+			compare(t, c.family.Name+" by "+string(method), mustReduce(t, New(c.family), targets, Options{Method: method, Cut: c.cut}), want)
+		}
+	}
+}
+
+func TestTheBananaHasMoreRootsThanMasters(t *testing.T) {
+	f := familytest.Banana(1, 1, 1, 1, 1)
+	count, _, err := roots.Count(t.Context(), f, f.Lines)
+	plain, minimal := mustMasters(t, New(f), Options{Cut: f.Lines, NoSymmetries: true}), mustMasters(t, New(f), Options{Cut: f.Lines})
+	if err != nil || count != 11 || len(plain) != 11 || len(minimal) != 2 {
+		t.Errorf("%d roots (%v), %d plain masters and %d with symmetries; want 11, 11 and 2", count, err, len(plain), len(minimal))
+	}
+}
+
+func TestRefusalsNameTheirCause(t *testing.T) {
+	sunset, banana := familytest.Banana(1, 1, 1), familytest.Banana(1, 1, 1, 1)
+	for _, c := range []struct {
+		family  *family.Family
+		indices []int
+		options Options
+		want    string
+	}{
+		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 1, 0}, {0, 1, 1}}}, "dependent: banana(0,1,1) is a combination"},
+		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 0, 0}}}, "dependent: banana(1,0,0) reduces to zero"},
+		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 1, 0}}}, "too small: the result needs banana(1,1,1)"},
+		{sunset, []int{2, 1, 1}, Options{Method: "guess"}, `no method "guess"`},
+		{sunset, []int{200, 1, 1}, Options{}, "limited to 120"},
+		{banana, []int{1, 1, 1, 1, 0, 0}, Options{Cut: []int{4}}, "the cut names 5, which is no line"},
+		{banana, []int{1, 1, 1, 1, 0, 1}, Options{}, "positive index on D6"},
+	} {
+		_, err := New(c.family).Reduce(t.Context(), integrals([][]int{c.indices}), c.options)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%v with %+v: got the error %v, want %q", c.indices, c.options, err, c.want)
+		}
+	}
+}
+
+func TestAReducerSurvivesAnInterruptionAtAnyStep(t *testing.T) {
+	f, targets := familytest.Tetrahedron(1, 1, 0, 1), []plan.Target{plan.Integral([]int{2, 1, 2, 1, 1, 2})}
+	want, stop := mustReduce(t, New(f), targets, Options{}), errors.New("stop")
+	for steps := 1; ; steps += 1 + steps/4 {
+		ctx, cancel := context.WithCancelCause(t.Context())
+		left := steps
+		ctx = job.With(ctx, job.Settings{Threads: 1, Report: func(job.Progress) {
+			if left--; left == 0 {
+				cancel(stop)
+			}
+		}})
+		r := New(f)
+		_, err := r.Reduce(ctx, targets, Options{})
+		cancel(nil)
+		if err == nil && steps > 10 {
+			return
+		} else if !errors.Is(err, stop) {
+			t.Fatalf("after %d steps: %v", steps, err)
+		}
+		compare(t, "after an interruption", mustReduce(t, r, targets, Options{}), want)
+	}
+}

@@ -1,0 +1,44 @@
+package sparse
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/modular"
+)
+
+// Eliminate solves rows of numbers that sum to zero for as many of their first
+// columns, in terms of the later ones. It takes the rows over, which must hold
+// no column twice, and records nothing.
+func Eliminate(ctx context.Context, field modular.Field, rows [][]Cell, columns int) ([][]Cell, error) {
+	n := uint32(len(rows))
+	values, order := make([][]Cell, n), make([]uint32, 0, n)
+	err := eliminate(ctx, field, rows, columns, func(next step, rest []Cell) {
+		values[next.column], order = rest, append(order, next.column)
+	})
+	if err != nil {
+		return nil, err
+	}
+	sums := make([]uint64, columns-len(rows))
+	for _, unknown := range slices.Backward(order) {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		for _, c := range values[unknown] {
+			if c.Column >= n {
+				sums[c.Column-n] = field.Add(sums[c.Column-n], c.Value)
+				continue
+			}
+			for _, v := range values[c.Column] {
+				sums[v.Column-n] = field.Add(sums[v.Column-n], field.Mul(c.Value, v.Value))
+			}
+		}
+		values[unknown] = values[unknown][:0]
+		for k, sum := range sums {
+			if sum != 0 {
+				values[unknown], sums[k] = append(values[unknown], Cell{n + uint32(k), sum}), 0
+			}
+		}
+	}
+	return values, nil
+}
