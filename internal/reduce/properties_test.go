@@ -122,8 +122,9 @@ func TestRawIdentitiesVanishOnTheTopCutAtSixAndSevenLoops(t *testing.T) {
 			random := rand.New(rand.NewPCG(uint64(seed), 3))
 			f, _ := familytest.Reroute(ladder, random)
 			r, o, relations := New(f), Options{Cut: f.Lines}, lattice.Relations(f)
-			indices := randomIntegral(f, random, 0, 1)
-			for range 4 + seed%2 {
+			indices := randomIntegral(f, random, 0, 0)
+			indices[slices.Index(indices, 0)] -= seed % 2
+			for range 5 {
 				indices[f.Lines[random.IntN(len(f.Lines))]]++
 			}
 			sum := identity(relations[random.IntN(len(relations))], indices)

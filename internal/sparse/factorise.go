@@ -85,12 +85,13 @@ func (s *Solver) choosePivots(ctx context.Context, rows [][]Entry) ([]step, erro
 		numbers[i] = cells
 	}
 	steps := make([]step, 0, len(rows))
-	err := eliminate(ctx, field, numbers, len(rows), func(next step, rest []Cell) {
+	err := eliminate(field, numbers, len(rows), func(next step, rest []Cell) error {
 		next.upper = make([]Entry, len(rest))
 		for k, c := range rest {
 			next.upper[k].Column = c.Column
 		}
 		steps = append(steps, next)
+		return context.Cause(ctx)
 	})
 	return steps, err
 }

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"context"
 	"slices"
 
 	"ibp/internal/modular"
@@ -9,20 +8,26 @@ import (
 
 // Eliminate solves rows of numbers that sum to zero for as many of their first
 // columns, in terms of the later ones. It takes the rows over, which must hold
-// no column twice, and records nothing.
-func Eliminate(ctx context.Context, field modular.Field, rows [][]Cell, columns int) ([][]Cell, error) {
+// no column twice, and records nothing. It tells spend of its multiplications as it
+// goes, and stops at an error.
+func Eliminate(field modular.Field, rows [][]Cell, columns int, spend func(work int) error) ([][]Cell, error) {
 	n := uint32(len(rows))
 	values, order := make([][]Cell, n), make([]uint32, 0, n)
-	err := eliminate(ctx, field, rows, columns, func(next step, rest []Cell) {
+	err := eliminate(field, rows, columns, func(next step, rest []Cell) error {
 		values[next.column], order = rest, append(order, next.column)
+		work := 0
+		for _, earlier := range next.lower {
+			work += len(values[order[earlier.Column]])
+		}
+		return spend(work)
 	})
 	if err != nil {
 		return nil, err
 	}
 	sums := make([]uint64, columns-len(rows))
 	for _, unknown := range slices.Backward(order) {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		if err := spend(len(values[unknown])); err != nil {
+			return nil, err
 		}
 		for _, c := range values[unknown] {
 			if c.Column >= n {

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"context"
 	"slices"
 
 	"ibp/internal/modular"
@@ -33,8 +32,9 @@ type elimination struct {
 }
 
 // eliminate takes the rows over, which must hold no column twice. For each step it
-// calls visit with the rest of the pivot's row, scaled so that the pivot is -1.
-func eliminate(ctx context.Context, field modular.Field, rows [][]Cell, columns int, visit func(step, []Cell)) error {
+// calls visit with the rest of the pivot's row, scaled so that the pivot is -1,
+// and it stops at an error.
+func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(step, []Cell) error) error {
 	n := len(rows)
 	e := &elimination{
 		field: field, rows: rows, lower: make([][]Entry, n), done: make([]bool, n),
@@ -52,15 +52,14 @@ func eliminate(ctx context.Context, field modular.Field, rows [][]Cell, columns 
 		e.offer(i)
 	}
 	for number := range uint32(n) {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
 		row := e.queue.best()
 		column, regular := e.chooseColumn(row)
 		if !regular {
 			return ErrSingular
 		}
-		visit(step{row: row, column: column, lower: e.lower[row]}, e.pivot(row, column, number))
+		if err := visit(step{row: row, column: column, lower: e.lower[row]}, e.pivot(row, column, number)); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -80,7 +80,7 @@ func TestEliminateSatisfiesItsRows(t *testing.T) {
 				rows[i] = append(rows[i], Cell{uint32(column), dense[i][column]})
 			}
 		}
-		values, err := Eliminate(t.Context(), field, rows, n+parameters)
+		values, err := Eliminate(field, rows, n+parameters, func(int) error { return nil })
 		if _, regular := linalg.Inverse(field, linalg.Transpose(linalg.Transpose(dense)[:n])); errors.Is(err, ErrSingular) == regular {
 			t.Fatalf("%v: error %v", dense, err)
 		}

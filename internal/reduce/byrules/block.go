@@ -25,6 +25,7 @@ type block struct {
 	rules    *ruleSet         // found when first needed
 	residual *residual        // likewise
 	mapping  *lattice.Mapping // onto the representative; nil for that
+	budget   int              // the work that is left before another order is tried; 0 for no bound
 	mapped   float64          // the terms that numerators have spread into
 
 	routes  map[sector.Set]*route
@@ -134,7 +135,7 @@ func (b *block) visit(ctx context.Context, id uint32) error {
 		return nil
 	}
 	b.solve(id, start)
-	return nil
+	return b.spend(workPerTerm * (len(b.entries) - start))
 }
 
 // solve makes the entries from start on the equation of an integral.

@@ -1,6 +1,7 @@
 package byrules
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -152,7 +153,9 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 			rows[i][k] = sparse.Cell{Column: columns[t.key], Value: t.value}
 		}
 	}
-	values, err := sparse.Eliminate(ctx, c.block.engine.field, rows, len(ids))
+	values, err := sparse.Eliminate(c.block.engine.field, rows, len(ids), func(work int) error {
+		return cmp.Or(context.Cause(ctx), c.block.spend(work))
+	})
 	if errors.Is(err, sparse.ErrSingular) {
 		return plan.ErrUnlucky
 	}

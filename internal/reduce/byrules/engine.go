@@ -8,6 +8,7 @@ package byrules
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -34,6 +35,9 @@ type Engine struct {
 	field modular.Field
 	d     uint64
 
+	firstBudget float64 // see budget.go
+	restarts    int
+
 	modulo   sync.Map // *residues by the number of the prime
 	routes   sync.Map // *route by sector
 	blocks   []*block
@@ -45,7 +49,7 @@ func New(f *family.Family, sectors *sector.Table, prime int) *Engine {
 	field := modular.Prime(prime)
 	return &Engine{
 		family: f, size: f.Size(), relations: lattice.Relations(f), sectors: sectors,
-		prime: prime, field: field, d: field.Point(1 << 60), bySector: map[sector.Set]*block{},
+		prime: prime, field: field, d: field.Point(1 << 60), firstBudget: firstBudget, bySector: map[sector.Set]*block{},
 	}
 }
 
@@ -94,6 +98,16 @@ func (e *Engine) Masters(ctx context.Context, classes []*sector.Class) ([][][]in
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
 func (e *Engine) Plan(ctx context.Context, targets []plan.Target) (*plan.Plan, error) {
+	for {
+		p, err := e.plan(ctx, targets)
+		if !errors.Is(err, errOverBudget) {
+			return p, err
+		}
+		e.restarts, e.blocks, e.bySector = e.restarts+1, nil, map[sector.Set]*block{}
+	}
+}
+
+func (e *Engine) plan(ctx context.Context, targets []plan.Target) (*plan.Plan, error) {
 	// The targets enter as the foreign integrals of a block without a sector.
 	entrance := e.newBlock(0)
 	var ids []uint32

@@ -40,6 +40,10 @@ func (b *block) expand(ctx context.Context) error {
 		}
 	}
 	b.inbox = nil
+	if err := b.setBudget(ctx); err != nil {
+		return err
+	}
+	defer func() { b.budget = 0 }()
 	left, err := b.mark(ctx, stack, wanted)
 	if err != nil || len(left) == 0 {
 		return err

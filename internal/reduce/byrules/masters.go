@@ -101,6 +101,7 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 			return nil, 0, err
 		}
 		if !slices.ContainsFunc(left, func(id uint32) bool { return b.degree(id) == top }) && top > 0 && (len(left) >= count || top > count) {
+			r.certain = dimension <= 0 && len(left) == count
 			return left, top, nil
 		}
 	}

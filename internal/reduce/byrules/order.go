@@ -1,9 +1,11 @@
 package byrules
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
+	"ibp/internal/modular"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
@@ -18,14 +20,31 @@ const (
 	probeDots  = 3
 )
 
-// bestRules returns the rules of a sector in a good order of its variables.
-func (e *Engine) bestRules(ctx context.Context, s sector.Set) (*ruleSet, error) {
-	// Numerators rank highest, so what stays unreduced has dots only.
+// orderMatters holds for a large sector on its own cut. Where subsectors count,
+// what spills into them outweighs the spread.
+func (e *Engine) orderMatters(s sector.Set) bool {
+	return s.Count() >= manyLines && !slices.ContainsFunc(s.Lines(), func(a int) bool { return e.route(s&^(1<<a)) != nil })
+}
+
+// order lists the variables, lowest first. Numerators rank highest, so what stays
+// unreduced has dots only.
+func (e *Engine) order(s sector.Set) []int {
 	order := slices.Concat((lattice.AllLines(e.size) &^ s).Lines(), s.Lines())
 	slices.Reverse(order)
+	if e.restarts > 0 && e.orderMatters(s) {
+		key := func(a int) uint64 { return modular.Mix(uint64(e.restarts)<<8 | uint64(a)) }
+		for _, kind := range [][]int{order[:s.Count()], order[s.Count():]} {
+			slices.SortFunc(kind, func(a, b int) int { return cmp.Compare(key(a), key(b)) })
+		}
+	}
+	return order
+}
+
+// bestRules returns the rules of a sector in a good order of its variables.
+func (e *Engine) bestRules(ctx context.Context, s sector.Set) (*ruleSet, error) {
+	order := e.order(s)
 	best, err := newRuleSet(ctx, e, s, order)
-	// Where subsectors count, what spills into them outweighs the spread.
-	if err != nil || s.Count() < manyLines || slices.ContainsFunc(s.Lines(), func(a int) bool { return e.route(s&^(1<<a)) != nil }) {
+	if err != nil || !e.orderMatters(s) {
 		return best, err
 	}
 	least, err := best.tune(ctx)

@@ -20,6 +20,7 @@ type residual struct {
 
 	eliminated map[uint32]bool // the integrals without a rule that have an equation
 	masters    [][]int
+	certain    bool // the roots prove that no relation among them is missing
 
 	tried     map[trial]bool
 	useful    []trial // those that sweeps have found
