@@ -38,7 +38,7 @@ func TestARestartInAnotherOrderChangesNoResult(t *testing.T) {
 		return values, e.restarts
 	}
 	want, _ := solve(firstBudget)
-	got, restarts := solve(10000)
+	got, restarts := solve(300)
 	if restarts == 0 || len(want) != 2 || fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("after %d restarts: %v instead of %v", restarts, got, want)
 	}
