@@ -22,7 +22,8 @@ func (f Field) EvalFraction(r Fraction, x uint64) (uint64, bool) {
 
 // Approximant returns the fraction of least total degree that equals a modulo m.
 // Its surplus is the number of conditions that it meets beyond those that fix
-// it; the fraction means nothing unless that is positive.
+// it; the fraction means nothing unless that is positive. It is negative if a
+// fraction meets nearly all conditions, but not all.
 //
 // Each step of Euclid's algorithm on (m, a) gives a candidate, and the smallest
 // is the one before the largest quotient (Monagan's maximal quotient rule).
@@ -45,7 +46,7 @@ func (f Field) Approximant(a, m Poly) (r Fraction, surplus int) {
 	r = f.NewFraction(num, den)
 	if len(r.Den) < len(den) {
 		// A common factor divides m, so the fraction misses those conditions.
-		return r, 0
+		return r, -surplus
 	}
 	return r, surplus
 }

@@ -116,6 +116,9 @@ func advance(ctx context.Context, s *supply, prime int, open []*unknown) error {
 		if misfits, err = shapes.find(ctx, t, misfits); err != nil {
 			return err
 		}
+		if t.flawed.Load() {
+			return ErrSingular
+		}
 		batches += max(1, batches/6)
 		job.Report(ctx, "sampling d", len(t.points), 0)
 	}

@@ -157,25 +157,21 @@ func TestUnluckyPointsAreLeftOut(t *testing.T) {
 }
 
 // A sampler that is wrong at one point must not have its way, at whichever prime:
-// one in the lift, or the one that confirms. The search may go on until it is stopped.
+// one in the lift, or the one that confirms.
 func TestOneWrongValueIsNotBelieved(t *testing.T) {
-	const enough = 12
 	products, primes := randomProducts(6, 1), 0
 	check(t, products, 1, func(b Batch, _ *Sample) { primes = max(primes, b.Prime+1) })
 	for prime := range primes {
-		ctx, cancel := context.WithCancel(t.Context())
 		asked := 0
-		functions, err := Functions(ctx, samplerOf(products, func(b Batch, s *Sample) {
+		functions, err := Functions(t.Context(), samplerOf(products, func(b Batch, s *Sample) {
 			if asked = max(asked, b.Prime+1); b == (Batch{Prime: prime}) {
 				s.Values[0][3] = b.Field().Add(s.Values[0][3], 1)
-			} else if b.Number > enough {
-				cancel()
 			}
 		}), 1, 1)
-		if cancel(); err == nil {
-			compare(t, products, functions)
+		if err != nil {
+			t.Fatal(err)
 		}
-		if err == nil && asked <= primes {
+		if compare(t, products, functions); asked <= primes {
 			t.Errorf("a wrong value at prime %d of %d went unnoticed", prime+1, primes)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"ibp/internal/modular"
 	"ibp/internal/tape"
@@ -14,6 +15,7 @@ type table struct {
 	field   modular.Field
 	points  []uint64
 	sources []source
+	flawed  atomic.Bool // a function fits all values but a few, so more points cannot help
 
 	prepare  sync.Once
 	nodal    modular.Poly // vanishes at the points
@@ -76,6 +78,9 @@ func (t *table) fit(function int, known factors) (modular.Fraction, bool) {
 		interpolant[k] = bits.Rem64(hi, lo, f.P)
 	}
 	fraction, surplus := f.Approximant(interpolant.Trim(), t.nodal)
+	if ok && surplus < 0 {
+		t.flawed.Store(true)
+	}
 	return fraction, ok && surplus > 0
 }
 
