@@ -65,7 +65,7 @@ func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order in
 
 // image returns so many coefficients of each integral, one series after another.
 func image(ctx context.Context, root roots.Root, f modular.Field, integrals [][]int, lengths []int) ([]uint64, error) {
-	r, err := NewRecursion(root, f, integrals)
+	r, err := newRecursion(root, f, integrals)
 	if err != nil || len(integrals) == 0 {
 		return nil, err
 	}

@@ -93,18 +93,18 @@ func (r *Recursion) coefficients(ctx context.Context) ([][]uint64, error) {
 		}
 	}
 	for _, group := range alike {
-		soft := r.multiplyOut(r.soft, r.powersOn(r.softLines, r.integrals[group[0]]), 2*(r.order-1))
+		soft := r.multiplyOut(r.soft, r.powersOn(r.softLines, r.integrals[group[0]]), r.topDegree(r.order-1))
 		sums := map[int32]modular.Poly{}
 		for _, i := range group {
 			powers := r.powersOn(r.hardLines, r.integrals[i])
-			hard := r.multiplyOut(r.hard, powers, len(r.layers[0])-1)
+			hard := r.multiplyOut(r.hard, powers, min(r.dots, r.topDegree(r.order-1)))
 			var total modular.Poly
 			for k, m := range hard.monomials {
 				if ctx.Err() != nil {
 					return nil, context.Cause(ctx)
 				}
 				if _, ok := sums[m]; !ok {
-					sums[m] = r.sumOverSoft(soft, r.layers[0][hard.degrees[k]], int(m))
+					sums[m] = r.sumOverSoft(soft, r.layers[0][int(m)*r.width:][:r.width])
 				}
 				total = r.ring.Add(total, r.ring.Mul(hard.coefficients[k*r.width:][:r.width], sums[m]))
 			}
@@ -114,10 +114,9 @@ func (r *Recursion) coefficients(ctx context.Context) ([][]uint64, error) {
 	return coefficients, nil
 }
 
-func (r *Recursion) sumOverSoft(soft polynomial, b block, hard int) modular.Poly {
+func (r *Recursion) sumOverSoft(soft polynomial, rows layer) modular.Poly {
 	f, sum := r.ring.Field, make(modular.Poly, 2*r.width-1)
-	for j := range r.width {
-		row := r.row(b, hard, j)
+	for j, row := range rows {
 		for i := range r.width {
 			var part modular.Wide
 			for k, m := range soft.monomials {

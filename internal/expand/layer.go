@@ -2,24 +2,27 @@ package expand
 
 import (
 	"context"
+	"slices"
 
 	"ibp/internal/job"
 	"ibp/internal/modular"
 )
 
 // layer holds one order in 1/d of every monomial that reaches it: the paper's
-// g_j(n), memoised. Order k has the degrees up to 2k.
-type layer []block
+// g_j(n), memoised. It has a row for each hard monomial and each component in
+// the root's field, over all soft monomials.
+type layer [][]uint64
 
-// block holds the monomials of one hard degree. It has a row for each hard
-// monomial and each component in the root's field, over all soft monomials.
-type block struct {
-	first, length int // the first hard monomial, and the length of a row
-	values        []uint64
-}
+// topDegree returns the highest degree that reaches an order.
+func (r *Recursion) topDegree(order int) int { return 2*order + len(r.faces) }
 
-func (r *Recursion) row(b block, hard, component int) []uint64 {
-	return b.values[((hard-b.first)*r.width+component)*b.length:][:b.length]
+// newLayer returns zeros for the monomials up to a degree.
+func (r *Recursion) newLayer(top int) (l layer) {
+	for degree := range min(r.dots, top) + 1 {
+		rows, length := (r.hard.upTo(degree)-r.hard.start[degree])*r.width, r.soft.upTo(top-degree)
+		l = slices.AppendSeq(l, slices.Chunk(make([]uint64, rows*length), max(length, 1)))
+	}
+	return l
 }
 
 // patch is a range of hard monomials times a range of soft ones, each of one degree.
@@ -35,7 +38,7 @@ const patchSize = 1 << 10
 // addLayer computes the next order. Within an order a rule leads only to the
 // next higher degree, so the degrees are taken from the top.
 func (r *Recursion) addLayer(ctx context.Context) error {
-	top := 2 * r.order
+	top := r.topDegree(r.order)
 	r.layers = [3]layer{nil, r.layers[0], r.layers[1]}
 	if err := r.reserve(ctx, r.order); err != nil {
 		return err
@@ -46,13 +49,12 @@ func (r *Recursion) addLayer(ctx context.Context) error {
 			return context.Cause(ctx)
 		}
 	}
-	for degree := range min(r.dots, top) + 1 {
-		b := block{first: r.hard.start[degree], length: r.soft.upTo(top - degree)}
-		b.values = make([]uint64, (r.hard.upTo(degree)-b.first)*r.width*b.length)
-		r.layers[0] = append(r.layers[0], b)
+	r.layers[0] = r.newLayer(top)
+	if top == 0 {
+		r.layers[0][0][0] = 1
 	}
-	if r.order == 0 {
-		r.layers[0][0].values[0] = 1
+	for _, face := range r.faces {
+		face.addLayer(r, top-1)
 	}
 	for degree := top; degree > 0; degree-- {
 		patches := r.patches(degree)
@@ -89,11 +91,10 @@ type step struct {
 
 // fill lowers a hard index wherever there is one, so the hard degree never grows.
 func (r *Recursion) fill(p patch) {
-	target := r.layers[0][p.hardDegree]
 	var w workspace
 	apply := func(s step, hard int, places []int32) {
 		for component := range r.width {
-			row := r.row(target, hard, component)
+			row := r.layers[0][hard*r.width+component]
 			for i, sum := range r.apply(s, component, &w) {
 				row[places[i]] = r.ring.Field.Narrow(sum)
 			}
@@ -105,7 +106,7 @@ func (r *Recursion) fill(p patch) {
 			places[i] = int32(p.softFrom + i)
 		}
 		for hard := p.hardFrom; hard < p.hardTo; hard++ {
-			v := r.hard.last[hard]
+			v := r.hard.factor[hard]
 			apply(step{r.rules[r.hardLines[v]], r.hard.over[v][hard], p.hardDegree - 1, p.softDegree, places}, hard, places)
 		}
 		return
@@ -113,7 +114,7 @@ func (r *Recursion) fill(p patch) {
 	for v, line := range r.softLines {
 		var places, lowered []int32
 		for soft := p.softFrom; soft < p.softTo; soft++ {
-			if int(r.soft.last[soft]) == v {
+			if int(r.soft.factor[soft]) == v {
 				places, lowered = append(places, int32(soft)), append(lowered, r.soft.over[v][soft])
 			}
 		}
@@ -154,22 +155,28 @@ func (r *Recursion) apply(s step, component int, w *workspace) []modular.Wide {
 
 // appendSources applies a term's hard action, unless the result is too small for this order.
 func (r *Recursion) appendSources(sources []source, s *step, term *ruleTerm, component int) []source {
-	hardDegree := s.hardDegree + term.hard.rise()
-	if hardDegree < 0 || hardDegree+s.softDegree+term.soft.rise() > 2*(r.order-term.lag) {
+	degree := s.hardDegree + term.hard.rise() + s.softDegree + term.soft.rise()
+	if degree > r.topDegree(r.order-term.lag) {
 		return sources
 	}
-	hard, power := s.hard, int32(1)
+	f, from := r.ring.Field, r.layers[term.lag]
+	hard, factor := s.hard, uint64(1)
 	if v := term.hard.times; v != none {
 		hard = r.hard.times[v][hard]
 	}
 	if v := term.hard.derive; v != none {
-		hard, power = r.hard.over[v][hard], r.hard.power[v][hard]
+		if factor = uint64(r.hard.power[v][hard]); factor > 0 {
+			hard = r.hard.over[v][hard]
+		} else if face := r.faces[v]; face != nil {
+			// This I- removes the line. It is not h d/du, so the term loses its 2/d.
+			from, factor = face.layers[term.lag-1], (f.P+1)/2
+		}
 	}
-	if power == 0 {
+	if factor == 0 || from == nil {
 		return sources
 	}
 	for j, c := range term.coefficient[component] {
-		sources = append(sources, source{r.ring.Field.Mul(c, uint64(power)), r.row(r.layers[term.lag][hardDegree], int(hard), j)})
+		sources = append(sources, source{f.Mul(c, factor), from[int(hard)*r.width+j]})
 	}
 	return sources
 }

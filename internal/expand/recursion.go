@@ -26,7 +26,8 @@ type Recursion struct {
 	variable             []int // a line's place among the hard or the soft ones
 	hardLines, softLines []int
 	hard, soft           *monomials
-	dots                 int // the highest hard degree, which no rule raises above 1
+	dots                 int           // the highest hard degree, which no rule raises above 1
+	faces                map[int]*face // by hard variable, for the lines that a Solution has made hard
 
 	integrals [][]int
 	order     int      // of the next layer
@@ -64,10 +65,10 @@ func Check(root roots.Root, integrals [][]int) error {
 	return nil
 }
 
-// NewRecursion prepares the series of integrals that have passed Check. Its
-// only error is ErrUnlucky.
-func NewRecursion(root roots.Root, f modular.Field, integrals [][]int) (*Recursion, error) {
-	r := &Recursion{width: root.Orbit.MinPoly.Degree(), integrals: integrals, dots: 1, binomials: map[linePower][][][]uint64{}}
+// newRecursion prepares the series of integrals with no positive index on a soft
+// line whose lambda is 0. Its only error is ErrUnlucky.
+func newRecursion(root roots.Root, f modular.Field, integrals [][]int) (*Recursion, error) {
+	r := &Recursion{width: root.Orbit.MinPoly.Degree(), integrals: integrals, faces: map[int]*face{}, binomials: map[linePower][][][]uint64{}}
 	for line, coordinate := range root.Orbit.Coordinates {
 		ring, lambda, ok := coordinate.Residue(root.Orbit.MinPoly, f)
 		if r.ring = ring; !ok || len(coordinate) > 0 && len(r.ring.Inv(lambda)) == 0 {
@@ -81,14 +82,35 @@ func NewRecursion(root roots.Root, f modular.Field, integrals [][]int) (*Recursi
 		*kind = append(*kind, line)
 	}
 	r.hard, r.soft = newMonomials(len(r.hardLines)), newMonomials(len(r.softLines))
-	for _, indices := range integrals {
-		dots, _ := Dots(root.Hard, indices)
-		r.dots = max(r.dots, dots)
+	for _, base := range basesFor(len(r.hardLines), r.hardMonomials()) {
+		r.addBase(base)
 	}
 	if !r.deriveRules(slices.Concat(root.Family.Relations()...)) {
 		return nil, ErrUnlucky
 	}
 	return r, nil
+}
+
+// addBase makes the divisors of a hard monomial parents. The layers need no hard
+// monomials but the table's: a rule leads from a parent times one variable only
+// to divisors of that parent times another.
+func (r *Recursion) addBase(base []int) {
+	if !slices.ContainsFunc(r.hard.bases, func(other []int) bool { return excess(base, other) == 0 }) {
+		r.hard.bases, r.dots = append(r.hard.bases, base), max(r.dots, degreeOf(base)+1)
+	}
+}
+
+func (r *Recursion) hardMonomials() (all [][]int) {
+	for _, indices := range r.integrals {
+		if _, onCut := Dots(r.hardLines, indices); onCut {
+			m := make([]int, len(r.hardLines))
+			for v, line := range r.hardLines {
+				m[v] = indices[line] - 1
+			}
+			all = append(all, m)
+		}
+	}
+	return all
 }
 
 // Next returns the next coefficient of each integral: call k, from 0, gives that
@@ -111,10 +133,12 @@ func (r *Recursion) reserve(ctx context.Context, order int) error {
 		return fmt.Errorf("this takes %d orders in 1/d, and the recursion stops at %d", order+1, maxOrders)
 	}
 	const layerBytes, tableBytes, small = 8 * 4, 4 * 3 * 2, 1 << 24
-	hard, soft := len(r.hardLines), len(r.softLines)
-	bytes := tableBytes * (float64(hard)*countMonomials(hard, min(r.dots, 2*order)) + float64(soft+r.width)*countMonomials(soft, 2*order))
-	for degree := 0; degree <= min(r.dots, 2*order) && bytes < math.MaxInt64; degree++ {
-		bytes += layerBytes * float64(r.width) * countMonomials(hard-1, degree) * countMonomials(soft, 2*order-degree)
+	hard, soft, top, left := len(r.hardLines), len(r.softLines), r.topDegree(order), r.hard.sizeBound()
+	bytes := tableBytes * float64(soft+r.width) * countMonomials(soft, top)
+	for degree := 0; degree <= min(r.dots, top) && bytes < math.MaxInt64; degree++ {
+		rows := min(left, countMonomials(hard-1, degree))
+		bytes += rows * (tableBytes*float64(hard) + layerBytes*float64(r.width*(1+len(r.faces)))*countMonomials(soft, top-degree))
+		left -= rows
 	}
 	if bytes < small {
 		return nil

@@ -46,8 +46,8 @@ func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source
 			withRoots, zeros = append(withRoots, s.Lines()), append(zeros, v.symmetryRelations(s, plain[i])...)
 		}
 	}
-	basis := slices.Concat(symmetric...)
-	inner, err := v.plainSeries(ctx, withRoots, slices.Concat(plain...), slices.Concat(targets, integrals(basis), zeros))
+	basis, masters := slices.Concat(symmetric...), slices.Concat(plain...)
+	inner, err := v.plainSeries(ctx, withRoots, masters, slices.Concat(targets, integrals(basis), zeros), v.eliminator(sectors, masters))
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +101,7 @@ func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []plan.
 }
 
 // plainSeries evaluates the fractions that byseries finds for each prime.
-func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []plan.Target) (*source, error) {
+func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []plan.Target, eliminate byseries.Eliminator) (*source, error) {
 	var distinct [][]int
 	numbers := lattice.NewTable(v.family.Size())
 	s := &source{Layout: plan.Layout{Masters: masters}, width: 1}
@@ -115,7 +115,7 @@ func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, target
 			s.Entries = append(s.Entries, plan.Entry{Target: i, Master: j})
 		}
 	}
-	system, err := byseries.New(ctx, v.family, sectors, masters, distinct)
+	system, err := byseries.New(ctx, v.family, sectors, masters, distinct, eliminate)
 	if err != nil {
 		return nil, err
 	}

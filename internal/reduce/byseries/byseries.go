@@ -5,10 +5,18 @@
 // all its hard lines. So, from the top sector down, a sector's roots give as
 // many equations as it has masters, and Pade turns the series that solve them
 // into rational functions.
+//
+// Where the roots of a sector give no series for a target, the coefficients of
+// that sector's masters come from elimination, and the sectors below go on from
+// them. That is so if the roots are multiple, too few or not isolated, or if
+// (4.7) fails in a higher sector that an expand.Solution must pass through. In
+// the last case no solution need exist at the root: a relation seeded in the
+// higher sector may force the root's corner to 0.
 package byseries
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -19,41 +27,51 @@ import (
 	"ibp/internal/roots"
 )
 
-// System is a reduction that is ready to be carried out modulo any prime.
+// System is a reduction that is ready to be carried out modulo any prime. It is
+// not safe for concurrent use.
 type System struct {
 	masters, targets [][]int
 	levels           [][]*sector // by the number of lines, the most first
+	eliminated       []known
+	shapes           [][]*shape // by target and master, from an earlier prime
 }
 
 // sector is a hard set with the integrals that do not vanish on its cut.
 type sector struct {
-	hard    []int
-	name    string
-	orbits  []roots.Root // one root of each set of conjugates
-	own     []int        // its masters
-	above   []int        // masters with more lines
-	targets []int
+	hard      []int
+	name      string
+	orbits    []roots.Root // one root of each set of conjugates
+	own       []int        // its masters
+	above     []int        // masters with more lines
+	targets   []int
+	unreached []int // the targets without a series, which are not among the others
 }
 
-// New finds the roots. Sectors lists the hard sets that have any, and masters
-// holds as many integrals of each as it has roots.
-func New(ctx context.Context, f *family.Family, sectors [][]int, masters, targets [][]int) (*System, error) {
+// New finds the roots. Sectors lists the hard sets that have masters.
+func New(ctx context.Context, f *family.Family, sectors [][]int, masters, targets [][]int, eliminate Eliminator) (*System, error) {
 	s := &System{masters: masters, targets: targets, levels: make([][]*sector, f.Size()+1)}
 	var needed []*sector
 	for _, hard := range sectors {
 		if sec := s.newSector(f, hard); len(sec.targets) > 0 {
 			needed = append(needed, sec)
-			s.levels[f.Size()-len(hard)] = append(s.levels[f.Size()-len(hard)], sec)
 		}
 	}
 	err := job.Each(ctx, len(needed), func(i int) error {
 		job.Report(ctx, "roots of the sectors", i, len(needed))
-		return needed[i].findRoots(ctx, f)
+		return s.findRoots(ctx, f, needed[i])
 	})
 	if err != nil {
 		return nil, notApplicable(ctx, err)
 	}
-	return s, nil
+	for _, sec := range needed {
+		if level := &s.levels[f.Size()-len(sec.hard)]; len(sec.targets) > 0 {
+			*level = append(*level, sec)
+		}
+	}
+	for range targets {
+		s.shapes = append(s.shapes, make([]*shape, len(masters)))
+	}
+	return s, s.eliminateUnreached(ctx, needed, eliminate)
 }
 
 func notApplicable(ctx context.Context, err error) error {
@@ -90,23 +108,38 @@ func countLines(indices []int) (lines int) {
 	return lines
 }
 
-func (sec *sector) findRoots(ctx context.Context, f *family.Family) error {
+// findRoots also sets aside the targets that the roots do not reach.
+func (s *System) findRoots(ctx context.Context, f *family.Family, sec *sector) error {
 	all, err := roots.Solve(ctx, f, sec.hard)
-	if err != nil {
+	if _, notIsolated := errors.AsType[*roots.NotIsolatedError](err); err != nil && !notIsolated {
 		return err
 	}
-	for _, root := range all {
-		if err := root.CheckRegular(); err != nil {
-			return err
-		}
-		if !slices.ContainsFunc(sec.orbits, func(other roots.Root) bool { return other.Orbit == root.Orbit }) {
-			sec.orbits = append(sec.orbits, root)
-		}
+	if len(all) != len(sec.own) || slices.ContainsFunc(all, func(root roots.Root) bool { return !root.Regular }) {
+		sec.targets, sec.unreached = nil, sec.targets
+		return nil
 	}
-	if len(all) != len(sec.own) {
-		return fmt.Errorf("%s has %d master integrals, but (4.4) has %d roots there", sec.name, len(sec.own), len(all))
+	for _, root := range all {
+		if slices.ContainsFunc(sec.orbits, func(other roots.Root) bool { return other.Orbit == root.Orbit }) {
+			continue
+		}
+		var kept []int
+		for place, reached := range expand.Reaches(root, pick(s.targets, sec.targets)) {
+			if i := sec.targets[place]; reached {
+				kept = append(kept, i)
+			} else {
+				sec.unreached = append(sec.unreached, i)
+			}
+		}
+		sec.orbits, sec.targets = append(sec.orbits, root), kept
 	}
 	return nil
+}
+
+func pick(integrals [][]int, numbers []int) (picked [][]int) {
+	for _, i := range numbers {
+		picked = append(picked, integrals[i])
+	}
+	return picked
 }
 
 // Modulo returns the coefficient of master j in target i, at [i][j], as a
@@ -116,6 +149,12 @@ func (s *System) Modulo(ctx context.Context, f modular.Field) ([][]modular.Fract
 	for i := range coefficients {
 		coefficients[i] = slices.Repeat([]modular.Fraction{{Den: modular.Poly{1}}}, len(s.masters))
 	}
+	for _, k := range s.eliminated {
+		var ok bool
+		if coefficients[k.target][k.master], ok = k.modulo(f); !ok {
+			return nil, expand.ErrUnlucky
+		}
+	}
 	for done, level := range s.levels {
 		job.Report(ctx, "series, by number of lines", done, len(s.levels))
 		err := job.Each(ctx, len(level), func(i int) error { return s.newSolver(f, level[i], coefficients).run(ctx) })
@@ -123,5 +162,6 @@ func (s *System) Modulo(ctx context.Context, f modular.Field) ([][]modular.Fract
 			return nil, notApplicable(ctx, err)
 		}
 	}
+	s.learnShapes(f, coefficients)
 	return coefficients, nil
 }

@@ -2,6 +2,7 @@ package byseries
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -10,10 +11,15 @@ import (
 	"ibp/internal/family"
 	"ibp/internal/family/familytest"
 	"ibp/internal/modular"
+	"ibp/internal/reconstruct"
 	"ibp/internal/roots"
 )
 
 var field = modular.Prime(0)
+
+func refuse(_ context.Context, sectors, _ [][]int) ([][]reconstruct.Function, error) {
+	return nil, fmt.Errorf("asked to eliminate in %v", sectors)
+}
 
 // reduce takes each sector's corner as a master, then that with dots on its lines in turn.
 func reduce(ctx context.Context, f *family.Family, cut []int, targets ...[]int) (masters [][]int, _ [][]modular.Fraction, _ error) {
@@ -34,7 +40,7 @@ func reduce(ctx context.Context, f *family.Family, cut []int, targets ...[]int) 
 			masters = append(masters, corner(f, hard, hard[len(hard)-k:][:min(k, 1)]...))
 		}
 	}
-	system, err := New(ctx, f, sectors, masters, targets)
+	system, err := New(ctx, f, sectors, masters, targets, refuse)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -76,7 +82,7 @@ func TestRawRelationsReduceToZero(t *testing.T) {
 		family *family.Family
 		cut    []int
 	}{
-		{familytest.Banana(1, 2, 7), nil}, {familytest.Banana(1, 2, 5, 11), nil}, {familytest.Tetrahedron(1), nil},
+		{familytest.Banana(1, 1, 2), nil}, {familytest.Banana(1, 2, 7), nil}, {familytest.Banana(1, 2, 5, 11), nil}, {familytest.Tetrahedron(1), nil},
 		{familytest.Tetrahedron(1, 1, 1, 1, 1, 1), []int{0, 1}}, {box, []int{0, 2, 3, 5}},
 	} {
 		f := c.family
@@ -117,14 +123,31 @@ func TestRawRelationsReduceToZero(t *testing.T) {
 	}
 }
 
-func TestRefusalsNameTheConditionAndTheSector(t *testing.T) {
-	for want, f := range map[string]*family.Family{
-		"soft line 3 has lambda = 0 at a root in sector [1, 2]": familytest.Banana(1, 1, 2),
-		"in sector [1, 3, 4, 5, 6] of tetra are not isolated":   familytest.Tetrahedron(1, 1, 1, 1),
-	} {
-		if _, _, err := reduce(t.Context(), f, nil, corner(f, f.Lines, 0)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("err = %v, want %q", err, want)
-		}
+func TestOnlySectorsWithoutASeriesAreEliminated(t *testing.T) {
+	f := familytest.Tetrahedron(1, 1, 1, 1)
+	sectors := [][]int{{0, 1, 3}, {0, 2, 4, 5}}
+	masters := [][]int{corner(f, sectors[0]), corner(f, sectors[1])}
+	_, err := New(t.Context(), f, sectors, masters, [][]int{corner(f, f.Lines, 0)}, refuse)
+	if err == nil || !strings.HasSuffix(err.Error(), "in [[0 2 4 5]]") {
+		t.Errorf("err = %v", err)
+	}
+}
+
+func TestAShapeFromAnotherPrimeSavesOrders(t *testing.T) {
+	// (d + 7)/((2 d - 9) (d - 4)^2 (d^2 + 1))
+	fraction := func(f modular.Field) modular.Fraction {
+		pole := modular.Poly{f.FromInt(-4), 1}
+		return f.NewFraction(modular.Poly{7, 1}, f.PolyMul(f.PolyMul(pole, pole), f.PolyMul(modular.Poly{f.FromInt(-9), 2}, modular.Poly{1, 0, 1})))
+	}
+	s, other := &System{shapes: [][]*shape{{nil}}}, modular.Prime(1)
+	s.learnShapes(field, [][]modular.Fraction{{fraction(field)}})
+	want := fraction(other)
+	if got, ok := s.shapes[0][0].fit(other, atInfinity(other, want, 6)); !ok || !slices.Equal(got.Num, want.Num) || !slices.Equal(got.Den, want.Den) {
+		t.Errorf("got %v, %t, want %v", got, ok, want)
+	}
+	want.Den[0]++
+	if got, ok := s.shapes[0][0].fit(other, atInfinity(other, want, 6)); ok {
+		t.Errorf("a function with other poles fits as %v", got)
 	}
 }
 

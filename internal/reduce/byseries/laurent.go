@@ -59,14 +59,16 @@ func (a laurent) inverse(f modular.Field) laurent {
 	return laurent{-a.low, terms}
 }
 
+// polynomial returns the first orders of a polynomial in d.
+func polynomial(p modular.Poly, orders int) laurent {
+	terms := make([]uint64, orders)
+	copy(terms, reversed(p))
+	return laurent{-p.Degree(), terms}
+}
+
 // atInfinity returns the first orders of a rational function of d that is not zero.
 func atInfinity(f modular.Field, r modular.Fraction, orders int) laurent {
-	expand := func(p modular.Poly) laurent {
-		terms := make([]uint64, orders)
-		copy(terms, reversed(p))
-		return laurent{-p.Degree(), terms}
-	}
-	return expand(r.Num).mul(f, expand(r.Den).inverse(f))
+	return polynomial(r.Num, orders).mul(f, polynomial(r.Den, orders).inverse(f))
 }
 
 func reversed(p modular.Poly) modular.Poly {

@@ -14,6 +14,7 @@ type solver struct {
 	*sector
 	field        modular.Field
 	coefficients [][]modular.Fraction // of the whole system; only this sector's are written
+	shapes       [][]*shape
 
 	above     []int   // the higher masters that occur in some target
 	integrals [][]int // own masters, then those above, then the targets
@@ -24,7 +25,7 @@ type solver struct {
 }
 
 func (s *System) newSolver(f modular.Field, sec *sector, coefficients [][]modular.Fraction) *solver {
-	v := &solver{sector: sec, field: f, coefficients: coefficients}
+	v := &solver{sector: sec, field: f, coefficients: coefficients, shapes: s.shapes}
 	v.above = slices.DeleteFunc(slices.Clone(sec.above), func(j int) bool {
 		return !slices.ContainsFunc(sec.targets, func(i int) bool { return len(coefficients[i][j].Num) > 0 })
 	})
@@ -34,11 +35,13 @@ func (s *System) newSolver(f modular.Field, sec *sector, coefficients [][]modula
 	for place, i := range sec.targets {
 		v.integrals, v.open = append(v.integrals, s.targets[i]), append(v.open, place)
 	}
-	v.values = make([][]laurent, len(sec.own))
-	for row := range v.values {
+	for _, root := range sec.orbits {
+		var row []laurent
 		for _, indices := range v.integrals {
-			dots, _ := expand.Dots(sec.hard, indices)
-			v.values[row] = append(v.values[row], laurent{low: -dots})
+			row = append(row, laurent{low: -expand.Top(root, indices)})
+		}
+		for range root.Orbit.MinPoly.Degree() {
+			v.values = append(v.values, slices.Clone(row))
 		}
 	}
 	return v
@@ -66,20 +69,17 @@ func (v *solver) surplus(target []int) int {
 
 // run adds orders until every target's coefficients are certain.
 func (v *solver) run(ctx context.Context) error {
-	recursions := make([]*expand.Recursion, len(v.orbits))
+	solutions := make([]*expand.Solution, len(v.orbits))
 	for i, root := range v.orbits {
-		err := expand.Check(root, v.integrals)
-		if err != nil {
-			return err
-		}
-		if recursions[i], err = expand.NewRecursion(root, v.field, v.integrals); err != nil {
+		var err error
+		if solutions[i], err = expand.NewSolution(root, v.field, v.integrals); err != nil {
 			return err
 		}
 	}
 	// Far more than the degrees of any reduction seen.
 	most := (16 + 8*v.distance(v.integrals...)) * (1 + len(v.own))
 	for orders := 0; len(v.open) > 0; orders++ {
-		if err := v.addOrder(ctx, recursions); err != nil {
+		if err := v.addOrder(ctx, solutions); err != nil {
 			return err
 		}
 		switch inverse, independent := v.invertMasters(); {
@@ -94,10 +94,10 @@ func (v *solver) run(ctx context.Context) error {
 	return nil
 }
 
-func (v *solver) addOrder(ctx context.Context, recursions []*expand.Recursion) error {
+func (v *solver) addOrder(ctx context.Context, solutions []*expand.Solution) error {
 	rows := v.values
-	for _, r := range recursions {
-		next, err := r.Next(ctx)
+	for _, solution := range solutions {
+		next, err := solution.Next(ctx)
 		if err != nil {
 			return err
 		}
@@ -179,8 +179,12 @@ func (v *solver) settle(place int, e elimination) bool {
 		rest[step.row] = rest[step.row].sub(f, step.factor.mul(f, rest[step.from]))
 	}
 	for k, j := range v.own {
+		series := rest[e.pivots[k]].mul(f, e.inverses[k])
 		var certain bool
-		if known[j], certain = rest[e.pivots[k]].mul(f, e.inverses[k]).fraction(f, surplus); !certain {
+		if known[j], certain = v.shapes[v.targets[place]][j].fit(f, series); certain {
+			continue
+		}
+		if known[j], certain = series.fraction(f, surplus); !certain {
 			return false
 		}
 	}

@@ -1,0 +1,61 @@
+package byseries
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/modular"
+	"ibp/internal/reconstruct"
+)
+
+// Eliminator returns the coefficient of master j in target i, at [i][j], for the
+// masters of some sectors at least. It must use no symmetry, and no relation
+// seeded outside the target's lines: only then does a root's solution obey it.
+type Eliminator func(ctx context.Context, sectors, targets [][]int) ([][]reconstruct.Function, error)
+
+// known is a coefficient that elimination has found.
+type known struct {
+	target, master int
+	reconstruct.Function
+}
+
+// eliminateUnreached asks for all sectors at once. Relations that no cut shows may
+// leave a choice of coefficients, and that must be made alike in all of them.
+func (s *System) eliminateUnreached(ctx context.Context, sectors []*sector, eliminate Eliminator) error {
+	var hard [][]int
+	var targets []int
+	for _, sec := range sectors {
+		if len(sec.unreached) > 0 {
+			hard, targets = append(hard, sec.hard), append(targets, sec.unreached...)
+		}
+	}
+	if len(hard) == 0 {
+		return nil
+	}
+	targets = slices.Compact(slices.Sorted(slices.Values(targets)))
+	functions, err := eliminate(ctx, hard, pick(s.targets, targets))
+	if err != nil {
+		return err
+	}
+	for _, sec := range sectors {
+		for _, i := range sec.unreached {
+			place, _ := slices.BinarySearch(targets, i)
+			for _, j := range sec.own {
+				if function := functions[place][j]; len(function.Num) > 0 {
+					s.eliminated = append(s.eliminated, known{i, j, function})
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// modulo reports false at an unlucky prime.
+func (k known) modulo(f modular.Field) (modular.Fraction, bool) {
+	num, numOK := k.Num.Modulo(f)
+	den, denOK := k.Den.Modulo(f)
+	if !numOK || !denOK || len(den) == 0 {
+		return modular.Fraction{}, false
+	}
+	return f.NewFraction(num, den), true
+}
