@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"regexp"
+	"runtime"
 	"strconv"
 	"strings"
 )
@@ -11,6 +12,7 @@ func (v *invocation) setThreads(text string) (err error) {
 	if v.options.Threads, err = strconv.Atoi(text); err != nil || v.options.Threads < 1 || v.options.Threads > 4096 {
 		return errors.New("expected a number from 1 to 4096")
 	}
+	runtime.GOMAXPROCS(min(v.options.Threads, runtime.GOMAXPROCS(0)))
 	return nil
 }
 

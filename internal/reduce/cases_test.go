@@ -125,3 +125,24 @@ func TestAReducerSurvivesAnInterruptionAtAnyStep(t *testing.T) {
 		compare(t, "after an interruption", mustReduce(t, r, targets, Options{}), want)
 	}
 }
+
+func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
+	f, targets := familytest.DoubleBox(), integrals([][]int{{1, 1, 2, 1, 1, 1, 1, -1, -1}})
+	want := mustReduce(t, New(f), targets, Options{Method: Rules})
+	for _, headStart := range []int64{1 << 60, -1 << 60} {
+		v, err := New(f).view(Options{})
+		if err != nil || v.prepare(t.Context()) != nil {
+			t.Fatal("no view", err)
+		}
+		engine := v.engine
+		p, err := v.race(t.Context(), targets, headStart)
+		if err != nil || (v.engine != engine) != (headStart < 0) {
+			t.Fatalf("the wrong method won with a head start of %d: %v", headStart, err)
+		}
+		got, err := (&source{p.Layout, plan.NewReplayer(p).Samples, 1}).reconstruct(t.Context(), 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		compare(t, "race", got, want)
+	}
+}

@@ -2,7 +2,6 @@ package reduce
 
 import (
 	"context"
-	"errors"
 
 	"ibp/internal/linalg"
 	"ibp/internal/reconstruct"
@@ -21,25 +20,20 @@ func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstru
 	if err := r.checkIntegrals(targets, nil); err != nil {
 		return nil, err
 	}
-	for _, method := range []Method{Rules, Laporta} {
-		err = v.untilLucky(func() (err error) {
-			if err = v.sectors.Prepare(ctx, len(v.family.Lines)); err == nil && hidden {
-				err = v.prepare(ctx)
-			}
-			if err == nil {
-				rows, err = v.at(ctx, targets, batch, method)
-			}
-			return err
-		})
-		if !errors.Is(err, plan.ErrUnreduced) {
-			break
+	err = v.untilLucky(func() (err error) {
+		if err = v.sectors.Prepare(ctx, len(v.family.Lines)); err == nil && hidden {
+			err = v.prepare(ctx)
 		}
-	}
+		if err == nil {
+			rows, err = v.at(ctx, targets, batch)
+		}
+		return err
+	})
 	return rows, err
 }
 
-func (v *view) at(ctx context.Context, targets []plan.Target, batch reconstruct.Batch, method Method) ([][]uint64, error) {
-	p, err := v.learn(ctx, targets, method)
+func (v *view) at(ctx context.Context, targets []plan.Target, batch reconstruct.Batch) ([][]uint64, error) {
+	p, err := v.learn(ctx, targets, Fastest)
 	if err != nil {
 		return nil, err
 	}

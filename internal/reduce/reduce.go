@@ -8,7 +8,6 @@ package reduce
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -128,10 +127,6 @@ func (v *view) exactly(ctx context.Context, targets []plan.Target, o Options) (s
 		sums, err = s.reconstruct(ctx, len(targets))
 		return err
 	})
-	if errors.Is(err, plan.ErrUnreduced) && o.Method == Fastest {
-		o.Method = Laporta
-		return v.exactly(ctx, targets, o)
-	}
 	return sums, err
 }
 

@@ -6,9 +6,7 @@ import (
 
 	"ibp/internal/job"
 	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
 	"ibp/internal/workdir"
 )
 
@@ -48,15 +46,4 @@ func (v *view) methodSource(ctx context.Context, targets []plan.Target, method M
 	}
 	replayer := plan.NewReplayer(p)
 	return &source{p.Layout, replayer.Samples, replayer.Width(job.Threads(ctx))}, nil
-}
-
-func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) (*plan.Plan, error) {
-	if method != Laporta {
-		return v.engine.Plan(ctx, targets)
-	}
-	basis := func(ctx context.Context, class *sector.Class) ([][]int, error) {
-		masters, err := v.engine.Masters(ctx, []*sector.Class{class})
-		return masters[0], err
-	}
-	return bylaporta.Plan(ctx, v.family, v.sectors, basis, targets, v.prime)
 }

@@ -97,7 +97,7 @@ func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, _, _, err = workdir.New(path).Plan(t.Context(), v.key("reduce ", integrals(q.targets)), func() (*plan.Plan, error) {
-		failingCheck := tape.NewBuilder(modular.Prime(0), 5).Finish([]tape.Slot{tape.One})
+		failingCheck, _ := tape.NewBuilder(modular.Prime(0), 5).Finish(t.Context(), []tape.Slot{tape.One})
 		return &plan.Plan{Program: failingCheck}, nil
 	})
 	if err != nil {

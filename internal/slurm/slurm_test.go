@@ -3,6 +3,7 @@
 package slurm
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -59,7 +60,8 @@ func slowPlan() (*plan.Plan, error) {
 	for range 200 {
 		power = b.Dot(tape.One, append(make([]tape.Slot, longTape/200&^1), power, tape.D)...)
 	}
-	return &plan.Plan{Layout: plan.Layout{Masters: [][]int{{1, 1, 1}}, Entries: []plan.Entry{{}}}, Program: b.Finish([]tape.Slot{power})}, nil
+	program, err := b.Finish(context.Background(), []tape.Slot{power})
+	return &plan.Plan{Layout: plan.Layout{Masters: [][]int{{1, 1, 1}}, Entries: []plan.Entry{{}}}, Program: program}, err
 }
 
 // collect is a collecting job whose script prints the degree of slowPlan.

@@ -3,8 +3,12 @@ package sparse
 import (
 	"context"
 
+	"ibp/internal/job"
 	"ibp/internal/tape"
 )
+
+// nanosecondsPerProduct is the nominal cost of choosing, recording and replaying one.
+const nanosecondsPerProduct = 80
 
 // A step of an LU factorisation, with rows and columns numbered within the block.
 type step struct {
@@ -91,6 +95,11 @@ func (s *Solver) choosePivots(ctx context.Context, rows [][]Entry) ([]step, erro
 			next.upper[k].Column = c.Column
 		}
 		steps = append(steps, next)
+		products := 0
+		for _, earlier := range next.lower {
+			products += len(steps[earlier.Column].upper)
+		}
+		job.Spend(ctx, nanosecondsPerProduct*products)
 		return context.Cause(ctx)
 	})
 	return steps, err

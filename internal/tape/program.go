@@ -1,11 +1,14 @@
 package tape
 
 import (
+	"context"
 	"maps"
 	"math/big"
 	"slices"
+	"unsafe"
 
 	"ibp/internal/grow"
+	"ibp/internal/job"
 )
 
 // segmentWords bounds a call into a kernel, which cannot be interrupted.
@@ -25,7 +28,7 @@ type Program struct {
 }
 
 // Finish ends the recording; the builder must not be used again.
-func (b *Builder) Finish(outputs []Slot) *Program {
+func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) {
 	b.endSection()
 	a := &allocator{program: &Program{}, registers: make([]Slot, len(b.values))}
 	a.placeConstants(b.constants)
@@ -33,18 +36,35 @@ func (b *Builder) Finish(outputs []Slot) *Program {
 	for _, s := range outputs {
 		p.Outputs = append(p.Outputs, a.use(s))
 	}
-	live, words := make([][]Slot, len(b.sections)), 0
+	live := make([][]Slot, len(b.sections))
 	for i, s := range slices.Backward(b.sections) {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		live[i] = a.rewrite(s)
-		words += len(live[i])
 	}
 	*b = Builder{}
-	p.Code = grow.Make[Slot](words)
-	for _, code := range live {
-		p.Code = append(p.Code, code...)
+	return p, p.setCode(ctx, live)
+}
+
+func (p *Program) setCode(ctx context.Context, pieces [][]Slot) error {
+	starts := make([]int, len(pieces)+1)
+	for i, piece := range pieces {
+		starts[i+1] = starts[i] + len(piece)
 	}
-	p.Breaks = breaks(p.Code)
-	return p
+	words := starts[len(pieces)]
+	if err := job.Reserve(ctx, int64(words)*int64(unsafe.Sizeof(Zero))); err != nil {
+		return err
+	}
+	p.Code = grow.Make[Slot](words)[:words]
+	err := job.Each(ctx, len(pieces), func(i int) error {
+		copy(p.Code[starts[i]:], pieces[i])
+		return nil
+	})
+	if err == nil {
+		p.Breaks = breaks(p.Code)
+	}
+	return err
 }
 
 // An allocator goes backwards through a tape. A value gets a register at its

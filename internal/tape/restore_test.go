@@ -12,7 +12,7 @@ import (
 func TestRestoreAcceptsOnlySafePrograms(t *testing.T) {
 	b := NewBuilder(modular.Prime(0), 5)
 	sum := b.Polynomial([]*big.Int{big.NewInt(7), big.NewInt(-2), big.NewInt(3)})
-	p := b.Finish([]Slot{b.Dot(b.NegativeInverse(sum), D, D), sum})
+	p, _ := b.Finish(t.Context(), []Slot{b.Dot(b.NegativeInverse(sum), D, D), sum})
 	if restored, err := Restore(p.Registers, p.Constants, p.Code, p.Outputs); err != nil || !reflect.DeepEqual(restored, p) {
 		t.Fatalf("restored %v as %v: %v", p, restored, err)
 	}

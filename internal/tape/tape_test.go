@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"context"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -36,7 +37,8 @@ func randomTape(field modular.Field, d uint64, operations int) (*Program, []uint
 	for _, s := range outputs {
 		values = append(values, b.Value(s))
 	}
-	return b.Finish(outputs), values
+	program, _ := b.Finish(context.Background(), outputs)
+	return program, values
 }
 
 func points(field modular.Field) (d Vector) {
@@ -93,7 +95,7 @@ func TestKernelsOnEdgeValues(t *testing.T) {
 func TestAVanishingDivisorSpoilsOnlyItsLane(t *testing.T) {
 	field := modular.Prime(0)
 	b := NewBuilder(field, 99)
-	program := b.Finish([]Slot{b.NegativeInverse(b.Polynomial([]*big.Int{big.NewInt(-4), big.NewInt(1)}))})
+	program, _ := b.Finish(t.Context(), []Slot{b.NegativeInverse(b.Polynomial([]*big.Int{big.NewInt(-4), big.NewInt(1)}))})
 	m, _ := NewMachine(t.Context(), program)
 	outputs, singular, _ := m.Replay(t.Context(), field, Vector{3, 4, 5})
 	if singular != 0b10 || outputs[0][0] != 1 || outputs[0][2] != field.P-1 {
@@ -115,5 +117,27 @@ func BenchmarkKernels(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestForksJoinIntoOneProgram(t *testing.T) {
+	field := modular.Prime(0)
+	b := NewBuilder(field, 99)
+	shared := b.Polynomial([]*big.Int{big.NewInt(3), big.NewInt(1)})
+	forks, powers := []*Builder{b.Fork(), b.Fork()}, make([]Slot, 2)
+	for i, fork := range forks {
+		powers[i] = fork.Constant(big.NewInt(3))
+		for range 100 * (i + 1) {
+			powers[i] = fork.Dot(One, powers[i], shared)
+		}
+	}
+	for i, fork := range forks {
+		powers[i] = b.Join(fork).Apply(powers[i])
+	}
+	program, _ := b.Finish(t.Context(), []Slot{b.Dot(One, powers...)})
+	m, _ := NewMachine(t.Context(), program)
+	outputs, _, _ := m.Replay(t.Context(), field, Vector{4})
+	if want := field.Mul(9, field.Pow(7, 300)); outputs[0][0] != want || len(program.Constants) != 1 {
+		t.Errorf("9 (d + 3)^300 is %d instead of %d, with the constants %v", outputs[0][0], want, program.Constants)
 	}
 }

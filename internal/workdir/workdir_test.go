@@ -38,7 +38,8 @@ func powerPlan(power int, check int64) *plan.Plan {
 		product = b.Dot(tape.One, product, base)
 	}
 	layout := plan.Layout{Masters: [][]int{{1, 1, 1}}, Entries: []plan.Entry{{}}}
-	return &plan.Plan{Layout: layout, Program: b.Finish([]tape.Slot{product, b.Constant(big.NewInt(check))})}
+	program, _ := b.Finish(context.Background(), []tape.Slot{product, b.Constant(big.NewInt(check))})
+	return &plan.Plan{Layout: layout, Program: program}
 }
 
 // A process is one run on a folder, which counts what it learns and hears.

@@ -47,11 +47,11 @@ func (e *equations) eliminate(ctx context.Context, parts []part, extra int) (*ec
 	rows := make([][]cell, len(list))
 	var row []cell
 	for i, eq := range list {
-		if ctx.Err() != nil {
-			return nil, nil, context.Cause(ctx)
+		if err := e.poll(ctx); err != nil {
+			return nil, nil, err
 		}
 		e.terms(eq, func(c *lattice.Coefficient, p lattice.Point) {
-			if p.Sector() == e.sector {
+			if e.work += workPerTerm; p.Sector() == e.sector {
 				id, _ := e.points.Intern(p)
 				row = append(row, cell{id, c.Modulo(s.field, e.d)})
 			}
@@ -74,8 +74,8 @@ func (e *equations) eliminate(ctx context.Context, parts []part, extra int) (*ec
 		return cmp.Or(cmp.Compare(a.highest, b.highest), len(rows[a.row])-len(rows[b.row]), cmp.Compare(a.row, b.row))
 	})
 	for _, turn := range turns {
-		if ctx.Err() != nil {
-			return nil, nil, context.Cause(ctx)
+		if err := e.poll(ctx); err != nil {
+			return nil, nil, err
 		}
 		s.add(list[turn.row], rows[turn.row])
 		rows[turn.row] = nil
@@ -128,6 +128,7 @@ func (s *echelon) add(eq equation, row []cell) {
 // reduce removes every column that has a pivot. What is left comes highest first.
 func (s *echelon) reduce(row []cell) (rest []cell, used []uint32) {
 	add := func(multiple uint64, cells []cell) {
+		s.work += workPerProduct * len(cells)
 		for _, c := range cells {
 			s.queue.push(c.column)
 			s.sums[c.column] = s.field.Add(s.sums[c.column], s.field.Mul(multiple, c.value))

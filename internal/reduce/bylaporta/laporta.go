@@ -41,6 +41,21 @@ type reduction struct {
 	pending map[sector.Set]*demand
 	layout  plan.Layout
 	values  []tape.Slot
+	work    int // since the last poll
+}
+
+// The nominal costs for job.Spend.
+const (
+	workPerTerm            = 100
+	workPerProduct         = 10
+	workPerRecordedProduct = 60
+)
+
+// poll passes on the work done, and returns the cause of a cancellation.
+func (r *reduction) poll(ctx context.Context) error {
+	job.Spend(ctx, r.work)
+	r.work = 0
+	return context.Cause(ctx)
 }
 
 // A demand is the part of the targets that lies in one sector.
@@ -84,7 +99,8 @@ func Plan(ctx context.Context, f *family.Family, sectors *sector.Table, basis Ba
 	for _, zero := range r.zeros {
 		check = append(check, tape.One, zero)
 	}
-	return &plan.Plan{Layout: r.layout, Program: r.tape.Finish(append(r.values, r.tape.Dot(tape.One, check...)))}, nil
+	program, err := r.tape.Finish(ctx, append(r.values, r.tape.Dot(tape.One, check...)))
+	return &plan.Plan{Layout: r.layout, Program: program}, err
 }
 
 // compareSectors puts a sector above all that it reduces to.
@@ -94,6 +110,7 @@ func (r *reduction) compareSectors(a, b sector.Set) int {
 }
 
 func (r *reduction) demand(target int, p lattice.Point, weight, factor tape.Slot) {
+	r.work += workPerTerm
 	s := p.Sector()
 	if r.pending[s] == nil {
 		if r.sectors.Class(s) == nil {
@@ -168,8 +185,8 @@ func (r *reduction) reduceSector(ctx context.Context, s sector.Set, points *latt
 func (r *reduction) mapAway(ctx context.Context, m *lattice.Mapping, points *lattice.Table, parts []part) (left []part, err error) {
 	indices := make([]int, r.family.Size())
 	for _, p := range parts {
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		if err := r.poll(ctx); err != nil {
+			return nil, err
 		}
 		if points.Point(p.point).Unpack(indices); !m.Reaches(indices) {
 			left = append(left, p)

@@ -44,8 +44,8 @@ func (s *echelon) record(ctx context.Context, parts []part) error {
 	}
 	r := &replay{echelon: s, numbers: map[uint32]uint32{}, products: make([][]tape.Slot, len(s.order))}
 	for _, p := range s.pivots {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
+		if err := s.poll(ctx); err != nil {
+			return err
 		}
 		if needed[p.column] {
 			r.recordPivot(p)
@@ -54,8 +54,8 @@ func (s *echelon) record(ctx context.Context, parts []part) error {
 	first := len(s.layout.Masters)
 	s.layout.Masters = append(s.layout.Masters, s.masters...)
 	for _, target := range byTarget(parts) {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
+		if err := s.poll(ctx); err != nil {
+			return err
 		}
 		for _, p := range target {
 			r.add(s.columns[p.point], p.weight, tape.One)
@@ -71,6 +71,7 @@ func (s *echelon) record(ctx context.Context, parts []part) error {
 }
 
 func (r *replay) add(at uint32, a, b tape.Slot) {
+	r.work += workPerRecordedProduct
 	r.queue.push(at)
 	r.products[at] = append(r.products[at], a, b)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/grow"
+	"ibp/internal/job"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
@@ -19,6 +20,9 @@ const (
 	passing
 	wanted
 )
+
+// nanosecondsPerTerm is the nominal cost of finding and recording a term.
+const nanosecondsPerTerm = 400
 
 // A parcel takes the integrals that one block needs to the block that reduces them.
 type parcel struct {
@@ -43,7 +47,11 @@ func (b *block) expand(ctx context.Context) error {
 	if err := b.setBudget(ctx); err != nil {
 		return err
 	}
-	defer func() { b.budget = 0 }()
+	known := len(b.entries)
+	defer func() {
+		b.budget = 0
+		job.Spend(ctx, nanosecondsPerTerm*(len(b.entries)-known))
+	}()
 	left, err := b.mark(ctx, stack, wanted)
 	if err != nil || len(left) == 0 {
 		return err

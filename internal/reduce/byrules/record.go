@@ -46,8 +46,8 @@ func record(ctx context.Context, e *Engine, entrance *block, targets []plan.Targ
 			}
 		}
 	}
-	result.Program = t.Finish(append(values, checks...))
-	return result, nil
+	result.Program, err = t.Finish(ctx, append(values, checks...))
+	return result, err
 }
 
 // gather finds the parts, from the top down.

@@ -1,0 +1,62 @@
+package reduce
+
+import (
+	"context"
+	"errors"
+
+	"ibp/internal/job"
+	"ibp/internal/reduce/bylaporta"
+	"ibp/internal/reduce/byrules"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+)
+
+// rulesHeadStart is the work, in nominal nanoseconds, after which elimination joins in.
+const rulesHeadStart = 1e9
+
+// learn records the reduction of the targets by rules, by elimination, or by the faster.
+func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) (*plan.Plan, error) {
+	switch method {
+	case Rules:
+		return v.engine.Plan(ctx, targets)
+	case Laporta:
+		return v.eliminate(ctx, v.engine, targets)
+	}
+	p, err := v.race(ctx, targets, rulesHeadStart)
+	if errors.Is(err, plan.ErrUnreduced) {
+		v.engine = byrules.New(v.family, v.sectors, v.prime)
+		return v.eliminate(ctx, v.engine, targets)
+	}
+	return p, err
+}
+
+// race lets elimination compete where there are external momenta. With many legs,
+// the rules raise the degree from sector to sector, and can lose by far.
+func (v *view) race(ctx context.Context, targets []plan.Target, headStart int64) (*plan.Plan, error) {
+	if len(v.family.Externals) == 0 {
+		return v.engine.Plan(ctx, targets)
+	}
+	var byRules, byElimination *plan.Plan
+	spare := byrules.New(v.family, v.sectors, v.prime)
+	eliminationWon, err := job.Race(ctx, headStart, func(ctx context.Context) (err error) {
+		byRules, err = v.engine.Plan(ctx, targets)
+		return err
+	}, func(ctx context.Context) (err error) {
+		byElimination, err = v.eliminate(ctx, spare, targets)
+		return err
+	})
+	if eliminationWon {
+		v.engine = spare
+		return byElimination, nil
+	}
+	return byRules, err
+}
+
+// eliminate takes only the choice of masters from the engine.
+func (v *view) eliminate(ctx context.Context, engine *byrules.Engine, targets []plan.Target) (*plan.Plan, error) {
+	basis := func(ctx context.Context, class *sector.Class) ([][]int, error) {
+		masters, err := engine.Masters(ctx, []*sector.Class{class})
+		return masters[0], err
+	}
+	return bylaporta.Plan(ctx, v.family, v.sectors, basis, targets, v.prime)
+}
