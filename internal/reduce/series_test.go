@@ -8,6 +8,7 @@ import (
 	"ibp/internal/family"
 	"ibp/internal/family/familytest"
 	"ibp/internal/job"
+	"ibp/internal/linalg"
 )
 
 // compareSeries checks "series" against "rules", and reports whether it eliminated anywhere.
@@ -24,6 +25,15 @@ func compareSeries(t *testing.T, f *family.Family, o Options, indices ...[]int) 
 	return eliminated
 }
 
+// irrationalBanana has the line (p1 + p3)^2 - (p2 + p3)^2, whose lambda is 0 at
+// two conjugate roots.
+func irrationalBanana() *family.Family {
+	definition := familytest.FromMomenta("banana", nil, []int64{1, 0, 0, 1}, []int64{0, 1, 0, 1}, []int64{0, 0, 1, 2},
+		[]int64{1, 1, 1, 7}, []int64{1, 0, 1, 0}, []int64{1, 1, 0, 5}).Definition
+	definition.Denominators[4].Form = linalg.Map([][]int64{{1, 0, 1}, {0, -1, -1}, {1, -1, 0}}, linalg.Rationals{}.FromInt)
+	return familytest.Must(definition)
+}
+
 func TestSeriesWhereASoftLambdaIsZero(t *testing.T) {
 	for _, c := range []struct {
 		family     *family.Family
@@ -33,6 +43,7 @@ func TestSeriesWhereASoftLambdaIsZero(t *testing.T) {
 		{familytest.Banana(1, 1, 2), []int{2, 1, 4}, false},
 		{familytest.Banana(1, 1, 1, 3), []int{1, 1, 1, 2, 0, -1}, false},
 		{familytest.Tetrahedron(1, 1, 2), []int{1, 1, 2, 2, 1, 1}, false},
+		{irrationalBanana(), []int{1, 1, 1, 1, 2, 0}, false},
 		// Three lambda vanish in the sector [1, 2, 4].
 		{familytest.Tetrahedron(1, 2, 3, 4, 5, 6), []int{1, 1, 2, 1, 1, 1}, false},
 		// Here the higher sectors' roots are not isolated.
