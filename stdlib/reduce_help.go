@@ -10,7 +10,8 @@ var reductionTopic = topic{"Reduction to master integrals", []entry{
 		details: "x is an integral, a combination or a list; its integrals share their work, and the family keeps " +
 			"what it has learned. cut=[lines] keeps only the masters that can be written with all those lines, and skips " +
 			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] takes any independent " +
-			`integrals that span the result. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two.`,
+			`integrals that span the result. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
+			`Where the conditions of the paper fail in a sector, "series" eliminates there, and says so.`,
 		example: sunset + `reduce(sun(2,1,2))
 #> (d - 3)*(d - 2)/9*sun(1,1,1) - (d - 2)^2/12*sun(1,1,0)
 reduce(sun(1,1,1), cut=1..3, basis=[sun(2,1,1)])

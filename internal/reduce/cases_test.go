@@ -3,7 +3,9 @@ package reduce
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/big"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -11,8 +13,10 @@ import (
 	"ibp/internal/family/familytest"
 	"ibp/internal/job"
 	"ibp/internal/reconstruct"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/roots"
+	"ibp/internal/sector"
 	"ibp/internal/upoly"
 )
 
@@ -144,5 +148,62 @@ func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
 			t.Fatal(err)
 		}
 		compare(t, "race", got, want)
+	}
+}
+
+// vanishEverywhere checks all relations at the corner of every sector, and one power above it.
+func vanishEverywhere(t *testing.T, r *Reducer, o Options) {
+	t.Helper()
+	f, relations := r.family, lattice.Relations(r.family)
+	var identities []plan.Target
+	for s := range sector.Set(1) << f.Size() {
+		if !sector.SetOf(f.Lines).Contains(s) {
+			continue
+		}
+		for powers := range 2 {
+			for seed := range lattice.Spread(s.Corner(f.Size()), lattice.AllLines(f.Size()).Lines(), powers) {
+				for _, relation := range relations {
+					identities = append(identities, identity(relation, seed))
+				}
+			}
+		}
+	}
+	for i, sum := range mustReduce(t, r, identities, o) {
+		if len(sum) > 0 {
+			t.Fatalf("%v reduces to %s", identities[i], spell(sum))
+		}
+	}
+}
+
+func TestHiddenRelationsRemoveMasters(t *testing.T) {
+	r, o := New(familytest.Tetrahedron(1, 1, 0, 0, 1, 0)), Options{NoSymmetries: true}
+	vanishEverywhere(t, r, o)
+	if v, _ := r.view(o); len(v.surplus) == 0 {
+		t.Error("no hidden relation was needed")
+	}
+}
+
+// These crossed vertices have sectors whose masters the roots do not count.
+func TestSpecialKinematics(t *testing.T) {
+	for _, c := range []struct {
+		legs    [2]int64
+		masses  [6]int64
+		routing uint64
+	}{
+		{[2]int64{0, 0}, [6]int64{0, 1, 0, 1, 1, 1}, 6},
+		{[2]int64{0, 0}, [6]int64{0, 0, 0, 1, 0, 1}, 6},
+		{[2]int64{1, 1}, [6]int64{4, 1, 0, 1, 1, 0}, 0},
+		{[2]int64{1, 1}, [6]int64{1, 1, 1, 0, 0, 1}, 0},
+	} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			t.Parallel()
+			gram := [][]*big.Rat{{big.NewRat(c.legs[0], 1), big.NewRat(5, 2)}, {big.NewRat(5, 2), big.NewRat(c.legs[1], 1)}}
+			rows := [][]int64{{1, 0, 1, 0}, {1, 0, 0, -1}, {0, 1, 0, 0}, {0, 1, 1, 0}, {1, -1, 0, 0}, {1, -1, 0, -1}}
+			for a, mass := range c.masses {
+				rows[a] = append(rows[a], mass)
+			}
+			f, _ := familytest.Reroute(familytest.FromMomenta("vertex", gram, rows...), rand.New(rand.NewPCG(c.routing, 4)))
+			vanishEverywhere(t, New(f), Options{})
+		})
 	}
 }

@@ -156,9 +156,9 @@ func compareMasters(a, b []int) int {
 		cmp.Compare(sector.Of(a), sector.Of(b)), slices.Compare(b, a))
 }
 
-// localSource reduces by rules to the masters of each sector, with nothing stored.
+// localSource reduces to the masters of each sector, with nothing stored.
 func (v *view) localSource(ctx context.Context, targets []plan.Target) (*source, error) {
-	p, err := v.engine.Plan(ctx, targets)
+	p, err := v.learn(ctx, targets, Fastest)
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,16 @@ import (
 	"ibp/internal/roots"
 )
 
-// maxMasterDegree bounds the dots and numerator powers of a master.
-const maxMasterDegree = 16
+// These count the dots and numerator powers of a master. Beyond the usual degree,
+// every effort is spent before more masters than roots are believed.
+const (
+	usualMasterDegree = 2
+	maxMasterDegree   = 16
+)
+
+// cleanDegrees must reduce whole where the roots prove nothing. One is not enough,
+// since relations that lower the degree can leave a master above it.
+const cleanDegrees = 3
 
 // findMasters counts the sector's masters, applies its symmetries, and picks
 // the basis: the corner, then the fewest dots on the earliest lines.
@@ -81,7 +89,8 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 	if dimension > 0 {
 		count = 0
 	}
-	for top := range maxMasterDegree + 2 {
+	clean := 0 // the degrees in a row that reduce whole
+	for top := range maxMasterDegree + 1 + cleanDegrees {
 		for indices := range lattice.Spread(corner, r.free, top) {
 			if b.rules.choose(indices) != nil {
 				continue
@@ -91,18 +100,23 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 				b.nodes[id].kind = open
 			}
 		}
-		if len(left) > 0 && b.degree(left[len(left)-1]) == top {
-			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts[:surveyEfforts], func() bool {
-				left = b.stillOpen(left)
-				return len(left) <= count
-			})
+		minimal := func() bool { left = b.stillOpen(left); return len(left) <= count }
+		lower := func() bool { left = b.stillOpen(left); return len(left) == 0 || b.degree(left[len(left)-1]) < top }
+		if clean == 0 && !lower() {
+			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts[:surveyEfforts], minimal)
 		}
-		if left = b.stillOpen(left); err != nil {
+		if err == nil && (clean > 0 || top > usualMasterDegree) && !lower() {
+			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts, func() bool { return minimal() || lower() })
+		}
+		if err != nil {
 			return nil, 0, err
 		}
-		if !slices.ContainsFunc(left, func(id uint32) bool { return b.degree(id) == top }) && top > 0 && (len(left) >= count || top > count) {
-			r.certain = dimension <= 0 && len(left) == count
-			return left, top, nil
+		if clean++; !lower() || top == 0 {
+			clean = 0
+		}
+		r.certain = dimension <= 0 && len(left) == count
+		if clean > 0 && r.certain || clean >= cleanDegrees && (len(left) >= count || top > count) {
+			return left, top + 1 - clean, nil
 		}
 	}
 	return nil, 0, fmt.Errorf("the masters of sector %v could not be found: integrals with %d powers stay unreduced", b.sector, maxMasterDegree+1)
