@@ -49,7 +49,9 @@ func (b *block) expand(ctx context.Context) error {
 	}
 	known := len(b.entries)
 	defer func() {
-		b.budget = 0
+		if b.budget = 0; b.mapping != nil {
+			b.mapping.Forget()
+		}
 		job.Spend(ctx, nanosecondsPerTerm*(len(b.entries)-known))
 	}()
 	left, err := b.mark(ctx, stack, wanted)

@@ -16,20 +16,30 @@ type Mapping struct {
 	factors    []polynomial // the image of each denominator, once asked for
 	numerators *Table
 	expansions []polynomial // of the numerators in that table
+	sums       *Table       // scratch
+	collected  []Int
 }
 
 // A polynomial in the denominators is the sum of its terms over a divisor.
 type polynomial struct {
 	divisor      Int
 	coefficients []Int
-	shifts       *Table
+	shifts       []uint64 // packed one after another
+}
+
+func (p polynomial) shift(term int) Point {
+	words := len(p.shifts) / len(p.coefficients)
+	return p.shifts[term*words:][:words]
 }
 
 // NewMapping returns the mapping for a symmetry.
 func NewMapping(s *sector.Symmetry) *Mapping {
 	size := len(s.Place)
-	return &Mapping{symmetry: s, size: size, lines: s.From.Lines(), numerators: NewTable(size)}
+	return &Mapping{symmetry: s, size: size, lines: s.From.Lines(), numerators: NewTable(size), sums: NewTable(size)}
 }
+
+// Forget frees the expanded numerators.
+func (m *Mapping) Forget() { *m = *NewMapping(m.symmetry) }
 
 // Reaches reports whether the symmetry says anything about an integral of its sector.
 func (m *Mapping) Reaches(indices []int) bool {
@@ -69,7 +79,7 @@ func (m *Mapping) Apply(indices []int, term func(coefficient Int, p Point)) (div
 	expansion, p := m.expand(moved), NewShift(m.size)
 	for i, c := range expansion.coefficients {
 		if !c.IsZero() {
-			p.Sum(start, expansion.shifts.Point(uint32(i)))
+			p.Sum(start, expansion.shift(i))
 			term(c, p)
 		}
 	}
@@ -86,7 +96,7 @@ func (m *Mapping) expand(numerators []int) polynomial {
 	a := slices.IndexFunc(numerators, func(n int) bool { return n < 0 })
 	product := m.factor(a)
 	if numerators[a]++; slices.Min(numerators) < 0 {
-		product = product.times(m.expand(numerators), m.size)
+		product = m.times(product, m.expand(numerators))
 	}
 	m.expansions[id] = product
 	return product
@@ -100,7 +110,6 @@ func (m *Mapping) factor(a int) polynomial {
 		image := m.symmetry.Images()[a]
 		var scaled []Int
 		scaled, f.divisor = Integers(slices.Concat(image.Coefficients, []*big.Rat{image.Constant}))
-		f.shifts = NewTable(m.size)
 		for b, c := range scaled {
 			if c.IsZero() {
 				continue
@@ -109,25 +118,26 @@ func (m *Mapping) factor(a int) polynomial {
 			if b < m.size {
 				shift.Move(b, -1)
 			}
-			f.shifts.Intern(shift)
-			f.coefficients = append(f.coefficients, c)
+			f.shifts, f.coefficients = append(f.shifts, shift...), append(f.coefficients, c)
 		}
 	}
 	return m.factors[a]
 }
 
-func (p polynomial) times(q polynomial, size int) polynomial {
-	product := polynomial{divisor: p.divisor.Mul(q.divisor), shifts: NewTable(size)}
-	shift := NewShift(size)
+func (m *Mapping) times(p, q polynomial) polynomial {
+	m.sums.Reset()
+	sums, shift := m.collected[:0], NewShift(m.size)
 	for i, a := range p.coefficients {
+		first := p.shift(i)
 		for k, b := range q.coefficients {
-			shift.Sum(p.shifts.Point(uint32(i)), q.shifts.Point(uint32(k)))
-			id, fresh := product.shifts.Intern(shift)
+			shift.Sum(first, q.shifts[k*len(shift):])
+			id, fresh := m.sums.Intern(shift)
 			if fresh {
-				product.coefficients = append(product.coefficients, Int{})
+				sums = append(sums, Int{})
 			}
-			product.coefficients[id] = product.coefficients[id].AddProduct(a, b)
+			sums[id] = sums[id].AddProduct(a, b)
 		}
 	}
-	return product
+	m.collected = sums
+	return polynomial{p.divisor.Mul(q.divisor), slices.Clone(sums), slices.Clone(m.sums.points)}
 }

@@ -24,6 +24,12 @@ func NewTable(size int) *Table {
 	return &Table{words: len(NewShift(size)), buckets: make([]bucket, 16)}
 }
 
+// Reset empties the table, and keeps its memory.
+func (t *Table) Reset() {
+	t.points, t.buckets = t.points[:0], t.buckets[:min(len(t.buckets), 1<<bits.Len(uint(4*t.Len()+15)))]
+	clear(t.buckets)
+}
+
 // Len returns the number of points.
 func (t *Table) Len() int { return len(t.points) / t.words }
 
@@ -66,7 +72,7 @@ func (t *Table) holds(id uint32, p Point) bool {
 
 func (t *Table) grow() {
 	old := t.buckets
-	t.buckets = make([]bucket, 2*len(old))
+	t.buckets = grow.Make[bucket](2 * len(old))[:2*len(old)]
 	mask := uint32(len(t.buckets) - 1)
 	for _, b := range old {
 		if b.number == 0 {
