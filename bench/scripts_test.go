@@ -93,6 +93,6 @@ func upTo(corner, places []int, powers int) (integrals [][]int) {
 	return integrals
 }
 
-func (s script) with(name string, flags ...string) script {
-	return script{name, s.code, flags}
+func (s script) onThreads(threads int) script {
+	return script{fmt.Sprintf("%s/threads%d", s.name, threads), s.code, []string{fmt.Sprint("--threads=", threads)}}
 }

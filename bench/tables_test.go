@@ -37,11 +37,12 @@ func BenchmarkTopCut(b *testing.B) {
 		dotted(familytest.Moebius(6), 8),
 		dotted(prism7, 6), dotted(prism7, 8), dotted(moebius7, 6), dotted(moebius7, 8), dotted(moebius7, 10),
 		topCut("moebius7/6powers", moebius7, spread(moebius7, 3, 3), ""),
+		topCut("prism7/6numerators", prism7, spread(prism7, 0, 6), ""),
 		dotted(familytest.Prism(8), 2), dotted(familytest.Moebius(8), 2),
 		topCut("prism6/3dots/rules", prism6, spread(prism6, 3, 0), `, method="rules"`),
 		topCut("prism6/3dots/laporta", prism6, spread(prism6, 3, 0), `, method="laporta"`),
-		topCut("prism6/6dots/rules", prism6, spread(prism6, 6, 0), `, method="rules"`),
-		topCut("prism6/6dots/laporta", prism6, spread(prism6, 6, 0), `, method="laporta"`),
+		topCut("prism6/5dots/rules", prism6, spread(prism6, 5, 0), `, method="rules"`),
+		topCut("prism6/5dots/laporta", prism6, spread(prism6, 5, 0), `, method="laporta"`),
 	}, rerouted(moebius7, 8, 4), rerouted(prism7, 8, 4))...)
 }
 
@@ -86,6 +87,10 @@ func BenchmarkManyIntegrals(b *testing.B) {
 	run(b, complete("k33/101", "k33", tenth...), complete("k33/1001", "k33", k33...), complete("doublebox/120", "doublebox", box...))
 }
 
-func BenchmarkLongRun(b *testing.B) {
-	run(b, fourX(8).with("fourX/numerator8/1thread", "--threads=1"), fourX(8).with("fourX/numerator8/2threads", "--threads=2"))
+func BenchmarkLongRuns(b *testing.B) {
+	scripts := []script{fourX(8)}
+	for _, s := range []script{fourX(9), complete("cube5/15dots", "cube5", []int{1, 3, 3, 3, 3, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0})} {
+		scripts = append(scripts, s.onThreads(1), s.onThreads(2))
+	}
+	run(b, scripts...)
 }

@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func runIFMA(code []uint32, registers [][16]uint64, m *[4]uint64)
-// Requires: AVX, AVX512F, AVX512IFMA
+// Requires: AVX, AVX512F, AVX512IFMA, CMOV, MMX+
 TEXT ·runIFMA(SB), NOSPLIT, $0-56
 	MOVQ         code_base+0(FP), AX
 	MOVQ         code_len+8(FP), CX
@@ -18,14 +18,42 @@ TEXT ·runIFMA(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X3, Z3
 
 instruction:
-	MOVL   4(AX), SI
-	LEAQ   12(AX), BX
-	VPXORQ Z3, Z3, Z4
-	VPXORQ Z3, Z3, Z6
-	VPXORQ Z3, Z3, Z5
-	VPXORQ Z3, Z3, Z7
+	LEAQ       192(AX), BX
+	LEAQ       -12(CX), SI
+	CMPQ       BX, SI
+	CMOVQHI    SI, BX
+	MOVL       (BX), SI
+	SHLQ       $0x07, SI
+	PREFETCHT0 (DX)(SI*1)
+	PREFETCHT0 64(DX)(SI*1)
+	MOVL       4(BX), SI
+	SHLQ       $0x07, SI
+	PREFETCHT0 (DX)(SI*1)
+	PREFETCHT0 64(DX)(SI*1)
+	MOVL       8(BX), BX
+	SHLQ       $0x07, BX
+	PREFETCHT0 (DX)(BX*1)
+	PREFETCHT0 64(DX)(BX*1)
+	MOVL       4(AX), SI
+	LEAQ       12(AX), BX
+	VPXORQ     Z3, Z3, Z4
+	VPXORQ     Z3, Z3, Z6
+	VPXORQ     Z3, Z3, Z5
+	VPXORQ     Z3, Z3, Z7
 
 pairA:
+	LEAQ        192(BX), DI
+	LEAQ        -8(CX), R8
+	CMPQ        DI, R8
+	CMOVQHI     R8, DI
+	MOVL        (DI), R8
+	SHLQ        $0x07, R8
+	PREFETCHT0  (DX)(R8*1)
+	PREFETCHT0  64(DX)(R8*1)
+	MOVL        4(DI), DI
+	SHLQ        $0x07, DI
+	PREFETCHT0  (DX)(DI*1)
+	PREFETCHT0  64(DX)(DI*1)
 	MOVL        (BX), DI
 	SHLQ        $0x07, DI
 	MOVL        4(BX), R8
@@ -112,7 +140,7 @@ storeA:
 	RET
 
 // func runAVX2(code []uint32, registers [][16]uint64, m *[4]uint64)
-// Requires: AVX, AVX2
+// Requires: AVX, AVX2, CMOV, MMX+
 TEXT ·runAVX2(SB), NOSPLIT, $0-56
 	MOVQ         code_base+0(FP), AX
 	MOVQ         code_len+8(FP), CX
@@ -124,16 +152,44 @@ TEXT ·runAVX2(SB), NOSPLIT, $0-56
 	VPBROADCASTQ X0, Y0
 
 instruction:
-	MOVL  4(AX), DI
-	LEAQ  12(AX), SI
-	VPXOR Y0, Y0, Y1
-	VPXOR Y0, Y0, Y2
-	VPXOR Y0, Y0, Y3
-	VPXOR Y0, Y0, Y4
-	VPXOR Y0, Y0, Y5
-	VPXOR Y0, Y0, Y6
+	LEAQ       192(AX), SI
+	LEAQ       -12(CX), DI
+	CMPQ       SI, DI
+	CMOVQHI    DI, SI
+	MOVL       (SI), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 64(DX)(DI*1)
+	MOVL       4(SI), DI
+	SHLQ       $0x07, DI
+	PREFETCHT0 (DX)(DI*1)
+	PREFETCHT0 64(DX)(DI*1)
+	MOVL       8(SI), SI
+	SHLQ       $0x07, SI
+	PREFETCHT0 (DX)(SI*1)
+	PREFETCHT0 64(DX)(SI*1)
+	MOVL       4(AX), DI
+	LEAQ       12(AX), SI
+	VPXOR      Y0, Y0, Y1
+	VPXOR      Y0, Y0, Y2
+	VPXOR      Y0, Y0, Y3
+	VPXOR      Y0, Y0, Y4
+	VPXOR      Y0, Y0, Y5
+	VPXOR      Y0, Y0, Y6
 
 pairA:
+	LEAQ         192(SI), R8
+	LEAQ         -8(CX), R9
+	CMPQ         R8, R9
+	CMOVQHI      R9, R8
+	MOVL         (R8), R9
+	SHLQ         $0x07, R9
+	PREFETCHT0   (DX)(R9*1)
+	PREFETCHT0   64(DX)(R9*1)
+	MOVL         4(R8), R8
+	SHLQ         $0x07, R8
+	PREFETCHT0   (DX)(R8*1)
+	PREFETCHT0   64(DX)(R8*1)
 	MOVL         (SI), R8
 	SHLQ         $0x07, R8
 	MOVL         4(SI), R9

@@ -65,10 +65,11 @@ func (r *Replayer) Sample(ctx context.Context, field modular.Field, d tape.Vecto
 
 func (r *Replayer) machine(ctx context.Context) (*tape.Machine, error) {
 	r.lock.Lock()
-	defer r.lock.Unlock()
 	if len(r.idle) == 0 {
+		r.lock.Unlock()
 		return tape.NewMachine(ctx, r.plan.Program)
 	}
+	defer r.lock.Unlock()
 	machine := r.idle[len(r.idle)-1]
 	r.idle = r.idle[:len(r.idle)-1]
 	return machine, nil

@@ -16,6 +16,8 @@ const (
 	vectorShift = 7 // a register has 2^7 bytes
 	slotOne     = 1
 	primeBits   = 50
+
+	prefetchBytes = 192
 )
 
 func main() {
@@ -49,6 +51,21 @@ func (f frame) register(base reg.Register, offset int) operand.Mem {
 	return operand.Mem{Base: f.registers, Index: index, Scale: 1}
 }
 
+// prefetch asks for the registers that some words further on name, since those of
+// a long tape do not fit the cache. A count among the words does no harm.
+func (f frame) prefetch(at reg.Register, words int) {
+	ahead, last := build.GP64(), build.GP64()
+	build.LEAQ(operand.Mem{Base: at, Disp: prefetchBytes}, ahead)
+	build.LEAQ(operand.Mem{Base: f.end, Disp: -4 * words}, last)
+	build.CMPQ(ahead, last)
+	build.CMOVQHI(last, ahead)
+	for word := range words {
+		register := f.register(ahead, 4*word)
+		build.PREFETCHT0(register)
+		build.PREFETCHT0(register.Offset(64))
+	}
+}
+
 func (f frame) constant(offset int) operand.Mem {
 	return operand.Mem{Base: f.modulus, Disp: offset}
 }
@@ -66,6 +83,7 @@ type arithmetic struct {
 // for the lanes that start at that byte.
 func (f frame) loop(a arithmetic, offsets ...int) {
 	build.Label("instruction")
+	f.prefetch(f.code, headerBytes/4)
 	pair := build.GP64()
 	for pass, offset := range offsets {
 		label := func(name string) string { return name + string(rune('A'+pass)) }
@@ -74,6 +92,9 @@ func (f frame) loop(a arithmetic, offsets ...int) {
 		build.LEAQ(operand.Mem{Base: f.code, Disp: headerBytes}, pair)
 		a.clear()
 		build.Label(label("pair"))
+		if pass == 0 {
+			f.prefetch(pair, 2)
+		}
 		a.accumulate(f.register(pair, 0).Offset(offset), f.register(pair, 4).Offset(offset))
 		build.ADDQ(operand.U8(8), pair)
 		build.DECL(count)
