@@ -57,13 +57,16 @@ func (p *Program) setCode(ctx context.Context, pieces [][]Slot) error {
 		return err
 	}
 	p.Code = grow.Make[Slot](words)[:words]
+	ends := make([][]int, len(pieces))
 	err := job.Each(ctx, len(pieces), func(i int) error {
 		copy(p.Code[starts[i]:], pieces[i])
+		ends[i] = breaks(pieces[i])
+		for k := range ends[i] {
+			ends[i][k] += starts[i]
+		}
 		return nil
 	})
-	if err == nil {
-		p.Breaks = breaks(p.Code)
-	}
+	p.Breaks = slices.Concat(ends...)
 	return err
 }
 
