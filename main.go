@@ -34,6 +34,9 @@ Options:
 Exit status: 0; 1 for an error; 2 for a wrong call; 130 after Ctrl-C.
 `
 
+// switchValues is what pflag prints after every switch.
+const switchValues = "[=true|false]"
+
 // version is set by the release script.
 var version string
 
@@ -79,7 +82,7 @@ func main() {
 	case err != nil:
 		err = wrongCall{err}
 	case v.help:
-		fmt.Printf(usage, flags.FlagUsages())
+		fmt.Printf(usage, strings.ReplaceAll(flags.FlagUsages(), switchValues, strings.Repeat(" ", len(switchValues))))
 	case v.version:
 		fmt.Println("ibp", buildVersion())
 	default:
