@@ -7,8 +7,6 @@ import (
 
 	"ibp/internal/family"
 	"ibp/internal/linalg"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
 
@@ -43,30 +41,6 @@ func newMonomial(ranks ...int) monomial {
 
 func (m monomial) degree() int { return int(m >> 24) }
 
-// A term of a sparse vector, which lists the highest key first.
-type term[K cmp.Ordered] struct {
-	key   K
-	value uint64
-}
-
-// addMultiple returns a + c b.
-func addMultiple[K cmp.Ordered](f modular.Field, a []term[K], c uint64, b []term[K]) []term[K] {
-	sum := make([]term[K], 0, len(a)+len(b))
-	for _, t := range b {
-		for len(a) > 0 && a[0].key > t.key {
-			sum, a = append(sum, a[0]), a[1:]
-		}
-		t.value = f.Mul(c, t.value)
-		if len(a) > 0 && a[0].key == t.key {
-			t.value, a = f.Add(t.value, a[0].value), a[1:]
-		}
-		if t.value != 0 {
-			sum = append(sum, t)
-		}
-	}
-	return append(sum, a...)
-}
-
 // A row is a polynomial and the products that it was made from. A product's
 // key is its generator times (size + 1), plus its multiplier + 1.
 type row struct {
@@ -85,6 +59,7 @@ type search struct {
 	pivots     map[monomial]*row
 	recipes    []recipe
 	leadless   []*row // sums of relations that vanish at large d
+	shifts     shiftSums
 }
 
 // findRecipes does the same steps modulo every lucky prime, so that the
@@ -223,36 +198,4 @@ func (c *search) weights(r *row) [][]uint64 {
 		c.field.AddMultiple(weights[u], c.field.Mul(p.value, r.inverse), c.generators[p.key/(c.size+1)].weights)
 	}
 	return weights
-}
-
-// countShifts evaluates the whole operator of a row at random indices and d,
-// and counts the integrals that survive.
-func (c *search) countShifts(r *row) int {
-	f := c.field
-	d, index := f.Point(uint64(c.size)), func(a int) uint64 { return modular.Mix(uint64(a)) >> 16 }
-	unit := func(a int) uint64 { return modular.Mix(^uint64(a)) * uint64(min(a+1, 1)) }
-	sums := map[uint64]uint64{} // by a hash that is linear in the shift
-	for _, p := range r.products {
-		g, u := c.generators[p.key/(c.size+1)], p.key%(c.size+1)-1
-		factor, step := f.Mul(p.value, d), 0
-		if u != family.None {
-			if step = lattice.Step(c.sector, u); step > 0 {
-				factor = f.Mul(p.value, index(u))
-			}
-		}
-		seed := unit(u) * uint64(step)
-		sums[seed] = f.Add(sums[seed], f.Mul(factor, f.Mul(g.trace, d)))
-		for _, t := range g.terms {
-			n, shift := index(t.Raise), seed+unit(t.Raise)-unit(t.Lower)
-			if t.Raise == u {
-				n += uint64(step)
-			}
-			sums[shift] = f.Add(sums[shift], f.Mul(factor, f.Mul(t.Coefficient, n)))
-		}
-	}
-	count := 0
-	for _, sum := range sums {
-		count += int(min(sum, 1))
-	}
-	return count
 }
