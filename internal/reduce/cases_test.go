@@ -34,12 +34,16 @@ func TestClosedForms(t *testing.T) {
 	// With p^2 = 0 between equal masses, the bubble of lines 1 and 2 is a dotted tadpole.
 	gram := [][]*big.Rat{{new(big.Rat), big.NewRat(5, 2)}, {big.NewRat(5, 2), big.NewRat(3, 1)}}
 	lightLike := familytest.FromMomenta("triangle", gram, []int64{1, 0, 0, 1}, []int64{1, 1, 0, 1}, []int64{1, 0, 1, 1})
+	// One line p^2 + q^2 - 1 is a tadpole in 2 d dimensions.
+	twoInOne := familytest.FromMomenta("sum", nil, []int64{1, 0, 1}, []int64{0, 1, 2}, []int64{1, 1, 0}).Definition
+	twoInOne.Denominators[0].Form[1][1] = big.NewRat(1, 1)
 	for _, c := range []struct {
 		family  *family.Family
 		indices []int
 		want    Term
 	}{
 		{tadpole, []int{4}, Term{[]int{1}, product(6*6*6*6, 2, 4, 6)}},
+		{familytest.Must(twoInOne), []int{2, 0, 0}, Term{[]int{1, 0, 0}, product(1, 1)}},
 		{lightLike, []int{1, 1, 0}, Term{[]int{1, 0, 0}, product(2, 2)}},
 		{lightLike, []int{2, 1, 0}, Term{[]int{1, 0, 0}, product(8, 2, 4)}},
 		// The numerator averages to D + q^2 - p.q, since k is -p/2 on average.

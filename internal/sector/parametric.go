@@ -45,6 +45,22 @@ func newParametric(f *family.Family, signs []int) parametric {
 	}
 }
 
+// fewestLines returns how many of the lines it takes at least for U not to vanish.
+// A propagator covers one loop, but a denominator such as k^2 + l^2 covers more.
+func (p *parametric) fewestLines(lines []int) int {
+	most := 1
+	for _, a := range lines {
+		span, rank := linalg.Span[uint64]{Field: p.field}, 0
+		for _, row := range p.forms[a][:p.loops] {
+			if span.Add(row[:p.loops]) {
+				rank++
+			}
+		}
+		most = max(most, rank)
+	}
+	return (p.loops + most - 1) / most
+}
+
 // saddle is the Gaussian integral over the loop momenta at given parameters.
 type saddle struct {
 	u, v    uint64

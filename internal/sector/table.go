@@ -115,11 +115,12 @@ func (t *Table) sort(ctx context.Context, lines int) ([]*Class, error) {
 		fixed = t.cut
 	}
 	var sets []Set
+	fewest := t.parametric.fewestLines(t.family.Lines)
 	for s := range (SetOf(t.family.Lines) &^ fixed).subsets(lines - fixed.Count()) {
 		if len(sets) == maxSectors {
 			return nil, fmt.Errorf("family %s has more than %d sectors with %d lines; cut more lines, with symmetries=false", t.family.Name, maxSectors, lines)
 		}
-		if s |= fixed; s.Count() == lines && lines >= len(t.family.Loops) && !t.decreedZero(s) {
+		if s |= fixed; s.Count() == lines && lines >= fewest && !t.decreedZero(s) {
 			sets = append(sets, s)
 		}
 	}
