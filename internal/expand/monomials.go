@@ -3,6 +3,8 @@ package expand
 import (
 	"math"
 	"slices"
+
+	"ibp/internal/mpoly"
 )
 
 // monomials numbers monomials in some variables, degree by degree, with 1 first.
@@ -130,9 +132,5 @@ func (t *monomials) sizeBound() float64 {
 
 // countMonomials estimates the monomials up to a degree, without listing them.
 func countMonomials(variables, degree int) float64 {
-	count := 1.0
-	for i := 1; i <= variables; i++ {
-		count *= float64(degree+i) / float64(i)
-	}
-	return math.Round(count)
+	return math.Round(mpoly.Multisets(variables+1, degree))
 }

@@ -37,13 +37,13 @@ func (p Poly) PowerTerms() func(n int) float64 {
 		for _, degree := range degrees {
 			box *= float64(n*degree + 1)
 		}
-		shell := float64(n*(highest-lowest)+1) * multisets(len(degrees), n*highest)
-		return min(multisets(len(monomials), n), box, shell, multisets(len(degrees)+1, n*highest))
+		shell := float64(n*(highest-lowest)+1) * Multisets(len(degrees), n*highest)
+		return min(Multisets(len(monomials), n), box, shell, Multisets(len(degrees)+1, n*highest))
 	}
 }
 
-// multisets counts the ways to choose n of some kinds of things, with repetition.
-func multisets(kinds, n int) float64 {
+// Multisets counts the ways to choose n of some kinds of things, with repetition.
+func Multisets(kinds, n int) float64 {
 	count := 1.0
 	for i := 1; i <= min(kinds-1, n); i++ {
 		count *= float64(kinds+n-i) / float64(i)

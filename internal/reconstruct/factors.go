@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math/big"
-	"slices"
 
 	"ibp/internal/modular"
 )
@@ -61,18 +60,8 @@ func (z *factoriser) search(p modular.Poly) {
 		return
 	}
 	z.searched[key] = true
-	f := z.field
-	for a := int64(1); a <= maxSlope && len(p) > 1; a++ {
-		inverse := f.Inv(uint64(a))
-		for b := -a * maxRoot; b <= a*maxRoot; b++ {
-			// A root that is not in lowest terms is known by now.
-			if root := f.Mul(f.FromInt(b), inverse); f.Eval(p, root) == 0 && !slices.Contains(z.roots, root) {
-				z.known, z.roots = append(z.known, linear{a, b}), append(z.roots, root)
-				for len(p) > 1 && f.Eval(p, root) == 0 {
-					p, _ = f.PolyDiv(p, modular.Poly{f.Neg(root), 1})
-				}
-			}
-		}
+	for _, root := range z.field.SmallRoots(p, maxSlope, maxRoot) {
+		z.known, z.roots = append(z.known, linear{root.A, root.B}), append(z.roots, root.Residue)
 	}
 }
 

@@ -33,11 +33,11 @@ func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstru
 }
 
 func (v *view) at(ctx context.Context, targets []plan.Target, batch reconstruct.Batch) ([][]uint64, error) {
-	p, err := v.learn(ctx, targets, Fastest)
+	s, err := v.localSource(ctx, targets)
 	if err != nil {
 		return nil, err
 	}
-	s := v.minimal(&source{Layout: p.Layout, sample: plan.NewReplayer(p).Samples, width: 1})
+	s = v.minimal(s)
 	samples, err := s.sample(ctx, []reconstruct.Batch{batch})
 	if err != nil {
 		return nil, err

@@ -45,18 +45,21 @@ func newParametric(f *family.Family, signs []int) parametric {
 	}
 }
 
+// loopForm returns the part of a denominator that is quadratic in the loop momenta.
+func (p *parametric) loopForm(a int) [][]uint64 {
+	form := make([][]uint64, p.loops)
+	for i := range form {
+		form[i] = p.forms[a][i][:p.loops]
+	}
+	return form
+}
+
 // fewestLines returns how many of the lines it takes at least for U not to vanish.
 // A propagator covers one loop, but a denominator such as k^2 + l^2 covers more.
 func (p *parametric) fewestLines(lines []int) int {
 	most := 1
 	for _, a := range lines {
-		span, rank := linalg.Span[uint64]{Field: p.field}, 0
-		for _, row := range p.forms[a][:p.loops] {
-			if span.Add(row[:p.loops]) {
-				rank++
-			}
-		}
-		most = max(most, rank)
+		most = max(most, linalg.Rank(p.field, p.loopForm(a)))
 	}
 	return (p.loops + most - 1) / most
 }

@@ -33,11 +33,7 @@ func (p *parametric) shape(s Set, kinds []uint64) *shape {
 	}
 	turned, transposed := make([][][]uint64, len(lines)), make([][][]uint64, len(lines))
 	for j, a := range lines {
-		form := make([][]uint64, p.loops)
-		for i := range form {
-			form[i] = p.forms[a][i][:p.loops]
-		}
-		transposed[j] = linalg.Mul(f, form, at.inverse)
+		transposed[j] = linalg.Mul(f, p.loopForm(a), at.inverse)
 		turned[j] = linalg.Transpose(transposed[j])
 	}
 	sh := &shape{set: s, lines: lines, colours: linalg.Zeros(f, len(lines), len(lines))}

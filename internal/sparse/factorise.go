@@ -89,16 +89,12 @@ func (s *Solver) choosePivots(ctx context.Context, rows [][]Entry) ([]step, erro
 		numbers[i] = cells
 	}
 	steps := make([]step, 0, len(rows))
-	err := eliminate(field, numbers, len(rows), func(next step, rest []Cell) error {
+	err := eliminate(field, numbers, len(rows), func(next step, rest []Cell, products int) error {
 		next.upper = make([]Entry, len(rest))
 		for k, c := range rest {
 			next.upper[k].Column = c.Column
 		}
 		steps = append(steps, next)
-		products := 0
-		for _, earlier := range next.lower {
-			products += len(steps[earlier.Column].upper)
-		}
 		job.Spend(ctx, nanosecondsPerProduct*products)
 		return context.Cause(ctx)
 	})

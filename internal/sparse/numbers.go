@@ -13,13 +13,9 @@ import (
 func Eliminate(field modular.Field, rows [][]Cell, columns int, spend func(work int) error) ([][]Cell, error) {
 	n := uint32(len(rows))
 	values, order := make([][]Cell, n), make([]uint32, 0, n)
-	err := eliminate(field, rows, columns, func(next step, rest []Cell) error {
+	err := eliminate(field, rows, columns, func(next step, rest []Cell, products int) error {
 		values[next.column], order = rest, append(order, next.column)
-		work := 0
-		for _, earlier := range next.lower {
-			work += len(values[order[earlier.Column]])
-		}
-		return spend(work)
+		return spend(products)
 	})
 	if err != nil {
 		return nil, err

@@ -19,6 +19,7 @@ type elimination struct {
 	field    modular.Field
 	rows     [][]Cell
 	lower    [][]Entry // the steps that were added to each row
+	products []int     // and how many products those took
 	done     []bool
 	holders  [][]uint32 // the rows that hold, or held, each column
 	heights  []int      // the number of open rows among them
@@ -33,11 +34,11 @@ type elimination struct {
 
 // eliminate takes the rows over, which must hold no column twice. For each step it
 // calls visit with the rest of the pivot's row, scaled so that the pivot is -1,
-// and it stops at an error.
-func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(step, []Cell) error) error {
+// and with the products that went into that row. It stops at an error.
+func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(next step, rest []Cell, products int) error) error {
 	n := len(rows)
 	e := &elimination{
-		field: field, rows: rows, lower: make([][]Entry, n), done: make([]bool, n),
+		field: field, rows: rows, lower: make([][]Entry, n), products: make([]int, n), done: make([]bool, n),
 		holders: make([][]uint32, n), heights: make([]int, n), diagonal: make([]uint32, n),
 		queue: newTournament(n), spread: make([]uint64, columns), seenIn: make([]uint32, columns),
 	}
@@ -57,7 +58,7 @@ func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(step,
 		if !regular {
 			return ErrSingular
 		}
-		if err := visit(step{row: row, column: column, lower: e.lower[row]}, e.pivot(row, column, number)); err != nil {
+		if err := visit(step{row: row, column: column, lower: e.lower[row]}, e.pivot(row, column, number), e.products[row]); err != nil {
 			return err
 		}
 	}
@@ -126,6 +127,7 @@ func (e *elimination) pivot(row, column, number uint32) []Cell {
 		if !e.done[other] {
 			e.add(other, e.remove(other, column), rest)
 			e.lower[other] = append(e.lower[other], Entry{Column: number})
+			e.products[other] += len(rest)
 		}
 	}
 	for _, c := range rest {

@@ -24,32 +24,25 @@ const (
 
 // poleFinder tries the poles that it has seen first, since coefficients share most of them.
 type poleFinder struct {
-	field    modular.Field
-	poles    []pole
-	residues []uint64
+	field modular.Field
+	seen  []modular.SmallRoot
 }
 
 // split returns the small rational zeros of a denominator.
 func (z *poleFinder) split(den modular.Poly) (found []pole) {
 	f := z.field
-	try := func(p pole, residue uint64) (divides bool) {
-		for len(den) > 1 && f.Eval(den, residue) == 0 {
-			den, _ = f.PolyDiv(den, modular.Poly{f.Neg(residue), 1})
-			found, divides = append(found, p), true
-		}
-		return divides
-	}
-	for i, p := range z.poles {
-		try(p, z.residues[i])
-	}
-	for a := int64(1); a <= maxSlope && len(den) > 1; a++ {
-		inverse := f.Inv(uint64(a))
-		for b := -a * maxPole; b <= a*maxPole; b++ {
-			if p, residue := (pole{b, a}), f.Mul(f.FromInt(b), inverse); try(p, residue) {
-				z.poles, z.residues = append(z.poles, p), append(z.residues, residue)
+	divide := func(roots []modular.SmallRoot) {
+		for _, root := range roots {
+			for len(den) > 1 && f.Eval(den, root.Residue) == 0 {
+				den, _ = f.PolyDiv(den, modular.Poly{f.Neg(root.Residue), 1})
+				found = append(found, pole{root.B, root.A})
 			}
 		}
 	}
+	divide(z.seen)
+	fresh := f.SmallRoots(den, maxSlope, maxPole)
+	divide(fresh)
+	z.seen = append(z.seen, fresh...)
 	return found
 }
 
