@@ -92,9 +92,11 @@ func scanToken(text string) (kind Kind, meaning string, length int) {
 var typesetShift = regexp.MustCompile(`^I(?:([₀-₉]+)([⁺⁻])|([⁺⁻])([₀-₉]+))`)
 
 func scanWord(text string) (kind Kind, meaning string, length int) {
-	if parts := typesetShift.FindStringSubmatch(text); parts != nil {
-		line := decode.Name(parts[1] + parts[4])
-		return KindShift, "I" + strings.TrimPrefix(decode.Formula(parts[2]+parts[3]), "^") + "[" + line + "]", len(parts[0])
+	if strings.HasPrefix(text, "I") { // which spares all other words the pattern
+		if parts := typesetShift.FindStringSubmatch(text); parts != nil {
+			line := decode.Name(parts[1] + parts[4])
+			return KindShift, "I" + strings.TrimPrefix(decode.Formula(parts[2]+parts[3]), "^") + "[" + line + "]", len(parts[0])
+		}
 	}
 	length = span(text, isNamePart)
 	word := decode.Name(text[:length])

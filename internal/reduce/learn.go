@@ -37,11 +37,12 @@ func (v *view) race(ctx context.Context, targets []plan.Target, headStart int64)
 		return v.engine.Plan(ctx, targets)
 	}
 	var byRules, byElimination *plan.Plan
-	spare := byrules.New(v.family, v.sectors, v.prime)
+	var spare *byrules.Engine
 	eliminationWon, err := job.Race(ctx, headStart, func(ctx context.Context) (err error) {
 		byRules, err = v.engine.Plan(ctx, targets)
 		return err
 	}, func(ctx context.Context) (err error) {
+		spare = byrules.New(v.family, v.sectors, v.prime)
 		byElimination, err = v.eliminate(ctx, spare, targets)
 		return err
 	})
