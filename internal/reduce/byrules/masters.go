@@ -78,8 +78,7 @@ func (r *residual) findMasters(ctx context.Context) error {
 // relation is missing. Without isolated roots a fixed effort has to do.
 func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err error) {
 	b := r.block
-	corner := b.sector.Corner(b.engine.size)
-	if b.rules.choose(corner) != nil {
+	if b.rules.choose(b.sector.Corner(b.engine.size)) != nil {
 		return nil, 0, nil
 	}
 	count, dimension, err := roots.Count(ctx, b.engine.family, b.sector.Lines())
@@ -91,27 +90,11 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 	}
 	clean := 0 // the degrees in a row that reduce whole
 	for top := range maxMasterDegree + 1 + cleanDegrees {
-		for indices := range lattice.Spread(corner, r.free, top) {
-			if b.rules.choose(indices) != nil {
-				continue
-			}
-			id := b.intern(lattice.NewPoint(indices), true)
-			if left = append(left, id); b.nodes[id].kind == unvisited {
-				b.nodes[id].kind = open
-			}
-		}
-		minimal := func() bool { left = b.stillOpen(left); return len(left) <= count }
-		lower := func() bool { left = b.stillOpen(left); return len(left) == 0 || b.degree(left[len(left)-1]) < top }
-		if clean == 0 && !lower() {
-			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts[:surveyEfforts], minimal)
-		}
-		if err == nil && (clean > 0 || top > usualMasterDegree) && !lower() {
-			err = r.pursue(ctx, slices.Clone(b.unpack(left[len(left)-1])), efforts, func() bool { return minimal() || lower() })
-		}
+		left, err = r.reduceDegree(ctx, append(left, r.withoutRule(top)...), top, count, clean > 0)
 		if err != nil {
 			return nil, 0, err
 		}
-		if clean++; !lower() || top == 0 {
+		if clean++; b.reaches(left, top) || top == 0 {
 			clean = 0
 		}
 		r.certain = dimension <= 0 && len(left) == count
@@ -120,6 +103,43 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 		}
 	}
 	return nil, 0, fmt.Errorf("the masters of sector %v could not be found: integrals with %d powers stay unreduced", b.sector, maxMasterDegree+1)
+}
+
+// withoutRule returns the integrals of a degree that no rule reduces.
+func (r *residual) withoutRule(degree int) (ids []uint32) {
+	b := r.block
+	for indices := range lattice.Spread(b.sector.Corner(b.engine.size), r.free, degree) {
+		if b.rules.choose(indices) != nil {
+			continue
+		}
+		id := b.intern(lattice.NewPoint(indices), true)
+		if ids = append(ids, id); b.nodes[id].kind == unvisited {
+			b.nodes[id].kind = open
+		}
+	}
+	return ids
+}
+
+// reduceDegree eliminates among integrals that rise to the degree top, down to
+// count of them at best, and returns those that stay open. After a degree that
+// reduced whole, it only looks whether this one does too.
+func (r *residual) reduceDegree(ctx context.Context, left []uint32, top, count int, afterClean bool) (_ []uint32, err error) {
+	b := r.block
+	minimal := func() bool { left = b.stillOpen(left); return len(left) <= count }
+	lower := func() bool { left = b.stillOpen(left); return !b.reaches(left, top) }
+	highest := func() []int { return slices.Clone(b.unpack(left[len(left)-1])) }
+	if !afterClean && !lower() {
+		err = r.pursue(ctx, highest(), efforts[:surveyEfforts], minimal)
+	}
+	if err == nil && (afterClean || top > usualMasterDegree) && !lower() {
+		err = r.pursue(ctx, highest(), efforts, func() bool { return minimal() || lower() })
+	}
+	return b.stillOpen(left), err
+}
+
+// reaches takes integrals in rising degree.
+func (b *block) reaches(ids []uint32, degree int) bool {
+	return len(ids) > 0 && b.degree(ids[len(ids)-1]) >= degree
 }
 
 func (b *block) stillOpen(ids []uint32) []uint32 {

@@ -29,7 +29,7 @@ type ruleSet struct {
 	sector sector.Set
 	order  []int      // the variables, lowest first
 	rules  []*rule    // shortest first, spare ones too
-	dotted []*rule    // the same in the order for many dots, if that differs; see tune
+	dotted []*rule    // the same in the order for many dots; nil unless tuned
 	found  [][]recipe // modulo each prime so far
 }
 
