@@ -3,9 +3,9 @@ package interp
 import (
 	"errors"
 	"fmt"
-	"runtime/debug"
 
 	"ibp/internal/algebraic"
+	"ibp/internal/job"
 	"ibp/lang"
 )
 
@@ -27,19 +27,24 @@ func at(node lang.Node, err error) error {
 		return err
 	}
 	known, _ := errors.AsType[fixable](err)
-	return &lang.Error{Pos: node.Position(), Cause: err, Fix: known.fix}
+	return &lang.Error{Pos: node.Position(), Cause: asLimit(err), Fix: known.fix}
 }
 
-// recoverInto turns a panic into an error. Operations without an error result report their limits
-// that way; any other panic is a defect of ours, which must not cost the user a session's bindings.
+// recoverInto turns a panic into an error, so that it does not cost the user a session's bindings.
 func recoverInto(err *error) {
-	switch failure := recover().(type) {
-	case nil:
-	case algebraic.LimitError:
-		*err = failure
-	default:
-		*err = fmt.Errorf("internal error, please report it: %v\n%s", failure, debug.Stack())
+	if failure := recover(); failure != nil {
+		*err = asLimit(job.Recovered(failure))
 	}
+}
+
+// asLimit returns the limit that err reports, if it is such a panic, and otherwise err.
+func asLimit(err error) error {
+	if failure, ok := errors.AsType[*job.PanicError](err); ok {
+		if limit, ok := failure.Value.(algebraic.LimitError); ok {
+			return limit
+		}
+	}
+	return err
 }
 
 // traced adds a call or an import to the trace of err.

@@ -62,12 +62,26 @@ func (p *progress) draw(elapsed time.Duration) {
 		case state.Done > 0:
 			text += fmt.Sprintf(": %d", state.Done)
 		}
+		if state.Left > 0 {
+			text += ", about " + roughly(state.Left) + " left"
+		}
 	}
 	text = runewidth.Truncate(fmt.Sprintf("[%.1f s] %s", elapsed.Seconds(), text), p.out.width()-1, "")
 	p.screen.Lock()
 	defer p.screen.Unlock()
 	fmt.Fprint(p.out, eraseLine, p.out.paint(text, color.Faint))
 	p.visible = true
+}
+
+// roughly rounds an estimate to what it can claim.
+func roughly(left time.Duration) string {
+	switch {
+	case left < 90*time.Second:
+		return fmt.Sprintf("%.0f s", max(left.Seconds(), 1))
+	case left < 90*time.Minute:
+		return fmt.Sprintf("%.0f min", left.Minutes())
+	}
+	return fmt.Sprintf("%.1f h", left.Hours())
 }
 
 // hide clears the line, and keeps it away until release is called.

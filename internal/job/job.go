@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"runtime"
 	"sync/atomic"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -15,6 +16,7 @@ import (
 type Progress struct {
 	Phase       string
 	Done, Total int
+	Left        time.Duration // an estimate; 0 where there is none
 }
 
 // Settings are the user's choices for a run. The zero value is the default.
@@ -46,9 +48,12 @@ func Threads(ctx context.Context) int {
 }
 
 // Report passes progress on to whoever watches.
-func Report(ctx context.Context, phase string, done, total int) {
+func Report(ctx context.Context, phase string, done, total int) { Estimate(ctx, phase, done, total, 0) }
+
+// Estimate is Report with the time that the work is likely to take yet.
+func Estimate(ctx context.Context, phase string, done, total int, left time.Duration) {
 	if report := settingsOf(ctx).Report; report != nil {
-		report(Progress{phase, done, total})
+		report(Progress{phase, done, total, left})
 	}
 }
 
@@ -65,6 +70,10 @@ func Each(ctx context.Context, n int, work func(i int) error) error {
 	errs := make([]error, n)
 	var next atomic.Int64
 	var failed atomic.Bool
+	attempt := func(i int) (err error) {
+		defer Recover(&err)
+		return work(i)
+	}
 	var workers errgroup.Group
 	for range min(n, Threads(ctx)) {
 		workers.Go(func() error {
@@ -73,7 +82,7 @@ func Each(ctx context.Context, n int, work func(i int) error) error {
 				if i >= n {
 					break
 				}
-				if errs[i] = work(i); errs[i] != nil {
+				if errs[i] = attempt(i); errs[i] != nil {
 					failed.Store(true)
 				}
 			}

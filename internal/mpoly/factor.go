@@ -53,6 +53,9 @@ func (p Poly) Factors() []Factor {
 	return factors
 }
 
+// Irreducibles splits a primitive polynomial with integer coefficients into its irreducible factors.
+func (p Poly) Irreducibles() []Factor { return p.Factors() }
+
 func univariateFactors(variable string, p upoly.Poly) []Factor {
 	linear, rest := p.LinearFactors()
 	var factors []Factor

@@ -261,35 +261,3 @@ func Bits(x algebraic.Number) int {
 	}
 	return bits
 }
-
-// Power is a variable raised to a positive exponent.
-type Power struct {
-	Variable string
-	Exponent int
-}
-
-// Monomial is one term of a polynomial. Its powers are sorted by name.
-type Monomial struct {
-	Coefficient algebraic.Number
-	Powers      []Power
-}
-
-// Monomials returns the terms of p in falling lexicographic order.
-func (p Poly) Monomials() []Monomial {
-	var monomials []Monomial
-	var visit func(tree poly[coefficient], powers []Power)
-	visit = func(tree poly[coefficient], powers []Power) {
-		if tree.isConstant() {
-			if !tree.isZero() {
-				monomials = append(monomials, Monomial{tree.constant.number(), slices.Clone(powers)})
-			}
-			return
-		}
-		for k := len(tree.coefficients) - 1; k > 0; k-- {
-			visit(tree.coefficients[k], append(powers, Power{tree.variable, k}))
-		}
-		visit(tree.coefficients[0], powers)
-	}
-	visit(p.tree, nil)
-	return monomials
-}

@@ -11,6 +11,9 @@ import (
 
 // Neg returns -s.
 func (s Scalar) Neg() Scalar {
+	if x := s.Packed(); x != nil {
+		return FromPacked(x.Scale(big.NewRat(-1, 1)))
+	}
 	return s.withFactor(s.parts().factor.Neg())
 }
 
@@ -70,6 +73,9 @@ func (s Scalar) Mul(t Scalar) Scalar {
 	if s.IsZero() || t.IsZero() {
 		return Scalar{}
 	}
+	if product, ok := scalePacked(s, t); ok {
+		return product
+	}
 	a, b := inOneVariable(s, t)
 	factor := a.factor.Mul(b.factor)
 	switch {
@@ -102,6 +108,9 @@ func (s Scalar) Div(t Scalar) (Scalar, error) {
 
 // Product returns s t, unless that would pass the limits.
 func Product(s, t Scalar) (Scalar, error) {
+	if product, ok := scalePacked(s, t); ok {
+		return product, nil
+	}
 	if err := checkProduct(s.parts(), t.parts()); err != nil {
 		return Scalar{}, err
 	}

@@ -42,7 +42,7 @@ func (s Scalar) parts() *fraction {
 	case s.known != nil:
 		return s.known
 	case s.deferred != nil:
-		return s.deferred.exact().parts()
+		return s.deferred.parts()
 	}
 	return zero
 }
@@ -143,6 +143,9 @@ func (s Scalar) IsOne() bool {
 
 // Number returns s if it holds no variable.
 func (s Scalar) Number() (algebraic.Number, bool) {
+	if s.Packed() != nil {
+		return algebraic.Number{}, false
+	}
 	f := s.parts()
 	return f.factor, f.isNumber()
 }
@@ -166,6 +169,9 @@ func (s Scalar) Int() (int, bool) {
 
 // Variables returns the sorted names in s, with d or alpha among them.
 func (s Scalar) Variables() []string {
+	if x := s.Packed(); x != nil {
+		return x.Names()
+	}
 	f := s.parts()
 	return slices.Compact(slices.Sorted(slices.Values(append(f.num.Variables(), f.den.Variables()...))))
 }
@@ -185,13 +191,24 @@ func (s Scalar) Name() (string, bool) {
 }
 
 // HasDimension reports whether s depends on d or alpha.
-func (s Scalar) HasDimension() bool { return s.parts().has(NameD) || s.NeedsAlpha() }
+func (s Scalar) HasDimension() bool {
+	if x := s.Packed(); x != nil {
+		return slices.Contains(x.Names(), NameD)
+	}
+	return s.parts().has(NameD) || s.NeedsAlpha()
+}
 
 // NeedsAlpha reports whether s has an odd power of alpha, so that d cannot express it.
-func (s Scalar) NeedsAlpha() bool { return s.parts().has(NameAlpha) }
+func (s Scalar) NeedsAlpha() bool { return s.Packed() == nil && s.parts().has(NameAlpha) }
 
 // Equal reports whether s and t are the same function.
 func (s Scalar) Equal(t Scalar) bool {
+	if s.IsZero() || t.IsZero() {
+		return s == t
+	}
+	if x, y := s.Packed(), t.Packed(); x != nil && y != nil && x.Identical(y) {
+		return true
+	}
 	a, b := s.parts(), t.parts()
 	return a == b || a.factor.Equal(b.factor) && a.num.Equal(b.num) && a.den.Equal(b.den)
 }

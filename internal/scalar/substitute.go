@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"ibp/internal/modular"
 	"ibp/internal/mpoly"
@@ -93,8 +92,8 @@ type Point func(name string) uint64
 // irrational number or an odd power of alpha.
 func (s Scalar) Modulo(field modular.Field, point Point) (uint64, bool) {
 	if s.deferred != nil {
-		if value, ok := s.deferred.source.Modulo(field, point); ok {
-			return value, true
+		if value, ok := s.deferred.source.Modulo(field, point); ok || s.Packed() != nil {
+			return value, ok
 		}
 	}
 	if !s.IsRational() {
@@ -110,31 +109,10 @@ func (s Scalar) Modulo(field modular.Field, point Point) (uint64, bool) {
 // IsRational reports whether s is a ratio of polynomials in d and symbols with
 // integer coefficients, which is all that other programs' tables can hold.
 func (s Scalar) IsRational() bool {
+	if s.Packed() != nil {
+		return true
+	}
 	f := s.parts()
 	_, ok := f.factor.Rat()
 	return ok && f.num.IsIntegral() && f.den.IsIntegral() && !s.NeedsAlpha()
 }
-
-// Source is a scalar that is not zero and not yet in the normal form, such as
-// the text of a coefficient in a table.
-type Source interface {
-	Exact() Scalar
-	// Modulo may fail where the normal form would not.
-	Modulo(field modular.Field, point Point) (uint64, bool)
-}
-
-type deferred struct {
-	source Source
-	once   sync.Once
-	value  Scalar
-}
-
-func (d *deferred) exact() Scalar {
-	d.once.Do(func() { d.value = d.source.Exact() })
-	return d.value
-}
-
-// Defer returns a scalar that is brought to the normal form when it is first
-// needed. IsZero and Modulo do not need it, so a large table is read and
-// verified without a single common divisor.
-func Defer(source Source) Scalar { return Scalar{deferred: &deferred{source: source}} }
