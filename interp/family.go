@@ -109,8 +109,7 @@ func (f *Family) fields() []Field {
 
 func (f *Family) sameIntegrals(other *Family) bool {
 	a, b := f.Symbolic, other.Symbolic
-	return momentum.Definition(a) == momentum.Definition(b) &&
-		slices.Equal(a.Cut, b.Cut) && slices.EqualFunc(a.ZeroSectors, b.ZeroSectors, slices.Equal)
+	return momentum.Definition(a) == momentum.Definition(b) && a.Restrictions() == b.Restrictions()
 }
 
 // Learned returns the T that f keeps, calling learn if it has none yet. A failure is not kept.

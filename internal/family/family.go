@@ -40,10 +40,17 @@ type Definition[T any] struct {
 	Denominators []Denominator[T]
 	// Lines may have a positive index. Nil means every denominator given.
 	Lines []int
-	// Cut lines make an integral vanish when their index is below 1.
+	// TopSectors, unless it is nil, has the masters of the family lie in these
+	// sectors and below, not in every set of its lines. In a complete family none
+	// holds another, they are sorted, and none is all of Lines.
+	TopSectors [][]int
+	// Cut lines make an integral vanish when their index is below 1. A symmetry
+	// maps cut lines to cut lines.
 	Cut []int
 	// ZeroSectors vanish by decree, and so do their subsectors.
 	ZeroSectors [][]int
+	// DroppedSectors vanish by decree, but their subsectors do not.
+	DroppedSectors [][]int
 }
 
 // Of is a complete family with entries of type T. It is immutable.
@@ -85,10 +92,14 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 		}
 	}
 	f.Lines = slices.Compact(slices.Sorted(slices.Values(f.Lines)))
-	for _, a := range slices.Concat(f.Lines, f.Cut, slices.Concat(f.ZeroSectors...)) {
+	for _, a := range slices.Concat(f.Lines, f.Cut, slices.Concat(slices.Concat(f.TopSectors, f.ZeroSectors, f.DroppedSectors)...)) {
 		if a < 0 || a >= f.Size() {
 			return nil, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name, a+1, f.Size())
 		}
+	}
+	f.TopSectors = largest(f.TopSectors)
+	if len(f.TopSectors) == 1 && slices.Equal(f.TopSectors[0], f.Lines) {
+		f.TopSectors = nil
 	}
 	f.invert()
 	f.relations = sync.OnceValue(f.deriveRelations)
@@ -108,7 +119,7 @@ func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, erro
 	}
 	definition := Definition[U]{
 		Name: f.Name, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
-		Lines: f.Lines, Cut: f.Cut, ZeroSectors: f.ZeroSectors,
+		Lines: f.Lines, TopSectors: f.TopSectors, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
 	}
 	for _, d := range f.Denominators {
 		definition.Denominators = append(definition.Denominators, Denominator[U]{linalg.Map(d.Form, entry), entry(d.Constant)})

@@ -34,7 +34,7 @@ type Orbit struct {
 // Where they are infinitely many, the error is a *NotIsolatedError.
 //
 // Each solution is proved by substitution. That there are no others is seen
-// modulo two primes at least.
+// modulo two primes at least, which a hash of the system chooses.
 func Solve(ctx context.Context, unknowns int, system []Poly) ([]Point, error) {
 	solve := solveRational
 	if len(generatorsOf(system)) > 0 {
@@ -53,13 +53,12 @@ func solveRational(ctx context.Context, unknowns int, system []Poly) ([]Point, e
 		primes, due int
 	}
 	byShape := map[shape]*images{}
-	for prime := 0; ; {
-		job.Report(ctx, "solving modulo primes", prime, 0)
-		b, next, err := basisFrom(ctx, prime, unknowns, system)
+	for bases := newBases(unknowns, system); ; {
+		job.Report(ctx, "solving modulo primes", len(bases.used), 0)
+		b, err := bases.next(ctx)
 		if err != nil {
 			return nil, err
 		}
-		prime = next
 		s, residues, err := b.parametrise(ctx)
 		if err != nil {
 			return nil, err

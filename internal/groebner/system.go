@@ -7,6 +7,8 @@ package groebner
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/binary"
 	"fmt"
 	"math/big"
 
@@ -45,12 +47,23 @@ func (e *NotIsolatedError) Error() string {
 
 // Count returns the dimension of the solutions of a system with rational
 // coefficients and, if that is 0, their number with multiplicity. No solution
-// at all has dimension 0 too. It looks at one prime only.
+// at all has dimension 0 too. The answer is the first that two primes give.
 func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension int, err error) {
-	b, _, err := basisFrom(ctx, 0, unknowns, system)
-	if err != nil {
-		return 0, 0, err
+	bases, seen := newBases(unknowns, system), map[[2]int]bool{}
+	for {
+		b, err := bases.next(ctx)
+		if err != nil {
+			return 0, 0, err
+		}
+		count, dimension, err := b.count(ctx)
+		if err != nil || seen[[2]int{count, dimension}] {
+			return count, dimension, err
+		}
+		seen[[2]int{count, dimension}] = true
 	}
+}
+
+func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
 	if dimension, err = b.dimension(ctx); dimension > 0 || err != nil {
 		return 0, dimension, err
 	}
@@ -61,18 +74,49 @@ func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension i
 	return count, 0, nil
 }
 
-// basisFrom returns the basis modulo the first prime, from the given one on,
-// that divides no coefficient's numerator or denominator.
-func basisFrom(ctx context.Context, prime, unknowns int, system []Poly) (b *basis, next int, err error) {
-	for ; ; prime++ {
-		r := newRing(modular.Prime(prime), unknowns)
-		images, ok, err := r.images(system)
+// bases gives the Groebner bases of a system modulo distinct primes. A hash of the
+// system chooses those, so that no coefficient can be built out of them.
+type bases struct {
+	unknowns int
+	system   []Poly
+	seed     uint64
+	used     map[uint64]bool
+}
+
+func newBases(unknowns int, system []Poly) *bases {
+	var text []byte
+	for _, p := range system {
+		for _, term := range p {
+			c := term.rational()
+			text = append(c.Num().Append(text, 16), '/')
+			text = append(c.Denom().Append(text, 16), ' ')
+			for _, power := range term.Powers {
+				text = binary.AppendUvarint(text, uint64(power)+1)
+			}
+			text = append(text, 0)
+		}
+		text = append(text, 0)
+	}
+	sum := sha256.Sum256(text)
+	return &bases{unknowns, system, binary.LittleEndian.Uint64(sum[:]), map[uint64]bool{}}
+}
+
+// next skips the primes that divide a coefficient's numerator or denominator.
+func (s *bases) next(ctx context.Context) (*basis, error) {
+	for {
+		s.seed++
+		field := modular.PrimeFor(s.seed)
+		if s.used[field.P] {
+			continue
+		}
+		s.used[field.P] = true
+		r := newRing(field, s.unknowns)
+		images, ok, err := r.images(s.system)
 		if err != nil {
-			return nil, 0, err
+			return nil, err
 		}
 		if ok {
-			b, err := r.groebnerBasis(ctx, images)
-			return b, prime + 1, err
+			return r.groebnerBasis(ctx, images)
 		}
 	}
 }

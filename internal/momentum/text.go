@@ -9,8 +9,8 @@ import (
 	"ibp/internal/family"
 )
 
-// Definition spells a family as a script does, one entry a line. It leaves out Cut and ZeroSectors,
-// for which scripts have no words.
+// Definition spells a family as a script does, one entry a line. It leaves out the family's
+// Restrictions, for which scripts have no words.
 func Definition[T fmt.Stringer](f *family.Of[T]) string {
 	entries := []string{"loops " + strings.Join(f.Loops, ", ")}
 	if len(f.Externals) > 0 {

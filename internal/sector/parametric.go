@@ -22,10 +22,10 @@ type parametric struct {
 	gram      [][]uint64
 }
 
-// newParametric takes the first prime that divides no number of the family.
-func newParametric(f *family.Family, signs []int) parametric {
-	for i := 0; ; i++ {
-		p := parametric{field: modular.Prime(i), loops: len(f.Loops)}
+// newParametric takes the first prime of the seed's that divides no number of the family.
+func newParametric(f *family.Family, signs []int, seed uint64) *parametric {
+	for ; ; seed = modular.Mix(seed) {
+		p := &parametric{field: modular.PrimeFor(seed), loops: len(f.Loops)}
 		lucky := true
 		times := func(sign int) func(*big.Rat) uint64 {
 			return func(x *big.Rat) uint64 {
@@ -128,6 +128,14 @@ func (p *parametric) point(trial, n int) []uint64 {
 		x[j] = p.field.Point(uint64(trial*MaxLines + j))
 	}
 	return x
+}
+
+// samePolynomials compares U and V of two lists of lines at a random point.
+func (p *parametric) samePolynomials(from, to []int) bool {
+	x := p.point(0, len(from))
+	before, regular := p.saddle(from, x)
+	after, _ := p.saddle(to, x)
+	return regular && before.u == after.u && before.v == after.v
 }
 
 // scaleless is Lee's criterion (arXiv:1310.1145): the sector vanishes if some

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"math/bits"
+	"slices"
 	"strings"
 )
 
@@ -72,8 +73,13 @@ func (s Set) String() string {
 	return "[" + strings.Join(names, ", ") + "]"
 }
 
-// subsets yields the subsets with the given number of lines, in rising order.
-func (s Set) subsets(count int) iter.Seq[Set] {
+// under reports whether one of the sets contains s.
+func (s Set) under(sets []Set) bool {
+	return slices.ContainsFunc(sets, func(t Set) bool { return t.Contains(s) })
+}
+
+// between yields the subsets that have the given number of lines and hold all of `least`, in rising order.
+func (s Set) between(least Set, count int) iter.Seq[Set] {
 	return func(yield func(Set) bool) {
 		var choose func(from, chosen Set, missing int) bool
 		choose = func(from, chosen Set, missing int) bool {
@@ -86,6 +92,8 @@ func (s Set) subsets(count int) iter.Seq[Set] {
 			top := Set(1) << (bits.Len64(uint64(from)) - 1)
 			return choose(from^top, chosen, missing) && choose(from^top, chosen|top, missing-1)
 		}
-		choose(s, 0, count)
+		if s.Contains(least) && least.Count() <= count {
+			choose(s&^least, least, count-least.Count())
+		}
 	}
 }

@@ -60,14 +60,14 @@ func (p *parametric) shape(s Set, kinds []uint64) *shape {
 // match returns a way to send the lines of `from` to those of `to` that keeps
 // U and V, as positions in their lists of lines. It starts with the given
 // positions, and is nil if there is none.
-func (p *parametric) match(from, to *shape, start []int) []int {
+func (p *panel) match(from, to *shape, start []int) []int {
 	var used Set
 	image := make([]int, 0, len(from.lines))
 	var extend func() bool
 	extend = func() bool {
 		j := len(image)
 		if j == len(from.lines) {
-			return p.keepsPolynomials(from, to, image)
+			return p.isSymmetry(from, to, image)
 		}
 		for k := range to.lines {
 			if used.Has(k) || j < len(start) && start[j] != k {
@@ -91,26 +91,9 @@ func (p *parametric) match(from, to *shape, start []int) []int {
 	return image
 }
 
-// keepsPolynomials compares U and V at two random points.
-func (p *parametric) keepsPolynomials(from, to *shape, image []int) bool {
-	moved := make([]int, len(image))
-	for j, k := range image {
-		moved[j] = to.lines[k]
-	}
-	for trial := range 2 {
-		x := p.point(trial, len(image))
-		before, regular := p.saddle(from.lines, x)
-		after, _ := p.saddle(moved, x)
-		if !regular || before.u != after.u || before.v != after.v {
-			return false
-		}
-	}
-	return true
-}
-
 // generators returns permutations that generate every symmetry of a sector:
 // for each line, those that fix the earlier lines and reach a new place.
-func (p *parametric) generators(sh *shape) [][]int {
+func (p *panel) generators(sh *shape) [][]int {
 	var found [][]int
 	for j := len(sh.lines) - 1; j >= 0; j-- {
 		start := make([]int, j+1)

@@ -62,8 +62,8 @@ func TestKiraAndFeynCalcSpellTheSameFamily(t *testing.T) {
 	if err != nil || denominators(fromKira) != kite {
 		t.Fatalf("from Kira: %v, %v", denominators(fromKira), err)
 	}
-	if f := fromKira.Family; fmt.Sprint(f.Lines, f.Cut, f.ZeroSectors, fromKira.Symbols) != "[0 1 2 3] [1] [[2]] [m M2 x]" {
-		t.Errorf("lines %v, cut %v, zero sectors %v, symbols %v", f.Lines, f.Cut, f.ZeroSectors, fromKira.Symbols)
+	if f := fromKira.Family; fmt.Sprint(f.Lines, f.Cut, f.DroppedSectors, fromKira.Symbols) != "[0 1 2 3] [1] [[2]] [m M2 x]" {
+		t.Errorf("lines %v, cut %v, zero sectors %v, symbols %v", f.Lines, f.Cut, f.DroppedSectors, fromKira.Symbols)
 	}
 	if got, err := parseFeynCalc("t", topologies, "kite"); err != nil || denominators(got) != kite {
 		t.Errorf("from FeynCalc: %v, %v", got, err)

@@ -84,10 +84,10 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		if len(lines) == 0 {
 			d.fail(sector, "expected a top-level sector with at least one propagator")
 		}
-		definition.Lines = append(definition.Lines, lines...)
+		definition.Lines, definition.TopSectors = append(definition.Lines, lines...), append(definition.TopSectors, lines)
 	}
 	for _, sector := range d.list(keys["zero_sectors"]) {
-		definition.ZeroSectors = append(definition.ZeroSectors, d.sector(sector, size))
+		definition.DroppedSectors = append(definition.DroppedSectors, d.sector(sector, size))
 	}
 	for _, position := range d.list(keys["cut_propagators"]) {
 		line := d.integer(position)

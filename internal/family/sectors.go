@@ -1,0 +1,31 @@
+package family
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Restrictions spells what a family says of its sectors beyond its lines: cut
+// lines, top sectors, and sectors that vanish by decree. It is empty if there is none.
+func (f *Of[T]) Restrictions() string {
+	if len(f.Cut)+len(f.TopSectors)+len(f.ZeroSectors)+len(f.DroppedSectors) == 0 {
+		return ""
+	}
+	return fmt.Sprint(f.Cut, f.TopSectors, f.ZeroSectors, f.DroppedSectors)
+}
+
+// largest returns the sectors that lie in no other, sorted and each once.
+func largest(sectors [][]int) (tops [][]int) {
+	for _, lines := range sectors {
+		lines = slices.Compact(slices.Sorted(slices.Values(lines)))
+		if !slices.ContainsFunc(tops, func(top []int) bool { return holds(top, lines) }) {
+			tops = append(slices.DeleteFunc(tops, func(top []int) bool { return holds(lines, top) }), lines)
+		}
+	}
+	slices.SortFunc(tops, slices.Compare)
+	return tops
+}
+
+func holds(sector, lines []int) bool {
+	return !slices.ContainsFunc(lines, func(a int) bool { return !slices.Contains(sector, a) })
+}
