@@ -110,7 +110,7 @@ func TestVerify(t *testing.T) {
 		{"family f " + sunrise, "{G[2,1,1] -> (3 - x)*G[1,1,1]}", "1 unchecked", nil, 1},
 		{"family f " + sunrise, "{G[2,1,1] -> (3 - d", "ibp: table.m:1:", nil, 1},
 		{"family f " + sunrise + "family g = f", "{}", "choose one with --family", nil, 1},
-		{"family f " + sunrise + "family g = f", "{}", "0 rules of g", []string{"--family", "g"}, 0},
+		{"family f " + sunrise + "family g = f", "{}", "0 rules of g", []string{"--family", "g"}, 1},
 		{"1", "{}", "defines no family", nil, 1},
 	} {
 		cmd := ibp(t, append([]string{"verify", "family.ibp", "table.m"}, c.options...)...)

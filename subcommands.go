@@ -31,7 +31,7 @@ func runExample(session *repl.Session, args []string, printSource bool) error {
 	return session.Run(script.Name+".ibp", script.Code)
 }
 
-// verifyTable succeeds only if every rule of the table has passed.
+// verifyTable succeeds only if the table has rules, and all have passed.
 func verifyTable(session *repl.Session, args []string, familyName string) error {
 	if len(args) != 2 {
 		return wrongCallf("verify takes a family and a table: ibp verify FAMILY TABLE")
@@ -45,21 +45,24 @@ func verifyTable(session *repl.Session, args []string, familyName string) error 
 	}
 	report, _ := session.Interpreter().Lookup("report")
 	for _, field := range interp.Fields(report) {
-		if rules, _ := field.Value.(interp.List); len(rules.Items()) > 0 && field.Name != "passed" {
+		if rules, _ := field.Value.(interp.List); (len(rules.Items()) > 0) != (field.Name == "passed") {
 			return fmt.Errorf("%s is not verified", args[1])
 		}
 	}
 	return nil
 }
 
-// loadFamily binds the family in a script or in another program's files, and returns its name.
+// loadFamily binds the family in a script or in another program's files, and returns the variable.
 func loadFamily(session *repl.Session, path, wanted string) (name string, err error) {
 	if !strings.EqualFold(filepath.Ext(path), ".ibp") {
 		choice := ""
 		if wanted != "" {
 			choice = ", name=" + interp.String(wanted).String()
 		}
-		return "f", runOwn(session, "family f = read_family(%s%s)", interp.String(path), choice)
+		const variable = "verified_family"
+		err := runOwn(session, "family %s = read_family(%s%s)", variable, interp.String(path), choice)
+		session.Interpreter().UseOriginalName(variable)
+		return variable, err
 	}
 	if err := session.RunFile(path); err != nil {
 		return "", err

@@ -161,6 +161,25 @@ func (c *Call) Order() int { return c.frame.order }
 // Output returns where results and notes go.
 func (c *Call) Output() Output { return c.frame.output }
 
+// BoundFunction returns the family's integral or the function that a name stands for, or nil.
+func (c *Call) BoundFunction(name string) *expr.Function {
+	if v, ok := c.frame.scope.lookup(name); ok {
+		if fn, err := asFunction(v); err == nil {
+			return fn
+		}
+	}
+	return nil
+}
+
+// DeclareFunctions binds each function to its name for the whole session, if the name is free.
+func (c *Call) DeclareFunctions(functions ...*expr.Function) {
+	for _, fn := range functions {
+		if _, taken := c.frame.globals.lookup(fn.Name()); !taken {
+			c.frame.globals.values[fn.Name()] = Expr{fn.Generic()}
+		}
+	}
+}
+
 // DeclareSymbols binds each name to its symbol, for the whole session. A name that holds another
 // value keeps it, with a note.
 func (c *Call) DeclareSymbols(names ...string) {

@@ -22,6 +22,7 @@ type Family struct {
 
 	origin  string // the expression that made the family, while it has no name
 	learned map[reflect.Type]any
+	tables  []byte // the hashes of the files that were read for it
 }
 
 // Unnamed is the name of a family until a script gives it one.
@@ -31,7 +32,7 @@ const Unnamed = "unnamed"
 func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origin string) *Family {
 	renamed := *symbolic
 	renamed.Name, renamed.Given = name, symbolic.Size()
-	f := &Family{&renamed, expr.NewFunction(name, symbolic.Size()), origin, map[reflect.Type]any{}}
+	f := &Family{Symbolic: &renamed, Function: expr.NewFunction(name, symbolic.Size()), origin: origin, learned: map[reflect.Type]any{}}
 	in.families[f.Function] = f
 	var added []string
 	for a := symbolic.Given; a < symbolic.Size(); a++ {
@@ -70,9 +71,20 @@ func (f frame) bindFamily(name *lang.Name, symbolic *family.Of[scalar.Scalar]) e
 	defined := f.newFamily(symbolic, name.Text, "")
 	if old, ok := f.scope.values[name.Text].(*Family); ok && Equal(old, defined) {
 		delete(f.families, defined.Function)
+		if symbolic.Origin.Name != "" {
+			old.Symbolic = defined.Symbolic // it tells which tables are the family's
+		}
 		return nil
 	}
 	return f.bind(name, defined)
+}
+
+// UseOriginalName makes the family that a variable holds print under the name that
+// it has in its file. That name need not be one that a script could bind.
+func (in *Interpreter) UseOriginalName(variable string) {
+	if f, ok := in.globals.values[variable].(*Family); ok && f.Symbolic.Origin.Name != "" {
+		in.globals.values[variable] = in.newFamily(f.Symbolic, f.Symbolic.Origin.Name, "")
+	}
 }
 
 func (f frame) nameFamily(s *lang.NameFamily) error {

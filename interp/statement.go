@@ -164,6 +164,9 @@ func (f frame) symbol(name string) Expr {
 
 func (f frame) declareSymbols(s *lang.Symbols) error {
 	for _, name := range s.Names {
+		if name.Text == scalar.NameAlpha {
+			f.output.Note("alpha is no new symbol: it belongs to the dimension, by d/2 = alpha^-2; give a coupling another name, such as alpha_s")
+		}
 		if err := f.bind(name, f.symbol(name.Text)); err != nil {
 			return err
 		}

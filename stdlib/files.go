@@ -16,9 +16,10 @@ family bubble = read_family("bubble.txt")
 bubble.size
 #> 2`,
 }, {
-	name: "read_table", params: []string{"path", "family"}, run: readTable,
+	name: "read_table", params: []string{"path", "family", "name="}, run: readTable,
 	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc or ibp, gzipped or not.",
-	details: "The integrals in the file are taken as those of the family, whatever their name there. " +
+	details: "The integrals in the file are taken as those of the family, whatever their name there, unless it is that of another " +
+		"family in the same Kira folder. Where the file is about several families, the rules of the others are left out; `name` says which is this one. " +
 		"A file that lists integrals gives the list of them.",
 	example: twoLoop + `write("fire.txt", "{G[1, {2,1,1}] -> (3 - d)*G[1, {1,1,1}]}")
 read_table("fire.txt", f)
@@ -51,12 +52,14 @@ func readFamily(c *interp.Call) (interp.Value, error) {
 
 func readTable(c *interp.Call) (interp.Value, error) {
 	var path interp.Path
-	var target table.Target
-	if err := c.Unpack(&path, &target.Function); err != nil {
+	target := table.Target{Known: c.BoundFunction}
+	if err := c.Unpack(&path, &target.Function, &target.Name); err != nil {
 		return nil, err
 	}
-	if f, ok := c.Args[1].(*interp.Family); ok {
+	f, isFamily := c.Args[1].(*interp.Family)
+	if isFamily {
 		target.Symbols = scalar.FamilySymbols(f.Symbolic)
+		target.Origin, target.Siblings = f.Symbolic.Origin.Name, f.Symbolic.Origin.Siblings
 	}
 	file, err := table.Read(c.Context, string(path), target)
 	if err != nil {
@@ -66,6 +69,10 @@ func readTable(c *interp.Call) (interp.Value, error) {
 		c.Output().Note(note)
 	}
 	c.DeclareSymbols(file.Symbols...)
+	c.DeclareFunctions(file.Others...)
+	if isFamily {
+		f.NoteTable(file.Digest)
+	}
 	if file.Values != nil {
 		return interp.ExprList(file.Values), nil
 	}

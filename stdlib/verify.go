@@ -25,7 +25,7 @@ func verifyTable(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&rules, &f); err != nil {
 		return nil, err
 	}
-	verdicts, err := verify.Rules(c.Context, f.Symbolic, f.Function, rules)
+	verdicts, err := verify.Rules(c.Context, f.Symbolic, f.Function, rules, c.Inputs())
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +56,9 @@ func verifyTable(c *interp.Call) (interp.Value, error) {
 	summary := fmt.Sprintf("%s of %s: %d passed, %d failed, %d unchecked", count, f.Name(), len(passed), len(failed), len(unchecked))
 	if err := c.Output().Print(interp.String(strings.Join(append(lines, summary), "\n"))); err != nil {
 		return nil, err
+	}
+	if len(rules) == 0 {
+		c.Output().Note("the table has no rules, so nothing is verified; a list of masters is no table")
 	}
 	if len(failed) > manyFailures && 4*len(failed) > len(rules) {
 		c.Output().Note("where so many rules fail, compare the order and the signs of the denominators with those that the table was made for")

@@ -3,6 +3,7 @@ package decode
 import (
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 )
@@ -58,16 +59,46 @@ func IsBlank(r rune) bool {
 
 var primes = strings.NewReplacer("′", "'", "’", "'")
 
+// secondForms are the Greek letters that Unicode folds onto another, although formulas use both.
+const secondForms = "ϵϑϰϕϱϖϐϒϴϲϹ"
+
 // Name gives the one spelling of a name that looks the same in several: p₁ is p1, f′ is f', an
-// italic 𝑑 is d, and α is alpha.
+// italic 𝑑 is d, and α is alpha. The two forms of a Greek letter, such as θ and ϑ, stay apart.
 func Name(name string) string {
 	if norm.NFKC.QuickSpanString(name) < len(name) || strings.ContainsAny(name, "′’") {
-		name = primes.Replace(norm.NFKC.String(name))
+		var plain strings.Builder
+		for name = strings.Map(uprightSecondForm, name); name != ""; {
+			end := strings.IndexAny(name, secondForms)
+			if end < 0 {
+				end = len(name)
+			}
+			_, size := utf8.DecodeRuneInString(name[end:])
+			plain.WriteString(norm.NFKC.String(name[:end]) + name[end:end+size])
+			name = name[end+size:]
+		}
+		name = primes.Replace(plain.String())
 	}
 	if name == "α" {
 		return "alpha"
 	}
 	return name
+}
+
+// uprightSecondForm undoes the style of a mathematical letter such as the italic 𝜗.
+// Unicode has five Greek alphabets of them, each with its second forms at the end.
+func uprightSecondForm(r rune) rune {
+	const first, letters, alphabets, capitalTheta = '\U0001D6A8', 58, 5, 17
+	if r < first || r >= first+alphabets*letters {
+		return r
+	}
+	last := []rune("ϵϑϰϕϱϖ")
+	switch place := int(r-first) % letters; {
+	case place == capitalTheta:
+		return 'ϴ'
+	case place >= letters-len(last):
+		return last[place-(letters-len(last))]
+	}
+	return r
 }
 
 // Formula respells a typeset formula in ASCII signs: "(k−p)²" becomes "(k-p)^2".

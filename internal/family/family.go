@@ -34,6 +34,7 @@ func Square[T any](f linalg.Field[T], momentum []T, massSquared T) Denominator[T
 // Definition is a family as its user states it.
 type Definition[T any] struct {
 	Name         string
+	Origin       Origin
 	Loops        []string
 	Externals    []string
 	Gram         [][]T // the scalar products of the external momenta
@@ -51,6 +52,13 @@ type Definition[T any] struct {
 	ZeroSectors [][]int
 	// DroppedSectors vanish by decree, but their subsectors do not.
 	DroppedSectors [][]int
+}
+
+// Origin places a family in the file of another program that defines it. The tables
+// of that program use these names, whatever a script calls the family.
+type Origin struct {
+	Name     string
+	Siblings []string // the file's other families
 }
 
 // Of is a complete family with entries of type T. It is immutable.
@@ -118,7 +126,7 @@ func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, erro
 		return y
 	}
 	definition := Definition[U]{
-		Name: f.Name, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
+		Name: f.Name, Origin: f.Origin, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
 		Lines: f.Lines, TopSectors: f.TopSectors, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
 	}
 	for _, d := range f.Denominators {

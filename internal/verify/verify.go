@@ -18,16 +18,15 @@ import (
 	"ibp/internal/sector"
 )
 
-// Point returns the field and the value of d of a numbered trial.
-func Point(trial int) (modular.Field, uint64) {
-	b := batch(trial)
+// Point returns the field and the value of d that a seed chooses.
+func Point(seed uint64) (modular.Field, uint64) {
+	b := batch(seed)
 	return b.Field(), b.Points()[0]
 }
 
-// batch stays clear of the first primes, at which the reducer learns.
-func batch(trial int) reconstruct.Batch { return reconstruct.Batch{Prime: 4 + trial} }
+func batch(seed uint64) reconstruct.Batch { return reconstruct.Batch{Prime: modular.IndexFor(seed)} }
 
-// Term is an integral and its coefficient at the trial's point.
+// Term is an integral and its coefficient at the seed's point.
 type Term struct {
 	Indices     []int
 	Coefficient uint64
@@ -40,16 +39,16 @@ type Verdict struct {
 	Undecided error
 }
 
-// Sums returns a verdict on each sum, at the Point of a trial.
+// Sums returns a verdict on each sum, at the Point of a seed.
 //
 // It starts with the lines that occur in the sums, which is quick however large
 // the family is. Only a sum that is left over is tried with the hidden relations
 // among the masters, and then with those from the family's larger sectors.
-func Sums(ctx context.Context, f *family.Family, trial int, sums [][]Term) ([]Verdict, error) {
+func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]Verdict, error) {
 	if _, err := sector.NewTable(f, 0, false); err != nil {
 		return nil, err
 	}
-	c := checker{trial: trial, size: f.Size(), sums: sums, verdicts: make([]Verdict, len(sums))}
+	c := checker{seed: seed, size: f.Size(), sums: sums, verdicts: make([]Verdict, len(sums))}
 	lines := sector.SetOf(f.Cut)
 	for i, sum := range sums {
 		var own sector.Set
@@ -87,7 +86,7 @@ const maxAllLines = 12
 
 func reducerOn(f *family.Family, lines sector.Set) (*reduce.Reducer, error) {
 	definition := f.Definition
-	definition.Lines = lines.Lines()
+	definition.Lines, definition.TopSectors = lines.Lines(), nil
 	f, err := family.New(f.Field, definition)
 	return reduce.New(f), err
 }
@@ -99,9 +98,10 @@ type attempt struct {
 }
 
 type checker struct {
-	trial, size int
-	sums        [][]Term
-	verdicts    []Verdict
+	seed     uint64
+	size     int
+	sums     [][]Term
+	verdicts []Verdict
 }
 
 // open lists the sums that have neither vanished nor been given up.
@@ -130,7 +130,7 @@ func (c *checker) check(ctx context.Context, a attempt, which []int, splits int)
 			}
 		}
 	}
-	rows, err := a.reducer.At(ctx, targets, batch(c.trial), a.hidden)
+	rows, err := a.reducer.At(ctx, targets, batch(c.seed), a.hidden)
 	switch gaveUp := errors.Is(err, plan.ErrUnreduced) || errors.Is(err, lattice.ErrRange); {
 	case gaveUp && splits > 0 && len(which) > 1:
 		if err := c.check(ctx, a, which[:len(which)/2], splits-1); err != nil {
@@ -145,7 +145,7 @@ func (c *checker) check(ctx context.Context, a attempt, which []int, splits int)
 	case err != nil:
 		return err
 	}
-	field, _ := Point(c.trial)
+	field, _ := Point(c.seed)
 	for _, i := range which {
 		var total []uint64
 		for _, t := range c.sums[i] {

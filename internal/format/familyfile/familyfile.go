@@ -43,6 +43,10 @@ func Read(ctx context.Context, path, name string) (File, error) {
 	return parseFeynCalc(path, text, name)
 }
 
+func originOf(names []string, chosen int) family.Origin {
+	return family.Origin{Name: names[chosen], Siblings: slices.Concat(names[:chosen], names[chosen+1:])}
+}
+
 // choose returns the place of the wanted family among those of a file.
 func choose(names []string, wanted string) (int, error) {
 	place := slices.Index(names, wanted)

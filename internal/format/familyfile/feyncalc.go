@@ -44,7 +44,7 @@ func parseFeynCalc(path, text, name string) (File, error) {
 	if f.Check(0, err); f.Err() != nil {
 		return File{}, f.Err()
 	}
-	result := f.family(topologies[chosen])
+	result := f.family(topologies[chosen], originOf(ids, chosen))
 	return File{result, f.symbols}, f.Err()
 }
 
@@ -109,14 +109,14 @@ func (f *feynCalc) skipList() int {
 	return start
 }
 
-func (f *feynCalc) family(t topology) *family.Of[scalar.Scalar] {
+func (f *feynCalc) family(t topology, origin family.Origin) *family.Of[scalar.Scalar] {
 	var err error
 	if f.formulas, err = newFormulas(t.loops, t.externals); err != nil {
 		f.Check(t.at, err)
 		return nil
 	}
 	f.other = f.call
-	definition := family.Definition[scalar.Scalar]{Name: t.id, Loops: t.loops, Externals: t.externals}
+	definition := family.Definition[scalar.Scalar]{Name: t.id, Origin: origin, Loops: t.loops, Externals: t.externals}
 
 	f.At = t.kinematics
 	equations := momentum.Kinematics[scalar.Scalar]{Space: f.Space}

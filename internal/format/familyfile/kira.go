@@ -53,8 +53,8 @@ func readKiraFiles(ctx context.Context, familiesPath, name string) (File, error)
 }
 
 func parseKira(d, kinematics *document, name string) (File, error) {
-	node, keys := d.chooseFamily(name)
-	definition := family.Definition[scalar.Scalar]{Name: d.text(keys["name"]), Loops: d.names(keys["loop_momenta"])}
+	node, keys, origin := d.chooseFamily(name)
+	definition := family.Definition[scalar.Scalar]{Name: origin.Name, Origin: origin, Loops: d.names(keys["loop_momenta"])}
 	if len(d.list(keys["symbolic_ibp"])) > 0 {
 		d.fail(keys["symbolic_ibp"], "symbolic_ibp is not supported: indices must be integers")
 	}
@@ -109,7 +109,7 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 	return File{f, symbols}, d.err
 }
 
-func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node) {
+func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node, family.Origin) {
 	top := d.fields(d.root, []string{"integralfamilies"})["integralfamilies"]
 	nodes := d.list(top)
 	var names []string
@@ -122,9 +122,9 @@ func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node)
 	}
 	chosen, err := choose(names, name)
 	if d.check(top, err); d.err != nil {
-		return nil, nil
+		return nil, nil, family.Origin{}
 	}
-	return nodes[chosen], keys[chosen]
+	return nodes[chosen], keys[chosen], originOf(names, chosen)
 }
 
 // propagator reads [A, B], which is A^2 - B for a momentum A and otherwise

@@ -64,13 +64,24 @@ func (s *Scanner) NextFactor() (divides, more bool) {
 	return false, s.Syntax&Juxtaposition != 0 && (c == '(' || s.AtName())
 }
 
+// atAtom reports whether the next of the scanner's Atoms starts here, and uses it up.
+func (s *Scanner) atAtom() bool {
+	for len(s.Atoms) > 0 && s.Atoms[0] <= s.At {
+		found := s.Atoms[0] == s.At
+		if s.Atoms = s.Atoms[1:]; found {
+			return true
+		}
+	}
+	return false
+}
+
 // Factor reads a power with its signs.
 func Factor[T any](s *Scanner, algebra Algebra[T]) (value T) {
 	negative := false
 	for ; s.AtSign(); s.At++ {
 		negative = negative != (s.Text[s.At] == '-')
 	}
-	if s.Peek() == '(' {
+	if s.Peek() == '(' && !s.atAtom() {
 		if s.At++; s.descend() { // Nested, without the cost of a closure
 			value = Sum(s, algebra)
 		}

@@ -49,6 +49,9 @@ type Scanner struct {
 	Text   string
 	At     int
 	Syntax Syntax
+	// Atoms are the rising offsets of parentheses that the algebra reads by itself,
+	// the first time that a formula comes to them.
+	Atoms []int
 
 	depth int
 	err   error
@@ -325,8 +328,14 @@ func (s *Scanner) word() string {
 func continuesName(c byte) bool { return isLetter(c) || IsDigit(c) || c == '_' || c == '\'' }
 
 // greek has Mathematica's names of the letters from α on.
-var greek = strings.Fields(`Alpha Beta Gamma Delta Epsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho
-	FinalSigma Sigma Tau Upsilon Phi Chi Psi Omega`)
+var greek = strings.Fields(`Alpha Beta Gamma Delta CurlyEpsilon Zeta Eta Theta Iota Kappa Lambda Mu Nu Xi Omicron Pi Rho
+	FinalSigma Sigma Tau Upsilon CurlyPhi Chi Psi Omega`)
+
+// otherGreek has the letters that lie elsewhere. Mathematica's plain epsilon and phi are among them.
+var otherGreek = map[string]rune{
+	"Epsilon": 'ϵ', "Phi": 'ϕ', "CurlyTheta": 'ϑ', "CurlyKappa": 'ϰ', "CurlyPi": 'ϖ', "CurlyRho": 'ϱ',
+	"CapitalEpsilon": 'Ε', "CapitalPhi": 'Φ', "CurlyCapitalUpsilon": 'ϒ',
+}
 
 func (s *Scanner) escape() rune {
 	start := s.At
@@ -337,11 +346,15 @@ func (s *Scanner) escape() rune {
 		}
 	} else if s.startsWith(`\[`) {
 		s.At++
-		name, capital := strings.CutPrefix(s.enclosed("[", "]"), "Capital")
-		if i := slices.Index(greek, strings.TrimPrefix(name, "Curly")); i >= 0 && capital {
-			return 'Α' + rune(i)
-		} else if i >= 0 {
+		name := s.enclosed("[", "]")
+		if letter, ok := otherGreek[name]; ok {
+			return letter
+		}
+		if i := slices.Index(greek, name); i >= 0 {
 			return 'α' + rune(i)
+		}
+		if small, ok := strings.CutPrefix(name, "Capital"); ok && small != "FinalSigma" && slices.Contains(greek, small) {
+			return 'Α' + rune(slices.Index(greek, small))
 		}
 	}
 	s.Fail(start, `expected a letter such as \[Mu] or \:03bc after the backslash`)

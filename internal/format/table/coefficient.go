@@ -38,8 +38,9 @@ func tooLarge(reason string) algebraic.LimitError {
 }
 
 func (c *coefficient) Modulo(field modular.Field, point scalar.Point) (uint64, bool) {
-	value := infix.Sum(c.scanner(), &residues{notation: c.notation, field: field, point: point})
-	return field.Mul(value.num, field.Inv(value.den)), !value.irregular
+	s := c.scanner()
+	value := infix.Sum(s, &residues{notation: c.notation, field: field, point: point})
+	return field.Mul(value.num, field.Inv(value.den)), !value.irregular && s.Err() == nil
 }
 
 // exact evaluates a formula in the normal form.
@@ -74,11 +75,11 @@ func (exact) number(digits string) expr.Expr {
 }
 
 func (e exact) integral(s *infix.Scanner, head string) expr.Expr {
-	indices := e.notation.integral(s, head, nil).indices
+	named := e.notation.integral(s, head, nil)
 	if !e.keepIntegrals || s.Err() != nil {
 		return expr.Int(1)
 	}
-	return expr.Integral{Function: e.notation.Function, Indices: indices}.Expr()
+	return expr.Integral{Function: e.notation.function(named.family, len(named.indices)), Indices: named.indices}.Expr()
 }
 
 // residue is num/den modulo a prime, so that no step needs an inverse.
@@ -95,14 +96,21 @@ func (a residue) isPlain() bool { return a.num != 0 && !a.irregular }
 
 // residues evaluates a formula at a point, with each integral as 1.
 type residues struct {
-	notation  *notation
-	field     modular.Field
-	point     scalar.Point
-	integrals []namedIntegral // those met so far
-	scratch   []int           // holds the indices of the first of them
+	notation    *notation
+	field       modular.Field
+	point       scalar.Point
+	integrals   []namedIntegral // those met so far
+	scratch     []int           // holds the indices of the first of them
+	groups      []group         // evaluated ahead, in the order of the text
+	scalarsOnly bool            // an integral is a mistake
 }
 
-func (r *residues) Atom(s *infix.Scanner) residue { return readAtom(s, r.notation, r) }
+func (r *residues) Atom(s *infix.Scanner) residue {
+	if s.Peek() == '(' {
+		return r.group(s)
+	}
+	return readAtom(s, r.notation, r)
+}
 
 func (r *residues) Neg(a residue) residue {
 	a.num, a.isBare = r.field.Neg(a.num), false
@@ -165,6 +173,10 @@ func (r *residues) number(digits string) residue {
 func (r *residues) symbol(name string) residue { return residue{num: r.point(name), den: 1} }
 
 func (r *residues) integral(s *infix.Scanner, head string) residue {
+	if r.scalarsOnly {
+		s.Expected("a coefficient")
+		return residue{}
+	}
 	var room []int
 	if len(r.integrals) == 0 {
 		room = r.scratch[:0]

@@ -36,7 +36,7 @@ func (r *reader) readFIRE() {
 	var entries []fireEntry
 	var integrals map[string]expr.Integral
 	r.pair(func() {
-		r.List("{", "}", func() { entries = append(withRoom(entries, r.At, r.size), r.fireEntry()) })
+		r.List("{", "}", func() { entries = append(withRoom(entries, r.At, len(r.whole)), r.fireEntry()) })
 	}, func() {
 		integrals = make(map[string]expr.Integral, len(entries))
 		r.List("{", "}", func() {
@@ -96,13 +96,11 @@ func (r *reader) atFIREIntegral() bool {
 }
 
 func (r *reader) fireIntegral() expr.Integral {
-	named := namedIntegral{indices: make([]int, 0, r.notation.Function.Arity())}
-	start := r.Next()
+	named := namedIntegral{indices: make([]int, 0, r.notation.Function.Arity()), at: r.Next()}
 	r.pair(func() { named.family = r.Digits() }, func() {
 		r.Expect("{")
 		named.indices = readIndices(&r.Scanner, named.indices, "}")
 	})
-	r.Check(start, r.notation.Function.CheckIndices(named.indices))
 	return r.met(named)
 }
 

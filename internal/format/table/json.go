@@ -3,12 +3,13 @@ package table
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
+	"slices"
+	"strconv"
 	"strings"
 
 	"ibp/internal/expr"
 	"ibp/internal/format/infix"
+	"ibp/internal/scalar"
 )
 
 // Our own format is one object: format, version, family, and then rules or values.
@@ -18,143 +19,224 @@ const (
 )
 
 type jsonRule struct {
-	Left  jsonIndices `json:"left"`
-	Right []jsonTerm  `json:"right"`
+	Left  []int      `json:"left"`
+	Right []jsonTerm `json:"right"`
 }
 
 // jsonTerm has no integral if it is a scalar.
 type jsonTerm struct {
-	Coefficient string      `json:"coefficient"`
-	Integral    jsonIndices `json:"integral,omitzero"`
+	Coefficient string `json:"coefficient"`
+	Integral    []int  `json:"integral,omitzero"`
 }
 
-// jsonIndices is read without reflection, which would take half of the time.
-type jsonIndices []int
-
-func (indices *jsonIndices) UnmarshalJSON(data []byte) error {
-	s := infix.Scanner{Text: string(data)}
-	s.Expect("[")
-	*indices = readIndices(&s, make([]int, 0, strings.Count(s.Text, ",")+1), "]")
-	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {
-		return fmt.Errorf("in a list of indices: %s", failure.Message)
-	}
-	return nil
-}
-
-// jsonReader decodes one entry at a time.
-type jsonReader struct {
-	*reader
-	decoder *json.Decoder
-}
+// jsonReader works on the text in place, so that each mistake has its own position.
+type jsonReader struct{ *reader }
 
 func (r *reader) readJSON() {
 	r.use(0, "(", ")")
 	r.notation.origin = ourLanguage
-	j := jsonReader{r, json.NewDecoder(strings.NewReader(r.Text))}
-	j.decoder.DisallowUnknownFields()
-	var format, family string
-	var version int
-	hasEntries := false
-	j.each('{', func(at int) {
-		switch key := j.token(); key {
+	j := jsonReader{r}
+	var format string
+	var hasVersion, hasEntries bool
+	j.object(func(key string, keyAt int) {
+		switch at := j.Next(); key {
 		case "format":
-			j.decode(&format)
+			format = j.text()
 		case "version":
-			if j.decode(&version); version != jsonVersion {
-				r.Fail(at, "this table has version %d of the format, and this ibp reads version %d", version, jsonVersion)
+			hasVersion = true
+			if version := j.integer("the version"); version != jsonVersion {
+				j.Fail(at, "this table has version %d of the format, and this ibp reads version %d", version, jsonVersion)
 			}
 		case "family":
-			j.decode(&family)
+			// All integrals of the file are of this family, so it is the target's or the file is of no use.
+			if name := j.text(); name != r.notation.Name && slices.Contains(r.notation.Siblings, name) {
+				j.Fail(at, "this table is about %s, not about %s; if it is meant all the same, choose it with read_table(path, family, name=%[1]q)",
+					name, r.notation.describe())
+			}
 		case "rules":
 			hasEntries = true
-			j.each('[', j.rule)
+			j.list("[", "]", j.rule)
 		case "values":
 			hasEntries = true
-			j.each('[', j.value)
+			j.list("[", "]", func() { j.Values = append(j.Values, j.sum()) })
 		default:
-			r.Fail(at, `expected "format", "version", "family", "rules" or "values", found %q`, key)
+			j.Fail(keyAt, `expected "format", "version", "family", "rules" or "values", found %.40q`, key)
 		}
 	})
-	if format != jsonFormat || version != jsonVersion || !hasEntries {
-		r.Fail(0, `expected "format": %q, "version": %d, and "rules" or "values"`, jsonFormat, jsonVersion)
+	if format != jsonFormat || !hasVersion || !hasEntries {
+		j.Fail(0, `expected "format": %q, "version": %d, and "rules" or "values"`, jsonFormat, jsonVersion)
 	}
-	r.At = int(j.decoder.InputOffset())
+	j.refuseHabits()
 }
 
-// next returns the offset of the next key or entry.
-func (j jsonReader) next() int {
-	offset := min(int(j.decoder.InputOffset()), len(j.Text))
-	return len(j.Text) - len(strings.TrimLeft(j.Text[offset:], ",: \t\n"))
-}
-
-// each reads the entries of an array or an object.
-func (j jsonReader) each(opening json.Delim, entry func(at int)) {
-	if at := j.next(); j.token() != opening {
-		j.Fail(at, "expected %q", opening)
-	}
-	for j.Err() == nil && j.decoder.More() {
-		j.poll(j.next())
-		entry(j.next())
-	}
-	j.token()
-}
-
-func (j jsonReader) token() json.Token {
-	at := j.next()
-	token, err := j.decoder.Token()
-	j.explain(at, err)
-	return token
-}
-
-func (j jsonReader) decode(target any) { j.explain(j.next(), j.decoder.Decode(target)) }
-
-func (j jsonReader) explain(at int, err error) {
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		j.Fail(at, "unexpected %s in %s", mismatch.Value, strings.TrimSpace("this entry's "+mismatch.Field))
-	} else if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		j.At = len(j.Text)
-		j.Expected("more")
-	} else if err != nil {
-		j.Fail(at, "%s", strings.TrimPrefix(err.Error(), "json: "))
+// refuseHabits explains what other languages allow and JSON does not, if it comes next.
+func (j jsonReader) refuseHabits() {
+	at := j.Next()
+	switch rest := j.Text[min(at, len(j.Text)):]; {
+	case strings.HasPrefix(rest, "//"), strings.HasPrefix(rest, "/*"), strings.HasPrefix(rest, "#"), strings.HasPrefix(rest, "(*"):
+		j.Fail(at, "JSON has no comments: remove this one")
+	case strings.HasPrefix(rest, "'"), strings.HasPrefix(rest, "“"):
+		j.Fail(at, "JSON takes only straight double quotes")
 	}
 }
 
-func (j jsonReader) rule(at int) {
-	var rule jsonRule
-	if j.decode(&rule); rule.Right == nil {
+func (j jsonReader) expected(what string) {
+	j.refuseHabits()
+	j.Expected(what)
+}
+
+func (j jsonReader) expect(token string) {
+	if !j.Accept(token) {
+		j.expected(strconv.Quote(token))
+	}
+}
+
+func (j jsonReader) list(opening, closing string, item func()) {
+	if j.expect(opening); j.Accept(closing) {
+		return
+	}
+	for j.Err() == nil {
+		item()
+		comma := j.Next()
+		switch {
+		case j.Accept(closing):
+			return
+		case !j.Accept(","):
+			j.expected(`"," or "` + closing + `"`)
+		case j.Peek() == closing[0]:
+			j.Fail(comma, "JSON takes no comma before %q", closing)
+		}
+	}
+}
+
+// object calls field for each key, which then reads the value.
+func (j jsonReader) object(field func(key string, at int)) {
+	var room [8]string
+	keys := room[:0]
+	j.list("{", "}", func() {
+		at, key := j.Next(), j.text()
+		if slices.Contains(keys, key) {
+			j.Fail(at, "the key %.40q is given twice", key)
+		}
+		keys = append(keys, key)
+		j.expect(":")
+		field(key, at)
+	})
+}
+
+// text reads a string.
+func (j jsonReader) text() (text string) {
+	if j.Peek() != '"' {
+		j.expected("a string in double quotes")
+		return ""
+	}
+	start := j.At
+	rest := j.Text[start+1:]
+	if end := strings.IndexByte(rest, '"'); end >= 0 && !strings.Contains(rest[:end], `\`) && !strings.Contains(rest[:end], "\n") {
+		j.At += end + 2
+		return rest[:end]
+	}
+	decoder := json.NewDecoder(strings.NewReader(j.Text[start:]))
+	if decoder.Decode(&text) != nil {
+		j.Fail(start, "this string does not end on its line, or has a wrong escape")
+	}
+	j.At += int(decoder.InputOffset())
+	return text
+}
+
+func (j jsonReader) integer(what string) int {
+	at := j.Next()
+	if c := j.Peek(); c != '-' && !infix.IsDigit(c) {
+		j.expected("an integer for " + what)
+	}
+	n := j.Integer()
+	if j.At < len(j.Text) && strings.IndexByte(".eE/", j.Text[j.At]) >= 0 && !strings.HasPrefix(j.Text[j.At:], "//") && !strings.HasPrefix(j.Text[j.At:], "/*") {
+		number := j.Text[at : len(j.Text)-len(strings.TrimLeft(j.Text[j.At:], "0123456789.eE+-/"))]
+		j.Fail(at, "%s must be written as an integer, not as %.40s", what, number)
+	}
+	return n
+}
+
+// integral reads a list of indices, which last until the next call.
+func (j jsonReader) integral() expr.Integral {
+	at := j.Next()
+	j.indices = j.indices[:0]
+	j.list("[", "]", func() { j.indices = append(j.indices, j.integer("an index")) })
+	return j.met(namedIntegral{indices: j.indices, at: at})
+}
+
+func (j jsonReader) rule() {
+	at := j.Next()
+	var left, right expr.Expr
+	var hasRight bool
+	j.object(func(key string, keyAt int) {
+		switch strings.ToLower(key) {
+		case "left":
+			left = kept(j.integral()).Expr()
+		case "right":
+			right, hasRight = j.sum(), true
+		default:
+			j.Fail(keyAt, `expected "left" or "right", found %.40q`, key)
+		}
+	})
+	if left.IsZero() || !hasRight {
 		j.Fail(at, `expected a rule with "left" and "right"`)
 	}
-	left, err := j.notation.Function.At(rule.Left)
-	j.Check(at, err)
-	j.addRule(at, left, j.sum(at, rule.Right))
+	j.addRule(at, left, right)
 }
 
-func (j jsonReader) value(at int) {
-	var terms []jsonTerm
-	if j.decode(&terms); terms == nil {
-		j.Fail(at, "expected a list of terms")
-	}
-	j.Values = append(j.Values, j.sum(at, terms))
+func (j jsonReader) sum() expr.Expr {
+	at := j.Next()
+	j.poll(at)
+	j.terms = j.terms[:0]
+	j.list("[", "]", func() { j.terms = append(j.terms, j.term()) })
+	return j.combine(at, j.terms)
 }
 
-func (j jsonReader) sum(at int, written []jsonTerm) expr.Expr {
-	terms := make([]expr.Term, len(written))
-	for i, term := range written {
-		// The reader's scanner is lent to the coefficient.
-		file := j.Scanner
-		j.Scanner = infix.Scanner{Text: term.Coefficient}
-		if terms[i].Coefficient = j.scalar(); !j.AtEnd() {
-			j.Expected("the end of the coefficient")
+func (j jsonReader) term() (term expr.Term) {
+	at, hasCoefficient := j.Next(), false
+	j.object(func(key string, keyAt int) {
+		switch strings.ToLower(key) {
+		case "coefficient":
+			term.Coefficient, hasCoefficient = j.coefficient(), true
+		case "integral":
+			integral := j.integral()
+			term.Function, term.Indices = integral.Function, j.shared(integral)
+		default:
+			j.Fail(keyAt, `expected "coefficient" or "integral", found %.40q`, key)
 		}
-		err := j.Err()
-		j.Scanner = file
-		if failure, ok := errors.AsType[*infix.Error](err); ok {
-			j.Fail(at, "in the coefficient %.40q: %s", term.Coefficient, failure.Message)
-		}
-		if j.Stop(err); term.Integral != nil {
-			terms[i].Function = j.notation.Function
-			terms[i].Indices = j.shared(expr.Integral{Function: j.notation.Function, Indices: term.Integral})
-		}
+	})
+	if !hasCoefficient {
+		j.Fail(at, `expected a term with a "coefficient"`)
 	}
-	return j.combine(at, terms)
+	return term
+}
+
+// coefficient reads a string, and lends the scanner to the formula in it.
+func (j jsonReader) coefficient() scalar.Scalar {
+	at, formula := j.Next(), j.text()
+	if j.Err() != nil {
+		return scalar.Scalar{}
+	}
+	file := j.Scanner
+	inPlace := len(formula) == j.At-at-2
+	if inPlace {
+		j.Text, j.At = j.Text[:j.At-1], at+1
+	} else {
+		j.Scanner = infix.Scanner{Text: formula}
+	}
+	value := j.scalar()
+	if !j.AtEnd() {
+		j.Expected("the end of the coefficient")
+	}
+	err := j.Err()
+	if inPlace {
+		file.Atoms = j.Atoms
+	}
+	j.Scanner = file
+	if failure, ok := errors.AsType[*infix.Error](err); ok && !inPlace {
+		j.Fail(at, "in the coefficient %.40q: %s", formula, failure.Message)
+	}
+	j.Stop(err)
+	return value
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"path/filepath"
 	"strings"
 
 	"ibp/internal/expr"
@@ -8,12 +9,21 @@ import (
 )
 
 // readKira reads Kira's files of one integral a line. A line without a
-// coefficient is an integral of a list. Lines with one form groups, which blank
-// lines separate: equations in the output of kira2file, and otherwise combinations.
+// coefficient is an integral of a list. Lines with one form groups: equations in
+// the output of kira2file, which blank lines separate, and otherwise combinations,
+// which a line with only a comment ends too.
 func (r *reader) readKira() {
 	r.use(infix.HashComments, "[", "]")
 	text := r.Text
 	isTable := Ending(r.File) == ".kira"
+	if !isTable && looksLikeEquations(text) {
+		// Either reading is possible, so the name or Kira's last, blank line has to decide.
+		if isTable = strings.Contains(filepath.Base(r.File), "kira") || strings.HasSuffix(text, "\n\n"); isTable {
+			r.notes = append(r.notes, r.File+" looks like the output of kira2file, and is read as rules; to read it as combinations, add a # comment")
+		} else {
+			r.notes = append(r.notes, r.File+" is read as combinations; if it holds the rules of kira2file, give it the ending .kira")
+		}
+	}
 	var group []expr.Term
 	groupStart := 0
 	closeGroup := func() {
@@ -30,7 +40,7 @@ func (r *reader) readKira() {
 		}
 		r.Text = text[:end]
 		r.poll(end)
-		if strings.TrimSpace(line) == "" {
+		if content := strings.TrimSpace(line); content == "" || content[0] == '#' && !isTable {
 			closeGroup()
 		}
 		if r.AtEnd() {
@@ -44,7 +54,6 @@ func (r *reader) readKira() {
 		}
 		if len(group) == 0 {
 			groupStart = start
-			isTable = isTable || r.Values == nil && strings.HasSuffix(strings.TrimSpace(line), "*(-1)")
 		}
 		r.Expect("*")
 		enclosed := r.Peek() == '('
@@ -64,13 +73,30 @@ func (r *reader) readKira() {
 	closeGroup()
 }
 
+// looksLikeEquations reports whether a text is laid out as kira2file does it: with
+// no comments, a coefficient on every line, and -1 on the first of every group.
+func looksLikeEquations(text string) bool {
+	groups, inGroup := 0, false
+	for line := range strings.Lines(text) {
+		line = strings.TrimSpace(line)
+		if line != "" && (strings.Contains(line, "#") || !strings.HasSuffix(line, ")") || !inGroup && !strings.HasSuffix(line, "*(-1)")) {
+			return false
+		}
+		if line != "" && !inGroup {
+			groups++
+		}
+		inGroup = line != ""
+	}
+	return groups > 0
+}
+
 // kiraIntegral also reads the older forms: "- box[1,2]", "[box,1,2]" and "[1,2]".
 func (r *reader) kiraIntegral() expr.Integral {
 	r.Accept("-")
 	if r.Peek() != '[' {
 		return r.integral(r.Name())
 	}
-	return r.integral(r.notation.Function.Name())
+	return r.integral("")
 }
 
 // addKiraGroup solves an equation for its first integral.

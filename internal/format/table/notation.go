@@ -9,7 +9,7 @@ import (
 
 // notation says how the atoms of one file are written.
 type notation struct {
-	Target
+	families
 	syntax           infix.Syntax
 	opening, closing string // the brackets of a call
 	origin           origin
@@ -148,7 +148,6 @@ func (n *notation) integral(s *infix.Scanner, head string, indices []int) namedI
 	} else {
 		indices = readIndices(s, indices, n.closing)
 	}
-	s.Check(start, n.Function.CheckIndices(indices))
 	return namedIntegral{family, indices, start}
 }
 

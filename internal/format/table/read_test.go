@@ -117,11 +117,11 @@ func TestJSONVersion1Opens(t *testing.T) {
 
 func TestDoubtsAreNoted(t *testing.T) {
 	for text, want := range map[string]string{
-		"{a[2,1] -> b[1,1]}":          "2 families (a, b)",
+		"{a[2,1] -> b[1,1]}":          "integrals of b",
 		"\n":                          "x is empty",
 		"{F[7,{2,1}] -> G[7,{1,1}]}":  "",
-		"a[2,1]*(-1)\na[1,1]*(d)\n":   "may be cut short",
-		"a[2,1]*(-1)\na[1,1]*(d)\n\n": "",
+		"a[2,1]*(-1)\na[1,1]*(d)\n":   "read as combinations",
+		"a[2,1]*(-1)\na[1,1]*(d)\n\n": "read as rules",
 	} {
 		got := exprtest.Must(read("x", text))
 		if notes := strings.Join(got.Notes, ""); !strings.Contains(notes, want) || want == "" && notes != "" {
@@ -143,7 +143,7 @@ func TestNestedSumsEqualTheirPlainEvaluation(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for range 300 {
 		text := randomSum(random, 4)
-		n := &notation{Target: Target{Function: f}, syntax: infix.Mathematica, opening: "[", closing: "]"}
+		n := &notation{families: families{Target: Target{Function: f}}, syntax: infix.Mathematica, opening: "[", closing: "]"}
 		want := infix.Sum(&infix.Scanner{Text: text, Syntax: n.syntax}, exact{t.Context(), n, true})
 		if got, err := read("x.m", "{a[5,5] -> "+text+"}"); err != nil || !expr.Equal(got.Rules[0].Right, want) {
 			t.Fatalf("%s\nreads as %v, %v\nnot as %v", text, got, err, want)
@@ -168,13 +168,13 @@ func TestMistakesGetTheirPlace(t *testing.T) {
 		"{a[1,1] -> d/(a[1,0] + a[0,1])}":              "x:1:13: an integral stands in a denominator",
 		"{a[1,1] -> (a[1,0] + a[0,1]) a[1,0]}":         "x:1:29: cannot multiply",
 		"{a[1,1] -> d (a[1,0] + 1)}":                   "x:1:12: cannot add",
-		`{"rules": [{"left": [1.5, 1], "right": []}]}`: "x:1:12: in a list of indices",
+		`{"rules": [{"left": [1.5, 1], "right": []}]}`: "x:1:22: an index must be",
 		"{a[1,1] -> d^99999 a[1,0]}":                   "x:1:14: an index or an exponent",
 		"{a[1,1] -> 0} more":                           "x:1:15: expected the end",
 		"{a[1,1] -> 0, a[1,0]}":                        "x:1:1: this file mixes",
 		"{d -> 4}":                                     "x:1:2: expected an integral on the left",
 		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`:        "x:1:9: the second half",
-		`{"format": "ibp-table", "version": 2}`:        "x:1:25: this table has version 2",
+		`{"format": "ibp-table", "version": 2}`:        "x:1:36: this table has version 2",
 		"{" + strings.Repeat("(", 200_000):             "x:1:1002: brackets may be nested",
 	} {
 		if _, err := read("x", text); err == nil || !strings.HasPrefix(err.Error(), want) {

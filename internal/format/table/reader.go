@@ -10,7 +10,6 @@ import (
 	"ibp/internal/expr"
 	"ibp/internal/format/infix"
 	"ibp/internal/job"
-	"ibp/internal/modular"
 	"ibp/internal/scalar"
 )
 
@@ -20,8 +19,8 @@ type reader struct {
 	Table
 	ctx      context.Context
 	notation *notation
-	symbols  map[string]uint64 // with their values in the trial evaluation
-	families map[string]bool
+	symbols  symbolValues // in the trial evaluation
+	others   []*expr.Function
 	notes    []string
 	trial    *residues
 	masters  map[string][]int // so that equal integrals share their indices
@@ -29,28 +28,18 @@ type reader struct {
 	key      []byte           // and for a key of masters
 	indices  []int            // and for those of a bare integral
 	polled   int
-	size     int    // of the whole text
-	family   string // the last that was met
+	whole    string         // the text, of which the scanner may have a part
+	family   string         // the last that was met
+	function *expr.Function // and what it stands for
 }
 
-func newReader(ctx context.Context, path, text string, target Target) *reader {
+// newReader takes the integrals of the named family as the target's, or of the first if the name is empty.
+func newReader(ctx context.Context, path, text string, target Target, name string) *reader {
 	r := &reader{
-		Scanner: infix.Scanner{File: path, Text: text}, ctx: ctx, size: len(text), notation: &notation{Target: target},
-		symbols: map[string]uint64{}, families: map[string]bool{}, masters: map[string][]int{},
+		Scanner: infix.Scanner{File: path, Text: text}, ctx: ctx, whole: text,
+		notation: &notation{families: families{Target: target, own: name}}, masters: map[string][]int{},
 	}
-	field := modular.Prime(0)
-	d := field.Point(0)
-	r.trial = &residues{notation: r.notation, field: field, point: func(name string) uint64 {
-		if name == scalar.NameD {
-			return d
-		}
-		value, known := r.symbols[name]
-		if !known {
-			value = field.Point(uint64(len(r.symbols) + 1))
-			r.symbols[name] = value
-		}
-		return value
-	}}
+	r.trial = r.symbols.trial(r.notation)
 	return r
 }
 
@@ -59,18 +48,23 @@ func (r *reader) use(syntax infix.Syntax, opening, closing string) {
 	r.Syntax, r.notation.syntax, r.notation.opening, r.notation.closing = syntax, syntax, opening, closing
 }
 
-// poll reports progress and looks for a cancellation, once in a megabyte.
+const megabyte = 1 << 20
+
+// poll reports progress and looks for a cancellation, once in a megabyte. The first
+// time, when the notation is known, it has a large text evaluated ahead.
 func (r *reader) poll(done int) {
-	const megabyte = 1 << 20
 	if done >= r.polled {
+		if r.polled == 0 && len(r.whole) > windowBytes && job.Threads(r.ctx) > 1 {
+			r.evaluateAhead(r.whole, windowBytes)
+		}
 		r.polled = done + megabyte
-		job.Report(r.ctx, "reading the table", done/megabyte, r.size/megabyte)
+		job.Report(r.ctx, "reading the table", done/megabyte, len(r.whole)/megabyte)
 		r.Stop(context.Cause(r.ctx))
 	}
 }
 
 func (r *reader) addRule(at int, left, right expr.Expr) {
-	r.Rules = append(withRoom(r.Rules, at, r.size), expr.Rule{Left: left, Right: right})
+	r.Rules = append(withRoom(r.Rules, at, len(r.whole)), expr.Rule{Left: left, Right: right})
 }
 
 // withRoom grows a full list towards the length that it will have, judging by
@@ -98,10 +92,11 @@ func kept(i expr.Integral) expr.Integral {
 }
 
 func (r *reader) met(i namedIntegral) expr.Integral {
-	if i.family != r.family {
-		r.family, r.families[i.family] = i.family, true
+	if i.family != r.family || r.function == nil {
+		r.family, r.function = i.family, r.notation.function(i.family, len(i.indices))
 	}
-	return expr.Integral{Function: r.notation.Function, Indices: i.indices}
+	r.Check(i.at, r.function.CheckIndices(i.indices))
+	return expr.Integral{Function: r.function, Indices: i.indices}
 }
 
 // sum reads a combination of integrals, or a scalar.
@@ -141,6 +136,9 @@ func (r *reader) appendSummand(terms []expr.Term) []expr.Term {
 	var integral expr.Integral
 	for _, named := range r.trial.integrals {
 		integral = r.met(named)
+	}
+	if r.Err() != nil {
+		return terms
 	}
 	text := r.Text[start:r.At]
 	switch {

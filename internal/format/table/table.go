@@ -4,8 +4,7 @@ package table
 
 import (
 	"context"
-	"fmt"
-	"maps"
+	"crypto/sha256"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,6 +12,8 @@ import (
 
 	"ibp/internal/expr"
 	"ibp/internal/format/infix"
+	"ibp/internal/job"
+	"ibp/internal/scalar"
 )
 
 // Table is the content of a file: rules, or else values such as integrals.
@@ -26,14 +27,26 @@ type File struct {
 	Table
 	// Symbols are those that the coefficients name, sorted.
 	Symbols []string
+	// Others are the functions of other families that occur.
+	Others []*expr.Function
+	// Digest is a cryptographic hash of the text.
+	Digest [sha256.Size]byte
 	// Notes name what was read but may not be what the user thinks.
 	Notes []string
 }
 
 // Target says what a file's contents stand for.
 type Target struct {
-	// Function takes the place of every integral's own name.
+	// Function takes the place of the integrals of one family in the file: the one
+	// called Name if that is given, or else Origin, or else as Function is, or else
+	// the only one that the file is about, unless that is one of the Siblings.
 	Function *expr.Function
+	Name     string
+	// Origin is the family's name in the file that defines it, and Siblings are the others there.
+	Origin   string
+	Siblings []string
+	// Known, which may be nil, returns the function that another family's name stands for, if any.
+	Known func(name string) *expr.Function
 	// Symbols are the family's own. They stay symbols even if they are called D or I.
 	Symbols []string
 }
@@ -44,11 +57,39 @@ func Read(ctx context.Context, path string, target Target) (File, error) {
 	if err != nil {
 		return File{}, err
 	}
-	return parse(ctx, path, text, target)
+	file, err := parse(ctx, path, text, target)
+	if err == nil {
+		file.Digest, err = digest(ctx, text)
+	}
+	return file, err
 }
 
 func parse(ctx context.Context, path, text string, target Target) (File, error) {
-	r := newReader(ctx, path, text, target)
+	var r *reader
+	var name string
+	for _, name = range target.likelyNames(text) {
+		r = newReader(ctx, path, text, target, name)
+		r.read()
+		// The name may have stood in a comment, or for a symbol.
+		if f := r.notation.families; f.ownMet || len(f.others) == 0 {
+			break
+		}
+	}
+	if r.Err() != nil {
+		return File{}, r.Err()
+	}
+	if err := r.leaveOutOthers(name == ""); err != nil {
+		return File{}, err
+	}
+	if strings.TrimSpace(text) == "" {
+		r.notes = append(r.notes, path+" is empty")
+	}
+	symbols := slices.DeleteFunc(r.symbols.names, func(name string) bool { return name == scalar.NameD })
+	slices.Sort(symbols)
+	return File{Table: r.Table, Symbols: symbols, Others: r.others, Notes: r.notes}, nil
+}
+
+func (r *reader) read() {
 	r.detect()()
 	if !r.AtEnd() {
 		r.Expected("the end of the table")
@@ -56,22 +97,23 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 	if r.Rules != nil && r.Values != nil {
 		r.Fail(0, "this file mixes rules with other values")
 	}
-	if r.Err() != nil {
-		return File{}, r.Err()
-	}
-	if strings.TrimSpace(text) == "" {
-		r.notes = append(r.notes, path+" is empty")
-	}
-	if names := slices.Sorted(maps.Keys(r.families)); len(names) > 1 {
-		r.notes = append(r.notes, fmt.Sprintf("%s names %d families (%.200s), and all their integrals are taken as those of %s",
-			path, len(names), strings.Join(names, ", "), target.Function.Name()))
-	}
-	return File{r.Table, slices.Sorted(maps.Keys(r.symbols)), r.notes}, nil
 }
 
-// The starts of the formats, once comments and blanks are skipped.
+// digest hashes the hashes of a text's pieces, so that all threads can share the work.
+func digest(ctx context.Context, text string) ([sha256.Size]byte, error) {
+	sums := make([]byte, (len(text)/megabyte+1)*sha256.Size)
+	err := job.Each(ctx, len(sums)/sha256.Size, func(i int) error {
+		sum := sha256.Sum256([]byte(text[i*megabyte : min((i+1)*megabyte, len(text))]))
+		copy(sums[i*sha256.Size:], sum[:])
+		return nil
+	})
+	return sha256.Sum256(sums), err
+}
+
+// The starts of the formats, once comments and blanks are skipped. That of JSON
+// takes in the usual mistakes, so that they are explained as such.
 var (
-	startOfJSON       = regexp.MustCompile(`^\{\s*"`)
+	startOfJSON       = regexp.MustCompile(`^(?:/[/*]|(?:\[\s*)?\{\s*(?:["'“#]|/[/*]|\(\*[^\n]*\*\)\s*"|[a-z]+\s*:\s*["\d\[]))`)
 	startOfFIRETables = regexp.MustCompile(`^\{\s*\{\s*(\{\s*"?\d+"?\s*,|\}\s*,\s*\{\s*\}\s*\})`)
 	startOfFORM       = regexp.MustCompile(`^(?:(?i:id|identify|fill|l|local)\s+[\pL\[]|;)`)
 	startOfKiraLine   = regexp.MustCompile(`^(- *)?[\pL\d_]*\s*\[[^\[\]{}]*\][ \t]*(\*.*|#.*)?(\n|$)`)
