@@ -59,6 +59,8 @@ type Definition[T any] struct {
 type Origin struct {
 	Name     string
 	Siblings []string // the file's other families
+	// Seeded are the sectors that the program's jobs name. Its tables may use their relations.
+	Seeded [][]int
 }
 
 // Of is a complete family with entries of type T. It is immutable.

@@ -43,7 +43,7 @@ type Verdict struct {
 //
 // It starts with the lines that occur in the sums, which is quick however large
 // the family is. Only a sum that is left over is tried with the hidden relations
-// among the masters, and then with those from the family's larger sectors.
+// among the masters, and then with those from larger sectors.
 func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]Verdict, error) {
 	if _, err := sector.NewTable(f, 0, false); err != nil {
 		return nil, err
@@ -64,16 +64,22 @@ func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]
 	if err != nil {
 		return nil, err
 	}
-	attempts := []attempt{{narrow, false}, {narrow, true}}
-	if all := lines | sector.SetOf(f.Lines); all != lines && (all.Count() < f.Size() || f.Size() <= maxAllLines) {
-		wide, err := reducerOn(f, all)
-		if err != nil {
+	for _, hidden := range []bool{false, true} {
+		if err := c.check(ctx, attempt{reducer: narrow, hidden: hidden}, c.open(), maxSplits); err != nil {
 			return nil, err
 		}
-		attempts = append(attempts, attempt{wide, true})
 	}
-	for _, a := range attempts {
-		if err := c.check(ctx, a, c.open(), maxSplits); err != nil {
+	tried := []sector.Set{lines}
+	for _, wide := range widerLines(f, lines) {
+		if len(c.open()) == 0 || slices.ContainsFunc(tried, func(s sector.Set) bool { return s.Contains(wide) }) {
+			continue
+		}
+		tried = append(tried, wide)
+		reducer, err := reducerOn(f, wide)
+		if err == nil {
+			err = c.check(ctx, attempt{reducer, true, !(lines | sector.SetOf(f.Lines)).Contains(wide)}, c.open(), maxSplits)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -83,6 +89,25 @@ func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]
 // maxAllLines bounds the families in which every denominator is taken as a line
 // only because none is called a numerator. No program reduces larger ones whole.
 const maxAllLines = 12
+
+// maxPromoted bounds the families whose numerators are all tried as lines. In larger
+// ones that can take far longer than the table did, just to find a wrong rule wrong.
+const maxPromoted = 10
+
+// widerLines lists the sets of lines whose sectors may relate the masters of a
+// table: the family's own, those that its jobs have seeded, and all if they are few.
+func widerLines(f *family.Family, table sector.Set) (wider []sector.Set) {
+	if own := table | sector.SetOf(f.Lines); own.Count() < f.Size() || f.Size() <= maxAllLines {
+		wider, table = append(wider, own), own
+	}
+	for _, seeded := range f.Origin.Seeded {
+		wider = append(wider, table|sector.SetOf(seeded))
+	}
+	if f.Size() <= maxPromoted {
+		wider = append(wider, 1<<f.Size()-1)
+	}
+	return wider
+}
 
 func reducerOn(f *family.Family, lines sector.Set) (*reduce.Reducer, error) {
 	definition := f.Definition
@@ -95,6 +120,8 @@ func reducerOn(f *family.Family, lines sector.Set) (*reduce.Reducer, error) {
 type attempt struct {
 	reducer *reduce.Reducer
 	hidden  bool
+	// optional says that the family does not ask for these lines, so a failure on them decides nothing.
+	optional bool
 }
 
 type checker struct {
@@ -132,6 +159,8 @@ func (c *checker) check(ctx context.Context, a attempt, which []int, splits int)
 	}
 	rows, err := a.reducer.At(ctx, targets, batch(c.seed), a.hidden)
 	switch gaveUp := errors.Is(err, plan.ErrUnreduced) || errors.Is(err, lattice.ErrRange); {
+	case gaveUp && a.optional:
+		return nil
 	case gaveUp && splits > 0 && len(which) > 1:
 		if err := c.check(ctx, a, which[:len(which)/2], splits-1); err != nil {
 			return err

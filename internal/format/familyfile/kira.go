@@ -49,7 +49,11 @@ func readKiraFiles(ctx context.Context, familiesPath, name string) (File, error)
 		}
 		documents = append(documents, parseYAML(path, text))
 	}
-	return parseKira(documents[0], documents[1], name)
+	file, err := parseKira(documents[0], documents[1], name)
+	if f := file.Family; err == nil {
+		f.Origin.Seeded = seededSectors(ctx, filepath.Dir(familiesPath), f.Name, f.Size())
+	}
+	return file, err
 }
 
 func parseKira(d, kinematics *document, name string) (File, error) {
