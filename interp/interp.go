@@ -90,9 +90,11 @@ func (in *Interpreter) RunFile(ctx context.Context, path string) error {
 }
 
 // guarded starts a run afresh, under the memory guard.
-func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) error) error {
+func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) error) (err error) {
 	ctx, stop := job.GuardMemory(ctx)
 	defer stop()
+	defer job.Enter(ctx)()
+	defer recoverInto(&err)
 	in.order, in.calls, in.depth, in.running = expr.DefaultOrder, 0, 0, nil
 	return run(ctx)
 }

@@ -77,6 +77,7 @@ func Each(ctx context.Context, n int, work func(i int) error) error {
 	var workers errgroup.Group
 	for range min(n, Threads(ctx)) {
 		workers.Go(func() error {
+			defer Enter(ctx)()
 			for !failed.Load() && ctx.Err() == nil {
 				i := int(next.Add(1)) - 1
 				if i >= n {

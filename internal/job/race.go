@@ -32,6 +32,7 @@ func (r *runner) start(ctx context.Context, run func(context.Context) error) {
 	r.done = make(chan struct{})
 	go func() {
 		defer close(r.done)
+		defer Enter(ctx)()
 		defer Recover(&r.err)
 		r.err = run(ctx)
 	}()

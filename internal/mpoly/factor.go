@@ -53,11 +53,8 @@ func (p Poly) Factors() []Factor {
 	return factors
 }
 
-// Irreducibles splits a primitive polynomial with integer coefficients into its irreducible factors.
-func (p Poly) Irreducibles() []Factor { return p.Factors() }
-
 func univariateFactors(variable string, p upoly.Poly) []Factor {
-	linear, rest := p.LinearFactors()
+	linear, rest := linearFactors(p)
 	var factors []Factor
 	for _, factor := range linear {
 		factors = append(factors, Factor{FromUnivariate(variable, factor.Poly), factor.Power})
@@ -78,7 +75,7 @@ func (p Poly) linearCandidates(variables []string) []Poly {
 		point[variable] = numbers{}.FromInt(int64(modular.Mix(uint64(i)) >> 40))
 	}
 	value := func(variable string) coefficient { return point[variable] }
-	onLine := Poly{inVariable(x, constants(exact.evaluateOthers(p.tree, x, value)))}
+	onLine := Poly{tree: inVariable(x, constants(exact.evaluateOthers(p.tree, x, value)))}
 
 	var candidates []Poly
 	for _, root := range onLine.rationalRoots(x) {
@@ -115,5 +112,11 @@ func (p Poly) rationalRoots(variable string) []*big.Rat {
 		degree := minimal.Degree()
 		means = append(means, new(big.Rat).Mul(minimal[degree-1], big.NewRat(-1, int64(degree))))
 	}
-	return upoly.New(means...).RationalRoots()
+	factors, _ := linearFactors(upoly.New(means...))
+	roots := make([]*big.Rat, len(factors))
+	for i, factor := range factors {
+		roots[i] = new(big.Rat).Quo(factor.Poly[0], factor.Poly[1])
+		roots[i].Neg(roots[i])
+	}
+	return roots
 }

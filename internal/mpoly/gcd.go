@@ -1,12 +1,10 @@
 package mpoly
 
 import (
-	"cmp"
-	"math/big"
 	"slices"
-	"strings"
 
 	"ibp/internal/modular"
+	"ibp/internal/zpoly"
 )
 
 // GCD returns the primitive greatest common divisor of two primitive
@@ -17,6 +15,8 @@ func GCD(a, b Poly) (g, restA, restB Poly) {
 		return One(), a, b
 	case a.Equal(b):
 		return a, One(), One()
+	case a.IsIntegral() && b.IsIntegral():
+		return integralGCD(a, b)
 	}
 	for g := range candidates(a, b) {
 		if restA, ok := a.Quo(g); ok {
@@ -26,6 +26,15 @@ func GCD(a, b Poly) (g, restA, restB Poly) {
 		}
 	}
 	panic("mpoly: the candidates for a common divisor never end")
+}
+
+func integralGCD(a, b Poly) (g, restA, restB Poly) {
+	variables := variablesOf(a, b)
+	flat, flatA, flatB := zpoly.GCD(a.Flat(variables), b.Flat(variables))
+	if flat.IsConstant() {
+		return One(), a, b
+	}
+	return FromFlat(flat, variables), FromFlat(flatA, variables), FromFlat(flatB, variables)
 }
 
 // candidates yields primitive polynomials, none of lower degree than the
@@ -40,11 +49,7 @@ func candidates(a, b Poly) func(yield func(Poly) bool) {
 		if len(a.Degrees()) > fewVariables && (!yield(a) || !yield(b)) {
 			return
 		}
-		if a.IsIntegral() && b.IsIntegral() {
-			liftedCandidates(a, b, yield)
-		} else {
-			algebraicCandidates(a, b, yield)
-		}
+		algebraicCandidates(a, b, yield)
 	}
 }
 
@@ -119,68 +124,9 @@ func algebraicCandidates(a, b Poly, yield func(Poly) bool) {
 	}
 	for {
 		if g, ok := newInterpolator(numbers{}, random).gcd(a.tree, b.tree); ok {
-			if _, primitive := (Poly{g}).Primitive(); !yield(primitive) {
+			if _, primitive := (Poly{tree: g}).Primitive(); !yield(primitive) {
 				return
 			}
 		}
 	}
-}
-
-// liftedCandidates joins images modulo primes. Each is scaled so that it starts
-// with the common divisor of the leading coefficients, which makes it the image
-// of one polynomial over the integers.
-func liftedCandidates(a, b Poly, yield func(Poly) bool) {
-	const spareBits = 16
-	lead := new(big.Int).GCD(nil, nil, a.tree.leading().integer, b.tree.leading().integer)
-	// Mignotte's bound: only a spoilt image can take the modulus past it.
-	terms, enough := a.Size()
-	enough += lead.BitLen() + terms + 2*modular.PrimeBits
-	for _, degree := range a.Degrees() {
-		enough += degree
-	}
-	var lifted Poly
-	var modulus *big.Int
-	for i := 0; ; i++ {
-		f := modular.Prime(i)
-		var draws uint64
-		n := newInterpolator(f, func() uint64 { draws++; return f.Point(draws) })
-		image, ok := n.gcd(a.image(f), b.image(f))
-		if !ok || f.FromBig(lead) == 0 {
-			continue
-		}
-		if image.isConstant() {
-			yield(One())
-			return
-		}
-		order := compareLeading(image, lifted.tree)
-		if lifted.IsZero() || order < 0 || modulus.BitLen() > enough {
-			lifted, modulus = Poly{}, big.NewInt(1)
-		} else if order > 0 {
-			continue
-		}
-		missing := n.sub(n.scale(n.monic(image), f.FromBig(lead)), lifted.image(f))
-		step := convert(n.scale(missing, f.Inv(f.FromBig(modulus))), func(c uint64) coefficient {
-			signed := big.NewInt(int64(c) - int64(c/(f.P/2+1)*f.P))
-			return fromInteger(signed.Mul(signed, modulus))
-		})
-		lifted = lifted.Add(Poly{step})
-		modulus.Mul(modulus, new(big.Int).SetUint64(f.P))
-		if _, bits := lifted.Size(); bits+spareBits < modulus.BitLen() {
-			if _, primitive := lifted.Primitive(); !yield(primitive) {
-				return
-			}
-		}
-	}
-}
-
-// compareLeading orders polynomials by their leading monomials.
-func compareLeading[C, D comparable](a poly[C], b poly[D]) int {
-	if a.isConstant() || b.isConstant() {
-		return cmp.Compare(len(a.coefficients), len(b.coefficients))
-	}
-	if order := cmp.Or(strings.Compare(b.variable, a.variable), len(a.coefficients)-len(b.coefficients)); order != 0 {
-		return order
-	}
-	top := len(a.coefficients) - 1
-	return compareLeading(a.coefficients[top], b.coefficients[top])
 }

@@ -81,6 +81,7 @@ func euclid[C any](f linalg.Field[C], a, b []C) []C {
 	for len(b) > 0 {
 		b = linalg.Scale(f, f.Inv(b[len(b)-1]), b)
 		for len(a) >= len(b) {
+			pollIfLong(len(a))
 			linalg.AddMultiple(f, a[len(a)-len(b):], f.Sub(f.Zero(), a[len(a)-1]), b)
 			for len(a) > 0 && f.IsZero(a[len(a)-1]) {
 				a = a[:len(a)-1]

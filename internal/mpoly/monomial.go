@@ -48,7 +48,7 @@ func FromMonomials(monomials []Monomial) Poly {
 		slices.SortFunc(powers, func(a, b Power) int { return strings.Compare(a.Variable, b.Variable) })
 		addTerm(&sum, powers, fromNumber(m.Coefficient))
 	}
-	return Poly{convert(sum, func(c coefficient) coefficient { return c })} // drops what has cancelled
+	return Poly{tree: convert(sum, func(c coefficient) coefficient { return c })} // drops what has cancelled
 }
 
 // addTerm changes a tree that nothing shares yet, and may leave zeros on top.

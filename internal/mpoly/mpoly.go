@@ -1,31 +1,38 @@
 // Package mpoly is polynomials in named variables over the algebraic numbers:
-// arithmetic, greatest common divisors and linear factors.
+// arithmetic, greatest common divisors and factors. Heavy work over the integers goes to zpoly.
 package mpoly
 
 import (
-	"maps"
 	"math/big"
 	"slices"
 
 	"ibp/internal/algebraic"
+	"ibp/internal/job"
 	"ibp/internal/modular"
 	"ibp/internal/upoly"
 )
 
 // Poly is an immutable polynomial. The zero value is 0.
-type Poly struct{ tree poly[coefficient] }
+type Poly struct {
+	tree poly[coefficient]
+	// knownIntegral spares IsIntegral its search, so that adding a term to a long sum is quick.
+	knownIntegral bool
+}
 
 // One returns 1.
-func One() Poly { return Poly{poly[coefficient]{constant: unit}} }
+func One() Poly { return Poly{poly[coefficient]{constant: unit}, true} }
 
 // Constant returns a polynomial without variables.
-func Constant(x algebraic.Number) Poly { return Poly{poly[coefficient]{constant: fromNumber(x)}} }
+func Constant(x algebraic.Number) Poly {
+	c := fromNumber(x)
+	return Poly{poly[coefficient]{constant: c}, c.other == nil}
+}
 
 // Variable returns a power, not negative, of the variable with that name.
 func Variable(name string, power int) Poly {
 	coefficients := make([]poly[coefficient], power+1)
 	coefficients[power].constant = unit
-	return Poly{inVariable(name, coefficients)}
+	return Poly{inVariable(name, coefficients), true}
 }
 
 // FromCoefficients is the inverse of In.
@@ -39,7 +46,7 @@ func FromCoefficients(variable string, coefficients []Poly) Poly {
 		}
 	}
 	if first == variable {
-		return Poly{inVariable(variable, trees)}
+		return Poly{tree: inVariable(variable, trees)}
 	}
 	var rows [][]Poly
 	for i, tree := range trees {
@@ -47,14 +54,14 @@ func FromCoefficients(variable string, coefficients []Poly) Poly {
 			if k == len(rows) {
 				rows = append(rows, make([]Poly, len(trees)))
 			}
-			rows[k][i] = Poly{c}
+			rows[k][i] = Poly{tree: c}
 		}
 	}
 	outer := make([]poly[coefficient], len(rows))
 	for k, row := range rows {
 		outer[k] = FromCoefficients(variable, row).tree
 	}
-	return Poly{inVariable(first, outer)}
+	return Poly{tree: inVariable(first, outer)}
 }
 
 // FromUnivariate returns p in the variable with that name.
@@ -63,7 +70,7 @@ func FromUnivariate(variable string, p upoly.Poly) Poly {
 	for i, c := range p {
 		values[i] = fromNumber(algebraic.FromRat(c))
 	}
-	return Poly{inVariable(variable, constants(values))}
+	return Poly{tree: inVariable(variable, constants(values))}
 }
 
 // Univariate returns p if it has rational coefficients and no other variable.
@@ -84,7 +91,7 @@ func (p Poly) In(variable string) []Poly {
 	trees := p.tree.in(variable)
 	coefficients := make([]Poly, len(trees))
 	for i, tree := range trees {
-		coefficients[i] = Poly{tree}
+		coefficients[i] = Poly{tree, p.knownIntegral}
 	}
 	return coefficients
 }
@@ -104,10 +111,14 @@ func equalTrees(a, b poly[coefficient]) bool {
 }
 
 // Add returns p + q.
-func (p Poly) Add(q Poly) Poly { return Poly{exact.add(p.tree, q.tree)} }
+func (p Poly) Add(q Poly) Poly {
+	return Poly{exact.add(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
+}
 
 // Sub returns p - q.
-func (p Poly) Sub(q Poly) Poly { return Poly{exact.sub(p.tree, q.tree)} }
+func (p Poly) Sub(q Poly) Poly {
+	return Poly{exact.sub(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
+}
 
 // Mul returns p q.
 func (p Poly) Mul(q Poly) Poly {
@@ -116,8 +127,11 @@ func (p Poly) Mul(q Poly) Poly {
 		return q
 	case q.IsOne():
 		return p
+	case paysToFlatten(p, q):
+		variables := variablesOf(p, q)
+		return FromFlat(p.Flat(variables).Mul(q.Flat(variables)), variables)
 	}
-	return Poly{exact.mul(p.tree, q.tree)}
+	return Poly{exact.mul(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
 }
 
 // Scale returns x p.
@@ -128,12 +142,17 @@ func (p Poly) Quo(q Poly) (Poly, bool) {
 	if q.IsOne() {
 		return p, true
 	}
+	if paysToFlatten(p, q) {
+		variables := variablesOf(p, q)
+		quotient, ok := p.Flat(variables).Quo(q.Flat(variables))
+		return FromFlat(quotient, variables), ok
+	}
 	divide := divideNumbers
 	if p.IsIntegral() && q.IsIntegral() {
 		divide = divideIntegers // by Gauss's lemma the quotient is integral too
 	}
 	quotient, ok := exact.quo(p.tree, q.tree, divide)
-	return Poly{quotient}, ok
+	return Poly{tree: quotient}, ok
 }
 
 // Derivative differentiates p by a variable.
@@ -147,9 +166,7 @@ func (p Poly) Derivative(variable string) Poly {
 
 // IsIntegral reports whether every coefficient is an integer.
 func (p Poly) IsIntegral() bool {
-	integral := true
-	p.tree.eachConstant(func(c coefficient) { integral = integral && c.other == nil })
-	return integral
+	return p.knownIntegral || p.tree.everyConstant(func(c coefficient) bool { return c.other == nil })
 }
 
 // Primitive splits p into a number and the one chosen multiple of p: that with
@@ -163,7 +180,7 @@ func (p Poly) Primitive() (algebraic.Number, Poly) {
 		return p.withoutContent()
 	}
 	lead := p.tree.leading().number()
-	monic := Poly{exact.monic(p.tree)}
+	monic := Poly{tree: exact.monic(p.tree)}
 	common, rational := big.NewInt(1), true
 	monic.tree.eachConstant(func(c coefficient) {
 		r, ok := c.number().Rat()
@@ -181,20 +198,24 @@ func (p Poly) Primitive() (algebraic.Number, Poly) {
 
 func (p Poly) withoutContent() (algebraic.Number, Poly) {
 	content := fromInteger(new(big.Int).Abs(p.tree.leading().integer))
-	p.tree.eachConstant(func(c coefficient) {
+	var pace job.Pacer
+	p.tree.everyConstant(func(c coefficient) bool {
 		if !content.isOne() {
 			content.integer.GCD(nil, nil, content.integer, c.integer)
+			pace.Step(8 * len(c.integer.Bits()))
 		}
+		return !content.isOne()
 	})
 	if p.tree.leading().integer.Sign() < 0 {
 		content.integer.Neg(content.integer)
 	}
 	if content.isOne() {
-		return content.number(), p
+		return content.number(), Poly{p.tree, true}
 	}
 	return content.number(), Poly{convert(p.tree, func(c coefficient) coefficient {
+		pace.Step(8 * len(c.integer.Bits()))
 		return fromInteger(new(big.Int).Quo(c.integer, content.integer))
-	})}
+	}), true}
 }
 
 // Modulo evaluates p, whose coefficients are integers, modulo a prime.
@@ -223,7 +244,7 @@ func (p Poly) Degrees() map[string]int {
 }
 
 // Variables returns the names in p, sorted.
-func (p Poly) Variables() []string { return slices.Sorted(maps.Keys(p.Degrees())) }
+func (p Poly) Variables() []string { return variablesOf(p) }
 
 // Has reports whether p depends on a variable.
 func (p Poly) Has(variable string) bool { return has(p.tree, variable) }

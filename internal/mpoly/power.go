@@ -12,8 +12,17 @@ func (p Poly) Pow(n int) Poly {
 		half := p.Pow(n / 2)
 		return half.Mul(half).Mul(p.Pow(n % 2))
 	}
+	if n > 2 && p.IsIntegral() {
+		variables := p.Variables()
+		return FromFlat(repeatedProduct(p.Flat(variables), n), variables)
+	}
+	return repeatedProduct(p, n)
+}
+
+func repeatedProduct[P interface{ Mul(P) P }](p P, n int) P {
 	power := p
-	for range n - 1 {
+	for k := range n - 1 {
+		pollIfLong(k)
 		power = power.Mul(p)
 	}
 	return power

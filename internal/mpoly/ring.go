@@ -3,6 +3,7 @@ package mpoly
 import (
 	"slices"
 
+	"ibp/internal/job"
 	"ibp/internal/linalg"
 )
 
@@ -89,6 +90,16 @@ func (p poly[C]) eachConstant(visit func(C)) {
 	}
 }
 
+// everyConstant reports whether the coefficients that are not zero all pass a test.
+func (p poly[C]) everyConstant(test func(C) bool) bool {
+	for _, c := range p.coefficients {
+		if !c.everyConstant(test) {
+			return false
+		}
+	}
+	return !p.isConstant() || p.isZero() || test(p.constant)
+}
+
 // convert maps every coefficient that is not zero.
 func convert[C, D comparable](p poly[C], to func(C) D) poly[D] {
 	if p.isZero() {
@@ -162,8 +173,16 @@ func (r ring[C]) addMultiple(a []poly[C], c poly[C], b []poly[C]) {
 	if c.isZero() {
 		return
 	}
+	pollIfLong(len(c.coefficients) + len(b))
 	for i, x := range b {
 		a[i] = r.add(a[i], r.mul(c, x))
+	}
+}
+
+// pollIfLong polls unless the lists of coefficients at hand are as short as those of a family's kinematics.
+func pollIfLong(length int) {
+	if length > 4 {
+		job.Poll()
 	}
 }
 
@@ -198,6 +217,7 @@ func (r ring[C]) quo(a, b poly[C], divide func(a, b C) (C, bool)) (poly[C], bool
 func (r ring[C]) at(p poly[C], variable string, value C) poly[C] {
 	var sum poly[C]
 	for _, c := range slices.Backward(p.in(variable)) {
+		pollIfLong(len(p.coefficients))
 		sum = r.add(r.scale(sum, value), c)
 	}
 	return sum
@@ -211,6 +231,7 @@ func (r ring[C]) evaluate(p poly[C], value func(variable string) C) C {
 	var sum C
 	x := value(p.variable)
 	for _, c := range slices.Backward(p.coefficients) {
+		pollIfLong(len(p.coefficients))
 		sum = r.field.Add(r.field.Mul(sum, x), r.evaluate(c, value))
 	}
 	return sum

@@ -1,0 +1,78 @@
+package job
+
+import (
+	"bytes"
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Arithmetic takes no context, so a goroutine that works for a run says so here.
+var (
+	members sync.Map     // from a goroutine's number to the context of its run
+	ended   atomic.Int64 // members whose run has ended
+)
+
+// Enter makes the calling goroutine a part of the run until it calls leave. Meanwhile Poll may
+// panic, so the goroutine must defer Recover. Each and Race do both for their workers.
+func Enter(ctx context.Context) (leave func()) {
+	if ctx.Done() == nil {
+		return func() {}
+	}
+	id := goroutine()
+	outer, nested := members.Swap(id, ctx)
+	unwatch := context.AfterFunc(ctx, func() { ended.Add(1) })
+	return func() {
+		if !unwatch() {
+			ended.Add(-1)
+		}
+		if nested {
+			members.Store(id, outer)
+		} else {
+			members.Delete(id)
+		}
+	}
+}
+
+// Poll aborts if the calling goroutine is a part of a run that has ended. It costs one load while
+// no run has. Only long work may poll: a sync.Once around a short computation must never see a panic.
+func Poll() {
+	if ended.Load() > 0 {
+		abortIfEnded()
+	}
+}
+
+func abortIfEnded() {
+	if err := context.Cause(Current()); err != nil {
+		Abort(err)
+	}
+}
+
+// Current returns the context of the calling goroutine's run, or else one that never ends. It takes some microseconds.
+func Current() context.Context {
+	if ctx, ok := members.Load(goroutine()); ok {
+		return ctx.(context.Context)
+	}
+	return context.Background()
+}
+
+// goroutine returns the number in "goroutine 7 [running]:", which the runtime tells in no other way.
+func goroutine() (id uint64) {
+	var buffer [32]byte
+	for _, digit := range bytes.Fields(buffer[:runtime.Stack(buffer[:], false)])[1] {
+		id = 10*id + uint64(digit-'0')
+	}
+	return id
+}
+
+// Pacer polls once in so many steps, so that short work never does. The zero value is ready.
+type Pacer struct{ steps int }
+
+// Step counts steps of some nanoseconds each.
+func (p *Pacer) Step(steps int) {
+	if p.steps += steps; p.steps > 1<<13 {
+		p.steps = 0
+		Poll()
+	}
+}
