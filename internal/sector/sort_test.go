@@ -144,3 +144,22 @@ func TestAWholeTableOfAFamilyWithCutLines(t *testing.T) {
 		t.Errorf("the classes are %s: %v", partition(whole.Level(2), nil), err)
 	}
 }
+
+func TestADecreeThatBreaksRelationsIsRefusedAboveItAlone(t *testing.T) {
+	triangle := familytest.FromMomenta("triangle", [][]*big.Rat{{big.NewRat(3, 1), big.NewRat(11, 1)}, {big.NewRat(11, 1), big.NewRat(7, 1)}},
+		[]int64{1, 0, 0, 2}, []int64{1, 1, 0, 5}, []int64{1, 0, 1, 13})
+	for _, c := range []struct {
+		dropped [][]int
+		refused bool
+	}{
+		{[][]int{{0, 1}}, true}, {[][]int{{0, 1}, {0}}, true},
+		{[][]int{{0}}, false}, {[][]int{{0, 1}, {0}, {1}}, false}, {[][]int{{0, 1}, {0, 2}, {1, 2}}, false}, {[][]int{{0, 1, 2}}, false},
+	} {
+		table, _ := NewTable(changed(triangle, func(d *family.Definition[*big.Rat]) { d.DroppedSectors = c.dropped }), 0, true)
+		for s := range Set(8) {
+			if err := table.CheckDecree(t.Context(), s); (err != nil) != (c.refused && s == 7) {
+				t.Errorf("with the zero sectors %v, %v gets the error %v", c.dropped, s, err)
+			}
+		}
+	}
+}

@@ -45,16 +45,21 @@ type Verdict struct {
 // the family is. Only a sum that is left over is tried with the hidden relations
 // among the masters, and then with those from larger sectors.
 func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]Verdict, error) {
-	if _, err := sector.NewTable(f, 0, false); err != nil {
+	sectors, err := sector.NewTable(f, 0, false)
+	if err != nil {
 		return nil, err
 	}
 	c := checker{seed: seed, size: f.Size(), sums: sums, verdicts: make([]Verdict, len(sums))}
-	lines := sector.SetOf(f.Cut)
+	lines, decrees := sector.SetOf(f.Cut), map[sector.Set]error{}
 	for i, sum := range sums {
 		var own sector.Set
 		for _, t := range sum {
-			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, lattice.CheckRange(f.Name, t.Indices))
-			own |= sector.Of(t.Indices)
+			s := sector.Of(t.Indices)
+			if _, known := decrees[s]; !known {
+				decrees[s] = sectors.CheckDecree(ctx, s)
+			}
+			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, lattice.CheckRange(f.Name, t.Indices), decrees[s])
+			own |= s
 		}
 		if c.verdicts[i].Undecided == nil {
 			lines |= own
@@ -83,7 +88,7 @@ func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]
 			return nil, err
 		}
 	}
-	return c.verdicts, nil
+	return c.verdicts, context.Cause(ctx)
 }
 
 // maxAllLines bounds the families in which every denominator is taken as a line
