@@ -1,8 +1,6 @@
 package stdlib
 
 import (
-	"cmp"
-	"compress/gzip"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +13,7 @@ import (
 	"ibp/internal/atomicfile"
 	"ibp/internal/expr"
 	"ibp/internal/format/table"
+	"ibp/internal/job"
 	"ibp/internal/momentum"
 	"ibp/internal/scalar"
 	"ibp/interp"
@@ -46,33 +45,62 @@ func write(c *interp.Call) (interp.Value, error) {
 	case ".ibp":
 		fill = func(w io.Writer) error { return writeScript(c, w, x) }
 	case ".tex":
-		fill = fillWith(latexDocument(x))
+		fill = spooled(c.Context, func(out *job.Spool) { spoolLatex(out, x) })
 	case ".txt":
-		fill = fillWith(interp.Text(x) + "\n")
+		fill = spooled(c.Context, func(out *job.Spool) {
+			if prose, ok := x.(interp.Prose); ok {
+				out.Print(prose.Prose())
+			} else {
+				spoolValue(out, x)
+			}
+			out.Print("\n")
+		})
 	default:
 		return nil, c.Blame(0, errors.New("the file's ending chooses the format: .m, .inc, .tables, .json, .tex, .ibp or .txt, perhaps with .gz"))
 	}
 	if strings.HasSuffix(strings.ToLower(string(path)), ".gz") {
-		fill = compressed(fill)
+		fill = compressed(c.Context, fill)
 	}
 	return nil, atomicfile.Write(string(path), fill)
 }
 
-func fillWith(text string) filler {
-	return func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
+func spooled(ctx context.Context, spell func(*job.Spool)) filler {
+	return func(w io.Writer) (err error) {
+		out := job.NewSpool(ctx, w)
+		defer func() { err = out.Close() }()
+		spell(out)
+		return nil
 	}
 }
 
-func compressed(fill filler) filler {
-	return func(w io.Writer) error {
-		archive := gzip.NewWriter(w)
-		if err := fill(archive); err != nil {
-			return err
-		}
-		return archive.Close()
+// spoolValue writes what reads back as v, without holding all its text.
+func spoolValue(out *job.Spool, v interp.Value) {
+	switch v := v.(type) {
+	case interp.Expr:
+		v.Spool(out)
+	case interp.Rule:
+		v.Left.Spool(out)
+		out.Print(" -> ")
+		v.Right.Spool(out)
+	case interp.List:
+		spoolList(out, v, "[", ", ", "]")
+	default:
+		out.Print(v.String())
 	}
+}
+
+func spoolList(out *job.Spool, list interp.List, opening, between, closing string) {
+	out.Print(opening)
+	for i, item := range list.Items() {
+		if out.Err() != nil {
+			return
+		}
+		if i > 0 {
+			out.Print(between)
+		}
+		spoolValue(out, item)
+	}
+	out.Print(closing)
 }
 
 // tableOf flattens x, which must hold either rules or expressions.
@@ -100,26 +128,24 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 	if err != nil {
 		return err
 	}
-	switch x := x.(type) {
-	case *interp.Family:
-		if hasNoDefinition(x) {
-			return errors.New("a script cannot define a family that has no name, or has cut propagators or zero sectors")
-		}
-		return fillWith(text)(w)
-	case interp.List:
-		text += "table = ["
-		for i, item := range x.Items() {
-			if i > 0 {
-				text += ","
-			}
-			if err := cmp.Or(context.Cause(c.Context), fillWith(text+"\n  "+item.String())(w)); err != nil {
-				return err
-			}
-			text = ""
-		}
-		return fillWith(text + "\n]\n")(w)
+	if f, ok := x.(*interp.Family); ok && hasNoDefinition(f) {
+		return errors.New("a script cannot define a family that has no name, or has cut propagators or zero sectors")
 	}
-	return fillWith(text + "value = " + x.String() + "\n")(w)
+	return spooled(c.Context, func(out *job.Spool) {
+		out.Print(text)
+		switch x := x.(type) {
+		case *interp.Family:
+		case interp.List:
+			if out.Print("table = ["); len(x.Items()) > 0 {
+				out.Print("\n  ")
+			}
+			spoolList(out, x, "", ",\n  ", "\n]\n")
+		default:
+			out.Print("value = ")
+			spoolValue(out, x)
+			out.Print("\n")
+		}
+	})(w)
 }
 
 func hasNoDefinition(f *interp.Family) bool {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/job"
 	"ibp/internal/latex"
 	"ibp/internal/momentum"
 	"ibp/interp"
@@ -27,6 +28,20 @@ func toLatex(c *interp.Call) (interp.Value, error) {
 
 // latexDocument returns a file that shows v.
 func latexDocument(v interp.Value) string { return latex.Document(latexParagraphs(v)) }
+
+// spoolLatex writes latexDocument, a paragraph at a time.
+func spoolLatex(out *job.Spool, v interp.Value) {
+	const cost = 32 << 10 // typesetting is slow, so few paragraphs make a batch
+	out.Print(latex.Preamble)
+	for leaf := range interp.Leaves(v) {
+		if _, isRule := leaf.(interp.Rule); isRule {
+			out.Add(cost, func(text []byte) ([]byte, error) { return append(text, latexParagraphs(leaf)...), nil })
+		} else if out.Err() == nil {
+			out.Print(latexParagraphs(leaf))
+		}
+	}
+	out.Print(latex.End)
+}
 
 // latexParagraphs gives each entry of a list a paragraph, so that tables break across pages.
 func latexParagraphs(v interp.Value) string {

@@ -68,13 +68,17 @@ func (n Notation) prose(sentence string) string {
 	return strings.Join(words, " ")
 }
 
-// Document returns a file that pdflatex compiles, with the given paragraphs.
-func Document(body string) string {
-	return `\documentclass[a4paper]{article}
+// Preamble and End enclose the paragraphs of a file that pdflatex compiles.
+const (
+	Preamble = `\documentclass[a4paper]{article}
 \usepackage{amsmath}
 \addtolength{\textwidth}{4cm}
 \addtolength{\oddsidemargin}{-2cm}
 \begin{document}
 \noindent
-` + body + "\\end{document}\n"
-}
+`
+	End = "\\end{document}\n"
+)
+
+// Document returns a file with the given paragraphs.
+func Document(body string) string { return Preamble + body + End }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"ibp/internal/expr"
+	"ibp/internal/job"
 )
 
 // Notation is what printed text does not say.
@@ -39,7 +40,9 @@ func (n Notation) Expr(x expr.Expr) string {
 func (n Notation) Printed(text string) string {
 	var formula strings.Builder
 	parts, separators := split(text, " + ", " - ", " = ", ", ")
+	var pace job.Pacer
 	for i, part := range parts {
+		pace.Step(len(part))
 		formula.WriteString(separators[i])
 		if separators[i] == ", " {
 			formula.WriteString(`\allowbreak `)
@@ -61,7 +64,8 @@ func split(text string, separators ...string) (parts, before []string) {
 		case ')', ']':
 			depth--
 		}
-		if depth > 0 {
+		// Every separator starts with one of these.
+		if depth > 0 || strings.IndexByte(" ,*/^", text[i]) < 0 {
 			continue
 		}
 		if k := slices.IndexFunc(separators, func(s string) bool { return strings.HasPrefix(text[i:], s) }); k >= 0 {

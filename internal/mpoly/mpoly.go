@@ -96,6 +96,9 @@ func (p Poly) In(variable string) []Poly {
 	return coefficients
 }
 
+// Leading returns the coefficient of the first of the Monomials.
+func (p Poly) Leading() algebraic.Number { return p.tree.leading().number() }
+
 // IsZero reports whether p is 0.
 func (p Poly) IsZero() bool { return p.tree.isZero() }
 

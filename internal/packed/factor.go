@@ -1,12 +1,13 @@
 package packed
 
 import (
-	"math/big"
+	"cmp"
 	"slices"
 	"strings"
+	"sync/atomic"
 
-	"ibp/internal/algebraic"
 	"ibp/internal/mpoly"
+	"ibp/internal/zpoly"
 )
 
 // Factor is a primitive irreducible polynomial, which fractions share.
@@ -16,19 +17,56 @@ type Factor struct {
 	variables []string
 	terms     Poly
 	flipped   bool
+	// text spells the terms. It is also what makes two factors the same.
+	text string
+
+	placed atomic.Pointer[placedFactor] // for the variables that were last asked for
+}
+
+// placedFactor is a factor's terms with a place for each of some variables.
+type placedFactor struct {
+	variables []string
+	flat      zpoly.Poly
+	probe     zpoly.Probe
 }
 
 // NewFactor returns p, which is primitive and irreducible, as a factor.
 func NewFactor(p mpoly.Poly) *Factor {
-	f := &Factor{poly: p, variables: slices.SortedFunc(slices.Values(p.Variables()), compareNames)}
-	f.terms, f.flipped = pack(p, f.variables)
+	f := &Factor{poly: p, variables: union(p.Variables())}
+	sign, flat := p.Flat(f.variables).Primitive()
+	f.terms, f.flipped = pack(flat), sign.Sign() < 0
+	f.text = string(f.terms.appendText(nil, f.variables))
 	return f
 }
 
 // Poly returns the polynomial that f was made from.
 func (f *Factor) Poly() mpoly.Poly { return f.poly }
 
-// compareNames puts d first, and the symbols in their order.
+func (f *Factor) String() string { return f.text }
+
+func (f *Factor) in(variables []string) *placedFactor {
+	placed := f.placed.Load()
+	if placed == nil || !slices.Equal(placed.variables, variables) {
+		flat := f.terms.flat(f.variables, variables)
+		placed = &placedFactor{variables, flat, flat.Probe()}
+		f.placed.Store(placed)
+	}
+	return placed
+}
+
+// compareFactors puts bare variables first, then short sums, and those in d before the others.
+func compareFactors(a, b *Factor) int {
+	return cmp.Or(a.terms.terms-b.terms.terms, compareNames(a.variables[0], b.variables[0]),
+		len(a.text)-len(b.text), strings.Compare(a.text, b.text))
+}
+
+// union returns the names in some lists in the order of Fraction.Variables.
+func union(lists ...[]string) []string {
+	names := slices.Concat(lists...)
+	slices.SortFunc(names, compareNames)
+	return slices.Compact(names)
+}
+
 func compareNames(a, b string) int {
 	switch {
 	case a == b:
@@ -39,45 +77,4 @@ func compareNames(a, b string) int {
 		return 1
 	}
 	return strings.Compare(a, b)
-}
-
-// pack returns p, or its negative if the first term would not be positive otherwise.
-func pack(p mpoly.Poly, variables []string) (packed Poly, flipped bool) {
-	type term struct {
-		exponents   []int
-		coefficient *big.Int
-	}
-	var terms []term
-	for _, m := range p.Monomials() {
-		c, _ := m.Coefficient.Rat()
-		exponents := make([]int, len(variables))
-		for _, power := range m.Powers {
-			exponents[slices.Index(variables, power.Variable)] = power.Exponent
-		}
-		terms = append(terms, term{exponents, c.Num()})
-	}
-	slices.SortFunc(terms, func(a, b term) int { return slices.Compare(b.exponents, a.exponents) })
-	flipped = terms[0].coefficient.Sign() < 0
-	var b Builder
-	for _, t := range terms {
-		if flipped {
-			t.coefficient = new(big.Int).Neg(t.coefficient)
-		}
-		b.Add(t.exponents, t.coefficient)
-	}
-	return b.Poly(), flipped
-}
-
-func unpack(p Poly, variables []string) mpoly.Poly {
-	monomials := make([]mpoly.Monomial, 0, p.terms)
-	for exponents, c := range p.Terms() {
-		m := mpoly.Monomial{Coefficient: algebraic.FromRat(new(big.Rat).SetInt(c))}
-		for i, e := range exponents {
-			if e > 0 {
-				m.Powers = append(m.Powers, mpoly.Power{Variable: variables[i], Exponent: e})
-			}
-		}
-		monomials = append(monomials, m)
-	}
-	return mpoly.FromMonomials(monomials)
 }

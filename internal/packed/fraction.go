@@ -1,10 +1,12 @@
 package packed
 
 import (
+	"math"
 	"math/big"
 	"slices"
 
 	"ibp/internal/mpoly"
+	"ibp/internal/zpoly"
 )
 
 // Power is a factor raised to an exponent, which is negative in the denominator.
@@ -72,16 +74,78 @@ func (x *Fraction) Identical(y *Fraction) bool {
 		}) && x.Rest.equal(y.Rest)
 }
 
-// Expand multiplies out all of x but its Content.
-func (x *Fraction) Expand() (num, den mpoly.Poly) {
-	num, den = unpack(x.Rest, x.Variables), mpoly.One()
-	for _, power := range x.Powers {
-		for range power.Exponent {
-			num = num.Mul(power.Factor.poly)
-		}
-		for range -power.Exponent {
-			den = den.Mul(power.Factor.poly)
+// HasSymbol reports whether x holds a variable other than d.
+func (x *Fraction) HasSymbol() bool {
+	for i, degree := range x.Rest.degrees {
+		if degree > 0 && x.Variables[i] != "d" {
+			return true
 		}
 	}
+	return slices.ContainsFunc(x.Powers, func(power Power) bool {
+		return power.Exponent != 0 && power.Factor.variables[len(power.Factor.variables)-1] != "d"
+	})
+}
+
+// Degrees returns the degrees in a variable of the numerator and the denominator.
+func (x *Fraction) Degrees(name string) (above, below int) {
+	if i := slices.Index(x.Variables, name); i >= 0 {
+		above = x.Rest.degrees[i]
+	}
+	for _, power := range x.Powers {
+		if i := slices.Index(power.Factor.variables, name); i >= 0 {
+			degree := power.Factor.terms.degrees[i] * power.Exponent
+			above, below = above+max(degree, 0), below+max(-degree, 0)
+		}
+	}
+	return above, below
+}
+
+// Degree returns the higher of the Degrees.
+func (x *Fraction) Degree(name string) int {
+	above, below := x.Degrees(name)
+	return max(above, below)
+}
+
+// NumeratorTerms bounds the terms of the numerator when it is multiplied out.
+func (x *Fraction) NumeratorTerms() float64 {
+	terms := float64(x.Rest.terms)
+	for _, power := range x.Powers {
+		if power.Exponent > 0 {
+			terms *= mpoly.Multisets(power.Factor.terms.terms, power.Exponent)
+		}
+	}
+	return terms
+}
+
+// Numerator multiplies out the Rest and the positive powers. It fails if a partial product has more than so many terms.
+func (x *Fraction) Numerator(atMost int) (mpoly.Poly, bool) {
+	if x.Rest.terms > atMost {
+		return mpoly.Poly{}, false
+	}
+	variables := variablesOf(x)
+	return multiplyOut(x.Rest.flat(x.Variables, variables), variables, x.Powers, 1, atMost)
+}
+
+// Expand multiplies out all of x but its Content.
+func (x *Fraction) Expand() (num, den mpoly.Poly) {
+	variables := variablesOf(x)
+	num, _ = x.Numerator(math.MaxInt)
+	den, _ = multiplyOut(zpoly.Constant(len(variables), big.NewInt(1)), variables, x.Powers, -1, math.MaxInt)
 	return num, den
+}
+
+// multiplyOut multiplies p by the powers whose exponent has that sign, taken as positive.
+func multiplyOut(p zpoly.Poly, variables []string, powers []Power, sign, atMost int) (mpoly.Poly, bool) {
+	negative := false
+	for _, power := range powers {
+		for range power.Exponent * sign {
+			if p, negative = power.Factor.times(p, variables, 1), negative != power.Factor.flipped; p.Len() > atMost {
+				return mpoly.Poly{}, false
+			}
+		}
+	}
+	if negative {
+		p = p.Scale(big.NewInt(-1))
+	}
+	return mpoly.FromFlat(p, variables), true
 }

@@ -9,6 +9,8 @@ import (
 	"math/big"
 	"math/bits"
 	"slices"
+
+	"ibp/internal/job"
 )
 
 // Poly is an immutable polynomial with integer coefficients, in variables that are known by their
@@ -64,7 +66,9 @@ func (p Poly) equal(q Poly) bool {
 func (p Poly) Terms() iter.Seq2[[]int, *big.Int] {
 	return func(yield func([]int, *big.Int) bool) {
 		c, coefficient := p.cursor(), new(big.Int)
+		var pace job.Pacer
 		for range p.terms {
+			pace.Step(1)
 			if c.next(); !yield(c.exponents, c.integer(coefficient)) {
 				return
 			}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebraic"
+	"ibp/internal/job"
 	"ibp/internal/mpoly"
 )
 
@@ -72,7 +73,7 @@ func AlphaPower(n int) Scalar {
 func DPower(n int) Scalar { return monomial(algebraic.FromInt(1), NameD, n) }
 
 func monomial(factor algebraic.Number, name string, n int) Scalar {
-	return Scalar{known: &fraction{factor, mpoly.Variable(name, max(n, 0)), mpoly.Variable(name, max(-n, 0))}}
+	return Scalar{known: &fraction{factor: factor, num: mpoly.Variable(name, max(n, 0)), den: mpoly.Variable(name, max(-n, 0))}}
 }
 
 // AlphaExponent returns n if s is exactly alpha^n.
@@ -83,6 +84,10 @@ func (s Scalar) AlphaExponent() (int, bool) {
 
 // Valuation returns the power of alpha with which s starts at large d, and 0 for zero.
 func (s Scalar) Valuation() int {
+	if x := s.settled().heldPacked(); x != nil {
+		above, below := x.Degrees(NameD)
+		return 2 * (below - above)
+	}
 	f := s.parts()
 	if f.has(NameD) {
 		return 2 * (len(f.den.In(NameD)) - len(f.num.In(NameD)))
@@ -121,8 +126,10 @@ func (s Scalar) Expand(order int) []Term {
 	factor, inverse := FromNumber(f.factor), Field{}.Inv(divisors[0])
 	var terms []Term
 	var quotients []Scalar
+	var pace job.Pacer
 	handled := 0
 	for k := range count {
+		pace.Step(operationSteps)
 		var rest Scalar
 		if k < len(num) {
 			rest = FromPoly(num[k])
@@ -131,6 +138,7 @@ func (s Scalar) Expand(order int) []Term {
 			if divisors[j].IsZero() || quotients[k-j].IsZero() {
 				continue
 			}
+			pace.Step(operationSteps)
 			left, _ := den[j].Size()
 			right, _ := quotients[k-j].parts().num.Size()
 			if handled += left*right - 1; handled > expansionTerms {

@@ -1,17 +1,19 @@
 package scalar
 
 import (
+	"cmp"
 	"math/big"
 	"math/bits"
 
 	"ibp/internal/algebraic"
 	"ibp/internal/limit"
 	"ibp/internal/mpoly"
+	"ibp/internal/packed"
 )
 
 // Neg returns -s.
 func (s Scalar) Neg() Scalar {
-	if x := s.Packed(); x != nil {
+	if x := s.settled().heldPacked(); x != nil {
 		return FromPacked(x.Scale(big.NewRat(-1, 1)))
 	}
 	return s.withFactor(s.parts().factor.Neg())
@@ -22,7 +24,8 @@ func (s Scalar) withFactor(factor algebraic.Number) Scalar {
 	if factor.IsZero() {
 		return Scalar{}
 	}
-	return Scalar{known: &fraction{factor, s.parts().num, s.parts().den}}
+	f := s.parts()
+	return Scalar{known: &fraction{factor: factor, num: f.num, den: f.den}}
 }
 
 // Sub returns s - t.
@@ -37,14 +40,21 @@ func (s Scalar) Add(t Scalar) Scalar {
 	if t.IsZero() {
 		return s
 	}
+	if x, y, ok := packBoth(s, t); ok {
+		return fromResult(packed.Add(x, y))
+	}
 	a, b := inOneVariable(s, t)
 	if a.num.Equal(b.num) && a.den.Equal(b.den) {
 		return s.withFactor(a.factor.Add(b.factor))
 	}
-	// The weights stay integers where they can, and so do the polynomials.
+	// The weights stay integers where they can, and so do the polynomials. That of a, which in a
+	// sum that is read is the long one, is 1 as often as can be.
 	weightA, weightB := a.factor.Mul(b.factor.Inv()), algebraic.FromInt(1)
 	if ratio, ok := weightA.Rat(); ok {
 		weightB = algebraic.FromRat(new(big.Rat).SetInt(ratio.Denom()))
+		if ratio.Sign() < 0 {
+			weightB = weightB.Neg()
+		}
 		weightA = weightA.Mul(weightB)
 	}
 	common, onlyA, onlyB := mpoly.GCD(a.den, b.den)
@@ -75,6 +85,9 @@ func (s Scalar) Mul(t Scalar) Scalar {
 	}
 	if product, ok := scalePacked(s, t); ok {
 		return product
+	}
+	if x, y, ok := packBoth(s, t); ok {
+		return fromResult(packed.Mul(x, y))
 	}
 	a, b := inOneVariable(s, t)
 	factor := a.factor.Mul(b.factor)
@@ -108,10 +121,29 @@ func (s Scalar) Div(t Scalar) (Scalar, error) {
 
 // Product returns s t, unless that would pass the limits.
 func Product(s, t Scalar) (Scalar, error) {
-	if product, ok := scalePacked(s, t); ok {
-		return product, nil
+	if s.IsZero() || t.IsZero() {
+		return Scalar{}, nil
 	}
-	if err := checkProduct(s.parts(), t.parts()); err != nil {
+	if product, ok := scalePacked(s, t); ok {
+		return product, checkContent(product.heldPacked())
+	}
+	if x, y, ok := packBoth(s, t); ok {
+		if err := checkPackedProduct(x, y); err != nil {
+			return Scalar{}, err
+		}
+		return fromResult(packed.Mul(x, y)), nil
+	}
+	err := checkProduct(s.parts(), t.parts())
+	if err == errManyTerms {
+		// A quotient of large scalars may be small.
+		a, b := inOneVariable(s, t)
+		_, numA, denB := mpoly.GCD(a.num, b.den)
+		_, numB, denA := mpoly.GCD(b.num, a.den)
+		if err = cmp.Or(checkPolys(numA, numB), checkPolys(denA, denB)); err == nil {
+			return fromCoprime(a.factor.Mul(b.factor), numA.Mul(numB), denA.Mul(denB)), nil
+		}
+	}
+	if err != nil {
 		return Scalar{}, err
 	}
 	return s.Mul(t), nil
@@ -121,6 +153,12 @@ func Product(s, t Scalar) (Scalar, error) {
 func Plus(s, t Scalar) (Scalar, error) {
 	if s.IsZero() || t.IsZero() {
 		return s.Add(t), nil
+	}
+	if x, y, ok := packBoth(s, t); ok {
+		if err := cmp.Or(checkContent(x), checkContent(y)); err != nil {
+			return Scalar{}, err
+		}
+		return fromResult(packed.Add(x, y)), nil
 	}
 	if err := checkSum(s.parts(), t.parts()); err != nil {
 		return Scalar{}, err
@@ -136,6 +174,9 @@ func (s Scalar) Pow(n int) (Scalar, error) {
 			return Scalar{}, err
 		}
 		return inverse.Pow(-n)
+	}
+	if n == 1 {
+		return s, nil
 	}
 	if err := checkPower(s.parts(), n); err != nil {
 		return Scalar{}, err
@@ -178,6 +219,11 @@ func (Field) Mul(a, b Scalar) Scalar { return a.Mul(b) }
 
 // Inv returns 1/a, for a that is not zero.
 func (Field) Inv(a Scalar) Scalar {
+	if x := a.settled().heldPacked(); x != nil {
+		if inverse, ok := packed.Inv(x); ok {
+			return FromPacked(inverse)
+		}
+	}
 	f := a.parts()
-	return Scalar{known: &fraction{f.factor.Inv(), f.den, f.num}}
+	return Scalar{known: &fraction{factor: f.factor.Inv(), num: f.den, den: f.num}}
 }

@@ -27,13 +27,22 @@ func (d *deferred) parts() *fraction {
 	return d.exact().parts()
 }
 
+// exact evaluates a source that is not packed.
 func (d *deferred) exact() Scalar {
 	if value := d.value.Load(); value != nil {
 		return *value
 	}
-	value := d.source.Exact()
+	value := d.source.Exact().settled()
 	d.value.Store(&value)
 	return value
+}
+
+// settled returns s in the normal form or packed.
+func (s Scalar) settled() Scalar {
+	if s.deferred == nil || s.heldPacked() != nil {
+		return s
+	}
+	return s.deferred.exact()
 }
 
 // Defer returns a scalar that is brought to the normal form when it is first

@@ -8,12 +8,15 @@ import (
 
 	"ibp/internal/algebraic"
 	"ibp/internal/mpoly"
+	"ibp/internal/packed"
 )
 
 // Factored is a scalar arranged for reading: Number times the factors.
 type Factored struct {
 	Number  algebraic.Number
 	Factors []Factor
+	// Whole, if it is not nil, stands for both: a scalar so long that it prints as it is held.
+	Whole *packed.Fraction
 }
 
 // Factor is a power of a sum. A negative power stands in the denominator.
@@ -22,33 +25,99 @@ type Factor struct {
 	Power int
 }
 
-// Factored splits s as far as its linear factors. It writes the dimension as
-// alpha if asked to, or if it must. Within a sum the dimension comes first, and
-// the first term is positive.
+// Factored splits s as far as its linear factors, and a denominator that holds a symbol into its
+// irreducible ones. It writes the dimension as alpha if asked to, or if it must. Within a sum the
+// dimension comes first, and the first term is positive.
 func (s Scalar) Factored(inAlpha bool) Factored {
+	if x := s.Packed(); x != nil && !inAlpha {
+		return factoredFromPacked(x)
+	}
 	f := s.parts()
 	if inAlpha {
 		f = f.inAlpha()
 	}
 	result := Factored{Number: f.factor}
-	for i, p := range []mpoly.Poly{f.num, f.den} {
-		sign := 1 - 2*i
-		var factors []Factor
-		rest := leadingNumber(p)
-		for _, factor := range p.Factors() {
-			sum := arrange(factor.Poly)
-			rest = rest.Mul(raise(leadingNumber(factor.Poly), -factor.Power))
-			if isNegative(sum[0].Coefficient) {
-				sum = negated(sum)
-				rest = rest.Mul(raise(algebraic.FromInt(-1), factor.Power))
-			}
-			factors = append(factors, Factor{sum, sign * factor.Power})
-		}
-		slices.SortStableFunc(factors, compareFactors)
-		result.Number = result.Number.Mul(raise(rest, sign))
-		result.Factors = append(result.Factors, factors...)
-	}
+	result.include(f.num, splitForPrinting(f.num), 1)
+	result.include(f.den, splitDenominator(f.den), -1)
 	return result.withNumberInside()
+}
+
+// factoredFromPacked gives what the normal form would, without looking for the known factors again.
+func factoredFromPacked(x *packed.Fraction) Factored {
+	num, ok := x.Numerator(manyTerms)
+	if !ok {
+		return Factored{Whole: x}
+	}
+	content, num := num.Primitive()
+	result := Factored{Number: content.Mul(algebraic.FromRat(x.Content))}
+	result.include(num, splitForPrinting(num), 1)
+	var factors []mpoly.Factor
+	hasSymbol := false
+	for _, power := range x.Denominator() {
+		factors = append(factors, mpoly.Factor{Poly: power.Factor.Poly(), Power: power.Exponent})
+		hasSymbol = hasSymbol || holdsSymbol(power.Factor.Poly())
+	}
+	if hasSymbol {
+		result.includeFactors(factors, -1)
+		return result
+	}
+	den := mpoly.One()
+	for _, factor := range factors {
+		den = den.Mul(factor.Poly.Pow(factor.Power))
+	}
+	result.include(den, den.Factors(), -1)
+	return result
+}
+
+func holdsSymbol(p mpoly.Poly) bool {
+	return slices.ContainsFunc(p.Variables(), func(name string) bool { return !IsDimension(name) })
+}
+
+// splitForPrinting finds the linear factors of p, unless it is long and holds a symbol.
+func splitForPrinting(p mpoly.Poly) []mpoly.Factor {
+	if p.HasMoreTerms(manyTerms) && holdsSymbol(p) {
+		return []mpoly.Factor{{Poly: p, Power: 1}}
+	}
+	return p.Factors()
+}
+
+func splitDenominator(den mpoly.Poly) []mpoly.Factor {
+	if holdsSymbol(den) {
+		if factors, ok := den.QuickIrreducibles(); ok {
+			return factors
+		}
+	}
+	return splitForPrinting(den)
+}
+
+// include multiplies f by p^sign, given factors whose product is a multiple of p.
+func (f *Factored) include(p mpoly.Poly, factors []mpoly.Factor, sign int) {
+	rest := p.Leading()
+	for _, factor := range factors {
+		rest = rest.Mul(raise(factor.Poly.Leading(), -factor.Power))
+	}
+	f.Number = f.Number.Mul(raise(rest, sign))
+	f.includeFactors(factors, sign)
+}
+
+func (f *Factored) includeFactors(factors []mpoly.Factor, sign int) {
+	start := len(f.Factors)
+	for _, factor := range factors {
+		sum, flipped := arrangePositive(factor.Poly)
+		if flipped && factor.Power%2 == 1 {
+			f.Number = f.Number.Neg()
+		}
+		f.Factors = append(f.Factors, Factor{sum, sign * factor.Power})
+	}
+	slices.SortStableFunc(f.Factors[start:], compareFactors)
+}
+
+// arrangePositive arranges p, or its negative if the first term would be negative otherwise.
+func arrangePositive(p mpoly.Poly) (sum []mpoly.Monomial, flipped bool) {
+	if sum = arrange(p); isNegative(sum[0].Coefficient) {
+		return negated(sum), true
+	}
+	return sum, false
 }
 
 // withNumberInside moves an irrational number into a sum that is irrational
@@ -64,8 +133,6 @@ func (f Factored) withNumberInside() Factored {
 	}
 	return f
 }
-
-func leadingNumber(p mpoly.Poly) algebraic.Number { return p.Monomials()[0].Coefficient }
 
 func raise(x algebraic.Number, n int) algebraic.Number {
 	if n < 0 {

@@ -7,14 +7,30 @@ import (
 	"strings"
 
 	"ibp/internal/algebraic"
+	"ibp/internal/job"
 	"ibp/internal/mpoly"
 )
 
 // String returns s factorised, in a form that reads back.
 func (s Scalar) String() string { return s.Factored(false).Times("") }
 
+// PrintingCost says about how long s takes to go to a file, in bytes of plain output.
+func (s Scalar) PrintingCost() int {
+	const factorising = 4000
+	if x := s.heldPacked(); x != nil {
+		return x.TextBytes()
+	}
+	if s.known != nil && s.known.num.HasMoreTerms(manyTerms) {
+		return manyTerms * factorising
+	}
+	return factorising
+}
+
 // Times prints the scalar as the coefficient of something, which may be empty.
 func (f Factored) Times(rest string) string {
+	if f.Whole != nil {
+		return Times(string(f.Whole.AppendText(nil, nil, false)), rest)
+	}
 	above, below := f.Sides()
 	text := above
 	if below != "" {
@@ -34,7 +50,7 @@ func Times(coefficient, rest string) string {
 	return asFactor(coefficient) + "*" + rest
 }
 
-// Sides prints the numerator and the denominator. The latter is empty for 1.
+// Sides prints the numerator and the denominator. The latter is empty for 1. It is not for a Whole.
 func (f Factored) Sides() (above, below string) {
 	var top, bottom []string
 	number := f.Number
@@ -97,7 +113,9 @@ func printProduct(number algebraic.Number, factors []string) string {
 
 func printSum(sum []mpoly.Monomial) string {
 	terms := make([]string, len(sum))
+	var pace job.Pacer
 	for i, monomial := range sum {
+		pace.Step(16 + mpoly.Bits(monomial.Coefficient)/8)
 		var powers []string
 		for _, power := range monomial.Powers {
 			powers = append(powers, printPower(power.Variable, power.Exponent))

@@ -7,9 +7,11 @@ import (
 	"errors"
 	"math/big"
 	"slices"
+	"sync/atomic"
 
 	"ibp/internal/algebraic"
 	"ibp/internal/mpoly"
+	"ibp/internal/packed"
 	"ibp/internal/upoly"
 )
 
@@ -33,6 +35,7 @@ type Scalar struct {
 type fraction struct {
 	factor   algebraic.Number
 	num, den mpoly.Poly
+	packed   atomic.Pointer[packed.Fraction] // the same value, once it has been needed in that form
 }
 
 var zero = &fraction{num: mpoly.One(), den: mpoly.One()}
@@ -70,7 +73,7 @@ func primitive(factor algebraic.Number, num, den mpoly.Poly) *fraction {
 		content, den = den.Primitive()
 		factor = factor.Mul(content.Inv())
 	}
-	return &fraction{factor, num, den}
+	return &fraction{factor: factor, num: num, den: den}
 }
 
 // quotient returns factor num/den for any num, and any den but zero.
@@ -143,7 +146,7 @@ func (s Scalar) IsOne() bool {
 
 // Number returns s if it holds no variable.
 func (s Scalar) Number() (algebraic.Number, bool) {
-	if s.Packed() != nil {
+	if s.settled().heldPacked() != nil {
 		return algebraic.Number{}, false
 	}
 	f := s.parts()
@@ -169,7 +172,7 @@ func (s Scalar) Int() (int, bool) {
 
 // Variables returns the sorted names in s, with d or alpha among them.
 func (s Scalar) Variables() []string {
-	if x := s.Packed(); x != nil {
+	if x := s.settled().heldPacked(); x != nil {
 		return x.Names()
 	}
 	f := s.parts()
@@ -192,23 +195,26 @@ func (s Scalar) Name() (string, bool) {
 
 // HasDimension reports whether s depends on d or alpha.
 func (s Scalar) HasDimension() bool {
-	if x := s.Packed(); x != nil {
+	if x := s.settled().heldPacked(); x != nil {
 		return slices.Contains(x.Names(), NameD)
 	}
 	return s.parts().has(NameD) || s.NeedsAlpha()
 }
 
 // NeedsAlpha reports whether s has an odd power of alpha, so that d cannot express it.
-func (s Scalar) NeedsAlpha() bool { return s.Packed() == nil && s.parts().has(NameAlpha) }
+func (s Scalar) NeedsAlpha() bool { return s.settled().heldPacked() == nil && s.parts().has(NameAlpha) }
 
 // Equal reports whether s and t are the same function.
 func (s Scalar) Equal(t Scalar) bool {
 	if s.IsZero() || t.IsZero() {
 		return s == t
 	}
-	if x, y := s.Packed(), t.Packed(); x != nil && y != nil && x.Identical(y) {
-		return true
+	if s, t = s.settled(), t.settled(); s.heldPacked() != nil || t.heldPacked() != nil {
+		return equalPacked(s, t)
 	}
-	a, b := s.parts(), t.parts()
-	return a == b || a.factor.Equal(b.factor) && a.num.Equal(b.num) && a.den.Equal(b.den)
+	return s.parts().equal(t.parts())
+}
+
+func (f *fraction) equal(g *fraction) bool {
+	return f == g || f.factor.Equal(g.factor) && f.num.Equal(g.num) && f.den.Equal(g.den)
 }

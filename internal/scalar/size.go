@@ -8,6 +8,7 @@ import (
 	"ibp/internal/algebraic"
 	"ibp/internal/limit"
 	"ibp/internal/mpoly"
+	"ibp/internal/packed"
 )
 
 // Sizes are estimated before the work is done, so that a refusal is quick.
@@ -100,6 +101,50 @@ func checkPolyPower(p mpoly.Poly, n int) error {
 		if steps += termsOfPower(k) * float64(terms) * stepsPerTerm(k*growth, max(length, 64)); steps > limit.Products {
 			return errManyTerms
 		}
+	}
+	return nil
+}
+
+// operationSteps is what the smallest sum or product of scalars counts for a job.Pacer.
+const operationSteps = 256
+
+var errManyPackedTerms = fmt.Errorf("the result is too large: multiplying it out would take more than %d steps", limit.PackedProducts)
+
+func checkContent(x *packed.Fraction) error {
+	if mpoly.Bits(algebraic.FromRat(x.Content)) > limit.NumberBits {
+		return errLongNumber
+	}
+	return nil
+}
+
+func checkPackedProduct(x, y *packed.Fraction) error {
+	for _, name := range y.Names() {
+		aboveX, belowX := x.Degrees(name)
+		if aboveY, belowY := y.Degrees(name); max(aboveX+aboveY, belowX+belowY) > limit.Degree {
+			return errDegree
+		}
+	}
+	bitsX, bitsY := meanBits(x.Rest), meanBits(y.Rest)
+	if bitsX+bitsY > limit.NumberBits {
+		return errLongNumber
+	}
+	if float64(x.Rest.Len())*float64(y.Rest.Len())*stepsPerTerm(bitsX, bitsY) > limit.PackedProducts {
+		return errManyPackedTerms
+	}
+	return cmp.Or(checkContent(x), checkContent(y))
+}
+
+func meanBits(p packed.Poly) int { return 8 * p.Bytes() / p.Len() }
+
+func checkPackedSubstitution(x *packed.Fraction, name string, value *packed.Fraction) error {
+	degree := x.Degree(name)
+	for _, other := range value.Names() {
+		if degree*value.Degree(other) > limit.Degree {
+			return errDegree
+		}
+	}
+	if degree*(mpoly.Bits(algebraic.FromRat(value.Content))-1) > limit.NumberBits {
+		return errLongNumber
 	}
 	return nil
 }

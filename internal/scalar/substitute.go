@@ -4,13 +4,20 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
+	"ibp/internal/job"
 	"ibp/internal/modular"
 	"ibp/internal/mpoly"
 )
 
 // Substitute replaces a symbol, d or alpha by a value.
 func (s Scalar) Substitute(name string, value Scalar) (Scalar, error) {
+	if s.prefersPacked() {
+		if result, done, err := s.substitutePacked(name, value); done {
+			return result, err
+		}
+	}
 	f := s.parts()
 	switch {
 	case name == NameAlpha:
@@ -34,9 +41,33 @@ func (s Scalar) Substitute(name string, value Scalar) (Scalar, error) {
 		return Scalar{}, err
 	}
 	if den.IsZero() {
-		return Scalar{}, fmt.Errorf("%w: a denominator vanishes at %s = %s", ErrDivisionByZero, name, value)
+		return Scalar{}, poleError(vanishingFactor(f.den, name, value), name, value)
 	}
 	return num.Mul(FromNumber(f.factor)).Div(den)
+}
+
+func poleError(factor, name string, value Scalar) error {
+	const longest = 200
+	if len(factor) > longest {
+		factor = factor[:strings.LastIndexByte(factor[:longest], ' ')+1] + "..."
+	}
+	return fmt.Errorf("%w: the factor %s of a denominator vanishes at %s = %s", ErrDivisionByZero, factor, name, value)
+}
+
+// vanishingFactor spells a factor of den that is zero at a value, as den is.
+func vanishingFactor(den mpoly.Poly, name string, value Scalar) string {
+	factors, ok := den.QuickIrreducibles()
+	if !ok {
+		factors = splitForPrinting(den)
+	}
+	for _, factor := range factors {
+		if at, err := horner(factor.Poly.In(name), value); err == nil && at.IsZero() {
+			den = factor.Poly
+			break
+		}
+	}
+	sum, _ := arrangePositive(den)
+	return printSum(sum)
 }
 
 // alphaAt returns the principal square root of 2/d.
@@ -61,7 +92,9 @@ func (s Scalar) Sqrt() (Scalar, error) {
 }
 
 func horner(coefficients []mpoly.Poly, x Scalar) (sum Scalar, err error) {
+	var pace job.Pacer
 	for _, c := range slices.Backward(coefficients) {
+		pace.Step(operationSteps)
 		if sum, err = Product(sum, x); err != nil {
 			return sum, err
 		}
@@ -92,7 +125,7 @@ type Point func(name string) uint64
 // irrational number or an odd power of alpha.
 func (s Scalar) Modulo(field modular.Field, point Point) (uint64, bool) {
 	if s.deferred != nil {
-		if value, ok := s.deferred.source.Modulo(field, point); ok || s.Packed() != nil {
+		if value, ok := s.deferred.source.Modulo(field, point); ok || s.heldPacked() != nil {
 			return value, ok
 		}
 	}
@@ -109,7 +142,7 @@ func (s Scalar) Modulo(field modular.Field, point Point) (uint64, bool) {
 // IsRational reports whether s is a ratio of polynomials in d and symbols with
 // integer coefficients, which is all that other programs' tables can hold.
 func (s Scalar) IsRational() bool {
-	if s.Packed() != nil {
+	if s.settled().heldPacked() != nil {
 		return true
 	}
 	f := s.parts()

@@ -25,7 +25,8 @@ func (w *writer) writeFIRE() {
 	}
 	w.print("{\n  {")
 	for i, rule := range w.Rules {
-		id := identify(w.left(rule))
+		left := w.left(rule)
+		id := identify(left)
 		reduced[id] = true
 		w.print(separator(i, ","), "\n    {", strconv.Itoa(id), ", {")
 		for k, term := range w.terms(rule.Right) {
@@ -33,11 +34,13 @@ func (w *writer) writeFIRE() {
 				w.fail(fmt.Errorf("a .tables file holds multiples of integrals only, not %.80s", rule))
 				return
 			}
-			coefficient := w.coefficient(term.Coefficient).Times("")
-			if expr.Equal(rule.Left, rule.Right) {
-				coefficient = explicitOne
+			w.print(separator(k, ","), "\n      {", strconv.Itoa(identify(term.Integral())), `, "`)
+			if term.Integral().Key() == left.Key() && expr.Equal(rule.Left, rule.Right) {
+				w.print(explicitOne)
+			} else {
+				w.coefficient(term.Coefficient, plain)
 			}
-			w.print(separator(k, ","), "\n      {", strconv.Itoa(identify(term.Integral())), `, "`, coefficient, `"}`)
+			w.print(`"}`)
 		}
 		w.print("}}")
 	}

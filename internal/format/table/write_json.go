@@ -8,14 +8,10 @@ import (
 )
 
 func (w *writer) writeJSON() {
-	w.name = func(name string) (string, error) { return name, nil }
-	terms := func(x expr.Expr) []jsonTerm {
-		written := []jsonTerm{}
-		for _, term := range w.terms(x) {
-			w.checkOneFunction(term.Function)
-			written = append(written, jsonTerm{w.coefficient(term.Coefficient).Times(""), term.Indices})
-		}
-		return written
+	// Nothing else in a coefficient can need an escape.
+	w.name = func(name string) (string, error) {
+		quoted, err := json.Marshal(name)
+		return string(quoted[1 : len(quoted)-1]), err
 	}
 	key := "rules"
 	if w.Values != nil {
@@ -25,23 +21,35 @@ func (w *writer) writeJSON() {
 	for i := range w.entries() {
 		w.print(separator(i, ","), "\n    ")
 		if w.Rules == nil {
-			w.printJSON(terms(w.Values[i]))
+			w.termsInJSON(w.Values[i])
 		} else {
 			left := w.left(w.Rules[i])
 			w.checkOneFunction(left.Function)
-			w.printJSON(jsonRule{left.Indices, terms(w.Rules[i].Right)})
+			w.print(`{"left":[`, expr.JoinIndices(left.Indices), `],"right":`)
+			w.termsInJSON(w.Rules[i].Right)
+			w.print("}")
 		}
 	}
 	w.print("\n  ]")
 	if w.function != nil {
-		w.print(",\n  \"family\": ")
-		w.printJSON(w.function.Name())
+		name, err := w.name(w.function.Name())
+		w.fail(err)
+		w.print(",\n  \"family\": \"", name, `"`)
 	}
 	w.print("\n}\n")
 }
 
-func (w *writer) printJSON(value any) {
-	text, err := json.Marshal(value)
-	w.fail(err)
-	w.print(string(text))
+// termsInJSON spells a list of what jsonTerm reads.
+func (w *writer) termsInJSON(x expr.Expr) {
+	w.print("[")
+	for k, term := range w.terms(x) {
+		w.checkOneFunction(term.Function)
+		w.print(separator(k, ","), `{"coefficient":"`)
+		w.coefficient(term.Coefficient, plain)
+		if w.print(`"`); term.Indices != nil {
+			w.print(`,"integral":[`, expr.JoinIndices(term.Indices), "]")
+		}
+		w.print("}")
+	}
+	w.print("]")
 }

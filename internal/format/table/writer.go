@@ -5,9 +5,10 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"ibp/internal/expr"
+	"ibp/internal/job"
+	"ibp/internal/packed"
 	"ibp/internal/scalar"
 )
 
@@ -19,8 +20,10 @@ type Options struct {
 
 // Write writes a table in the format of an Ending: .m, .inc, .tables or .json.
 // It refuses what the format cannot hold, and may by then have written a part.
-func Write(ctx context.Context, out io.Writer, ending string, t Table, options Options) error {
-	w := &writer{Table: t, Options: options, ctx: ctx, out: out}
+func Write(ctx context.Context, out io.Writer, ending string, t Table, options Options) (err error) {
+	w := &writer{Table: t, Options: options, spool: job.NewSpool(ctx, out)}
+	// A coefficient that fails comes before whatever has stopped the writer.
+	defer func() { err = cmp.Or(w.spool.Close(), w.err) }()
 	switch ending {
 	case ".m":
 		w.writeMathematica()
@@ -31,18 +34,18 @@ func Write(ctx context.Context, out io.Writer, ending string, t Table, options O
 	case ".json":
 		w.writeJSON()
 	default:
-		return fmt.Errorf("no table format has the ending %q", ending)
+		w.fail(fmt.Errorf("no table format has the ending %q", ending))
 	}
-	return w.err
+	return nil
 }
 
-// writer holds what the formats share. After the first error it does no more work.
+// writer holds what the formats share. It lays out the table, and leaves the coefficients to the
+// spool's threads. After the first error it does no more work.
 type writer struct {
 	Table
 	Options
-	ctx context.Context
-	out io.Writer
-	err error
+	spool *job.Spool
+	err   error
 
 	name             func(string) (string, error) // spells a symbol or a function
 	opening, closing string
@@ -52,10 +55,8 @@ type writer struct {
 func (w *writer) fail(err error) { w.err = cmp.Or(w.err, err) }
 
 func (w *writer) print(parts ...string) {
-	for _, part := range parts {
-		if w.err == nil {
-			_, w.err = io.WriteString(w.out, part)
-		}
+	if w.err == nil {
+		w.spool.Print(parts...)
 	}
 }
 
@@ -67,12 +68,6 @@ func separator(i int, between string) string {
 		return ""
 	}
 	return between
-}
-
-func (w *writer) spell(name string) string {
-	spelled, err := w.name(name)
-	w.fail(err)
-	return spelled
 }
 
 func (w *writer) checkOneFunction(f *expr.Function) {
@@ -89,11 +84,12 @@ func (w *writer) left(rule expr.Rule) expr.Integral {
 	return integral
 }
 
-func (w *writer) integral(i expr.Integral) string {
-	if w.err != nil {
-		return ""
+func (w *writer) integral(i expr.Integral) {
+	if w.err == nil {
+		name, err := w.name(i.Function.Name())
+		w.fail(err)
+		w.print(name, w.opening, expr.JoinIndices(i.Indices), w.closing)
 	}
-	return w.spell(i.Function.Name()) + w.opening + expr.JoinIndices(i.Indices) + w.closing
 }
 
 // terms returns the terms of a value that other programs can read.
@@ -101,46 +97,95 @@ func (w *writer) terms(x expr.Expr) []expr.Term {
 	if _, isSeries := x.Order(); isSeries || x.Kind() == expr.KindOperator || x.Kind() == expr.KindRelation {
 		w.fail(fmt.Errorf("this format holds exact scalars and integrals only, not %.80s; .ibp and .tex hold any value", x))
 	}
-	if w.fail(context.Cause(w.ctx)); w.err != nil {
+	if w.fail(w.spool.Err()); w.err != nil {
 		return nil
 	}
 	return x.Terms()
 }
 
-func (w *writer) coefficient(c scalar.Scalar) scalar.Factored {
+// A style spells a coefficient in either of its forms.
+type style struct {
+	pack     func(scalar.Scalar) *packed.Fraction // nil for what is to be factored
+	factored func(text []byte, c scalar.Factored) []byte
+	packed   func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte
+}
+
+var plain = style{
+	scalar.Scalar.Packed,
+	func(text []byte, c scalar.Factored) []byte { return append(text, c.Times("")...) },
+	func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte {
+		return c.AppendText(text, spell, false)
+	},
+}
+
+// between returns s with some text on either side.
+func (s style) between(before, after string) style {
+	return style{
+		s.pack,
+		func(text []byte, c scalar.Factored) []byte {
+			return append(s.factored(append(text, before...), c), after...)
+		},
+		func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte {
+			return append(s.packed(append(text, before...), c, spell), after...)
+		},
+	}
+}
+
+func (w *writer) coefficient(c scalar.Scalar, s style) {
+	if w.err == nil {
+		w.spool.Add(c.PrintingCost(), func(text []byte) ([]byte, error) { return s.append(text, c, w.name) })
+	}
+}
+
+func (s style) append(text []byte, c scalar.Scalar, name func(string) (string, error)) (_ []byte, err error) {
 	if !c.IsRational() {
-		w.fail(fmt.Errorf("this format holds rational functions of d only, not %.80s; .ibp and .tex hold any value", c))
+		return nil, fmt.Errorf("this format holds rational functions of d only, not %.80s; .ibp and .tex hold any value", c)
+	}
+	var known [][2]string
+	spell := func(variable string) string {
+		for _, pair := range known {
+			if pair[0] == variable {
+				return pair[1]
+			}
+		}
+		spelled, failure := name(variable)
+		known, err = append(known, [2]string{variable, spelled}), cmp.Or(err, failure)
+		return spelled
+	}
+	if x := s.pack(c); x != nil {
+		text = s.packed(text, x, spell)
+		return text, err
 	}
 	factored := c.Factored(false)
 	for _, factor := range factored.Factors {
 		for _, monomial := range factor.Sum {
 			for i, power := range monomial.Powers {
-				monomial.Powers[i].Variable = w.spell(power.Variable)
+				monomial.Powers[i].Variable = spell(power.Variable)
 			}
 		}
 	}
-	return factored
+	return s.factored(text, factored), err
 }
 
 // sum spells a value with one term a line, and each integral before its coefficient.
-func (w *writer) sum(x expr.Expr, coefficient func(scalar.Factored) string) string {
+func (w *writer) sum(x expr.Expr, s style) {
 	terms := w.terms(x)
 	if len(terms) == 0 {
-		return "0"
+		w.print("0")
 	}
-	var text strings.Builder
 	for _, term := range terms {
-		var factors []string
-		if term.Function != nil {
-			factors = append(factors, w.integral(term.Integral()))
-		}
-		if term.Function == nil || !term.Coefficient.IsOne() {
-			factors = append(factors, coefficient(w.coefficient(term.Coefficient)))
-		}
 		if len(terms) > 1 {
-			text.WriteString("\n + ")
+			w.print("\n + ")
 		}
-		text.WriteString(strings.Join(factors, "*"))
+		if term.Function == nil {
+			w.coefficient(term.Coefficient, s)
+		} else if w.integral(term.Integral()); w.err == nil {
+			w.spool.Add(term.Coefficient.PrintingCost(), func(text []byte) ([]byte, error) {
+				if term.Coefficient.IsOne() {
+					return text, nil
+				}
+				return s.append(append(text, '*'), term.Coefficient, w.name)
+			})
+		}
 	}
-	return text.String()
 }
