@@ -11,6 +11,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math/big"
+	"sync"
 
 	"ibp/internal/algebraic"
 	"ibp/internal/modular"
@@ -49,19 +50,32 @@ func (e *NotIsolatedError) Error() string {
 // coefficients and, if that is 0, their number with multiplicity. No solution
 // at all has dimension 0 too. The answer is the first that two primes give.
 func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension int, err error) {
-	bases, seen := newBases(unknowns, system), map[[2]int]bool{}
-	for {
+	bases := newBases(unknowns, system)
+	if known, ok := counted.Load(bases.digest); ok {
+		return known.(size).count, known.(size).dimension, nil
+	}
+	for seen := map[size]bool{}; ; {
 		b, err := bases.next(ctx)
 		if err != nil {
 			return 0, 0, err
 		}
-		count, dimension, err := b.count(ctx)
-		if err != nil || seen[[2]int{count, dimension}] {
-			return count, dimension, err
+		var s size
+		if s.count, s.dimension, err = b.count(ctx); err != nil {
+			return 0, 0, err
 		}
-		seen[[2]int{count, dimension}] = true
+		if seen[s] {
+			counted.Store(bases.digest, s)
+			return s.count, s.dimension, nil
+		}
+		seen[s] = true
 	}
 }
+
+type size struct{ count, dimension int }
+
+// counted has the size of each system by its digest. A reduction asks about a
+// sector several times, so remembering pays for the second prime.
+var counted sync.Map
 
 func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
 	if dimension, err = b.dimension(ctx); dimension > 0 || err != nil {
@@ -79,12 +93,13 @@ func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
 type bases struct {
 	unknowns int
 	system   []Poly
+	digest   [sha256.Size]byte
 	seed     uint64
 	used     map[uint64]bool
 }
 
 func newBases(unknowns int, system []Poly) *bases {
-	var text []byte
+	text := binary.AppendUvarint(nil, uint64(unknowns))
 	for _, p := range system {
 		for _, term := range p {
 			c := term.rational()
@@ -98,7 +113,7 @@ func newBases(unknowns int, system []Poly) *bases {
 		text = append(text, 0)
 	}
 	sum := sha256.Sum256(text)
-	return &bases{unknowns, system, binary.LittleEndian.Uint64(sum[:]), map[uint64]bool{}}
+	return &bases{unknowns, system, sum, binary.LittleEndian.Uint64(sum[:]), map[uint64]bool{}}
 }
 
 // next skips the primes that divide a coefficient's numerator or denominator.

@@ -1,7 +1,7 @@
 package modular
 
 import (
-	"math/big"
+	"math/bits"
 	"sync"
 )
 
@@ -46,26 +46,42 @@ const (
 	farthestSeeded = 1 << 32
 )
 
-var seeded sync.Map // from a seed to its Field
-
 // PrimeFor returns the field of one of some 10^8 primes, all equally likely. If
 // the seed is a hash of the input, no input can be built out of its own prime.
 func PrimeFor(seed uint64) Field {
-	if f, ok := seeded.Load(seed); ok {
-		return f.(Field)
-	}
 	for state := Mix(seed); ; state++ {
 		distance := nearestSeeded + Mix(state)%(farthestSeeded-nearestSeeded) | 1
 		if candidate := 1<<PrimeBits - distance; isPrime(candidate) {
-			f := NewField(candidate)
-			seeded.Store(seed, f)
-			return f
+			return NewField(candidate)
 		}
 	}
 }
 
-// isPrime is exact, as ProbablyPrime is below 2^64.
-func isPrime(n uint64) bool { return new(big.Int).SetUint64(n).ProbablyPrime(0) }
+// witnesses make the test of Miller and Rabin exact below 3.8 10^18 (Jiang and Deng, 2014).
+var witnesses = [...]uint64{2, 3, 5, 7, 11, 13, 17, 19, 23}
+
+// isPrime takes a number between the witnesses and 2^PrimeBits.
+func isPrime(n uint64) bool {
+	for _, w := range witnesses {
+		if n%w == 0 {
+			return false
+		}
+	}
+	ring, twos := NewField(n), bits.TrailingZeros64(n-1) // Mul and Pow need no prime
+	for _, w := range witnesses {
+		x := ring.Pow(w, (n-1)>>twos)
+		if x == 1 {
+			continue
+		}
+		for i := 1; i < twos && x != n-1; i++ {
+			x = ring.Mul(x, x)
+		}
+		if x != n-1 {
+			return false
+		}
+	}
+	return true
+}
 
 // Point returns the i-th of a fixed sequence of pseudo-random nonzero elements.
 // Each prime has a sequence of its own.

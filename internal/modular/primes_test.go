@@ -19,3 +19,16 @@ func TestSeededPrimesSuitTheKernelsAndAvoidTheCountedOnes(t *testing.T) {
 		t.Errorf("600 seeds give only %d primes", len(seen))
 	}
 }
+
+func TestIsPrimeAgainstBigIntegers(t *testing.T) {
+	// The first is a strong pseudoprime to every base up to 19.
+	numbers := []uint64{341550071728321, 3215031751, 29 * 29}
+	for k := range uint64(5000) {
+		numbers = append(numbers, 1<<PrimeBits-1-k, 24+k)
+	}
+	for _, n := range numbers {
+		if got := isPrime(n); got != new(big.Int).SetUint64(n).ProbablyPrime(0) {
+			t.Errorf("isPrime(%d) is %t", n, got)
+		}
+	}
+}

@@ -38,11 +38,19 @@ func (p *panel) scaleless(s Set) bool {
 // isSymmetry reports whether sending the lines of one sector to the given
 // positions in another keeps U and V.
 func (p *panel) isSymmetry(from, to *shape, image []int) bool {
-	moved := make([]int, len(image))
+	// The lines of `from` go into the order of `to`, whose values serve for every member of its class.
+	ordered := make([]int, len(image))
 	for j, k := range image {
-		moved[j] = to.lines[k]
+		ordered[k] = from.lines[j]
 	}
-	return p.decide(func(at *parametric) bool { return at.samePolynomials(from.lines, moved) })
+	return p.decide(func(at *parametric) bool {
+		want, known := to.symanzik.Load(at)
+		if !known {
+			want, _ = to.symanzik.LoadOrStore(at, at.symanzik(to.lines))
+		}
+		got := at.symanzik(ordered)
+		return got[0] != 0 && got == want
+	})
 }
 
 // fewestLines takes the lower bound, since a rank can only drop modulo a prime.

@@ -130,12 +130,10 @@ func (p *parametric) point(trial, n int) []uint64 {
 	return x
 }
 
-// samePolynomials compares U and V of two lists of lines at a random point.
-func (p *parametric) samePolynomials(from, to []int) bool {
-	x := p.point(0, len(from))
-	before, regular := p.saddle(from, x)
-	after, _ := p.saddle(to, x)
-	return regular && before.u == after.u && before.v == after.v
+// symanzik returns U and V of a list of lines at a random point. Both are 0 where U vanishes.
+func (p *parametric) symanzik(lines []int) [2]uint64 {
+	at, _ := p.saddle(lines, p.point(0, len(lines)))
+	return [2]uint64{at.u, at.v}
 }
 
 // scaleless is Lee's criterion (arXiv:1310.1145): the sector vanishes if some

@@ -2,6 +2,7 @@ package sector
 
 import (
 	"slices"
+	"sync"
 
 	"ibp/internal/linalg"
 	"ibp/internal/modular"
@@ -17,6 +18,8 @@ type shape struct {
 	colours [][]uint64
 	// signature is the same for sectors that are equal.
 	signature uint64
+	// symanzik keeps the values of U and V for each *parametric.
+	symanzik sync.Map
 }
 
 // shape returns nil if U vanishes at the symmetric point. Lines of different
