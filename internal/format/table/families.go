@@ -82,10 +82,10 @@ func isInWord(c byte) bool { return c|0x20-'a' < 26 || c-'0' < 10 || c == '_' }
 
 // leaveOutOthers drops the entries that are about other families alone. It is
 // an error if nothing is left, or if the target's name was only a guess.
-func (r *reader) leaveOutOthers(isGuess bool) error {
+func (r *reader) leaveOutOthers(isGuess bool) {
 	f := &r.notation.families
-	if len(f.others) == 0 {
-		return nil
+	if len(f.others) == 0 || r.Err() != nil {
+		return
 	}
 	others, entries := slices.Sorted(maps.Keys(f.others)), len(r.Rules)+len(r.Values)
 	isForeign := func(x expr.Expr) bool {
@@ -96,16 +96,15 @@ func (r *reader) leaveOutOthers(isGuess bool) error {
 	kept := len(r.Rules) + len(r.Values)
 	switch {
 	case kept == 0 && entries > 0:
-		return fmt.Errorf("%s is about %s, not about %s; if it is meant all the same, choose it with read_table(path, family, name=%q)",
-			r.File, listed(others), f.describe(), others[0])
+		r.Fail(r.firstOther, "this file is about %s, not about %s; if it is meant all the same, choose it with read_table(path, family, name=%q)",
+			listed(others), f.describe(), others[0])
 	case kept < entries && isGuess:
-		return fmt.Errorf("%s is about several families, %s, and none is called %s: choose one, as in read_table(path, family, name=%q)",
-			r.File, listed(append([]string{f.own}, others...)), f.describe(), f.own)
+		r.Fail(r.firstOther, "this file is about several families, %s, and none is called %s: choose one, as in read_table(path, family, name=%q)",
+			listed(append([]string{f.own}, others...)), f.describe(), f.own)
 	case kept < entries:
 		r.notes = append(r.notes, fmt.Sprintf("%s is also about %s: %d of its %d entries are left out", r.File, listed(others), entries-kept, entries))
 	}
 	r.noteOthersLeft(others)
-	return nil
 }
 
 // noteOthersLeft names the other families whose integrals occur in the entries that are kept.

@@ -19,23 +19,23 @@ func TestEachFamilyOfAFileKeepsItsIntegrals(t *testing.T) {
 		{light, "heavy[1,1]\nlight[2,1]\n[3,1]", "[] [f(2,1) f(3,1)]"},
 		{light, "(* light[1,1] *) {other[2,1] -> 0}", "[f(2,1) -> 0] []"},
 		{light, "{f[2,1] -> f[1,1]}", "[f(2,1) -> f(1,1)] []"},
-		{light, "{heavy[2,1] -> light[1,1]}", "x is about heavy, not about light"},
-		{light, "heavy[2,1]\n", "x is about heavy, not about light"},
+		{light, "{heavy[2,1] -> light[1,1]}", "x:1:7: this file is about heavy, not about light"},
+		{light, "heavy[2,1]\n", "this file is about heavy, not about light"},
 		{light, `{"format": "ibp-table", "version": 1, "rules": [], "family": "heavy"}`, "x:1:62: this table is about heavy"},
-		{Target{Function: f, Origin: "g", Siblings: []string{"f"}}, "{f[2,1] -> 0}", "x is about f, not about g"},
+		{Target{Function: f, Origin: "g", Siblings: []string{"f"}}, "{f[2,1] -> 0}", "this file is about f, not about g"},
 		{plain, "{a[2,1,1] -> 0, f[2,1] -> 0}", "[f(2,1) -> 0] []"},
 		{plain, "{a[2,1] -> (b[1,1] + a[1,1])^1}", "[f(2,1) -> b(1,1) + f(1,1)] []"},
-		{plain, "{a[2,1] -> 0, b[2,1] -> 0}", "x is about several families, a, b"},
-		{plain, fire, "x is about several families, 1, 2"},
+		{plain, "{a[2,1] -> 0, b[2,1] -> 0}", "this file is about several families, a, b"},
+		{plain, fire, "this file is about several families, 1, 2"},
 		{second, fire, "[f(1,2) -> s*G1(1,1)] []"},
-		{second, "{a[2,1] -> 0}", "x is about a, not about 2"},
+		{second, "{a[2,1] -> 0}", "this file is about a, not about 2"},
 	} {
 		file, err := parse(t.Context(), "x", c.text, c.target)
 		got := file.String()
 		if err != nil {
 			got = err.Error()
 		}
-		if !strings.HasPrefix(got, c.want) {
+		if !strings.Contains(got, c.want) {
 			t.Errorf("%s\ngives %s\n  not %s", c.text, got, c.want)
 		}
 	}

@@ -17,20 +17,21 @@ import (
 type reader struct {
 	infix.Scanner
 	Table
-	ctx      context.Context
-	notation *notation
-	symbols  symbolValues // in the trial evaluation
-	others   []*expr.Function
-	notes    []string
-	trial    *residues
-	masters  map[string][]int // so that equal integrals share their indices
-	terms    []expr.Term      // room for the sum that is being read
-	key      []byte           // and for a key of masters
-	indices  []int            // and for those of a bare integral
-	polled   int
-	whole    string         // the text, of which the scanner may have a part
-	family   string         // the last that was met
-	function *expr.Function // and what it stands for
+	ctx        context.Context
+	notation   *notation
+	symbols    symbolValues // in the trial evaluation
+	others     []*expr.Function
+	notes      []string
+	trial      *residues
+	masters    map[string][]int // so that equal integrals share their indices
+	terms      []expr.Term      // room for the sum that is being read
+	key        []byte           // and for a key of masters
+	indices    []int            // and for those of a bare integral
+	polled     int
+	whole      string         // the text, of which the scanner may have a part
+	family     string         // the last that was met
+	function   *expr.Function // and what it stands for
+	firstOther int            // the offset of the first integral of another family
 }
 
 // newReader takes the integrals of the named family as the target's, or of the first if the name is empty.
@@ -94,6 +95,9 @@ func kept(i expr.Integral) expr.Integral {
 func (r *reader) met(i namedIntegral) expr.Integral {
 	if i.family != r.family || r.function == nil {
 		r.family, r.function = i.family, r.notation.function(i.family, len(i.indices))
+		if r.firstOther == 0 && r.function != r.notation.Function {
+			r.firstOther = i.at
+		}
 	}
 	r.Check(i.at, r.function.CheckIndices(i.indices))
 	return expr.Integral{Function: r.function, Indices: i.indices}

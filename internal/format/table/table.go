@@ -75,11 +75,8 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 			break
 		}
 	}
-	if r.Err() != nil {
+	if r.leaveOutOthers(name == ""); r.Err() != nil {
 		return File{}, r.Err()
-	}
-	if err := r.leaveOutOthers(name == ""); err != nil {
-		return File{}, err
 	}
 	if strings.TrimSpace(text) == "" {
 		r.notes = append(r.notes, path+" is empty")
