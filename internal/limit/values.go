@@ -9,7 +9,7 @@ const (
 	// Products bounds the products of small numbers in one multiplication of scalars.
 	Products = 20_000_000
 	// PackedProducts is the same for packed scalars, whose products are quicker.
-	PackedProducts = 500_000_000
+	PackedProducts = 200_000_000
 	// Terms bounds a sum of integrals or operators.
 	Terms = 2_000_000
 	// Index bounds the size of an integral's index, and the power of an operator.

@@ -213,9 +213,9 @@ func TestFlatArithmeticAgreesWithTrees(t *testing.T) {
 	for trial := range 300 {
 		variables := names[:1+trial%len(names)]
 		next := func() Poly {
-			return randomPoly(random, variables, 1+random.IntN(12), 3, []int{1, 30, 61, 64, 130}[random.IntN(5)])
+			return randomPoly(random, variables, 1+random.IntN(12), 3, []int{1, 30, 61, 64, 130, 400, 900}[random.IntN(7)])
 		}
-		p, q := next(), next()
+		p, q := next().Add(next()), next().Add(next())
 		if p.IsZero() || q.IsZero() {
 			continue
 		}

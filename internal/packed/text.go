@@ -186,7 +186,7 @@ func (p Poly) TextBytes() int { return p.Bytes()*5/2 + p.terms*3*len(p.degrees) 
 
 // TextBytes returns about the length of x as text.
 func (x *Fraction) TextBytes() int {
-	size := x.Rest.TextBytes() + (x.Content.Num().BitLen()+x.Content.Denom().BitLen())/3
+	size := x.Rest.TextBytes() + len("-123*()/(456)")
 	for _, power := range x.Powers {
 		size += len(power.Factor.text) + len("*()^2")
 	}

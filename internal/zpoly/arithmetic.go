@@ -12,7 +12,7 @@ func Combine(a *big.Int, p Poly, b *big.Int, q Poly) Poly {
 	var weights Poly
 	weights.push(nil, a)
 	weights.push(nil, b)
-	result := withRoom(p.variables, max(p.Len(), q.Len()))
+	result := withRoomFor(p, q, max(p.Len(), q.Len()))
 	var sum accumulator
 	for i, j := 0, 0; i < p.Len() || j < q.Len(); {
 		order := 1
@@ -31,6 +31,17 @@ func Combine(a *big.Int, p Poly, b *big.Int, q Poly) Poly {
 			k, j = q.key(j), j+1
 		}
 		sum.emit(&result, k)
+	}
+	return result
+}
+
+// withRoomFor returns room for some terms, with coefficients a little longer than those of p or q.
+func withRoomFor(p, q Poly, terms int) Poly {
+	result := withRoom(p.variables, terms)
+	// The coefficients that In gives share their limbs, which then say nothing of their own size.
+	const mostLimbs = 8
+	if limbs := len(p.limbs) + len(q.limbs); limbs > 0 && terms > 0 {
+		result.limbs = make([]big.Word, 0, terms*min(1+limbs/(p.Len()+q.Len()), mostLimbs))
 	}
 	return result
 }
@@ -55,7 +66,7 @@ func (p Poly) Mul(q Poly) Poly {
 		return q
 	}
 	checkDegrees(p, q)
-	product := withRoom(p.variables, q.Len()+q.Len()/2*min(p.Len()-1, 2))
+	product := withRoomFor(p, q, q.Len()+q.Len()/2*min(p.Len()-1, 2))
 	m := newMerger(&p, &q)
 	var sum accumulator
 	k := make(key, m.stride)

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"iter"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"ibp/internal/job"
@@ -51,13 +52,20 @@ func (p *Poly) key(term int) key {
 // coefficient sets view to a coefficient and returns it. The view shares the words of a long one,
 // so it must never be the result of an operation.
 func (p *Poly) coefficient(term int, view *integer) *big.Int {
+	return view.share(p.magnitude(term, view))
+}
+
+// magnitude returns the words of a coefficient, which the view holds for a short one.
+func (p *Poly) magnitude(term int, view *integer) (words []big.Word, negative bool) {
 	value := p.values[term]
 	if value < short {
-		return view.setInt64(value)
+		size := uint64(max(value, -value))
+		view.own = [2]big.Word{big.Word(size), big.Word(size >> 32)}
+		return view.own[:64/bits.UintSize], value < 0
 	}
 	at := int(value - short)
 	length := int(p.limbs[at])
-	return view.share(p.limbs[at+1:at+1+max(length, -length)], length < 0)
+	return p.limbs[at+1 : at+1+max(length, -length)], length < 0
 }
 
 // integer is a big.Int for reading, which needs no allocation.
@@ -88,6 +96,9 @@ func (p *Poly) push(k key, c *big.Int) {
 		return
 	}
 	p.pushShort(k, short+int64(len(p.limbs)))
+	if needed := 1 + len(c.Bits()); cap(p.limbs)-len(p.limbs) < needed {
+		p.limbs = slices.Grow(p.limbs, len(p.limbs)+needed) // append would grow by a quarter only
+	}
 	p.limbs = append(append(p.limbs, big.Word(c.Sign()*len(c.Bits()))), c.Bits()...)
 }
 

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
+	"sync/atomic"
 
 	"ibp/internal/expr"
 	"ibp/internal/job"
@@ -48,6 +50,7 @@ type writer struct {
 	err   error
 
 	name             func(string) (string, error) // spells a symbol or a function
+	spelled          atomic.Pointer[[]spelling]   // what name has given so far
 	opening, closing string
 	function         *expr.Function // the only one, in the formats that name none
 }
@@ -70,6 +73,27 @@ func separator(i int, between string) string {
 	return between
 }
 
+type spelling struct{ name, spelled string }
+
+// spell is name with a memory. Any thread may call it; if two add a name at once, one is spelled again later.
+func (w *writer) spell(name string) (string, error) {
+	const remembered = 32
+	var known []spelling
+	if list := w.spelled.Load(); list != nil {
+		known = *list
+	}
+	for _, s := range known {
+		if s.name == name {
+			return s.spelled, nil
+		}
+	}
+	spelled, err := w.name(name)
+	if err == nil && len(known) < remembered {
+		w.spelled.Store(new(append(slices.Clip(known), spelling{name, spelled})))
+	}
+	return spelled, err
+}
+
 func (w *writer) checkOneFunction(f *expr.Function) {
 	if w.function = cmp.Or(w.function, f); f != nil && f != w.function {
 		w.fail(fmt.Errorf("this format holds one family, but here are %s and %s", w.function.Name(), f.Name()))
@@ -86,7 +110,7 @@ func (w *writer) left(rule expr.Rule) expr.Integral {
 
 func (w *writer) integral(i expr.Integral) {
 	if w.err == nil {
-		name, err := w.name(i.Function.Name())
+		name, err := w.spell(i.Function.Name())
 		w.fail(err)
 		w.print(name, w.opening, expr.JoinIndices(i.Indices), w.closing)
 	}
@@ -133,7 +157,7 @@ func (s style) between(before, after string) style {
 
 func (w *writer) coefficient(c scalar.Scalar, s style) {
 	if w.err == nil {
-		w.spool.Add(c.PrintingCost(), func(text []byte) ([]byte, error) { return s.append(text, c, w.name) })
+		w.spool.Add(c.PrintingCost(), func(text []byte) ([]byte, error) { return s.append(text, c, w.spell) })
 	}
 }
 
@@ -141,15 +165,9 @@ func (s style) append(text []byte, c scalar.Scalar, name func(string) (string, e
 	if !c.IsRational() {
 		return nil, fmt.Errorf("this format holds rational functions of d only, not %.80s; .ibp and .tex hold any value", c)
 	}
-	var known [][2]string
 	spell := func(variable string) string {
-		for _, pair := range known {
-			if pair[0] == variable {
-				return pair[1]
-			}
-		}
 		spelled, failure := name(variable)
-		known, err = append(known, [2]string{variable, spelled}), cmp.Or(err, failure)
+		err = cmp.Or(err, failure)
 		return spelled
 	}
 	if x := s.pack(c); x != nil {
@@ -184,7 +202,7 @@ func (w *writer) sum(x expr.Expr, s style) {
 				if term.Coefficient.IsOne() {
 					return text, nil
 				}
-				return s.append(append(text, '*'), term.Coefficient, w.name)
+				return s.append(append(text, '*'), term.Coefficient, w.spell)
 			})
 		}
 	}

@@ -1,0 +1,48 @@
+package stdlib
+
+import (
+	"bytes"
+	"compress/gzip"
+	"io"
+	"math/rand/v2"
+	"os"
+	"testing"
+)
+
+func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const start = `symbols s, t, M
+		family f { loops k; D1 = k^2 - s }
+		x = (d + s - t + M + 1)^9/((d - M)^2 s (s^2 + t))
+		rules = [f(2) -> x f(1) - x f(0), f(3) -> -3 x/7 f(1) + x*(s^2 + t)*s*(d - M)^2 f(0), f(4) -> x]
+	`
+	verifying(t, start+`write("rules.ibp", rules); write("rules.txt", rules)`)
+	verifying(t, start+`import "rules.ibp"; assert table == rules and read_table("rules.ibp", f) == rules`)
+	text, err := os.ReadFile("rules.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	verifying(t, start+"assert rules == "+string(text))
+}
+
+func TestCompressedChunksJoinToOneStream(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, size := range []int{0, 100, gzipChunk, 2*gzipChunk + 17} {
+		want := make([]byte, size)
+		for i := range want {
+			want[i] = byte('0' + random.IntN(10))
+		}
+		var file bytes.Buffer
+		if err := compressed(t.Context(), func(w io.Writer) error { _, err := w.Write(want); return err })(&file); err != nil {
+			t.Fatal(err)
+		}
+		archive, err := gzip.NewReader(&file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		archive.Multistream(false)
+		if got, err := io.ReadAll(archive); err != nil || !bytes.Equal(got, want) || file.Len() > 0 {
+			t.Errorf("%d bytes come back as %d: %v", size, len(got), err)
+		}
+	}
+}
