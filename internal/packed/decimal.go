@@ -15,9 +15,9 @@ type decimal struct {
 
 const (
 	// A group is 19 digits. Its base has the top bit set, as division by a reciprocal needs.
-	groupBase = 1e19
+	groupBase = 10_000_000_000_000_000_000
 	// groupReciprocal is floor((2^128 - 1)/groupBase) - 2^64.
-	groupReciprocal = (1<<128-1)/10_000_000_000_000_000_000 - 1<<64
+	groupReciprocal = (1<<128-1)/groupBase - 1<<64
 	// Past hugeBytes, math/big's method of halves is faster.
 	hugeBytes = 1024
 )
