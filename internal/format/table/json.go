@@ -18,17 +18,6 @@ const (
 	jsonVersion = 1
 )
 
-type jsonRule struct {
-	Left  []int      `json:"left"`
-	Right []jsonTerm `json:"right"`
-}
-
-// jsonTerm has no integral if it is a scalar.
-type jsonTerm struct {
-	Coefficient string `json:"coefficient"`
-	Integral    []int  `json:"integral,omitzero"`
-}
-
 // jsonReader works on the text in place, so that each mistake has its own position.
 type jsonReader struct{ *reader }
 

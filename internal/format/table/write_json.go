@@ -39,7 +39,7 @@ func (w *writer) writeJSON() {
 	w.print("\n}\n")
 }
 
-// termsInJSON spells a list of what jsonTerm reads.
+// termsInJSON spells a list of terms. One that is a scalar has no integral.
 func (w *writer) termsInJSON(x expr.Expr) {
 	w.print("[")
 	for k, term := range w.terms(x) {
