@@ -1,5 +1,5 @@
-// Package tape records arithmetic on rational functions of d once, and replays
-// it modulo any prime at many values of d at a time.
+// Package tape records arithmetic on rational functions of d and of symbols
+// once, and replays it modulo any prime at many points at a time.
 package tape
 
 import (
@@ -12,7 +12,7 @@ import (
 // Slot names a recorded value.
 type Slot uint32
 
-// The values that every tape starts with.
+// The values that every tape starts with. Its symbols follow them.
 const (
 	Zero Slot = iota
 	One
@@ -37,6 +37,7 @@ const (
 // so that the caller can choose its pivots.
 type Builder struct {
 	field     modular.Field
+	symbols   int
 	inherited []uint64 // the values that a fork started with
 	values    []uint64 // of the slots that follow those
 	sections  []section
@@ -46,10 +47,16 @@ type Builder struct {
 	powers    []Slot // of d
 }
 
-// NewBuilder returns an empty tape that is evaluated at d modulo the prime.
-func NewBuilder(field modular.Field, d uint64) *Builder {
-	return newBuilder(field, nil, []uint64{0, 1, d})
+// NewBuilder returns an empty tape that is evaluated modulo the prime, at d and
+// at the given values of its symbols.
+func NewBuilder(field modular.Field, d uint64, symbols ...uint64) *Builder {
+	b := newBuilder(field, nil, append([]uint64{0, 1, d}, symbols...))
+	b.symbols = len(symbols)
+	return b
 }
+
+// Symbol returns the slot of a symbol, counted from 0.
+func Symbol(i int) Slot { return firstFree + Slot(i) }
 
 func newBuilder(field modular.Field, inherited, values []uint64) *Builder {
 	return &Builder{
@@ -70,7 +77,7 @@ func (b *Builder) Value(s Slot) uint64 {
 }
 
 func (b *Builder) newSlot(value uint64) Slot {
-	b.values = append(grow.Doubling(b.values, 1), value)
+	b.values = append(grow.Doubling(b.values, 1), value) // Finish refuses more than MaxSlots
 	return Slot(len(b.inherited) + len(b.values) - 1)
 }
 
@@ -132,4 +139,29 @@ func (b *Builder) NegativeInverse(x Slot) Slot {
 	s := b.newSlot(b.field.Neg(b.field.Inv(b.Value(x))))
 	b.emit(s, x, nil)
 	return s
+}
+
+// NegativeInverses replaces each x by -1/x. A replay pays as much for one
+// inversion as for hundreds of products, so they share one (Montgomery's trick).
+func (b *Builder) NegativeInverses(xs []Slot) {
+	if len(xs) == 1 {
+		xs[0] = b.NegativeInverse(xs[0])
+	}
+	if len(xs) <= 1 {
+		return
+	}
+	// A tree, not a chain, so that the processor can overlap the products.
+	products := make([]Slot, (len(xs)+1)/2)
+	products[len(products)-1] = xs[len(xs)-1]
+	for i := range len(xs) / 2 {
+		products[i] = b.Dot(One, xs[2*i], xs[2*i+1])
+	}
+	b.NegativeInverses(products)
+	for i, inverse := range products {
+		if 2*i+1 == len(xs) {
+			xs[2*i] = inverse
+		} else {
+			xs[2*i], xs[2*i+1] = b.Dot(One, inverse, xs[2*i+1]), b.Dot(One, inverse, xs[2*i])
+		}
+	}
 }

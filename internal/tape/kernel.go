@@ -2,6 +2,7 @@ package tape
 
 import (
 	"math/bits"
+	"unsafe"
 
 	"ibp/internal/modular"
 )
@@ -13,9 +14,11 @@ import (
 type kernel struct {
 	name string
 	run  func(code []Slot, registers []Vector, m *modulus)
+	// combine sets result to the sum of 1 to maxPairs weights times consecutive vectors, over 2^52.
+	combine func(result *Vector, weights []uint64, first *Vector, m *modulus)
 }
 
-var portable = kernel{"portable", runPortable}
+var portable = kernel{"portable", runPortable, combinePortable}
 
 const (
 	montgomeryBits = 52
@@ -87,5 +90,21 @@ func runPortable(code []Slot, registers []Vector, m *modulus) {
 			result[lane] = sum
 		}
 		code = code[end:]
+	}
+}
+
+func combinePortable(result *Vector, weights []uint64, first *Vector, m *modulus) {
+	var hi, lo Vector
+	vectors := unsafe.Slice(first, len(weights))
+	for i, weight := range weights {
+		for lane, x := range &vectors[i] {
+			h, l := bits.Mul64(weight, x)
+			l, carry := bits.Add64(lo[lane], l, 0)
+			lo[lane] = l
+			hi[lane], _ = bits.Add64(hi[lane], h, carry)
+		}
+	}
+	for lane := range Lanes {
+		result[lane] = m.reduce(hi[lane], lo[lane])
 	}
 }

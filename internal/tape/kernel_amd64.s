@@ -563,3 +563,259 @@ storeB:
 	JB      instruction
 	VZEROUPPER
 	RET
+
+// func combineIFMA(result *[16]uint64, weights []uint64, first *[16]uint64, m *[4]uint64)
+// Requires: AVX, AVX512F, AVX512IFMA
+TEXT ·combineIFMA(SB), NOSPLIT, $0-48
+	MOVQ         m+40(FP), AX
+	VPBROADCASTQ (AX), Z0
+	VPBROADCASTQ 8(AX), Z1
+	VPBROADCASTQ 16(AX), Z2
+	MOVQ         $0x0003ffffffffffff, AX
+	VMOVQ        AX, X3
+	VPBROADCASTQ X3, Z3
+	MOVQ         weights_base+8(FP), AX
+	MOVQ         weights_len+16(FP), CX
+	MOVQ         first+32(FP), DX
+	VPXORQ       Z3, Z3, Z4
+	VPXORQ       Z3, Z3, Z6
+	VPXORQ       Z3, Z3, Z5
+	VPXORQ       Z3, Z3, Z7
+
+termA:
+	VPBROADCASTQ (AX), Z8
+	VMOVDQU64    (DX), Z9
+	VPMADD52LUQ  Z9, Z8, Z4
+	VPMADD52HUQ  Z9, Z8, Z6
+	VMOVDQU64    64(DX), Z9
+	VPMADD52LUQ  Z9, Z8, Z5
+	VPMADD52HUQ  Z9, Z8, Z7
+	ADDQ         $0x08, AX
+	ADDQ         $0x00000080, DX
+	DECQ         CX
+	JNZ          termA
+	VPXORQ       Z3, Z3, Z8
+	VPMADD52LUQ  Z1, Z4, Z8
+	VPMADD52LUQ  Z0, Z8, Z4
+	VPMADD52HUQ  Z0, Z8, Z6
+	VPSRLQ       $0x34, Z4, Z8
+	VPADDQ       Z8, Z6, Z6
+	VPSRLQ       $0x32, Z6, Z8
+	VPANDQ       Z3, Z6, Z6
+	VPMADD52LUQ  Z2, Z8, Z6
+	VPSUBQ       Z0, Z6, Z8
+	VPMINUQ      Z8, Z6, Z6
+	VPXORQ       Z3, Z3, Z4
+	VPMADD52LUQ  Z1, Z5, Z4
+	VPMADD52LUQ  Z0, Z4, Z5
+	VPMADD52HUQ  Z0, Z4, Z7
+	VPSRLQ       $0x34, Z5, Z4
+	VPADDQ       Z4, Z7, Z7
+	VPSRLQ       $0x32, Z7, Z4
+	VPANDQ       Z3, Z7, Z7
+	VPMADD52LUQ  Z2, Z4, Z7
+	VPSUBQ       Z0, Z7, Z4
+	VPMINUQ      Z4, Z7, Z7
+	MOVQ         result+0(FP), AX
+	VMOVDQU64    Z6, (AX)
+	VMOVDQU64    Z7, 64(AX)
+	VZEROUPPER
+	RET
+
+// func combineAVX2(result *[16]uint64, weights []uint64, first *[16]uint64, m *[4]uint64)
+// Requires: AVX, AVX2
+TEXT ·combineAVX2(SB), NOSPLIT, $0-48
+	MOVQ         m+40(FP), AX
+	MOVQ         $0x0000000003ffffff, CX
+	VMOVQ        CX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         weights_base+8(FP), CX
+	MOVQ         weights_len+16(FP), DX
+	MOVQ         first+32(FP), BX
+	VPXOR        Y0, Y0, Y1
+	VPXOR        Y0, Y0, Y2
+	VPXOR        Y0, Y0, Y3
+	VPXOR        Y0, Y0, Y4
+	VPXOR        Y0, Y0, Y5
+	VPXOR        Y0, Y0, Y6
+
+termA:
+	VPBROADCASTQ (CX), Y7
+	VPAND        Y0, Y7, Y8
+	VPSRLQ       $0x1a, Y7, Y7
+	VMOVDQU      (BX), Y9
+	VPAND        Y0, Y9, Y10
+	VPSRLQ       $0x1a, Y9, Y9
+	VPMULUDQ     Y8, Y10, Y11
+	VPADDQ       Y11, Y1, Y1
+	VPMULUDQ     Y8, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPMULUDQ     Y7, Y10, Y10
+	VPADDQ       Y10, Y2, Y2
+	VPMULUDQ     Y7, Y9, Y9
+	VPADDQ       Y9, Y3, Y3
+	VMOVDQU      32(BX), Y9
+	VPAND        Y0, Y9, Y10
+	VPSRLQ       $0x1a, Y9, Y9
+	VPMULUDQ     Y8, Y10, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPMULUDQ     Y8, Y9, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y7, Y10, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y7, Y9, Y7
+	VPADDQ       Y7, Y6, Y6
+	ADDQ         $0x08, CX
+	ADDQ         $0x00000080, BX
+	DECQ         DX
+	JNZ          termA
+	VPBROADCASTQ (AX), Y7
+	VPBROADCASTQ 8(AX), Y8
+	VPBROADCASTQ 16(AX), Y9
+	VPAND        Y0, Y7, Y10
+	VPSRLQ       $0x1a, Y7, Y11
+	VPMULUDQ     Y8, Y1, Y12
+	VPAND        Y0, Y12, Y12
+	VPMULUDQ     Y12, Y10, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y12, Y11, Y12
+	VPADDQ       Y12, Y2, Y2
+	VPSRLQ       $0x1a, Y1, Y12
+	VPADDQ       Y12, Y2, Y2
+	VPMULUDQ     Y8, Y2, Y12
+	VPAND        Y0, Y12, Y12
+	VPMULUDQ     Y12, Y10, Y1
+	VPADDQ       Y1, Y2, Y2
+	VPMULUDQ     Y12, Y11, Y1
+	VPADDQ       Y1, Y3, Y3
+	VPSRLQ       $0x1a, Y2, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPSRLQ       $0x32, Y3, Y12
+	VPSLLQ       $0x0e, Y3, Y3
+	VPSRLQ       $0x0e, Y3, Y3
+	VPMULUDQ     Y12, Y9, Y1
+	VPADDQ       Y1, Y3, Y3
+	VPSUBQ       Y7, Y3, Y12
+	VBLENDVPD    Y12, Y3, Y12, Y3
+	VPMULUDQ     Y8, Y4, Y1
+	VPAND        Y0, Y1, Y1
+	VPMULUDQ     Y1, Y10, Y2
+	VPADDQ       Y2, Y4, Y4
+	VPMULUDQ     Y1, Y11, Y1
+	VPADDQ       Y1, Y5, Y5
+	VPSRLQ       $0x1a, Y4, Y1
+	VPADDQ       Y1, Y5, Y5
+	VPMULUDQ     Y8, Y5, Y1
+	VPAND        Y0, Y1, Y1
+	VPMULUDQ     Y1, Y10, Y2
+	VPADDQ       Y2, Y5, Y5
+	VPMULUDQ     Y1, Y11, Y1
+	VPADDQ       Y1, Y6, Y6
+	VPSRLQ       $0x1a, Y5, Y1
+	VPADDQ       Y1, Y6, Y6
+	VPSRLQ       $0x32, Y6, Y1
+	VPSLLQ       $0x0e, Y6, Y6
+	VPSRLQ       $0x0e, Y6, Y6
+	VPMULUDQ     Y1, Y9, Y1
+	VPADDQ       Y1, Y6, Y6
+	VPSUBQ       Y7, Y6, Y1
+	VBLENDVPD    Y1, Y6, Y1, Y6
+	MOVQ         result+0(FP), CX
+	VMOVDQU      Y3, (CX)
+	VMOVDQU      Y6, 32(CX)
+	MOVQ         weights_base+8(FP), CX
+	MOVQ         weights_len+16(FP), DX
+	MOVQ         first+32(FP), BX
+	VPXOR        Y0, Y0, Y1
+	VPXOR        Y0, Y0, Y2
+	VPXOR        Y0, Y0, Y3
+	VPXOR        Y0, Y0, Y4
+	VPXOR        Y0, Y0, Y5
+	VPXOR        Y0, Y0, Y6
+
+termB:
+	VPBROADCASTQ (CX), Y7
+	VPAND        Y0, Y7, Y8
+	VPSRLQ       $0x1a, Y7, Y7
+	VMOVDQU      64(BX), Y9
+	VPAND        Y0, Y9, Y10
+	VPSRLQ       $0x1a, Y9, Y9
+	VPMULUDQ     Y8, Y10, Y11
+	VPADDQ       Y11, Y1, Y1
+	VPMULUDQ     Y8, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPMULUDQ     Y7, Y10, Y10
+	VPADDQ       Y10, Y2, Y2
+	VPMULUDQ     Y7, Y9, Y9
+	VPADDQ       Y9, Y3, Y3
+	VMOVDQU      96(BX), Y9
+	VPAND        Y0, Y9, Y10
+	VPSRLQ       $0x1a, Y9, Y9
+	VPMULUDQ     Y8, Y10, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPMULUDQ     Y8, Y9, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y7, Y10, Y8
+	VPADDQ       Y8, Y5, Y5
+	VPMULUDQ     Y7, Y9, Y7
+	VPADDQ       Y7, Y6, Y6
+	ADDQ         $0x08, CX
+	ADDQ         $0x00000080, BX
+	DECQ         DX
+	JNZ          termB
+	VPBROADCASTQ (AX), Y7
+	VPBROADCASTQ 8(AX), Y8
+	VPBROADCASTQ 16(AX), Y9
+	VPAND        Y0, Y7, Y10
+	VPSRLQ       $0x1a, Y7, Y11
+	VPMULUDQ     Y8, Y1, Y12
+	VPAND        Y0, Y12, Y12
+	VPMULUDQ     Y12, Y10, Y13
+	VPADDQ       Y13, Y1, Y1
+	VPMULUDQ     Y12, Y11, Y12
+	VPADDQ       Y12, Y2, Y2
+	VPSRLQ       $0x1a, Y1, Y12
+	VPADDQ       Y12, Y2, Y2
+	VPMULUDQ     Y8, Y2, Y12
+	VPAND        Y0, Y12, Y12
+	VPMULUDQ     Y12, Y10, Y1
+	VPADDQ       Y1, Y2, Y2
+	VPMULUDQ     Y12, Y11, Y1
+	VPADDQ       Y1, Y3, Y3
+	VPSRLQ       $0x1a, Y2, Y12
+	VPADDQ       Y12, Y3, Y3
+	VPSRLQ       $0x32, Y3, Y12
+	VPSLLQ       $0x0e, Y3, Y3
+	VPSRLQ       $0x0e, Y3, Y3
+	VPMULUDQ     Y12, Y9, Y1
+	VPADDQ       Y1, Y3, Y3
+	VPSUBQ       Y7, Y3, Y12
+	VBLENDVPD    Y12, Y3, Y12, Y3
+	VPMULUDQ     Y8, Y4, Y1
+	VPAND        Y0, Y1, Y1
+	VPMULUDQ     Y1, Y10, Y2
+	VPADDQ       Y2, Y4, Y4
+	VPMULUDQ     Y1, Y11, Y1
+	VPADDQ       Y1, Y5, Y5
+	VPSRLQ       $0x1a, Y4, Y1
+	VPADDQ       Y1, Y5, Y5
+	VPMULUDQ     Y8, Y5, Y1
+	VPAND        Y0, Y1, Y1
+	VPMULUDQ     Y1, Y10, Y0
+	VPADDQ       Y0, Y5, Y5
+	VPMULUDQ     Y1, Y11, Y0
+	VPADDQ       Y0, Y6, Y6
+	VPSRLQ       $0x1a, Y5, Y1
+	VPADDQ       Y1, Y6, Y6
+	VPSRLQ       $0x32, Y6, Y1
+	VPSLLQ       $0x0e, Y6, Y6
+	VPSRLQ       $0x0e, Y6, Y6
+	VPMULUDQ     Y1, Y9, Y0
+	VPADDQ       Y0, Y6, Y6
+	VPSUBQ       Y7, Y6, Y1
+	VBLENDVPD    Y1, Y6, Y1, Y6
+	MOVQ         result+0(FP), AX
+	VMOVDQU      Y3, 64(AX)
+	VMOVDQU      Y6, 96(AX)
+	VZEROUPPER
+	RET

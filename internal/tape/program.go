@@ -2,6 +2,7 @@ package tape
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"math/big"
 	"slices"
@@ -19,7 +20,8 @@ const segmentWords = 1 << 16
 // data, and safe for concurrent replays.
 type Program struct {
 	Registers int
-	// Constants are loaded into the registers that follow D.
+	// The registers that follow D hold the symbols, and then the constants.
+	Symbols   int
 	Constants []*big.Int
 	Code      []Slot
 	Outputs   []Slot
@@ -27,10 +29,19 @@ type Program struct {
 	Breaks []int
 }
 
+// MaxSlots is the number of values that a tape can name.
+const MaxSlots = 1<<32 - 1
+
+// ErrTooLong says that a recording has run out of slots.
+var ErrTooLong = errors.New("this reduction needs more than 2^32 intermediate values; ask for fewer or lower integrals at a time")
+
 // Finish ends the recording; the builder must not be used again.
 func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) {
+	if uint64(len(b.values)) > MaxSlots {
+		return nil, ErrTooLong
+	}
 	b.endSection()
-	a := &allocator{program: &Program{}, registers: make([]Slot, len(b.values))}
+	a := &allocator{program: &Program{Symbols: b.symbols}, registers: make([]Slot, len(b.values))}
 	a.placeConstants(b.constants)
 	p := a.program
 	for _, s := range outputs {
@@ -88,16 +99,16 @@ func (a *allocator) placeConstants(constants map[Slot]*big.Int) {
 			a.registers[s] = register
 			continue
 		}
-		a.registers[s], p.Constants = firstFree+Slot(len(p.Constants)), append(p.Constants, n)
+		a.registers[s], p.Constants = Symbol(p.Symbols)+Slot(len(p.Constants)), append(p.Constants, n)
 		if n.IsInt64() {
 			small[n.Int64()] = a.registers[s]
 		}
 	}
-	p.Registers = int(firstFree) + len(p.Constants)
+	p.Registers = int(Symbol(p.Symbols)) + len(p.Constants)
 }
 
 func (a *allocator) use(s Slot) Slot {
-	if s < firstFree {
+	if s < Symbol(a.program.Symbols) {
 		return s
 	}
 	if a.registers[s] == 0 {

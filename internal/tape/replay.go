@@ -20,6 +20,7 @@ type Machine struct {
 	program   *Program
 	registers []Vector
 	kernel    kernel
+	modulus   modulus // of the constants in the registers
 }
 
 // NewMachine returns a machine that uses the fastest kernel of this processor.
@@ -30,38 +31,55 @@ func NewMachine(ctx context.Context, p *Program) (*Machine, error) {
 	return &Machine{program: p, registers: grow.Make[Vector](p.Registers)[:p.Registers], kernel: kernels()[0]}, nil
 }
 
-// Replay returns the outputs at the given values of d, modulo one of
-// modular.Prime. They mean nothing at the points where a divisor vanished,
+// Replay returns the outputs at the given values of d and of the symbols, modulo
+// one of modular.Prime. They mean nothing at the points where a divisor vanished,
 // which it reports as bits of `singular`.
-func (m *Machine) Replay(ctx context.Context, field modular.Field, d Vector) (outputs []Vector, singular uint32, err error) {
-	p, modulus := m.program, newModulus(field)
-	for lane := range Lanes {
-		m.registers[One][lane] = modulus.one
-		m.registers[D][lane] = field.Mul(d[lane], modulus.one)
+func (m *Machine) Replay(ctx context.Context, field modular.Field, point ...Vector) (outputs []Vector, singular uint32, err error) {
+	outputs = make([]Vector, len(m.program.Outputs))
+	singular, err = m.ReplayInto(ctx, field, point, outputs)
+	return outputs, singular, err
+}
+
+// ReplayInto is Replay into the caller's memory, which may be that of the point.
+func (m *Machine) ReplayInto(ctx context.Context, field modular.Field, point, outputs []Vector) (singular uint32, err error) {
+	p := m.program
+	if m.modulus.p != field.P {
+		m.loadConstants(field)
 	}
-	for i, c := range p.Constants {
-		value := field.Mul(field.FromBig(c), modulus.one)
-		for lane := range Lanes {
-			m.registers[int(firstFree)+i][lane] = value
-		}
+	// The kernels divide by 2^52, which takes a value to Montgomery's form and back.
+	entering, leaving := []uint64{field.Mul(m.modulus.one, m.modulus.one)}, []uint64{1}
+	for i := range 1 + p.Symbols {
+		m.kernel.combine(&m.registers[int(D)+i], entering, &point[i], &m.modulus)
 	}
 	start := 0
 	for _, end := range p.Breaks {
-		if ctx.Err() != nil {
-			return nil, 0, context.Cause(ctx)
-		}
 		if code := p.Code[start:end]; code[headPairs] == 0 {
-			singular |= modulus.negativeInverse(field, &m.registers[code[headDestination]], m.registers[code[headScale]])
+			singular |= m.modulus.negativeInverse(field, &m.registers[code[headDestination]], m.registers[code[headScale]])
+		} else if ctx.Err() != nil {
+			return 0, context.Cause(ctx)
 		} else {
-			m.kernel.run(code, m.registers, &modulus)
+			m.kernel.run(code, m.registers, &m.modulus)
 		}
 		start = end
 	}
-	outputs = make([]Vector, len(p.Outputs))
 	for i, s := range p.Outputs {
-		for lane, value := range m.registers[s] {
-			outputs[i][lane] = modulus.reduce(0, value)
-		}
+		m.kernel.combine(&outputs[i], leaving, &m.registers[s], &m.modulus)
 	}
-	return outputs, singular, nil
+	return singular, context.Cause(ctx)
+}
+
+func (m *Machine) loadConstants(field modular.Field) {
+	m.modulus = newModulus(field)
+	m.registers[One] = Broadcast(m.modulus.one)
+	for i, c := range m.program.Constants {
+		m.registers[int(Symbol(m.program.Symbols))+i] = Broadcast(field.Mul(field.FromBig(c), m.modulus.one))
+	}
+}
+
+// Broadcast returns x in every lane.
+func Broadcast(x uint64) (v Vector) {
+	for lane := range v {
+		v[lane] = x
+	}
+	return v
 }

@@ -8,9 +8,9 @@ import (
 
 // Restore rebuilds a program from parts that were stored. It refuses any that
 // would take a kernel outside the registers, since the assembly checks nothing.
-func Restore(registers int, constants []*big.Int, code, outputs []Slot) (*Program, error) {
-	inputs := int(firstFree) + len(constants)
-	if registers < inputs || registers > inputs+len(code)/headerWords {
+func Restore(registers, symbols int, constants []*big.Int, code, outputs []Slot) (*Program, error) {
+	inputs := int(firstFree) + symbols + len(constants)
+	if symbols < 0 || symbols > registers || registers < inputs || registers > inputs+len(code)/headerWords {
 		return nil, errors.New("its tape has an impossible number of registers")
 	}
 	outside := func(s Slot) bool { return int(s) >= registers }
@@ -27,5 +27,5 @@ func Restore(registers int, constants []*big.Int, code, outputs []Slot) (*Progra
 	if slices.ContainsFunc(outputs, outside) {
 		return nil, errors.New("its tape has an output outside the registers")
 	}
-	return &Program{Registers: registers, Constants: constants, Code: code, Outputs: outputs, Breaks: breaks(code)}, nil
+	return &Program{Registers: registers, Symbols: symbols, Constants: constants, Code: code, Outputs: outputs, Breaks: breaks(code)}, nil
 }

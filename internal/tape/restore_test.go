@@ -13,12 +13,12 @@ func TestRestoreAcceptsOnlySafePrograms(t *testing.T) {
 	b := NewBuilder(modular.Prime(0), 5)
 	sum := b.Polynomial([]*big.Int{big.NewInt(7), big.NewInt(-2), big.NewInt(3)})
 	p, _ := b.Finish(t.Context(), []Slot{b.Dot(b.NegativeInverse(sum), D, D), sum})
-	if restored, err := Restore(p.Registers, p.Constants, p.Code, p.Outputs); err != nil || !reflect.DeepEqual(restored, p) {
+	if restored, err := Restore(p.Registers, 0, p.Constants, p.Code, p.Outputs); err != nil || !reflect.DeepEqual(restored, p) {
 		t.Fatalf("restored %v as %v: %v", p, restored, err)
 	}
 	refused := func(what string, registers int, code, outputs []Slot) {
 		t.Helper()
-		if _, err := Restore(registers, p.Constants, code, outputs); err == nil {
+		if _, err := Restore(registers, 0, p.Constants, code, outputs); err == nil {
 			t.Errorf("accepted %s: %d registers, code %v, outputs %v", what, registers, code, outputs)
 		}
 	}

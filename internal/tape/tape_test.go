@@ -141,3 +141,69 @@ func TestForksJoinIntoOneProgram(t *testing.T) {
 		t.Errorf("9 (d + 3)^300 is %d instead of %d, with the constants %v", outputs[0][0], want, program.Constants)
 	}
 }
+
+func TestEveryKernelCombines(t *testing.T) {
+	field, random := modular.Prime(3), rand.New(rand.NewPCG(5, 5))
+	for _, count := range []int{1, 2, 17, maxPairs, 3*maxPairs + 1} {
+		weights, vectors := make([]uint64, count), make([]Vector, count)
+		var want Vector
+		for i := range weights {
+			weights[i] = field.P - 1 - random.Uint64N(field.P)>>(i%2*49)
+			for lane := range Lanes {
+				vectors[i][lane] = field.P - 1 - random.Uint64N(field.P)>>(lane%2*49)
+				want[lane] = field.Add(want[lane], field.Mul(weights[i], vectors[i][lane]))
+			}
+		}
+		for _, k := range kernels() {
+			c, inPlace := NewCombiner(field), slices.Clone(vectors)
+			c.kernel = k
+			if c.Combine(&inPlace[0], c.Weights(slices.Clone(weights)), inPlace); inPlace[0] != want {
+				t.Errorf("%s, %d vectors: got %v, want %v", k.name, count, inPlace[0], want)
+			}
+		}
+	}
+}
+
+func TestPartsAndCopiesOfAProgramGiveItsOutputs(t *testing.T) {
+	field := modular.Prime(1)
+	whole, values := randomTape(field, 77, 900)
+	chosen := []int{23, 3, 22, 0, 20}
+	m, _ := NewMachine(t.Context(), whole.Only(chosen))
+	outputs, _, _ := m.Replay(t.Context(), field, Vector{77})
+	for i, output := range chosen {
+		if outputs[i][0] != values[output] {
+			t.Errorf("output %d of the part is %d, not %d", output, outputs[i][0], values[output])
+		}
+	}
+	if short := whole.Only([]int{23}); len(short.Code) > 20 {
+		t.Errorf("a polynomial of three terms keeps %d words", len(short.Code))
+	}
+	b := NewBuilder(field, 77)
+	slots, _ := b.Include(t.Context(), whole)
+	if !slices.EqualFunc(slots, values, func(s Slot, x uint64) bool { return b.Value(s) == x }) {
+		t.Error("the included program has other values")
+	}
+}
+
+func TestInversesOfSymbolsShareOneInversion(t *testing.T) {
+	field := modular.Prime(0)
+	for count := 1; count < 12; count++ {
+		b, slots, point := NewBuilder(field, 1, make([]uint64, count)...), make([]Slot, count), make([]Vector, 1+count)
+		for i := range slots {
+			slots[i], point[1+i] = Symbol(i), Broadcast(uint64(i+2))
+		}
+		b.NegativeInverses(slots)
+		program, _ := b.Finish(t.Context(), slots)
+		m, _ := NewMachine(t.Context(), program)
+		outputs, _, _ := m.Replay(t.Context(), field, point...)
+		for i, output := range outputs {
+			if field.Mul(output[5], uint64(i+2)) != field.P-1 {
+				t.Fatalf("inverse %d of %d is wrong", i, count)
+			}
+		}
+		starts := program.instructions()
+		if inversions := slices.DeleteFunc(starts[:len(starts)-1], func(at int) bool { return program.Code[at+headPairs] > 0 }); len(inversions) != 1 {
+			t.Errorf("%d inverses take %d inversions", count, len(inversions))
+		}
+	}
+}

@@ -10,8 +10,7 @@ const limbBits = 26
 
 // avx2 splits each factor into two limbs of 26 bits and keeps a sum for each
 // of the three weights. Sixteen registers hold eight lanes at a time.
-func avx2() {
-	f := newFrame("runAVX2")
+func avx2(f frame) arithmetic {
 	limb := lowBits(limbBits, build.YMM())
 	var sums [2][3]reg.VecVirtual
 	for half := range sums {
@@ -51,7 +50,7 @@ func avx2() {
 		addProduct(sums[half][1], a1, b0)
 		addProduct(sums[half][2], a1, b1)
 	}
-	f.loop(arithmetic{
+	return arithmetic{
 		clear: func() {
 			zero(0)
 			zero(1)
@@ -59,6 +58,14 @@ func avx2() {
 		accumulate: func(a, b operand.Mem) {
 			for half := range sums {
 				a0, a1 := split(load(a.Offset(32 * half)))
+				add(half, a0, a1, b.Offset(32*half))
+			}
+		},
+		weigh: func(weight, b operand.Mem) {
+			x := build.YMM()
+			build.VPBROADCASTQ(weight, x)
+			a0, a1 := split(x)
+			for half := range sums {
 				add(half, a0, a1, b.Offset(32*half))
 			}
 		},
@@ -95,5 +102,5 @@ func avx2() {
 				build.VMOVDQU(sum[2], result.Offset(32*half))
 			}
 		},
-	}, 0, 64)
+	}
 }

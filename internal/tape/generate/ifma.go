@@ -8,8 +8,7 @@ import (
 
 // ifma sums the low and the high 52 bits of the products apart, for all
 // sixteen lanes in two registers.
-func ifma() {
-	f := newFrame("runIFMA")
+func ifma(f frame) arithmetic {
 	prime, negative, gap := build.ZMM(), build.ZMM(), build.ZMM()
 	build.VPBROADCASTQ(f.constant(primeAt), prime)
 	build.VPBROADCASTQ(f.constant(negativeAt), negative)
@@ -22,7 +21,7 @@ func ifma() {
 		build.VPMADD52LUQ(b, a, lo[half])
 		build.VPMADD52HUQ(b, a, hi[half])
 	}
-	f.loop(arithmetic{
+	return arithmetic{
 		clear: func() {
 			for half := range 2 {
 				zero(lo[half])
@@ -33,6 +32,15 @@ func ifma() {
 			for half := range 2 {
 				x, y := build.ZMM(), build.ZMM()
 				build.VMOVDQU64(a.Offset(64*half), x)
+				build.VMOVDQU64(b.Offset(64*half), y)
+				add(half, x, y)
+			}
+		},
+		weigh: func(weight, b operand.Mem) {
+			x := build.ZMM()
+			build.VPBROADCASTQ(weight, x)
+			for half := range 2 {
+				y := build.ZMM()
 				build.VMOVDQU64(b.Offset(64*half), y)
 				add(half, x, y)
 			}
@@ -66,5 +74,5 @@ func ifma() {
 				build.VMOVDQU64(sum, result.Offset(64*half))
 			}
 		},
-	}, 0)
+	}
 }

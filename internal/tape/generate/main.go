@@ -1,5 +1,5 @@
 // Command generate writes the vector kernels of package tape, with avo.
-// Each is the assembly twin of runPortable.
+// Each is the assembly twin of runPortable or of combinePortable.
 package main
 
 import (
@@ -21,8 +21,12 @@ const (
 )
 
 func main() {
-	ifma()
-	avx2()
+	run := newFrame("runIFMA")
+	run.loop(ifma(run), 0)
+	run = newFrame("runAVX2")
+	run.loop(avx2(run), 0, 64)
+	combine("combineIFMA", ifma, 0)
+	combine("combineAVX2", avx2, 0, 64)
 	build.Generate()
 }
 
@@ -74,6 +78,7 @@ func (f frame) constant(offset int) operand.Mem {
 type arithmetic struct {
 	clear      func()
 	accumulate func(a, b operand.Mem)
+	weigh      func(weight, b operand.Mem) // accumulate, with one word for all lanes
 	reduce     func()
 	multiply   func(scale operand.Mem) // starts a new sum: the reduced one times scale
 	store      func(result operand.Mem)
@@ -110,6 +115,29 @@ func (f frame) loop(a arithmetic, offsets ...int) {
 	build.MOVQ(pair, f.code)
 	build.CMPQ(f.code, f.end)
 	build.JB(operand.LabelRef("instruction"))
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// combine emits a kernel that adds up consecutive vectors with weights.
+func combine(name string, instructions func(frame) arithmetic, offsets ...int) {
+	build.TEXT(name, build.NOSPLIT, "func(result *[16]uint64, weights []uint64, first *[16]uint64, m *[4]uint64)")
+	a := instructions(frame{modulus: build.Load(build.Param("m"), build.GP64())})
+	for pass, offset := range offsets {
+		weight := build.Load(build.Param("weights").Base(), build.GP64())
+		count := build.Load(build.Param("weights").Len(), build.GP64())
+		vector := build.Load(build.Param("first"), build.GP64())
+		a.clear()
+		label := "term" + string(rune('A'+pass))
+		build.Label(label)
+		a.weigh(operand.Mem{Base: weight}, operand.Mem{Base: vector, Disp: offset})
+		build.ADDQ(operand.U8(8), weight)
+		build.ADDQ(operand.U32(1<<vectorShift), vector)
+		build.DECQ(count)
+		build.JNZ(operand.LabelRef(label))
+		a.reduce()
+		a.store(operand.Mem{Base: build.Load(build.Param("result"), build.GP64()), Disp: offset})
+	}
 	build.VZEROUPPER()
 	build.RET()
 }
