@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/expr"
+	"ibp/internal/job"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
@@ -36,15 +37,41 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reduction{targets: map[*interp.Family][]plan.Target{}, results: map[*interp.Family][][]reduce.Term{}}
-	var pieces [][]piece
+	var xs []expr.Expr
 	_, err = interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
-		split, err := r.split(c, x)
-		pieces = append(pieces, split)
-		return x, err
+		xs = append(xs, x)
+		return x, checkReducible(x)
 	})
 	if err != nil {
 		return nil, c.Blame(0, err)
+	}
+	if xs, err = reduceAll(c, xs, options, basis); err != nil {
+		return nil, err
+	}
+	return interp.MapExprs(c.Context, x, func(expr.Expr) (reduced expr.Expr, _ error) {
+		reduced, xs = xs[0], xs[1:]
+		return reduced, nil
+	})
+}
+
+func checkReducible(x expr.Expr) error {
+	if _, isSeries := x.Order(); isSeries {
+		return fmt.Errorf("the integrals hidden in O(...) cannot be reduced: reduce first, and truncate afterwards")
+	}
+	if !x.IsZero() && x.Kind() != expr.KindCombination {
+		return fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
+	}
+	return nil
+}
+
+// reduceAll reduces combinations of integrals, which are the call's first argument.
+func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []expr.Expr) (_ []expr.Expr, err error) {
+	r := reduction{targets: map[*interp.Family][]plan.Target{}, results: map[*interp.Family][][]reduce.Term{}}
+	pieces := make([][]piece, len(xs))
+	for i, x := range xs {
+		if pieces[i], err = r.split(c, x); err != nil {
+			return nil, c.Blame(0, err)
+		}
 	}
 	for _, f := range r.families {
 		if options.Basis, err = basisOf(c, f, basis); err != nil {
@@ -58,28 +85,22 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 			return nil, err
 		}
 	}
-	return interp.MapExprs(c.Context, x, func(expr.Expr) (expr.Expr, error) {
+	reduced := make([]expr.Expr, len(xs))
+	return reduced, job.Each(c.Context, len(xs), func(i int) (err error) {
 		var terms []expr.Term
-		for _, p := range pieces[0] {
+		for _, p := range pieces[i] {
 			for _, t := range r.results[p.family][p.target] {
-				coefficient := scalar.FromFraction(t.Coefficient.Num, t.Coefficient.Den).Mul(p.factor)
-				terms = append(terms, expr.Term{Coefficient: coefficient, Function: p.family.Function, Indices: t.Master})
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(p.factor), Function: p.family.Function, Indices: t.Master})
 			}
 		}
-		pieces = pieces[1:]
-		return expr.Combine(terms)
+		reduced[i], err = expr.Combine(terms)
+		return err
 	})
 }
 
 // split makes one target of all terms of a family whose coefficients are
 // rational in d, so that only their sum has to be reconstructed.
 func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
-	if _, isSeries := x.Order(); isSeries {
-		return nil, fmt.Errorf("the integrals hidden in O(...) cannot be reduced: reduce first, and truncate afterwards")
-	}
-	if !x.IsZero() && x.Kind() != expr.KindCombination {
-		return nil, fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
-	}
 	var pieces []piece
 	sums := map[*interp.Family]int{}
 	start := func(f *interp.Family, factor scalar.Scalar, target plan.Target) int {
@@ -94,11 +115,15 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
 		if err != nil {
 			return nil, err
 		}
-		num, den, rational := term.Coefficient.Fraction()
-		if !rational || x.Len() == 1 {
+		reducer, err := reducerOf(f)
+		if err != nil {
+			return nil, err
+		}
+		if x.Len() == 1 || !reducer.TakesSums() || !term.Coefficient.IsRational() || len(term.Coefficient.Symbols()) > 0 {
 			start(f, term.Coefficient, plan.Integral(term.Indices))
 			continue
 		}
+		num, den, _ := term.Coefficient.Fraction()
 		if _, started := sums[f]; !started {
 			sums[f] = start(f, scalar.Int(1), nil)
 		}
@@ -123,8 +148,20 @@ func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, 
 	var method string
 	symmetries := true
 	targets := []any{first, &cut, &symmetries, &basis, &method}
-	err = c.Unpack(targets[:len(c.Args)]...)
-	return reduce.Options{Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}, basis, err
+	var name string
+	if len(c.Args) > basisArgument {
+		if _, isName := c.Args[basisArgument].(interp.String); isName {
+			targets[basisArgument] = &name
+		}
+	}
+	if err = c.Unpack(targets[:len(c.Args)]...); err != nil {
+		return o, nil, err
+	}
+	factorised := targets[basisArgument] == &name
+	if factorised && name != "factorised" && name != "factorized" {
+		return o, nil, c.Blame(basisArgument, fmt.Errorf(`there is no basis %q: give a list of integrals, or "factorised"`, name))
+	}
+	return reduce.Options{Factorised: factorised, Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}, basis, err
 }
 
 // basisArgument is the place of basis= among the parameters.
@@ -132,7 +169,7 @@ const basisArgument = 3
 
 // basisOf returns the family's integrals in a basis, and nil for the default basis.
 func basisOf(c *interp.Call, f *interp.Family, basis []expr.Expr) ([][]int, error) {
-	if c.Args[basisArgument] == nil {
+	if _, isName := c.Args[basisArgument].(interp.String); isName || c.Args[basisArgument] == nil {
 		return nil, nil
 	}
 	own := [][]int{}
@@ -154,6 +191,9 @@ func basisOf(c *interp.Call, f *interp.Family, basis []expr.Expr) ([][]int, erro
 // reducerOf returns the reducer in which a family keeps what it has learned.
 func reducerOf(f *interp.Family) (*reduce.Reducer, error) {
 	return interp.Learned(f, func() (*reduce.Reducer, error) {
+		if scalar.FamilySymbols(f.Symbolic) != nil {
+			return reduce.NewWithSymbols(f.Symbolic)
+		}
 		numeric, err := f.Numeric()
 		if err != nil {
 			return nil, err

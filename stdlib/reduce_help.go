@@ -6,16 +6,32 @@ const sunset = "family sun { loops p1, p2; D1 = p1^2 - 1; D2 = p2^2 - 1; D3 = (p
 var reductionTopic = topic{"Reduction to master integrals", []entry{
 	{
 		name: "reduce", params: []string{"x", "cut=", "symmetries=", "basis=", "method="}, run: reduceIntegrals,
-		summary: "Writes integrals in master integrals, exactly in d.",
+		summary: "Writes integrals in master integrals, exactly in d and in the symbols of their family.",
 		details: "x is an integral, a combination or a list; its integrals share their work, and the family keeps " +
 			"what it has learned. cut=[lines] keeps only the masters that can be written with all those lines, and skips " +
 			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] takes any independent " +
-			`integrals that span the result. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
+			`integrals that span the result, and basis="factorised" finds masters for which no denominator mixes d with the symbols. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
 			`Where the conditions of the paper fail in a sector, "series" eliminates there, and says so.`,
 		example: sunset + `reduce(sun(2,1,2))
 #> (d - 3)*(d - 2)/9*sun(1,1,1) - (d - 2)^2/12*sun(1,1,0)
 reduce(sun(1,1,1), cut=1..3, basis=[sun(2,1,1)])
 #> 3/(d - 3)*sun(2,1,1)`,
+	},
+	{
+		name: "table", params: []string{"x", "cut=", "symmetries=", "basis=", "method="}, run: reductionTable,
+		summary: "A rule for each distinct integral in x that is not a master.",
+		details: "The options are those of reduce. The rules come in the order in which their integrals first occur; " +
+			"`write` stores them, and `substitute` applies them.",
+		example: sunset + `table(d sun(2,1,1) + sun(1,1,1))
+#> [sun(2,1,1) -> (d - 3)/3*sun(1,1,1)]`,
+	},
+	{
+		name: "integrals", params: []string{"f", "dots=", "numerators=", "sectors=", "subsectors="}, run: listIntegrals,
+		summary: "Lists the integrals with at most so many dots and numerator powers.",
+		details: "A dot is a power of a line beyond the first; both counts are 0 by default. sectors is a list of lists of lines, " +
+			"by default the family's top sectors. subsectors=false leaves out the sectors below them. Sectors that vanish are left out.",
+		example: sunset + `integrals(sun, dots=1, sectors=[[1, 2]])
+#> [sun(1,1,0), sun(2,1,0), sun(1,2,0)]`,
 	},
 	{
 		name: "masters", params: []string{"f", "cut=", "symmetries=", "basis=", "method="}, run: listMasters,

@@ -31,6 +31,15 @@ func (b Batch) Points() (d tape.Vector) {
 	return d
 }
 
+// Symbol returns values for a numbered symbol, where only one point is looked at.
+func (b Batch) Symbol(i int) (x tape.Vector) {
+	field := b.Field()
+	for lane := range x {
+		x[lane] = field.Point(uint64(i+1)<<40 + uint64(b.Number*tape.Lanes+lane))
+	}
+	return x
+}
+
 // Sample holds the values of all functions at a batch.
 type Sample struct {
 	Values []tape.Vector

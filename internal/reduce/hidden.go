@@ -9,6 +9,7 @@ import (
 	"ibp/internal/job"
 	"ibp/internal/linalg"
 	"ibp/internal/modular"
+	"ibp/internal/multivariate"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/roots"
@@ -54,18 +55,32 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 		return surplus, nil
 	}
 	sums = sums[:len(removed)+2]
-	s, err := v.localSource(ctx, slices.Concat(integrals(removed), integrals(kept), sums))
-	if err == nil {
-		s, err = changeBasis(ctx, v.family.Name, s, len(removed), kept, len(sums))
+	values, err := v.express(ctx, removed, kept, sums)
+	for i, value := range values {
+		surplus[keyOf(removed[i])] = value
 	}
+	return surplus, err
+}
+
+// express writes some masters in the others, given sums that vanish. With symbols,
+// the result is in the sampled variables.
+func (v *view) express(ctx context.Context, removed, kept [][]int, zeros []plan.Target) ([][]Term, error) {
+	p, err := v.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Fastest)
 	if err != nil {
 		return nil, err
 	}
-	values, err := s.reconstruct(ctx, len(removed))
-	for i, master := range removed {
-		surplus[keyOf(master)] = values[i]
+	if v.sampled() {
+		if p, err = v.rebasedPlan(ctx, p, len(removed), kept, len(zeros)); err != nil {
+			return nil, err
+		}
+		frame := multivariate.Frame{Sampled: v.frame.Sampled}
+		return v.fractions(ctx, p.Layout, len(removed), multivariate.Problem{Oracle: plan.NewOracle(p).Answer, Frame: frame})
 	}
-	return surplus, err
+	s, err := changeBasis(ctx, v.family.Name, planSource(ctx, p), len(removed), kept, len(zeros))
+	if err != nil {
+		return nil, err
+	}
+	return s.reconstruct(ctx, len(removed))
 }
 
 // irregularSectors lists the representatives whose roots are not isolated.
@@ -88,7 +103,7 @@ func (v *view) irregularSectors(ctx context.Context) ([]sector.Set, error) {
 
 // randomRelation adds up the relations at the low seeds of some sectors, with random weights.
 func (v *view) randomRelation(sectors []sector.Set, seed uint64) plan.Target {
-	size, relations := v.family.Size(), lattice.Relations(v.family)
+	size, relations := v.family.Size(), v.learner.Identities
 	points, random := lattice.NewTable(size), seed<<32
 	var sums []lattice.Coefficient
 	for _, s := range sectors {
@@ -112,7 +127,7 @@ func (v *view) randomRelation(sectors []sector.Set, seed uint64) plan.Target {
 	}
 	target := make(plan.Target, len(sums))
 	for id := range sums {
-		target[id] = plan.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Num: sums[id].Big()}
+		target[id] = plan.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Formula: &sums[id]}
 	}
 	return target
 }
@@ -162,5 +177,5 @@ func (v *view) localSource(ctx context.Context, targets []plan.Target) (*source,
 	if err != nil {
 		return nil, err
 	}
-	return &source{Layout: p.Layout, sample: plan.NewReplayer(p).Samples, width: 1}, nil
+	return planSource(ctx, p), nil
 }

@@ -8,7 +8,6 @@ import (
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
 )
 
 // rulesHeadStart is the work, in nominal nanoseconds, after which elimination joins in.
@@ -24,7 +23,7 @@ func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) 
 	}
 	p, err := v.race(ctx, targets, rulesHeadStart)
 	if errors.Is(err, plan.ErrUnreduced) {
-		v.engine = byrules.New(v.family, v.sectors, v.prime)
+		v.startLearning()
 		return v.eliminate(ctx, v.engine, targets)
 	}
 	return p, err
@@ -42,7 +41,7 @@ func (v *view) race(ctx context.Context, targets []plan.Target, headStart int64)
 		byRules, err = v.engine.Plan(ctx, targets)
 		return err
 	}, func(ctx context.Context) (err error) {
-		spare = byrules.New(v.family, v.sectors, v.prime)
+		spare = byrules.New(v.learner, v.sectors)
 		byElimination, err = v.eliminate(ctx, spare, targets)
 		return err
 	})
@@ -55,9 +54,5 @@ func (v *view) race(ctx context.Context, targets []plan.Target, headStart int64)
 
 // eliminate takes only the choice of masters from the engine.
 func (v *view) eliminate(ctx context.Context, engine *byrules.Engine, targets []plan.Target) (*plan.Plan, error) {
-	basis := func(ctx context.Context, class *sector.Class) ([][]int, error) {
-		masters, err := engine.Masters(ctx, []*sector.Class{class})
-		return masters[0], err
-	}
-	return bylaporta.Plan(ctx, v.family, v.sectors, basis, targets, v.prime)
+	return bylaporta.Plan(ctx, v.learner, v.sectors, engine.Masters, targets)
 }

@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/modular"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/plan"
+	"ibp/internal/scalar"
 	"ibp/internal/sector"
 	"ibp/internal/tape"
 )
@@ -14,21 +14,21 @@ import (
 // A transfer adds an entry of one layout, times a factor, to an entry of another.
 type transfer struct {
 	from, to int
-	factor   *reconstruct.Function // nil for 1
+	factor   *scalar.Scalar // nil for 1
 }
 
-// minimal turns a source in the masters of each sector into one in the default
-// basis: without surplus masters, and without those off the cut.
-func (v *view) minimal(inner *source) *source {
-	onCut := func(master []int) bool { return v.sectors.Class(sector.Of(master)).OnCut }
-	if !slices.ContainsFunc(inner.Masters, func(m []int) bool { return v.isSurplus(m) || !onCut(m) }) {
-		return inner
-	}
-	outer := &source{width: inner.width}
+func (v *view) isOnCut(master []int) bool { return v.sectors.Class(sector.Of(master)).OnCut }
+
+func (v *view) isMinimal(l plan.Layout) bool {
+	return !slices.ContainsFunc(l.Masters, func(m []int) bool { return v.isSurplus(m) || !v.isOnCut(m) })
+}
+
+// transfers leads from the masters of each sector to the default basis: without
+// surplus masters, and without those off the cut.
+func (v *view) transfers(inner plan.Layout) (outer plan.Layout, transfers []transfer) {
 	masters, entries := map[integralKey]int{}, map[plan.Entry]int{}
-	var transfers []transfer
-	add := func(from int, master []int, factor *reconstruct.Function) {
-		if !onCut(master) {
+	add := func(from int, master []int, factor *scalar.Scalar) {
+		if !v.isOnCut(master) {
 			return
 		}
 		at := plan.Entry{Target: inner.Entries[from].Target, Master: place(masters, &outer.Masters, keyOf(master), master)}
@@ -43,18 +43,26 @@ func (v *view) minimal(inner *source) *source {
 			add(i, terms[k].Master, &terms[k].Coefficient)
 		}
 	}
-	outer.sample = func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	return outer, transfers
+}
+
+// minimal turns a source in the masters of each sector into one in the default basis.
+func (v *view) minimal(inner *source) *source {
+	if v.isMinimal(inner.Layout) {
+		return inner
+	}
+	layout, transfers := v.transfers(inner.Layout)
+	return &source{layout, func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		samples, err := inner.sample(ctx, batches)
 		if err != nil {
 			return nil, err
 		}
 		moved := make([]reconstruct.Sample, len(samples))
 		for i, batch := range batches {
-			moved[i] = carry(batch, samples[i], transfers, len(outer.Entries))
+			moved[i] = v.carry(batch, samples[i], transfers, len(layout.Entries))
 		}
 		return moved, nil
-	}
-	return outer
+	}, inner.width}
 }
 
 // place returns the position of an item in a list, which it joins if its key is new.
@@ -65,18 +73,21 @@ func place[K comparable, T any](positions map[K]int, list *[]T, key K, item T) i
 	return positions[key]
 }
 
-func carry(batch reconstruct.Batch, from reconstruct.Sample, transfers []transfer, entries int) reconstruct.Sample {
-	field := batch.Field()
+func (v *view) carry(batch reconstruct.Batch, from reconstruct.Sample, transfers []transfer, entries int) reconstruct.Sample {
+	field, point := batch.Field(), map[string]tape.Vector{scalar.NameD: batch.Points()}
+	if v.sampled() {
+		for i, name := range v.symbols.Names {
+			point[name] = batch.Symbol(i)
+		}
+	}
 	to := reconstruct.Sample{Values: make([]tape.Vector, entries), Unlucky: from.Unlucky}
-	factors := map[*reconstruct.Function]*tape.Vector{nil: (*tape.Vector)(slices.Repeat([]uint64{1}, tape.Lanes))}
+	factors := map[*scalar.Scalar]*tape.Vector{nil: new(tape.Broadcast(1))}
 	for _, t := range transfers {
 		if factors[t.factor] == nil {
 			factors[t.factor] = new(tape.Vector)
-			num, numOK := t.factor.Num.Modulo(field)
-			den, denOK := t.factor.Den.Modulo(field)
-			for lane, d := range batch.Points() {
-				value, regular := field.EvalFraction(modular.Fraction{Num: num, Den: den}, d)
-				if factors[t.factor][lane] = value; !regular || !numOK || !denOK {
+			for lane := range tape.Lanes {
+				value, regular := t.factor.Modulo(field, func(name string) uint64 { return point[name][lane] })
+				if factors[t.factor][lane] = value; !regular {
 					to.Unlucky |= 1 << lane
 				}
 			}

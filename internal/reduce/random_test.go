@@ -115,9 +115,7 @@ func mustMasters(t *testing.T, r *Reducer, o Options) [][]int {
 func spell(sum []Term) string {
 	var terms []string
 	for _, term := range sum {
-		lead := term.Coefficient.Den[len(term.Coefficient.Den)-1]
-		scale := new(big.Rat).Inv(lead)
-		terms = append(terms, fmt.Sprint(term.Master, []*big.Rat(term.Coefficient.Num.Scale(scale)), []*big.Rat(term.Coefficient.Den.Scale(scale))))
+		terms = append(terms, fmt.Sprint(term.Master, term.Coefficient))
 	}
 	slices.Sort(terms)
 	return fmt.Sprint(terms)

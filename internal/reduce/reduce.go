@@ -1,20 +1,24 @@
-// Package reduce writes integrals in master integrals, exactly in d.
+// Package reduce writes integrals in master integrals, exactly in d and in the
+// symbols of their family.
 //
-// A method (byrules, bylaporta or byseries) gives the coefficients at any d
-// modulo any prime. This package chooses the basis, and has package reconstruct
-// turn those values into rational functions.
+// A method (byrules, bylaporta or byseries) gives the coefficients at any point
+// modulo any prime. This package chooses the basis, and has package reconstruct, or
+// with symbols package multivariate, turn those values into rational functions.
 package reduce
 
 import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"ibp/internal/family"
+	"ibp/internal/job"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
+	"ibp/internal/scalar"
 	"ibp/internal/sector"
 )
 
@@ -34,7 +38,9 @@ type Options struct {
 	// Cut keeps only the masters that can be written with all of these lines.
 	Cut []int
 	// Basis replaces the default masters, unless it is nil.
-	Basis        [][]int
+	Basis [][]int
+	// Factorised chooses masters for which no denominator mixes d with the symbols.
+	Factorised   bool
 	NoSymmetries bool
 	Method       Method
 }
@@ -42,20 +48,66 @@ type Options struct {
 // Term is a master and its coefficient, which is not zero.
 type Term struct {
 	Master      []int
-	Coefficient reconstruct.Function
+	Coefficient scalar.Scalar
 }
 
 // Reducer keeps what it has learned about a family. It is not safe for concurrent use.
 type Reducer struct {
+	// With symbols, family is that at a random point, and frame says how it stands for the user's.
 	family  *family.Family
+	symbols *lattice.Symbols // nil if the methods can compute with the numbers themselves
+	frame   *frame           // nil without symbols
+
 	views   map[viewKey]*view
 	results map[[sha256.Size]byte][]Term
 }
 
 // New returns a reducer that has learned nothing yet.
 func New(f *family.Family) *Reducer {
-	return &Reducer{family: f, views: map[viewKey]*view{}, results: map[[sha256.Size]byte][]Term{}}
+	r := &Reducer{family: f, views: map[viewKey]*view{}, results: map[[sha256.Size]byte][]Term{}}
+	if hasLongNumbers(f) {
+		same, _ := family.Convert(f, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
+		r.symbols = &lattice.Symbols{Family: same}
+	}
+	return r
 }
+
+// longNumberBits is the length of a family's numbers, all together, from which the
+// weights of its rules are cheaper as formulas than multiplied out.
+const longNumberBits = 200
+
+func hasLongNumbers(f *family.Family) bool {
+	numbers := slices.Concat(f.Gram...)
+	for _, d := range f.Denominators {
+		numbers = append(append(numbers, d.Constant), slices.Concat(d.Form...)...)
+	}
+	total := 0
+	for _, x := range numbers {
+		total += max(0, x.Num().BitLen()+x.Denom().BitLen()-4)
+	}
+	return total >= longNumberBits
+}
+
+// NewWithSymbols is New for a family whose masses and invariants are rational
+// functions of symbols. Its results hold for general values of them.
+func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
+	fr, err := newFrame(f)
+	if err != nil {
+		return nil, err
+	}
+	point, symbols, err := fr.randomPoint()
+	if err != nil {
+		return nil, err
+	}
+	r := New(point)
+	if r.frame = fr; len(symbols.Names) > 0 {
+		r.symbols = symbols
+	}
+	return r, nil
+}
+
+// TakesSums reports whether a target may be more than one integral.
+func (r *Reducer) TakesSums() bool { return r.frame == nil }
 
 // Reduce returns each target in master integrals. The targets share their work.
 func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) ([][]Term, error) {
@@ -68,9 +120,10 @@ func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) 
 	}
 	keys := make([][sha256.Size]byte, len(targets))
 	place := map[[sha256.Size]byte]int{}
+	options := sha256.Sum256(fmt.Appendf(nil, "%v %t", o, o.Basis == nil))
 	var fresh []plan.Target
 	for i, target := range targets {
-		keys[i] = sha256.Sum256(fmt.Appendf(nil, "%v %t %v", o, o.Basis == nil, target))
+		keys[i] = sha256.Sum256(fmt.Appendf(options[:], "%v", target))
 		_, known := r.results[keys[i]]
 		if _, listed := place[keys[i]]; !known && !listed {
 			place[keys[i]], fresh = len(fresh), append(fresh, target)
@@ -120,6 +173,10 @@ func integrals(list [][]int) []plan.Target {
 // exactly reconstructs the coefficients.
 func (v *view) exactly(ctx context.Context, targets []plan.Target, o Options) (sums [][]Term, err error) {
 	err = v.untilLucky(func() error {
+		if v.sampled() {
+			sums, err = v.symbolicSums(ctx, targets, o)
+			return err
+		}
 		s, err := v.source(ctx, targets, o)
 		if err != nil {
 			return err
@@ -127,16 +184,33 @@ func (v *view) exactly(ctx context.Context, targets []plan.Target, o Options) (s
 		sums, err = s.reconstruct(ctx, len(targets))
 		return err
 	})
+	if err == nil && v.frame != nil && !v.sampled() {
+		err = v.frame.restoreUnit(targets, sums)
+	}
 	return sums, err
 }
 
 func (s *source) reconstruct(ctx context.Context, targets int) ([][]Term, error) {
 	functions, err := reconstruct.Functions(ctx, s.sample, len(s.Entries), s.width)
+	if err != nil {
+		return nil, err
+	}
+	coefficients := make([]scalar.Scalar, len(functions))
+	err = job.Each(ctx, len(functions), func(i int) error {
+		if f := functions[i]; len(f.Num) > 0 {
+			coefficients[i] = scalar.FromFraction(f.Num, f.Den)
+		}
+		return nil
+	})
+	return sumsOf(s.Layout, targets, coefficients), err
+}
+
+func sumsOf(layout plan.Layout, targets int, coefficients []scalar.Scalar) [][]Term {
 	sums := make([][]Term, targets)
-	for i, f := range functions {
-		if at := s.Entries[i]; len(f.Num) > 0 {
-			sums[at.Target] = append(sums[at.Target], Term{s.Masters[at.Master], f})
+	for i, c := range coefficients {
+		if at := layout.Entries[i]; !c.IsZero() {
+			sums[at.Target] = append(sums[at.Target], Term{layout.Masters[at.Master], c})
 		}
 	}
-	return sums, err
+	return sums
 }

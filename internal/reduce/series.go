@@ -31,7 +31,7 @@ func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source
 			classes = append(classes, v.sectors.Class(s))
 		}
 	}
-	plain, err := byrules.New(v.family, plainTable, v.prime).Masters(ctx, plainClasses)
+	plain, err := byrules.New(v.learner, plainTable).Masters(ctx, plainClasses)
 	if err != nil {
 		return nil, err
 	}
@@ -79,13 +79,13 @@ func (v *view) sectorsBelow(ctx context.Context, targets []plan.Target) ([]secto
 
 // symmetryRelations returns the differences of a sector's integrals and their images.
 func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []plan.Target) {
-	class := v.sectors.Class(s)
+	class, plain := v.sectors.Class(s), lattice.NewFamily(v.family, nil, v.learner.Prime) // whose images are integers
 	symmetries := v.sectors.Automorphisms(class)
 	if s != class.Representative() {
 		symmetries = []*sector.Symmetry{v.sectors.ToRepresentative(s)}
 	}
 	for _, symmetry := range symmetries {
-		m := lattice.NewMapping(symmetry)
+		m := plain.NewMapping(symmetry)
 		for _, indices := range integrals {
 			if !m.Reaches(indices) {
 				continue

@@ -17,8 +17,11 @@ import (
 // eliminator serves the sectors whose roots give no series, by Laporta's method
 // on their cuts alone. The plain masters are those of all the given sectors.
 func (v *view) eliminator(sectors []sector.Set, masters [][]int) byseries.Eliminator {
-	basis := func(_ context.Context, class *sector.Class) ([][]int, error) {
-		return slices.DeleteFunc(slices.Clone(masters), func(m []int) bool { return sector.Of(m) != class.Representative() }), nil
+	basis := func(_ context.Context, classes []*sector.Class) (bySector [][][]int, _ error) {
+		for _, class := range classes {
+			bySector = append(bySector, slices.DeleteFunc(slices.Clone(masters), func(m []int) bool { return sector.Of(m) != class.Representative() }))
+		}
+		return bySector, nil
 	}
 	return func(ctx context.Context, hard, targets [][]int) ([][]reconstruct.Function, error) {
 		cuts := make([]sector.Set, len(hard))
@@ -30,7 +33,7 @@ func (v *view) eliminator(sectors []sector.Set, masters [][]int) byseries.Elimin
 		if err != nil {
 			return nil, err
 		}
-		p, err := bylaporta.Plan(ctx, v.family, table, basis, integrals(targets), v.prime)
+		p, err := bylaporta.Plan(ctx, v.learner, table, basis, integrals(targets))
 		if err != nil {
 			return nil, fmt.Errorf(`method="series" has no series in the sectors %v, and elimination failed there: %w`, cuts, err)
 		}

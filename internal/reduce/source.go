@@ -44,6 +44,10 @@ func (v *view) methodSource(ctx context.Context, targets []plan.Target, method M
 	if err != nil {
 		return nil, err
 	}
+	return planSource(ctx, p), nil
+}
+
+func planSource(ctx context.Context, p *plan.Plan) *source {
 	replayer := plan.NewReplayer(p)
-	return &source{p.Layout, replayer.Samples, replayer.Width(job.Threads(ctx))}, nil
+	return &source{p.Layout, replayer.Samples, replayer.Width(job.Threads(ctx))}
 }

@@ -3,7 +3,9 @@ package reduce
 import (
 	"context"
 	"fmt"
+	"os"
 
+	"ibp/internal/multivariate"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/sector"
 	"ibp/internal/workdir"
@@ -18,6 +20,9 @@ const basisEdition = 1
 func (v *view) key(question string, targets []plan.Target) workdir.Key {
 	settings := fmt.Sprintf("%s; basis %d; cut %d; whole %t; symmetries %t; prime %d",
 		question, basisEdition, uint64(v.cut), v.whole, !v.noSymmetries, v.prime)
+	if v.sampled() {
+		settings += "; symbols " + v.frame.text()
+	}
 	return workdir.NewKey(v.family, settings, targets)
 }
 
@@ -33,6 +38,22 @@ func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets
 	}
 	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return v.learn(ctx, targets, method) })
 	return &source{layout, sample, width}, err
+}
+
+// storedOracle returns the oracle for a plan with symbols, from the work folder if there is one.
+func (v *view) storedOracle(ctx context.Context, targets []plan.Target, o Options) (plan.Layout, multivariate.Oracle, error) {
+	learn := func() (*plan.Plan, error) { return v.symbolicPlan(ctx, targets, o) }
+	if folder := workdir.From(ctx); folder != nil {
+		return folder.Oracle(ctx, v.key(fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis), targets), learn)
+	}
+	p, err := learn()
+	if err != nil {
+		return plan.Layout{}, nil, err
+	}
+	if multivariate.Debug {
+		fmt.Fprintln(os.Stderr, "words", len(p.Program.Code), "regs", p.Program.Registers, "entries", len(p.Entries), "breaks", len(p.Program.Breaks))
+	}
+	return p.Layout, plan.NewOracle(p).Answer, nil
 }
 
 // storedMasters returns the masters of each class, from the work folder if there is one.

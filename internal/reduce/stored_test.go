@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"math/big"
 	"os"
 	"path/filepath"
 	"slices"
@@ -47,8 +46,7 @@ func (q storedQuestion) answer(ctx context.Context, t *testing.T) string {
 	var terms []string
 	for i, sum := range sums {
 		for _, term := range sum {
-			x := big.NewRat(1009, 97)
-			terms = append(terms, fmt.Sprint(i, term.Master, new(big.Rat).Quo(term.Coefficient.Num.Eval(x), term.Coefficient.Den.Eval(x))))
+			terms = append(terms, fmt.Sprint(i, term.Master, term.Coefficient))
 		}
 	}
 	slices.Sort(terms)

@@ -7,8 +7,11 @@ import (
 	"slices"
 
 	"ibp/internal/family"
+	"ibp/internal/modular"
+	"ibp/internal/multivariate"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/byrules"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/sector"
 )
@@ -25,9 +28,12 @@ type viewKey struct {
 type view struct {
 	viewKey
 	family  *family.Family
+	symbols *lattice.Symbols // as in Reducer
+	frame   *frame
 	sectors *sector.Table
 	engine  *byrules.Engine
-	prime   int  // at which the methods learn
+	learner *lattice.Family
+	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
 	// surplus rewrites the sector masters that hidden relations remove. It is nil until prepared.
 	surplus map[integralKey][]Term
@@ -52,9 +58,19 @@ func (r *Reducer) view(o Options) (*view, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.views[key] = &view{viewKey: key, family: f, sectors: sectors, engine: byrules.New(f, sectors, 0)}
+		r.views[key] = &view{viewKey: key, family: f, symbols: r.symbols, frame: r.frame, sectors: sectors}
+		r.views[key].startLearning()
 	}
 	return r.views[key], nil
+}
+
+// startLearning forgets the equations. The prime comes from a hash of the family,
+// so that no mass can be built out of it.
+func (v *view) startLearning() {
+	if prime := modular.IndexFor(family.Fingerprint(v.family) + uint64(v.prime)); v.learner == nil || v.learner.Prime != prime {
+		v.learner = lattice.NewFamily(v.family, v.symbols, prime)
+	}
+	v.engine = byrules.New(v.learner, v.sectors)
 }
 
 // untilLucky repeats work whose learning point was unlucky, at another prime.
@@ -65,12 +81,12 @@ func (v *view) untilLucky(work func() error) error {
 		if err == nil {
 			return nil
 		}
-		unlucky := errors.Is(err, plan.ErrUnlucky) || errors.Is(err, reconstruct.ErrSingular)
+		unlucky := errors.Is(err, plan.ErrUnlucky) || errors.Is(err, reconstruct.ErrSingular) || errors.Is(err, multivariate.ErrInconsistent)
 		if unlucky {
 			v.prime++
 		}
 		if !errors.Is(err, errBasis) {
-			v.engine = byrules.New(v.family, v.sectors, v.prime)
+			v.startLearning()
 		}
 		if !unlucky || attempt == maxAttempts {
 			return err
@@ -99,7 +115,7 @@ func (v *view) prepare(ctx context.Context) error {
 		if len(surplus) > 0 && v.cut != 0 && !v.whole {
 			// Such a relation may bring masters from any sector onto the cut.
 			v.sectors, v.whole = v.sectors.Whole(), true
-			v.engine = byrules.New(v.family, v.sectors, v.prime)
+			v.startLearning()
 			continue
 		}
 		v.surplus = surplus

@@ -42,6 +42,14 @@ func (m frobenius) apply(a modular.Poly) modular.Poly {
 	return power.Trim()
 }
 
+// FactorModulo returns the monic irreducible factors of a square-free polynomial modulo a prime.
+func FactorModulo(ctx context.Context, f modular.Field, p modular.Poly) ([]modular.Poly, error) {
+	if p.Degree() < 1 {
+		return nil, nil
+	}
+	return factorImage(ctx, modular.Quotient{Field: f, Modulus: f.Monic(p)})
+}
+
 // factorImage returns the monic irreducible factors of a square-free modulus.
 // Those of degree k divide x^(P^k) - x.
 func factorImage(ctx context.Context, ring modular.Quotient) ([]modular.Poly, error) {

@@ -33,7 +33,7 @@ type encoder struct {
 
 func newEncoder(w io.Writer) *encoder {
 	h := sha256.New()
-	return &encoder{bufio.NewWriter(io.MultiWriter(w, h)), h}
+	return &encoder{bufio.NewWriterSize(io.MultiWriter(w, h), 1<<16), h}
 }
 
 // sum returns the digest of everything so far.
@@ -49,15 +49,25 @@ func (e *encoder) ints(list []int)     { putList(e, list, e.int) }
 func (e *encoder) integer(n *big.Int)  { e.text(n.Text(16)) }
 func (e *encoder) rational(x *big.Rat) { e.integer(x.Num()); e.integer(x.Denom()) }
 
+func (e *encoder) flag(on bool) {
+	if on {
+		e.int(1)
+	} else {
+		e.int(0)
+	}
+}
+
 func (e *encoder) text(s string) {
 	e.int(len(s))
 	e.bytes([]byte(s))
 }
 
 func (e *encoder) vector(v tape.Vector) {
+	data := e.out.AvailableBuffer()
 	for _, x := range v {
-		e.word(x)
+		data = byteOrder.AppendUint64(data, x)
 	}
+	e.bytes(data)
 }
 
 func (e *encoder) slots(list []tape.Slot) {
@@ -84,7 +94,8 @@ func putList[T any](e *encoder, list []T, put func(T)) {
 // A decoder reads what an encoder wrote. After its first error it gives zeros.
 type decoder struct {
 	in      io.Reader
-	left    int64 // bytes, which bound every length that the input claims
+	version uint64 // of the file
+	left    int64  // bytes, which bound every length that the input claims
 	err     error
 	scratch []byte
 }

@@ -20,7 +20,7 @@ import (
 // and the last, so that a newer file can be told from a damaged one.
 const (
 	magic   = "ibp work"
-	version = 1
+	version = 2
 )
 
 // A file is the place for the answer to one question.
@@ -106,7 +106,8 @@ func (f file) decode(ctx context.Context, content func(*decoder)) (checksum dige
 	d := &decoder{in: body, left: size}
 	d.require(string(d.bytes(len(magic))) == magic)
 	written := d.word()
-	if d.require(written == version); d.digest() != f.question && d.err == nil {
+	d.version = written
+	if d.require(written >= 1 && written <= version); d.digest() != f.question && d.err == nil {
 		d.err = errors.New("it answers another question")
 	}
 	if d.err == nil {

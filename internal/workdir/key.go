@@ -52,6 +52,10 @@ func NewKey(f *family.Family, settings string, targets []plan.Target) Key {
 		e.ints(f.Lines)
 		e.ints(f.Cut)
 		putList(e, f.ZeroSectors, e.ints)
+		if f.TopSectors != nil || f.DroppedSectors != nil { // other families keep the hash of version 1
+			putList(e, f.TopSectors, e.ints)
+			putList(e, f.DroppedSectors, e.ints)
+		}
 	})
 	question := digestOf(func(e *encoder) {
 		e.bytes(content[:])

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"ibp/internal/job"
+	"ibp/internal/multivariate"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/tape"
@@ -76,16 +77,7 @@ func (f *Folder) Masters(ctx context.Context, key Key, find func() ([][][]int, e
 // Plan returns the key's plan, which is learned unless the folder has it, and a
 // sampler that stores every sample and computes none that is stored.
 func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (_ plan.Layout, _ reconstruct.Sampler, width int, err error) {
-	var p *plan.Plan
-	checksum, kept, err := f.recall(ctx, answer{
-		file: f.file(key, planEnding),
-		learn: func() (short bool, err error) {
-			p, err = learn()
-			return err == nil && len(p.Program.Code) < shortTape, err
-		},
-		put: func(e *encoder) { putPlan(e, p) },
-		get: func(d *decoder) { p = getPlan(d, key) },
-	})
+	p, checksum, kept, err := f.recallPlan(ctx, key, learn)
 	if err != nil {
 		return plan.Layout{}, nil, 0, err
 	}
@@ -102,6 +94,19 @@ func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, er
 	return p.Layout, s.samples, width, nil
 }
 
+func (f *Folder) recallPlan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (p *plan.Plan, checksum digest, kept bool, err error) {
+	checksum, kept, err = f.recall(ctx, answer{
+		file: f.file(key, planEnding),
+		learn: func() (short bool, err error) {
+			p, err = learn()
+			return err == nil && len(p.Program.Code) < shortTape, err
+		},
+		put: func(e *encoder) { putPlan(e, p) },
+		get: func(d *decoder) { p = getPlan(d, key) },
+	})
+	return p, checksum, kept, err
+}
+
 const planEnding = ".plan"
 
 func putLayout(e *encoder, l plan.Layout) {
@@ -115,6 +120,7 @@ func putPlan(e *encoder, p *plan.Plan) {
 	putList(e, p.Program.Constants, e.integer)
 	e.slots(p.Program.Code)
 	e.slots(p.Program.Outputs)
+	e.int(p.Program.Symbols)
 }
 
 func getPlan(d *decoder, key Key) *plan.Plan {
@@ -122,8 +128,12 @@ func getPlan(d *decoder, key Key) *plan.Plan {
 	p.Masters = getIntegrals(d, key.indices)
 	p.Entries = getList(d, func() plan.Entry { return plan.Entry{Target: d.below(key.targets), Master: d.below(len(p.Masters))} })
 	registers, constants, code, outputs := d.int(), getList(d, d.integer), d.slots(), d.slots()
+	symbols := 0
+	if d.version >= 2 {
+		symbols = d.below(multivariate.MaxVariables)
+	}
 	if d.require(len(outputs) >= len(p.Entries)); d.err == nil {
-		p.Program, d.err = tape.Restore(registers, constants, code, outputs)
+		p.Program, d.err = tape.Restore(registers, symbols, constants, code, outputs)
 	}
 	return p
 }

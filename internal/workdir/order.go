@@ -7,9 +7,11 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 
 	"ibp/internal/job"
+	"ibp/internal/multivariate"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/plan"
 )
@@ -20,6 +22,7 @@ type Lack struct {
 	shelf   *shelf
 	request []reconstruct.Batch
 	missing []reconstruct.Batch
+	order   *Order // with symbols there is nothing to foresee, so this is known at once
 }
 
 func (l *Lack) Error() string { return fmt.Sprintf("the work folder lacks %d samples", len(l.missing)) }
@@ -45,9 +48,11 @@ func (s *shelf) storedSamples(ctx context.Context, batches []reconstruct.Batch) 
 
 // Order lists samples of one plan for other processes to compute.
 type Order struct {
-	key     Key
-	plan    digest
-	Batches []reconstruct.Batch
+	key  Key
+	plan digest
+	// With symbols, Prime counts the requests instead, and Number the pieces of one.
+	Batches  []reconstruct.Batch
+	requests []multivariate.Request
 	// Fruitless counts the orders before this one, in a row, of which nothing arrived.
 	Fruitless int
 }
@@ -57,6 +62,12 @@ type Order struct {
 // and what is likely to follow, a multiple of `workers` batches that at least
 // doubles the stock, so that few orders are needed.
 func (l *Lack) Order(previous *Order, workers int) *Order {
+	if o := l.order; o != nil {
+		if previous != nil && previous.plan == o.plan && slices.Equal(previous.Batches, o.Batches) && reflect.DeepEqual(previous.requests, o.requests) {
+			o.Fruitless = previous.Fruitless + 1
+		}
+		return o
+	}
 	s := l.shelf
 	order := &Order{key: s.key, plan: s.plan}
 	lacking := func(b reconstruct.Batch) bool { return slices.Contains(l.missing, b) || !s.file(b).exists() }
@@ -95,6 +106,7 @@ func (o *Order) Write(ctx context.Context, path string) error {
 		e.bytes(o.plan[:])
 		e.int(o.Fruitless)
 		putList(e, o.Batches, func(b reconstruct.Batch) { e.int(b.Prime); e.int(b.Number) })
+		putList(e, o.requests, func(r multivariate.Request) { putRequest(e, r) })
 	})
 	return err
 }
@@ -106,6 +118,9 @@ func ReadOrder(ctx context.Context, path string) (*Order, error) {
 		count := func() int { return d.below(math.MaxInt32) }
 		o = Order{key: Key{d.text(), d.digest(), count(), count()}, plan: d.digest(), Fruitless: count()}
 		o.Batches = getList(d, func() reconstruct.Batch { return reconstruct.Batch{Prime: count(), Number: count()} })
+		if d.version >= 2 {
+			o.requests = getList(d, func() multivariate.Request { return getRequest(d) })
+		}
 	})
 	if !found {
 		return nil, err
@@ -121,14 +136,18 @@ func (f *Folder) Fill(ctx context.Context, o *Order, batches []reconstruct.Batch
 	if err != nil {
 		return err
 	}
-	if !found || checksum != o.plan {
+	if !found || checksum != o.plan || slices.ContainsFunc(o.requests, func(r multivariate.Request) bool { return !fits(r, p) }) {
 		return fmt.Errorf("%s is not the plan whose samples were ordered", stored.path)
 	}
-	s := f.shelf(o.key, o.plan, len(p.Entries), plan.NewReplayer(p).Samples)
-	err = job.Each(ctx, len(batches), func(i int) error {
-		_, err := s.produce(ctx, batches[i])
-		return err
-	})
+	if o.requests != nil {
+		err = (&archive{f, o.key, o.plan, plan.NewOracle(p)}).fill(ctx, o.requests, batches)
+	} else {
+		s := f.shelf(o.key, o.plan, len(p.Entries), plan.NewReplayer(p).Samples)
+		err = job.Each(ctx, len(batches), func(i int) error {
+			_, err := s.produce(ctx, batches[i])
+			return err
+		})
+	}
 	if errors.Is(err, plan.ErrUnlucky) {
 		return nil // that verdict is stored for whoever gave the order
 	}

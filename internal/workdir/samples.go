@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"ibp/internal/job"
+	"ibp/internal/modular"
 	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/tape"
@@ -63,12 +64,24 @@ const (
 	verdicts
 )
 
+func putSample(e *encoder, s reconstruct.Sample) {
+	e.word(uint64(s.Unlucky))
+	putList(e, s.Values, e.vector)
+}
+
+func getSample(d *decoder, f modular.Field) reconstruct.Sample {
+	s := reconstruct.Sample{Unlucky: uint32(d.below(reconstruct.AllUnlucky + 1))}
+	s.Values = make([]tape.Vector, d.length(tape.Lanes*numberBytes))
+	for i := range s.Values {
+		s.Values[i] = d.vector(f.P)
+	}
+	return s
+}
+
 func (s *shelf) load(ctx context.Context, b reconstruct.Batch) (sample reconstruct.Sample, found bool, err error) {
 	var verdict int
 	_, found, err = s.file(b).read(ctx, func(d *decoder) {
-		verdict, sample.Unlucky = d.below(verdicts), uint32(d.below(reconstruct.AllUnlucky+1))
-		prime := b.Field().P
-		sample.Values = getList(d, func() tape.Vector { return d.vector(prime) })
+		verdict, sample = d.below(verdicts), getSample(d, b.Field())
 		d.require(verdict == refuted || len(sample.Values) == s.entries)
 	})
 	if found && verdict == refuted {
@@ -96,8 +109,7 @@ func (s *shelf) produce(ctx context.Context, b reconstruct.Batch) (reconstruct.S
 	// A finished sample is stored even after Ctrl-C.
 	_, err = s.file(b).write(context.WithoutCancel(ctx), func(e *encoder) {
 		e.int(verdict)
-		e.word(uint64(sample.Unlucky))
-		putList(e, sample.Values, e.vector)
+		putSample(e, sample)
 	})
 	if err != nil {
 		return sample, err

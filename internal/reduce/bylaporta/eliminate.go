@@ -3,10 +3,12 @@ package bylaporta
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"os"
 	"slices"
 
-	"ibp/internal/modular"
 	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
 )
 
 type cell struct {
@@ -16,17 +18,19 @@ type cell struct {
 
 // A pivot is an equation after elimination, solved for its highest column.
 type pivot struct {
-	equation equation
-	column   uint32
-	rest     []cell   // the value of that column
-	used     []uint32 // the columns that earlier pivots removed from it, in order
+	row    int
+	column uint32
+	scale  uint64 // by which that column got the coefficient -1
+	rest   []cell // the value of that column
+	used   []cell // the multiples of earlier pivots that were added, by their columns
 }
 
 // echelon is a sector's system on its cut, at the reduction's point.
 // The masters are the lowest columns.
 type echelon struct {
 	*equations
-	field   modular.Field
+	list    []equation
+	rows    [][]cell
 	columns []uint32 // by point
 	order   []uint32 // its inverse
 	pivots  []*pivot // as found
@@ -36,75 +40,85 @@ type echelon struct {
 	queue queue
 }
 
-// eliminate solves the equations at the seeds. If those are too few, it also
-// returns an integral that is left unreduced.
-func (e *equations) eliminate(ctx context.Context, parts []part, extra int) (*echelon, []int, error) {
-	list, err := e.list(ctx, e.seeds(parts, extra))
-	if err != nil {
-		return nil, nil, err
+// eliminate widens the seeds until the wanted sum reduces to the masters.
+func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
+	var open, masters []uint32
+	for _, c := range e.wanted {
+		open = append(open, c.column)
 	}
-	s := &echelon{equations: e, field: e.tape.Field()}
-	rows := make([][]cell, len(list))
+	for _, master := range e.masters {
+		id, _ := e.seen.Intern(lattice.NewPoint(master))
+		masters = append(masters, id)
+	}
+	var seeds reach
+	e.coverSum(&seeds, masters, -1)
+	e.coverSum(&seeds, open, -1)
+	for extra := 0; ; {
+		s, err := e.newEchelon(ctx, seeds, masters)
+		if err != nil {
+			return nil, err
+		}
+		if open, err = s.solve(ctx); err != nil {
+			return nil, err
+		}
+		if debug {
+			fmt.Fprintln(os.Stderr, e.sector, len(e.wanted), seeds, len(s.rows), len(s.pivots), len(open))
+		}
+		if len(open) == 0 {
+			return s.choose(ctx)
+		}
+		for before := slices.Clone(seeds); slices.Equal(before, seeds); extra++ {
+			if extra > maxExtraSeeds {
+				unreduced := e.seen.Point(open[0]).Unpack(make([]int, e.family.Size()))
+				return nil, fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(e.family.Name, unreduced), plan.ErrUnreduced, e.sector)
+			}
+			e.coverSum(&seeds, slices.Concat(open, masters), extra)
+		}
+	}
+}
+
+var debug = os.Getenv("DBG") != ""
+
+func (e *equations) newEchelon(ctx context.Context, seeds reach, masters []uint32) (_ *echelon, err error) {
+	s := &echelon{equations: e}
+	if s.list, err = e.list(ctx, seeds); err != nil {
+		return nil, err
+	}
+	s.rows = make([][]cell, len(s.list))
 	var row []cell
-	for i, eq := range list {
+	for i, eq := range s.list {
 		if err := e.poll(ctx); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 		e.terms(eq, func(c *lattice.Coefficient, p lattice.Point) {
 			if e.work += workPerTerm; p.Sector() == e.sector {
-				id, _ := e.points.Intern(p)
-				row = append(row, cell{id, c.Modulo(s.field, e.d)})
+				id, _ := e.seen.Intern(p)
+				row = append(row, cell{id, c.Modulo(e.field, e.d)})
 			}
 		})
-		rows[i], row = slices.Clone(row), row[:0]
+		s.rows[i], row = slices.Clone(row), row[:0]
 	}
-	s.orderColumns()
-
-	// The simplest equations go first, so that the others meet short pivots.
-	type waiting struct{ highest, row uint32 }
-	turns := make([]waiting, len(rows))
-	for i, row := range rows {
-		turns[i].row = uint32(i)
+	s.orderColumns(masters)
+	for _, row := range s.rows {
 		for k := range row {
 			row[k].column = s.columns[row[k].column]
-			turns[i].highest = max(turns[i].highest, row[k].column)
 		}
 	}
-	slices.SortFunc(turns, func(a, b waiting) int {
-		return cmp.Or(cmp.Compare(a.highest, b.highest), len(rows[a.row])-len(rows[b.row]), cmp.Compare(a.row, b.row))
-	})
-	for _, turn := range turns {
-		if err := e.poll(ctx); err != nil {
-			return nil, nil, err
-		}
-		s.add(list[turn.row], rows[turn.row])
-		rows[turn.row] = nil
-	}
-	for _, target := range byTarget(parts) {
-		if rest, _ := s.reduce(s.targetRow(target)); len(rest) > 0 && !s.isMaster(rest[0].column) {
-			return nil, e.points.Point(s.order[rest[0].column]).Unpack(make([]int, e.family.Size())), nil
-		}
-	}
-	return s, nil, nil
+	return s, nil
 }
 
-func (s *echelon) isMaster(column uint32) bool { return int(column) < len(s.masters) }
-
 // orderColumns is Laporta's order: by dots, then by numerator powers.
-func (s *echelon) orderColumns() {
-	for _, master := range s.masters {
-		id, _ := s.points.Intern(lattice.NewPoint(master))
-		s.order = append(s.order, id)
-	}
-	weights, indices := make([]int, s.points.Len()), make([]int, s.family.Size())
+func (s *echelon) orderColumns(masters []uint32) {
+	s.order = slices.Clone(masters)
+	weights, indices := make([]int, s.seen.Len()), make([]int, s.family.Size())
 	for id := range uint32(len(weights)) {
-		dots, numerators := lattice.Powers(s.points.Point(id).Unpack(indices))
-		if weights[id] = dots<<16 + numerators; !slices.Contains(s.order[:len(s.masters)], id) {
+		dots, numerators := lattice.Powers(s.seen.Point(id).Unpack(indices))
+		if weights[id] = dots<<16 + numerators; !slices.Contains(masters, id) {
 			s.order = append(s.order, id)
 		}
 	}
-	slices.SortFunc(s.order[len(s.masters):], func(a, b uint32) int {
-		return cmp.Or(weights[a]-weights[b], slices.Compare(s.points.Point(a), s.points.Point(b)))
+	slices.SortFunc(s.order[len(masters):], func(a, b uint32) int {
+		return cmp.Or(weights[a]-weights[b], slices.Compare(s.seen.Point(a), s.seen.Point(b)))
 	})
 	n := len(s.order)
 	s.columns, s.solving, s.sums, s.queue = make([]uint32, n), make([]*pivot, n), make([]uint64, n), newQueue(n)
@@ -113,20 +127,51 @@ func (s *echelon) orderColumns() {
 	}
 }
 
-func (s *echelon) add(eq equation, row []cell) {
-	rest, used := s.reduce(row)
+func (s *echelon) isMaster(column uint32) bool { return int(column) < len(s.masters) }
+
+// solve eliminates, and returns the integrals that keep the wanted sum from the masters.
+func (s *echelon) solve(ctx context.Context) (open []uint32, err error) {
+	// The simplest equations go first, so that the others meet short pivots.
+	type waiting struct{ highest, row uint32 }
+	turns := make([]waiting, len(s.rows))
+	for i, row := range s.rows {
+		turns[i].row = uint32(i)
+		for _, c := range row {
+			turns[i].highest = max(turns[i].highest, c.column)
+		}
+	}
+	slices.SortFunc(turns, func(a, b waiting) int {
+		return cmp.Or(cmp.Compare(a.highest, b.highest), len(s.rows[a.row])-len(s.rows[b.row]), cmp.Compare(a.row, b.row))
+	})
+	for _, turn := range turns {
+		if err := s.poll(ctx); err != nil {
+			return nil, err
+		}
+		s.add(int(turn.row))
+	}
+	rest, _ := s.reduce(s.wantedRow())
+	for _, c := range rest {
+		if !s.isMaster(c.column) {
+			open = append(open, s.order[c.column])
+		}
+	}
+	return open, nil
+}
+
+func (s *echelon) add(row int) {
+	rest, used := s.reduce(s.rows[row])
 	if len(rest) == 0 || s.isMaster(rest[0].column) {
 		return
 	}
-	p, scale := &pivot{eq, rest[0].column, rest[1:], used}, s.field.Neg(s.field.Inv(rest[0].value))
+	p := &pivot{row, rest[0].column, s.field.Neg(s.field.Inv(rest[0].value)), rest[1:], used}
 	for k := range p.rest {
-		p.rest[k].value = s.field.Mul(scale, p.rest[k].value)
+		p.rest[k].value = s.field.Mul(p.scale, p.rest[k].value)
 	}
 	s.solving[p.column], s.pivots = p, append(s.pivots, p)
 }
 
 // reduce removes every column that has a pivot. What is left comes highest first.
-func (s *echelon) reduce(row []cell) (rest []cell, used []uint32) {
+func (s *echelon) reduce(row []cell) (rest, used []cell) {
 	add := func(multiple uint64, cells []cell) {
 		s.work += workPerProduct * len(cells)
 		for _, c := range cells {
@@ -140,7 +185,7 @@ func (s *echelon) reduce(row []cell) (rest []cell, used []uint32) {
 		s.sums[column] = 0
 		if p := s.solving[column]; p != nil && value != 0 {
 			add(value, p.rest)
-			used = append(used, column)
+			used = append(used, cell{column, value})
 		} else if value != 0 {
 			rest = append(rest, cell{column, value})
 		}
@@ -148,21 +193,10 @@ func (s *echelon) reduce(row []cell) (rest []cell, used []uint32) {
 	return rest, used
 }
 
-func (s *echelon) targetRow(parts []part) []cell {
-	row := make([]cell, len(parts))
-	for i, p := range parts {
-		row[i] = cell{s.columns[p.point], s.tape.Value(p.weight)}
+func (s *echelon) wantedRow() []cell {
+	row := make([]cell, len(s.wanted))
+	for i, c := range s.wanted {
+		row[i] = cell{s.columns[c.column], c.value}
 	}
 	return row
-}
-
-// byTarget splits parts that are sorted by target.
-func byTarget(parts []part) (groups [][]part) {
-	start := 0
-	for i := range parts {
-		if i+1 == len(parts) || parts[i+1].target != parts[i].target {
-			groups, start = append(groups, parts[start:i+1]), i+1
-		}
-	}
-	return groups
 }

@@ -1,9 +1,10 @@
 package bylaporta
 
 import (
+	"cmp"
 	"context"
-	"iter"
 
+	"ibp/internal/job"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
@@ -13,74 +14,96 @@ const maxExtraSeeds = 12
 
 // equations generates the equations of one sector.
 type equations struct {
-	*reduction
-	sector     sector.Set
-	points     *lattice.Table
+	*part
 	symmetries []*lattice.Mapping
-	masters    [][]int
+	seen       *lattice.Table // seeds, and the integrals on the cut in their equations
+	wanted     []cell         // the random sum, by those numbers
+	work       int            // since the last poll
 }
 
 // An equation is a relation at a seed, or a symmetry if source lies beyond the relations.
 type equation struct {
 	seed   uint32
-	source int
+	source int32
 }
 
-// seeds yields the integrals whose dots and numerator powers do not exceed those
-// of a wanted integral or a master by more than `extra` allows.
-func (e *equations) seeds(parts []part, extra int) iter.Seq[[]int] {
-	size := e.family.Size()
-	var reach []int // the most numerator powers for each number of dots
-	cover := func(indices []int) {
-		dots, numerators := lattice.Powers(indices)
-		// A relation adds a dot by itself.
-		for k := range max(dots-1+extra/2, 0) + 1 {
-			if k == len(reach) {
-				reach = append(reach, 0)
-			}
-			reach[k] = max(reach[k], numerators+(extra+1)/2)
+// A choice is an equation, the integral that it is solved for, and its weight
+// in the reduction of the random sum.
+type choice struct {
+	equation
+	solved uint32
+	weight uint64
+}
+
+// poll passes on the work done, and returns the cause of a cancellation.
+func (e *equations) poll(ctx context.Context) error {
+	job.Spend(ctx, e.work)
+	e.work = 0
+	return context.Cause(ctx)
+}
+
+// mapAway sends every wanted integral to the representative.
+func (e *equations) mapAway(ctx context.Context) ([]choice, error) {
+	chosen, indices := make([]choice, len(e.wanted)), make([]int, e.family.Size())
+	for i, c := range e.wanted {
+		divisor := e.symmetries[0].Apply(e.seen.Point(c.column).Unpack(indices), func(lattice.Int, lattice.Point) {})
+		chosen[i] = choice{equation{c.column, int32(len(e.family.Identities))}, c.column, e.field.Mul(c.value, e.field.Inv(divisor.Modulo(e.field)))}
+		if err := e.poll(ctx); err != nil {
+			return nil, err
 		}
 	}
-	indices := make([]int, size)
-	for _, p := range parts {
-		cover(e.points.Point(p.point).Unpack(indices))
+	return chosen, nil
+}
+
+// A reach bounds the seeds: the most numerator powers for each number of dots.
+type reach []int
+
+// cover widens r to the seeds with up to so many powers.
+func (r *reach) cover(dots, numerators int) {
+	for k := range max(dots, 0) + 1 {
+		if k == len(*r) {
+			*r = append(*r, 0)
+		}
+		(*r)[k] = max((*r)[k], numerators)
 	}
-	for _, master := range e.masters {
-		cover(master)
-	}
-	soft := (lattice.AllLines(size) &^ e.sector).Lines()
-	return func(yield func([]int) bool) {
-		for dots, most := range reach {
-			for numerators := range most + 1 {
-				for dotted := range lattice.Spread(e.sector.Corner(size), e.sector.Lines(), dots) {
-					for seed := range lattice.Spread(dotted, soft, numerators) {
-						if !yield(seed) {
-							return
-						}
-					}
-				}
-			}
+}
+
+// coverSum widens r for some integrals. A relation adds a dot by itself, and with
+// it a numerator power, so the first try is that much lower.
+func (e *equations) coverSum(r *reach, ids []uint32, extra int) {
+	indices := make([]int, e.family.Size())
+	for _, id := range ids {
+		dots, numerators := lattice.Powers(e.seen.Point(id).Unpack(indices))
+		if extra < 0 {
+			r.cover(dots-1, numerators-min(dots, 1))
+		} else {
+			r.cover(dots-1+extra/2, numerators+(extra+1)/2)
 		}
 	}
 }
 
 // list returns the equations at the seeds.
-func (e *equations) list(ctx context.Context, seeds iter.Seq[[]int]) ([]equation, error) {
+func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
+	size, relations := e.family.Size(), len(e.family.Identities)
+	soft := (lattice.AllLines(size) &^ e.sector).Lines()
 	var list []equation
-	for seed := range seeds {
-		if err := lattice.CheckRange(e.family.Name, seed); err != nil {
-			return nil, err
+	add := func(seed []int, from, to int) {
+		id, _ := e.seen.Intern(lattice.NewPoint(seed))
+		for source := from; source < to; source++ {
+			list = append(list, equation{id, int32(source)})
 		}
-		if ctx.Err() != nil {
-			return nil, context.Cause(ctx)
-		}
-		id, _ := e.points.Intern(lattice.NewPoint(seed))
-		sources := len(e.relations)
-		if _, numerators := lattice.Powers(seed); numerators == 0 {
-			sources += len(e.symmetries)
-		}
-		for source := range sources {
-			list = append(list, equation{id, source})
+	}
+	for dots := range len(r) + 1 {
+		for dotted := range lattice.Spread(e.sector.Corner(size), e.sector.Lines(), dots) {
+			add(dotted, relations, relations+len(e.symmetries))
+			for numerators := 0; dots < len(r) && numerators <= r[dots]; numerators++ {
+				for seed := range lattice.Spread(dotted, soft, numerators) {
+					if err := cmp.Or(lattice.CheckRange(e.family.Name, seed), context.Cause(ctx)); err != nil {
+						return nil, err
+					}
+					add(seed, 0, relations)
+				}
+			}
 		}
 	}
 	return list, nil
@@ -89,14 +112,14 @@ func (e *equations) list(ctx context.Context, seeds iter.Seq[[]int]) ([]equation
 // terms calls term for each term of an equation. An integral may come more than once.
 func (e *equations) terms(eq equation, term func(*lattice.Coefficient, lattice.Point)) {
 	var buffer [sector.MaxLines]int
-	seed := e.points.Point(eq.seed)
+	seed := e.seen.Point(eq.seed)
 	indices := seed.Unpack(buffer[:e.family.Size()])
-	if eq.source >= len(e.relations) {
-		divisor := e.symmetries[eq.source-len(e.relations)].Apply(indices, func(c lattice.Int, p lattice.Point) {
+	if symmetry := int(eq.source) - len(e.family.Identities); symmetry >= 0 {
+		divisor := e.symmetries[symmetry].Apply(indices, func(c lattice.Int, p lattice.Point) {
 			term(&lattice.Coefficient{c}, p)
 		})
 		term(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, seed)
 		return
 	}
-	e.relations[eq.source].At(seed, indices, term)
+	e.family.Identities[eq.source].At(seed, indices, term)
 }

@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/family/familytest"
 	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/sector"
 	"ibp/internal/tape"
@@ -21,7 +22,7 @@ func TestARestartInAnotherOrderChangesNoResult(t *testing.T) {
 	indices := top.Corner(f.Size())
 	indices[2], indices[7], indices[16], indices[20] = 3, 2, -1, -1
 	solve := func(budget float64) (values map[string]uint64, restarts int) {
-		e := New(f, sectors, 0)
+		e := New(lattice.NewFamily(f, nil, 0), sectors)
 		e.firstBudget = budget
 		p, err := e.Plan(t.Context(), []plan.Target{plan.Integral(indices)})
 		if err != nil {

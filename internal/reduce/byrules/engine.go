@@ -14,7 +14,6 @@ import (
 	"slices"
 	"sync"
 
-	"ibp/internal/family"
 	"ibp/internal/job"
 	"ibp/internal/modular"
 	"ibp/internal/reduce/lattice"
@@ -25,13 +24,11 @@ import (
 // Engine keeps the rules and equations of a family between reductions. It is
 // not safe for concurrent use, and must be dropped after an error.
 type Engine struct {
-	family    *family.Family
-	size      int
-	relations []lattice.Relation
-	sectors   *sector.Table
+	family  *lattice.Family
+	size    int
+	sectors *sector.Table
 
-	// Choices are made at this d, modulo the prime of this number.
-	prime int
+	// Choices are made at this d, modulo the family's prime.
 	field modular.Field
 	d     uint64
 
@@ -44,12 +41,11 @@ type Engine struct {
 	bySector map[sector.Set]*block
 }
 
-// New returns an engine that learns modulo the numbered prime.
-func New(f *family.Family, sectors *sector.Table, prime int) *Engine {
-	field := modular.Prime(prime)
+// New returns an engine that has learned nothing yet.
+func New(f *lattice.Family, sectors *sector.Table) *Engine {
 	return &Engine{
-		family: f, size: f.Size(), relations: lattice.Relations(f), sectors: sectors,
-		prime: prime, field: field, d: field.Point(1 << 60), firstBudget: firstBudget, bySector: map[sector.Set]*block{},
+		family: f, size: f.Size(), sectors: sectors,
+		field: f.Field, d: f.Field.Point(1 << 60), firstBudget: firstBudget, bySector: map[sector.Set]*block{},
 	}
 }
 
@@ -57,7 +53,7 @@ func New(f *family.Family, sectors *sector.Table, prime int) *Engine {
 func (e *Engine) residues(later int) *residues {
 	r, known := e.modulo.Load(later)
 	if !known {
-		r, _ = e.modulo.LoadOrStore(later, newResidues(e.family, e.relations, modular.Prime(e.prime+later)))
+		r, _ = e.modulo.LoadOrStore(later, newResidues(e.family, modular.Prime(e.family.Prime+later)))
 	}
 	return r.(*residues)
 }
@@ -125,7 +121,7 @@ func (e *Engine) plan(ctx context.Context, targets []plan.Target) (*plan.Plan, e
 			return nil, err
 		}
 	}
-	return record(ctx, e, entrance, targets)
+	return e.record(ctx, entrance, targets)
 }
 
 // expand works off the inboxes of the blocks at a stage.
@@ -141,7 +137,7 @@ func (e *Engine) expand(ctx context.Context, stage int) error {
 	err := job.Each(ctx, len(busy), func(i int) error {
 		job.Report(ctx, fmt.Sprintf("reducing sectors of %d lines", stage/2), i, len(busy))
 		if b := busy[i]; b.sector != b.class.Representative() && b.mapping == nil {
-			b.mapping = lattice.NewMapping(e.route(b.sector).symmetry())
+			b.mapping = e.family.NewMapping(e.route(b.sector).symmetry())
 		}
 		return busy[i].expand(ctx)
 	})

@@ -1,7 +1,6 @@
 package byrules
 
 import (
-	"math/big"
 	"slices"
 
 	"ibp/internal/family"
@@ -14,19 +13,21 @@ import (
 // A generator is a combination of the relations R[i][k] with few terms: the
 // divergence along one short loop of the sector, of one line's momentum.
 type generator struct {
-	weights []uint64 // of the family's relations
-	trace   uint64
-	terms   []family.Term[uint64]
+	weights             []uint64      // of the family's relations
+	direction, momentum []lattice.Int // whose products are the weights, if the family has formulas
+	trace               uint64
+	terms               []family.Term[uint64]
 }
 
 // A momentum is one of those that a denominator is built from.
 type momentum struct {
-	line       int
+	lattice.Momentum
 	components []uint64
 }
 
 // residues is a family modulo one prime.
 type residues struct {
+	family    *lattice.Family
 	field     modular.Field
 	loops     int
 	size      int
@@ -34,20 +35,11 @@ type residues struct {
 	relations []lattice.Relation
 }
 
-func newResidues(f *family.Family, relations []lattice.Relation, field modular.Field) *residues {
-	r := &residues{field: field, loops: len(f.Loops), size: f.Size(), relations: relations}
-	for a, d := range f.Denominators {
-		vectors := d.Form
-		if p, ok := f.Propagator(a); ok {
-			vectors = [][]*big.Rat{p.Momentum}
-		}
-		for _, v := range vectors {
-			scaled, _ := lattice.Integers(v)
-			if slices.ContainsFunc(scaled, func(c lattice.Int) bool { return !c.IsZero() }) {
-				components := linalg.Map([][]lattice.Int{scaled}, func(c lattice.Int) uint64 { return c.Modulo(field) })
-				r.momenta = append(r.momenta, momentum{a, components[0]})
-			}
-		}
+func newResidues(f *lattice.Family, field modular.Field) *residues {
+	r := &residues{family: f, field: field, loops: len(f.Loops), size: f.Size(), relations: f.Identities}
+	for _, m := range f.LineMomenta() {
+		components := linalg.Map([][]lattice.Int{m.Components}, func(c lattice.Int) uint64 { return c.Modulo(field) })
+		r.momenta = append(r.momenta, momentum{m, components[0]})
 	}
 	return r
 }
@@ -61,7 +53,9 @@ func (r *residues) generators(s sector.Set) []generator {
 			for _, c := range l.direction {
 				weights = append(weights, linalg.Scale(r.field, c, m.components)...)
 			}
-			all = append(all, r.combine(weights))
+			g := r.combine(weights)
+			g.direction, g.momentum = l.formulas, m.Components
+			all = append(all, g)
 		}
 	}
 	// A term that raises a numerator vanishes more often than one that raises a line.

@@ -5,20 +5,22 @@ import (
 
 	"ibp/internal/linalg"
 	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
 
 // A loop is a direction in the space of loop momenta, and the lines that it runs through.
 type loop struct {
 	direction []uint64
+	formulas  []lattice.Int // the direction, if the family has formulas
 	lines     sector.Set
 }
 
-func (r *residues) newLoop(direction []uint64) loop {
-	l := loop{direction: direction}
+func (r *residues) newLoop(direction []uint64, formulas []lattice.Int) loop {
+	l := loop{direction: direction, formulas: formulas}
 	for _, m := range r.momenta {
 		if linalg.Dot(r.field, direction, m.components) != 0 {
-			l.lines |= 1 << m.line
+			l.lines |= 1 << m.Line
 		}
 	}
 	return l
@@ -38,21 +40,23 @@ func (r *residues) shortLoops(s sector.Set) []loop {
 	f := r.field
 	var basis, loops []loop
 	seen := map[sector.Set]bool{}
-	meet := func(direction []uint64) loop {
-		l := r.newLoop(direction)
+	meet := func(direction []uint64, formulas []lattice.Int) loop {
+		l := r.newLoop(direction, formulas)
 		if !seen[l.lines] {
 			seen[l.lines], loops = true, append(loops, l)
 		}
 		return l
 	}
-	for _, direction := range linalg.Identity(f, r.loops) {
-		basis = append(basis, meet(direction))
+	for i, direction := range linalg.Identity(f, r.loops) {
+		unit := make([]lattice.Int, r.loops)
+		unit[i] = lattice.Small(1)
+		basis = append(basis, meet(direction, unit))
 	}
 	for step := range exchangesPerLoop * r.loops {
 		owner, first := basis[step%r.loops], int(modular.Mix(uint64(step))%uint64(len(r.momenta)))
 		candidates := slices.Concat(r.momenta[first:], r.momenta[:first])
 		k := slices.IndexFunc(candidates, func(m momentum) bool {
-			return s.Has(m.line) && linalg.Dot(f, owner.direction, m.components) != 0
+			return s.Has(m.Line) && linalg.Dot(f, owner.direction, m.components) != 0
 		})
 		if k < 0 {
 			continue
@@ -62,7 +66,7 @@ func (r *residues) shortLoops(s sector.Set) []loop {
 			if i != step%r.loops && share(other) != 0 {
 				direction := linalg.Scale(f, share(owner), other.direction)
 				f.AddMultiple(direction, f.Neg(share(other)), owner.direction)
-				basis[i] = meet(direction)
+				basis[i] = meet(direction, r.avoiding(candidates[k], owner, other))
 			}
 		}
 	}

@@ -40,7 +40,7 @@ func (r *residual) findMasters(ctx context.Context) error {
 		spanning = append(spanning, slices.Clone(b.unpack(id)))
 	}
 	for _, symmetry := range b.engine.sectors.Automorphisms(b.class) {
-		m, seeds := lattice.NewMapping(symmetry), spanning
+		m, seeds := b.engine.family.NewMapping(symmetry), spanning
 		if slices.ContainsFunc(seeds, func(indices []int) bool { return !m.Reaches(indices) }) {
 			seeds = dotted
 		}
@@ -81,7 +81,7 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 	if b.rules.choose(b.sector.Corner(b.engine.size)) != nil {
 		return nil, 0, nil
 	}
-	count, dimension, err := roots.Count(ctx, b.engine.family, b.sector.Lines())
+	count, dimension, err := roots.Count(ctx, b.engine.family.Family, b.sector.Lines())
 	if err != nil {
 		return nil, 0, err
 	}

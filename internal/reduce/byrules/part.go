@@ -4,10 +4,8 @@ import (
 	"context"
 	"iter"
 	"math/big"
-	"slices"
 
 	"ibp/internal/grow"
-	"ibp/internal/modular"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/sparse"
@@ -25,18 +23,8 @@ type part struct {
 	masters      map[uint32]uint32
 	entries      int
 
-	above, below []*border
-	outcome      *border // to its masters and to all that it dropped
-	renaming     tape.Renaming
-}
-
-// A border lists the unknowns of two parts that are equal, and carries their
-// values from the part that is solved first to the other.
-type border struct {
-	to           *block // nil for a part's outcome
-	upper, lower []uint32
-	values       [][]tape.Slot // by pass; nil if all are zero
-	renaming     *tape.Renaming
+	plan.Part
+	below []*block // where each border below leads
 }
 
 // unknown numbers a point or a master, which gather then follows.
@@ -62,18 +50,18 @@ func (p *part) unknown(place uint32) uint32 {
 // finds points in the lower side of a border, and leaves unknowns there.
 func (p *part) gather(ctx context.Context) error {
 	b := p.block
-	p.pointNumbers, p.masters, p.outcome = make([]uint32, len(b.nodes)), map[uint32]uint32{}, &border{}
+	p.pointNumbers, p.masters, p.Matrix = make([]uint32, len(b.nodes)), map[uint32]uint32{}, p.matrix
 	for _, target := range p.targets {
 		for _, point := range b.targetPoints(target) {
 			p.unknown(point)
 		}
 	}
-	for _, border := range p.above {
-		for i, point := range border.lower {
-			border.lower[i] = p.unknown(point)
+	for _, border := range p.Above {
+		for i, point := range border.Lower {
+			border.Lower[i] = p.unknown(point)
 		}
 	}
-	byBlock := map[uint32]*border{}
+	byBlock := map[uint32]*plan.Border{}
 	for i := 0; i < len(p.places); i++ {
 		if i%4096 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -81,14 +69,14 @@ func (p *part) gather(ctx context.Context) error {
 		place, unknown := p.places[i], uint32(len(p.targets)+i)
 		p.entries++
 		if place >= firstMaster || b.nodes[place].kind == open {
-			p.outcome.upper = append(p.outcome.upper, unknown)
+			p.Outcome.Upper = append(p.Outcome.Upper, unknown)
 		} else if n := b.nodes[place]; n.kind == linked {
 			if byBlock[n.start] == nil {
-				byBlock[n.start] = &border{to: b.engine.blocks[n.start]}
-				p.below = append(p.below, byBlock[n.start])
+				byBlock[n.start] = &plan.Border{}
+				p.Below, p.below = append(p.Below, byBlock[n.start]), append(p.below, b.engine.blocks[n.start])
 			}
 			to := byBlock[n.start]
-			to.upper, to.lower = append(grow.Doubling(to.upper, 1), unknown), append(grow.Doubling(to.lower, 1), n.end)
+			to.Upper, to.Lower = append(grow.Doubling(to.Upper, 1), unknown), append(grow.Doubling(to.Lower, 1), n.end)
 		} else {
 			for _, e := range b.equation(place) {
 				p.unknown(e.unknown)
@@ -99,17 +87,15 @@ func (p *part) gather(ctx context.Context) error {
 	return nil
 }
 
-// matrix records the coefficients. The row of an unknown on a border below says
-// that it equals the row's constant.
-func (p *part) matrix(t *tape.Builder) *sparse.Matrix {
-	b, minusOne := p.block, t.Constant(big.NewInt(-1))
+func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
+	b, minusOne := p.block, r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.places), p.entries)
 	add := func(unknown uint32, value tape.Slot) {
 		m.Entries = append(m.Entries, sparse.Entry{Column: unknown, Value: value})
 	}
 	for i, target := range p.targets {
 		for term, point := range b.targetPoints(target) {
-			add(p.unknown(point), term.Weight(t))
+			add(p.unknown(point), term.Weight(r))
 		}
 		add(uint32(i), minusOne)
 		m.EndRow()
@@ -120,66 +106,19 @@ func (p *part) matrix(t *tape.Builder) *sparse.Matrix {
 		case place >= firstMaster || b.nodes[place].kind == linked:
 			add(p.unknown(place), minusOne)
 		case b.nodes[place].kind == open:
-			// Dropped integrals differ in weight, so that they cannot hide each other.
-			weight := modular.Mix(uint64(b.number)<<32|uint64(place))>>44 + 1
-			add(p.unknown(place), t.Constant(new(big.Int).SetUint64(weight)))
+			add(p.unknown(place), plan.DroppedWeight(r.Builder, uint64(b.number)<<32|uint64(place)))
 		default:
 			for _, e := range b.equation(place) {
 				if slots[e.coefficient] == tape.Zero {
-					slots[e.coefficient] = b.coefficients.At(e.coefficient).Record(t)
+					slots[e.coefficient] = r.Slot(b.coefficients.At(e.coefficient))
 				}
 				add(p.unknown(e.unknown), slots[e.coefficient])
 			}
 		}
 		m.EndRow()
 	}
-	return m
-}
-
-// solve carries the values of each pass across the part: from the borders below
-// to those above, or by the transposed system the other way.
-func (p *part) solve(ctx context.Context, t *tape.Builder, passes int, downwards bool) error {
-	m := p.matrix(t)
-	from, to := append(p.below, p.outcome), p.above
-	entering, leaving := func(b *border) []uint32 { return b.upper }, func(b *border) []uint32 { return b.lower }
-	if downwards {
-		m, from, to, entering, leaving = m.Transposed(), to, from, leaving, entering
-	}
-	var wanted []uint32
-	for _, border := range to {
-		wanted, border.values, border.renaming = append(wanted, leaving(border)...), make([][]tape.Slot, passes), &p.renaming
-	}
-	solver := sparse.NewSolver(t, m, wanted)
-	var constants []sparse.Entry
-	for pass := range passes {
-		constants = constants[:0]
-		for _, border := range from {
-			constants = grow.Doubling(constants, len(border.values[pass]))
-			for i, value := range border.values[pass] {
-				if value != tape.Zero {
-					constants = append(constants, sparse.Entry{Column: entering(border)[i], Value: border.renaming.Apply(value)})
-				}
-			}
-			border.values[pass] = nil
-		}
-		if len(constants) == 0 {
-			continue
-		}
-		x, err := solver.Solve(ctx, constants)
-		if err != nil {
-			return err
-		}
-		for _, border := range to {
-			if slices.ContainsFunc(leaving(border), func(unknown uint32) bool { return x[unknown] != tape.Zero }) {
-				border.values[pass] = make([]tape.Slot, len(leaving(border)))
-				for i, unknown := range leaving(border) {
-					border.values[pass][i] = x[unknown]
-				}
-			}
-		}
-	}
 	p.pointNumbers = nil
-	return nil
+	return m
 }
 
 // targetPoints yields the terms of a target that do not vanish, and their points.

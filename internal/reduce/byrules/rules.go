@@ -95,9 +95,15 @@ func (set *ruleSet) free() []int {
 	return free.Lines()
 }
 
-// compile lifts a rule's weights to the rationals. They are right once the
-// exact operator has all the cancellations that the search saw.
+// compile finds a rule's exact weights: as formulas, or by lifting them to the
+// rationals. They are right once the operator has all the cancellations that the search saw.
 func (set *ruleSet) compile(ctx context.Context, r *rule) error {
+	if r.origin != nil {
+		if r.operator = newOperator(set.engine.family.Identities, set.sector, r.origin()); len(r.operator) != r.shifts {
+			return plan.ErrUnlucky
+		}
+		return nil
+	}
 	var lift modular.Lift
 	var places []int
 	wanted := slices.Concat(r.weights...)
@@ -134,7 +140,7 @@ func (set *ruleSet) compile(ctx context.Context, r *rule) error {
 				weights[u], flat = flat[:len(row)], flat[len(row):]
 			}
 		}
-		if op := newOperator(set.engine.relations, set.sector, weights); len(op) == r.shifts {
+		if op := newOperator(set.engine.family.Identities, set.sector, weights); len(op) == r.shifts {
 			r.operator = op
 			return nil
 		}

@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/family"
 	"ibp/internal/linalg"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/sector"
 )
 
@@ -22,8 +23,9 @@ type recipe struct {
 	// weights[u+1][i] belongs to relation i times variable u, or times 1 for
 	// u = family.None. Unused multipliers are nil.
 	weights [][]uint64
-	shifts  int  // the number of integrals in it, at generic indices
-	spare   bool // an earlier recipe reduces its lead already, or it has none
+	origin  func() [][]lattice.Int // gives the weights as formulas; nil if the family has none
+	shifts  int                    // the number of integrals in it, at generic indices
+	spare   bool                   // an earlier recipe reduces its lead already, or it has none
 }
 
 // A monomial packs its degree and then its variables' ranks in rising order,
@@ -48,6 +50,9 @@ type row struct {
 	products   []term[int]
 	inverse    uint64 // -1 over the leading coefficient, once it is a pivot
 	shifts     int
+
+	first   int    // the key of the product that it started as
+	history []*row // the pivots that were added to that
 }
 
 type search struct {
@@ -60,6 +65,7 @@ type search struct {
 	recipes    []recipe
 	leadless   []*row // sums of relations that vanish at large d
 	shifts     shiftSums
+	repeated   map[*row]*formulaRow
 }
 
 // findRecipes does the same steps modulo every lucky prime, so that the
@@ -88,7 +94,7 @@ func (c *search) leadlessRecipes() (recipes []recipe) {
 		weights := c.weights(r)
 		if w := weights[0]; span.Add(w) {
 			weights[0] = linalg.Scale(c.field, c.field.Inv(w[slices.IndexFunc(w, func(x uint64) bool { return x != 0 })]), w)
-			recipes = append(recipes, recipe{weights: weights, shifts: c.countShifts(r), spare: true})
+			recipes = append(recipes, recipe{weights: weights, shifts: c.countShifts(r), origin: c.origin(r), spare: true})
 		}
 	}
 	return recipes
@@ -133,6 +139,7 @@ func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) e
 		next.spare = slices.ContainsFunc(c.recipes, func(r recipe) bool { return divides(r.lead, next.lead) })
 		if degree == 0 || lead.degree() >= degree && !next.spare {
 			next.weights, next.shifts = c.weights(c.pivots[lead]), c.countShifts(c.pivots[lead])
+			next.origin = c.origin(c.pivots[lead])
 			c.recipes = append(c.recipes, next)
 		}
 	}
@@ -151,26 +158,38 @@ func divides(factor, product []int) bool {
 
 // product returns generator g times variable u, at large d and on the cut.
 func (c *search) product(g, u int) *row {
-	r := &row{products: []term[int]{{g*(c.size+1) + u + 1, 1}}}
-	add := func(value uint64, variables ...int) {
+	r := &row{products: []term[int]{{g*(c.size+1) + u + 1, 1}}, first: g*(c.size+1) + u + 1}
+	c.atLargeD(c.generators[g].trace != 0, c.generators[g].terms, u, func(m monomial, t int) {
+		value := c.generators[g].trace
+		if t >= 0 {
+			value = c.generators[g].terms[t].Coefficient
+		}
+		r.polynomial = append(r.polynomial, term[monomial]{m, value})
+	})
+	slices.SortFunc(r.polynomial, func(a, b term[monomial]) int { return cmp.Compare(b.key, a.key) })
+	return r
+}
+
+// atLargeD visits the monomials of a relation times variable u, each with the
+// number of its term, or -1 for the trace.
+func (c *search) atLargeD(hasTrace bool, terms []family.Term[uint64], u int, visit func(m monomial, term int)) {
+	product := func(variables ...int) monomial {
 		ranks := make([]int, 0, 3)
 		for _, a := range variables {
 			if a != family.None {
 				ranks = append(ranks, c.ranks[a])
 			}
 		}
-		r.polynomial = append(r.polynomial, term[monomial]{newMonomial(ranks...), value})
+		return newMonomial(ranks...)
 	}
-	if trace := c.generators[g].trace; trace != 0 {
-		add(trace, u)
+	if hasTrace {
+		visit(product(u), -1)
 	}
-	for _, t := range c.generators[g].terms {
+	for i, t := range terms {
 		if c.sector.Has(t.Raise) && (t.Lower == family.None || !c.sector.Has(t.Lower)) {
-			add(t.Coefficient, u, t.Raise, t.Lower)
+			visit(product(u, t.Raise, t.Lower), i)
 		}
 	}
-	slices.SortFunc(r.polynomial, func(a, b term[monomial]) int { return cmp.Compare(b.key, a.key) })
-	return r
 }
 
 // reduceLead eliminates leading monomials of at least the given degree. The
@@ -184,6 +203,9 @@ func (c *search) reduceLead(r *row, degree int) {
 		multiple := c.field.Mul(r.polynomial[0].value, pivot.inverse)
 		r.polynomial = addMultiple(c.field, r.polynomial, multiple, pivot.polynomial)
 		r.products = addMultiple(c.field, r.products, multiple, pivot.products)
+		if c.family.HasFormulas() {
+			r.history = append(r.history, pivot)
+		}
 	}
 }
 

@@ -1,11 +1,11 @@
 package lattice
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 
 	"ibp/internal/modular"
-	"ibp/internal/tape"
 )
 
 // Coefficient is a polynomial in d, lowest power first.
@@ -19,17 +19,19 @@ func (c *Coefficient) Modulo(f modular.Field, d uint64) uint64 {
 // Big returns the coefficients of c.
 func (c *Coefficient) Big() []*big.Int { return []*big.Int{c[0].Big(), c[1].Big(), c[2].Big()} }
 
-// Record returns a slot that holds c.
-func (c *Coefficient) Record(b *tape.Builder) tape.Slot { return b.Polynomial(c.Big()) }
+func (c *Coefficient) hasFormula() bool {
+	return cmp.Or(c[0].probe(), c[1].probe(), c[2].probe()) != nil
+}
 
 // Coefficients numbers the distinct coefficients of a system. They are few
 // beside its terms, so a replay evaluates each once and finds it in the cache.
 // The zero value is empty.
 type Coefficients struct {
-	list   []Coefficient
-	recent []recentCoefficient
-	small  map[[3]int64]uint32
-	large  map[string]uint32
+	list     []Coefficient
+	recent   []recentCoefficient
+	small    map[[3]int64]uint32
+	large    map[string]uint32
+	formulas map[[3][2]uint64]uint32
 }
 
 type recentCoefficient struct {
@@ -49,7 +51,7 @@ func (t *Coefficients) Intern(c *Coefficient) uint32 {
 		t.recent, t.small, t.large = make([]recentCoefficient, 256), map[[3]int64]uint32{}, map[string]uint32{}
 	}
 	if c[0].large != nil || c[1].large != nil || c[2].large != nil {
-		return intern(t, t.large, fmt.Sprintf("%x", c.Big()), c)
+		return t.internLarge(c)
 	}
 	key := [3]int64{c[0].small, c[1].small, c[2].small}
 	recent := &t.recent[uint64(key[0]+key[1]<<20+key[2]<<40)*0x9e3779b97f4a7c15>>56]
@@ -59,6 +61,21 @@ func (t *Coefficients) Intern(c *Coefficient) uint32 {
 	return recent.number - 1
 }
 
+func (t *Coefficients) internLarge(c *Coefficient) uint32 {
+	p := cmp.Or(c[0].probe(), c[1].probe(), c[2].probe())
+	if p == nil {
+		return intern(t, t.large, fmt.Sprintf("%x", c.Big()), c)
+	}
+	if t.formulas == nil {
+		t.formulas = map[[3][2]uint64]uint32{}
+	}
+	var key [3][2]uint64
+	for i, x := range c {
+		key[i] = [2]uint64{p.residue(x, 0), p.residue(x, 1)}
+	}
+	return intern(t, t.formulas, key, c)
+}
+
 func intern[K comparable](t *Coefficients, ids map[K]uint32, key K, c *Coefficient) uint32 {
 	id, known := ids[key]
 	if !known {
@@ -66,21 +83,4 @@ func intern[K comparable](t *Coefficients, ids map[K]uint32, key K, c *Coefficie
 		ids[key], t.list = id, append(t.list, *c)
 	}
 	return id
-}
-
-// Recorder puts each distinct coefficient on a tape once.
-type Recorder struct {
-	Builder *tape.Builder
-
-	seen  Coefficients
-	slots []tape.Slot
-}
-
-// Slot returns the slot that holds c.
-func (r *Recorder) Slot(c *Coefficient) tape.Slot {
-	id := r.seen.Intern(c)
-	if int(id) == len(r.slots) {
-		r.slots = append(r.slots, c.Record(r.Builder))
-	}
-	return r.slots[id]
 }

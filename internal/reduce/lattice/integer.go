@@ -1,15 +1,18 @@
 package lattice
 
 import (
+	"cmp"
 	"math/big"
+	"slices"
 
 	"ibp/internal/modular"
 )
 
-// Int is an immutable integer that needs no memory while it is small.
+// Int is an immutable integer that needs no memory while it is small. In a
+// family with symbols it may also be a formula in them.
 type Int struct {
 	small int64
-	large *big.Int // set exactly when the value needs more than smallBits
+	large *formula // set exactly when the value is no integer of smallBits
 }
 
 const smallBits = 61
@@ -22,13 +25,13 @@ func FromBig(n *big.Int) Int {
 	if n.BitLen() <= smallBits {
 		return Int{small: n.Int64()}
 	}
-	return Int{large: n}
+	return Int{large: &formula{integer: n}}
 }
 
-// Big returns x, which must not be changed.
+// Big returns x, which is no formula. The result must not be changed.
 func (x Int) Big() *big.Int {
 	if x.large != nil {
-		return x.large
+		return x.large.integer
 	}
 	return big.NewInt(x.small)
 }
@@ -36,12 +39,15 @@ func (x Int) Big() *big.Int {
 // IsZero reports whether x is 0.
 func (x Int) IsZero() bool { return x == Int{} }
 
-// Modulo returns the residue of x.
+// Modulo returns the residue of x. A formula has one only in the fields of its probe.
 func (x Int) Modulo(f modular.Field) uint64 {
-	if x.large != nil {
-		return f.FromBig(x.large)
+	switch {
+	case x.large == nil:
+		return f.FromInt(x.small)
+	case x.large.probe == nil:
+		return f.FromBig(x.large.integer)
 	}
-	return f.FromInt(x.small)
+	return x.large.residues[slices.Index(x.large.probe[:], f)]
 }
 
 // AddProduct returns x + a b.
@@ -52,6 +58,9 @@ func (x Int) AddProduct(a, b Int) Int {
 		if estimate := float64(x.small) + float64(a.small)*float64(b.small); -limit < estimate && estimate < limit {
 			return Int{small: x.small + a.small*b.small}
 		}
+	}
+	if p := cmp.Or(x.probe(), a.probe(), b.probe()); p != nil {
+		return p.addProduct(x, a, b)
 	}
 	sum := new(big.Int).Mul(a.Big(), b.Big())
 	return FromBig(sum.Add(sum, x.Big()))

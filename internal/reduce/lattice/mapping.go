@@ -1,16 +1,20 @@
 package lattice
 
 import (
-	"math/big"
 	"slices"
+	"sync"
 
+	"ibp/internal/family"
+	"ibp/internal/scalar"
 	"ibp/internal/sector"
 )
 
 // Mapping applies a symmetry to integrals. It remembers the numerators that it
 // has expanded, so it is not safe for concurrent use.
 type Mapping struct {
+	family     *Family
 	symmetry   *sector.Symmetry
+	images     func() []family.Linear[scalar.Scalar] // if the family has formulas
 	size       int
 	lines      []int
 	factors    []polynomial // the image of each denominator, once asked for
@@ -33,17 +37,28 @@ func (p polynomial) shift(term int) Point {
 }
 
 // NewMapping returns the mapping for a symmetry.
-func NewMapping(s *sector.Symmetry) *Mapping {
+func (f *Family) NewMapping(s *sector.Symmetry) *Mapping {
 	size := len(s.Place)
-	return &Mapping{symmetry: s, size: size, lines: s.From.Lines(), numerators: NewTable(size), sums: NewTable(size)}
+	m := &Mapping{family: f, symmetry: s, size: size, lines: s.From.Lines(), numerators: NewTable(size), sums: NewTable(size)}
+	if f.symbols != nil {
+		m.images = sync.OnceValue(func() []family.Linear[scalar.Scalar] { return s.ImagesWithSymbols(f.symbols.Family) })
+	}
+	return m
 }
 
 // Forget frees the expanded numerators.
-func (m *Mapping) Forget() { *m = *NewMapping(m.symmetry) }
+func (m *Mapping) Forget() {
+	m.numerators, m.sums, m.expansions, m.collected = NewTable(m.size), NewTable(m.size), nil, nil
+}
 
 // Reaches reports whether the symmetry says anything about an integral of its sector.
 func (m *Mapping) Reaches(indices []int) bool {
-	return slices.Min(indices) >= 0 || m.symmetry.Images() != nil
+	return slices.Min(indices) >= 0 || m.ReachesAll()
+}
+
+// ReachesAll reports whether the symmetry holds for integrals with numerators too.
+func (m *Mapping) ReachesAll() bool {
+	return m.symmetry.Images() != nil && (m.images == nil || m.images() != nil)
 }
 
 // Terms estimates from above how many integrals the image of a reached integral has.
@@ -107,9 +122,8 @@ func (m *Mapping) factor(a int) polynomial {
 		m.factors = make([]polynomial, m.size)
 	}
 	if f := &m.factors[a]; f.shifts == nil {
-		image := m.symmetry.Images()[a]
 		var scaled []Int
-		scaled, f.divisor = Integers(slices.Concat(image.Coefficients, []*big.Rat{image.Constant}))
+		scaled, f.divisor = m.image(a)
 		for b, c := range scaled {
 			if c.IsZero() {
 				continue
@@ -122,6 +136,16 @@ func (m *Mapping) factor(a int) polynomial {
 		}
 	}
 	return m.factors[a]
+}
+
+// image returns the coefficients of a denominator's image, the constant last.
+func (m *Mapping) image(a int) (scaled []Int, divisor Int) {
+	if m.images != nil {
+		image := m.images()[a]
+		return m.family.formulas(append(slices.Clone(image.Coefficients), image.Constant), 1), Small(1)
+	}
+	image := m.symmetry.Images()[a]
+	return Integers(append(slices.Clone(image.Coefficients), image.Constant))
 }
 
 func (m *Mapping) times(p, q polynomial) polynomial {

@@ -14,17 +14,19 @@ type Relation struct {
 }
 
 // Relations returns the relations R[i][k] of a family row by row, all scaled alike.
-func Relations(f *family.Family) []Relation {
-	var numbers []*big.Rat
+func Relations(f *family.Family) []Relation { return scaledRelations(f, big.NewRat(1, 2), integers) }
+
+func scaledRelations[T any](f *family.Of[T], half T, scale func([]T) []Int) []Relation {
+	var numbers []T
 	for _, row := range f.Relations() {
 		for _, r := range row {
-			numbers = append(numbers, new(big.Rat).Mul(r.Trace, big.NewRat(1, 2)))
+			numbers = append(numbers, f.Field.Mul(r.Trace, half))
 			for _, term := range r.Terms {
 				numbers = append(numbers, term.Coefficient)
 			}
 		}
 	}
-	scaled, _ := Integers(numbers)
+	scaled := scale(numbers)
 	var relations []Relation
 	for _, row := range f.Relations() {
 		for _, r := range row {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
 	"ibp/internal/tape"
 )
 
@@ -16,6 +17,8 @@ import (
 type Term struct {
 	Indices  []int
 	Num, Den []*big.Int
+	// Formula, unless it is nil, stands for Num/Den. It belongs to one lattice.Family.
+	Formula *lattice.Coefficient
 }
 
 // Target is a sum of terms to reduce.
@@ -25,8 +28,11 @@ type Target []Term
 func Integral(indices []int) Target { return Target{{Indices: indices}} }
 
 // Weight records the term's coefficient.
-func (t Term) Weight(b *tape.Builder) tape.Slot {
-	num := tape.One
+func (t Term) Weight(r *lattice.Recorder) tape.Slot {
+	if t.Formula != nil {
+		return r.Slot(t.Formula)
+	}
+	b, num := r.Builder, tape.One
 	if t.Num != nil {
 		num = b.Polynomial(t.Num)
 	}
@@ -38,6 +44,9 @@ func (t Term) Weight(b *tape.Builder) tape.Slot {
 
 // WeightAt returns the term's coefficient at d, or false at a pole.
 func (t Term) WeightAt(field modular.Field, d uint64) (uint64, bool) {
+	if t.Formula != nil {
+		return t.Formula.Modulo(field, d), true
+	}
 	value := func(p []*big.Int) (sum uint64) {
 		if p == nil {
 			return 1
@@ -63,7 +72,7 @@ type Layout struct {
 	Entries []Entry
 }
 
-// Plan computes the coefficients at any d modulo any prime. Its program's
+// Plan computes the coefficients at any point modulo any prime. Its program's
 // outputs are the entries, and then checks that must vanish: they hold whatever
 // the method left out because it was zero at the point where it learned.
 type Plan struct {

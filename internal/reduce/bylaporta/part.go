@@ -1,0 +1,187 @@
+package bylaporta
+
+import (
+	"context"
+	"math/big"
+	"slices"
+
+	"ibp/internal/modular"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sector"
+	"ibp/internal/sparse"
+	"ibp/internal/tape"
+)
+
+// A part holds the integrals that one sector is asked for, and then the equations
+// that reduce them. The part without a sector holds the targets.
+type part struct {
+	*reduction
+	plan.Part
+	sector  sector.Set
+	masters [][]int
+	targets []plan.Target
+
+	// Its unknowns are the targets, and then the points, its own and those of subsectors.
+	points  *lattice.Table
+	weights []uint64 // of each point in the random sum
+
+	rows         [][]entry // by point: the equation that is solved for it, if any
+	coefficients lattice.Coefficients
+}
+
+type entry struct{ coefficient, point uint32 }
+
+func (r *reduction) newPart(s sector.Set) *part {
+	p := &part{reduction: r, sector: s, points: lattice.NewTable(r.family.Size())}
+	p.Matrix = p.matrix
+	return p
+}
+
+// add adds a multiple of an integral to the random sum.
+func (p *part) add(point lattice.Point, weight uint64) uint32 {
+	id, fresh := p.points.Intern(point)
+	if fresh {
+		p.weights, p.rows = append(p.weights, 0), append(p.rows, nil)
+	}
+	p.weights[id] = p.field.Add(p.weights[id], weight)
+	return id
+}
+
+func (r *reduction) entrance(targets []plan.Target) (*part, error) {
+	p := r.newPart(0)
+	p.targets = targets
+	for i, target := range targets {
+		for _, t := range target {
+			weight, regular := t.WeightAt(r.field, r.d)
+			if !regular {
+				return nil, plan.ErrUnlucky
+			}
+			if r.sectors.Class(sector.Of(t.Indices)) != nil {
+				p.add(lattice.NewPoint(t.Indices), r.field.Mul(weight, r.field.Point(1<<62+uint64(i))))
+			}
+		}
+	}
+	return p, nil
+}
+
+// reduce finds the equations, and moves the random sum to the subsectors.
+func (p *part) reduce(ctx context.Context) error {
+	e := &equations{part: p, seen: lattice.NewTable(p.family.Size())}
+	class := p.sectors.Class(p.sector)
+	if p.sector != class.Representative() {
+		e.symmetries = []*lattice.Mapping{p.family.NewMapping(p.sectors.ToRepresentative(p.sector))}
+	} else {
+		for _, symmetry := range p.sectors.Automorphisms(class) {
+			e.symmetries = append(e.symmetries, p.family.NewMapping(symmetry))
+		}
+	}
+	indices, mappable := make([]int, p.family.Size()), p.sector != class.Representative()
+	for id, weight := range p.weights {
+		if point := p.points.Point(uint32(id)); weight != 0 {
+			seed, _ := e.seen.Intern(point)
+			e.wanted = append(e.wanted, cell{seed, weight})
+			mappable = mappable && e.symmetries[0].Reaches(point.Unpack(indices))
+		}
+	}
+	choose := e.eliminate
+	if mappable {
+		choose = e.mapAway
+	}
+	chosen, err := choose(ctx)
+	for _, c := range chosen {
+		if err := e.poll(ctx); err != nil {
+			return err
+		}
+		p.keep(e, c)
+	}
+	return err
+}
+
+func (p *part) keep(e *equations, c choice) {
+	var row []entry
+	e.terms(c.equation, func(coefficient *lattice.Coefficient, point lattice.Point) {
+		if s := point.Sector(); s == p.sector || p.sectors.Class(s) != nil {
+			id := p.add(point, p.field.Mul(c.weight, coefficient.Modulo(p.field, p.d)))
+			row = append(row, entry{p.coefficients.Intern(coefficient), id})
+		}
+	})
+	e.work += workPerTerm * len(row)
+	solved := p.add(e.seen.Point(c.solved), 0)
+	p.rows[solved] = row
+}
+
+// handDown passes the integrals of other sectors on, with their weights.
+func (p *part) handDown(waiting map[sector.Set]*part) {
+	borders := map[sector.Set]*plan.Border{}
+	for id, weight := range p.weights {
+		point := p.points.Point(uint32(id))
+		s := point.Sector()
+		if s == p.sector {
+			continue
+		}
+		if waiting[s] == nil {
+			waiting[s] = p.newPart(s)
+		}
+		if borders[s] == nil {
+			borders[s] = &plan.Border{}
+			p.Below, waiting[s].Above = append(p.Below, borders[s]), append(waiting[s].Above, borders[s])
+		}
+		b := borders[s]
+		b.Upper, b.Lower = append(b.Upper, uint32(len(p.targets)+id)), append(b.Lower, waiting[s].add(point, weight))
+	}
+}
+
+// numberMasters fills the outcome, and adds the masters that occur to the basis.
+func (p *part) numberMasters(basis [][]int) [][]int {
+	for id, row := range p.rows {
+		if point := p.points.Point(uint32(id)); row == nil && point.Sector() == p.sector {
+			number := 0
+			if k := p.master(point); k >= 0 {
+				basis = append(basis, p.masters[k])
+				number = len(basis)
+			}
+			p.Outcome.Upper, p.Outcome.Lower = append(p.Outcome.Upper, uint32(id)), append(p.Outcome.Lower, uint32(number))
+		}
+	}
+	return basis
+}
+
+// master returns the place of an integral among the sector's masters, or -1.
+func (p *part) master(point lattice.Point) int {
+	indices := point.Unpack(make([]int, p.family.Size()))
+	return slices.IndexFunc(p.masters, func(m []int) bool { return slices.Equal(m, indices) })
+}
+
+func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
+	first, minusOne := uint32(len(p.targets)), r.Builder.Constant(big.NewInt(-1))
+	m := sparse.NewMatrix(len(p.targets)+len(p.rows), 0)
+	add := func(unknown uint32, value tape.Slot) {
+		m.Entries = append(m.Entries, sparse.Entry{Column: unknown, Value: value})
+	}
+	for i, target := range p.targets {
+		for _, t := range target {
+			if p.sectors.Class(sector.Of(t.Indices)) != nil {
+				add(first+p.add(lattice.NewPoint(t.Indices), 0), t.Weight(r))
+			}
+		}
+		add(uint32(i), minusOne)
+		m.EndRow()
+	}
+	slots := make([]tape.Slot, p.coefficients.Len())
+	for id, row := range p.rows {
+		for _, e := range row {
+			if slots[e.coefficient] == tape.Zero {
+				slots[e.coefficient] = r.Slot(p.coefficients.At(e.coefficient))
+			}
+			add(first+e.point, slots[e.coefficient])
+		}
+		if point := p.points.Point(uint32(id)); row == nil && point.Sector() == p.sector && p.master(point) < 0 {
+			add(first+uint32(id), plan.DroppedWeight(r.Builder, modular.Mix(uint64(p.sector))+uint64(id)))
+		} else if row == nil {
+			add(first+uint32(id), minusOne)
+		}
+		m.EndRow()
+	}
+	return m
+}

@@ -1,0 +1,86 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"slices"
+
+	"ibp/internal/limit"
+	"ibp/internal/mpoly"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/sector"
+)
+
+// Range is the integrals of some sectors, up to a number of dots and numerator powers.
+type Range struct {
+	Dots, Numerators int
+	Sectors          [][]int // nil for the family's top sectors
+	Subsectors       bool
+}
+
+// Integrals lists those of a range whose sectors do not vanish: the sectors from
+// the top down, and in each the integrals with fewer powers first.
+func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) {
+	v, err := r.view(Options{NoSymmetries: true})
+	if err != nil {
+		return nil, err
+	}
+	f, tops := r.family, within.Sectors
+	if tops == nil {
+		if tops = f.TopSectors; tops == nil {
+			tops = [][]int{f.Lines}
+		}
+	}
+	var sectors []sector.Set
+	seen, count := map[sector.Set]bool{}, 0.0
+	visit := func(s sector.Set) {
+		if !seen[s] && v.sectors.Class(s) != nil {
+			sectors = append(sectors, s)
+			count += mpoly.Multisets(s.Count()+1, within.Dots) * mpoly.Multisets(f.Size()-s.Count()+1, within.Numerators)
+		}
+		seen[s] = true
+	}
+	for _, lines := range tops {
+		visit(sector.SetOf(lines))
+	}
+	for i := 0; i < len(sectors); i++ {
+		if count > limit.Terms {
+			return nil, fmt.Errorf("that is more than %d integrals; ask for fewer powers or sectors", limit.Terms)
+		}
+		for _, a := range sectors[i].Lines() {
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
+			}
+			if within.Subsectors {
+				visit(sectors[i] &^ (1 << a))
+			}
+		}
+	}
+	slices.SortFunc(sectors, func(a, b sector.Set) int { return cmp.Or(b.Count()-a.Count(), cmp.Compare(a, b)) })
+	var list [][]int
+	for _, s := range sectors {
+		for powers := range within.Dots + within.Numerators + 1 {
+			for dots := min(powers, within.Dots); dots >= max(0, powers-within.Numerators); dots-- {
+				for indices := range withPowers(s, f.Size(), dots, powers-dots) {
+					list = append(list, slices.Clone(indices))
+				}
+			}
+		}
+	}
+	return list, nil
+}
+
+// withPowers yields a sector's integrals with so many dots and numerator powers. The slice is reused.
+func withPowers(s sector.Set, size, dots, numerators int) iter.Seq[[]int] {
+	return func(yield func([]int) bool) {
+		for dotted := range lattice.Spread(s.Corner(size), s.Lines(), dots) {
+			for indices := range lattice.Spread(dotted, (lattice.AllLines(size) &^ s).Lines(), numerators) {
+				if !yield(indices) {
+					return
+				}
+			}
+		}
+	}
+}

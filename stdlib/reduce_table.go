@@ -1,0 +1,87 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/expr"
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/lattice"
+	"ibp/interp"
+)
+
+func reductionTable(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	options, basis, err := reduceOptions(c, &x)
+	if err != nil {
+		return nil, err
+	}
+	var integrals []expr.Expr
+	seen := map[expr.Key]bool{}
+	_, err = interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		if err := checkReducible(x); err != nil {
+			return x, err
+		}
+		for _, term := range x.Terms() {
+			if key := term.Integral().Key(); !seen[key] {
+				seen[key], integrals = true, append(integrals, term.Integral().Expr())
+			}
+		}
+		return x, nil
+	})
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	reduced, err := reduceAll(c, integrals, options, basis)
+	if err != nil {
+		return nil, err
+	}
+	var rules []expr.Rule
+	for i, integral := range integrals {
+		if !expr.Equal(integral, reduced[i]) {
+			rules = append(rules, expr.Rule{Left: integral, Right: reduced[i]})
+		}
+	}
+	return interp.RuleList(rules), nil
+}
+
+func listIntegrals(c *interp.Call) (interp.Value, error) {
+	var f *interp.Family
+	var given interp.List
+	r := reduce.Range{Subsectors: true}
+	if err := c.Unpack(&f, &r.Dots, &r.Numerators, &given, &r.Subsectors); err != nil {
+		return nil, err
+	}
+	for i, count := range []int{r.Dots, r.Numerators} {
+		if count < 0 || count >= lattice.MaxIndex {
+			return nil, c.Blame(1+i, fmt.Errorf("expected a number of powers from 0 to %d", lattice.MaxIndex-1))
+		}
+	}
+	const sectorsArgument = 3
+	if c.Args[sectorsArgument] != nil {
+		r.Sectors = [][]int{}
+	}
+	for _, item := range given.Items() {
+		lines, err := interp.AsLines(item)
+		if _, isList := item.(interp.List); !isList {
+			err = errors.New("expected a list of sectors, each a list of lines, as in sectors=[1..7] or sectors=[[1, 2, 4]]")
+		}
+		if err != nil {
+			return nil, c.Blame(sectorsArgument, err)
+		}
+		if k := slices.IndexFunc(lines, func(a int) bool { return !slices.Contains(f.Symbolic.Lines, a) }); k >= 0 {
+			return nil, c.Blame(sectorsArgument, fmt.Errorf("%d is no line of %s: its lines are %s", lines[k]+1, f.Name(), interp.Lines(f.Symbolic.Lines).List()))
+		}
+		r.Sectors = append(r.Sectors, lines)
+	}
+	reducer, err := reducerOf(f)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	integrals, err := reducer.Integrals(c.Context, r)
+	if err != nil {
+		return nil, err
+	}
+	return integralList(f, integrals)
+}
