@@ -67,10 +67,15 @@ substitute [shift, inverse(shift)] in f(3)
 	example: twoLoop + `cut(f(1,1,0) + f(0,1,1), [1, 2])
 #> f(1,1,0)`,
 }, {
-	name: "integrals", params: []string{"x"}, run: integralsIn,
-	summary: "The distinct integrals in a combination, a rule's right side, or a list of them.",
+	name: "integrals", params: []string{"x", "dots=", "numerators=", "sectors=", "subsectors="}, run: integralsIn,
+	summary: "The distinct integrals in a combination, a rule's right side or a list of them; or those of a family.",
+	details: "For a family it lists the integrals with at most so many dots (powers of its lines beyond the first) and numerator " +
+		"powers, both 0 by default. sectors is a list of lists of lines, by default the top sectors. subsectors=false leaves out " +
+		"the sectors below them. Sectors that vanish are left out.",
 	example: twoLoop + `integrals([d f(1,1,1), f(1,1,1) + 2 f(2,1,1)])
-#> [f(1,1,1), f(2,1,1)]`,
+#> [f(1,1,1), f(2,1,1)]
+integrals(f, dots=1)
+#> [f(1,1,1), f(2,1,1), f(1,2,1), f(1,1,2)]`,
 }, {
 	name: "indices", params: []string{"integral"}, run: indicesOf,
 	summary: "The list of an integral's indices.",
@@ -134,6 +139,9 @@ func cutLines(c *interp.Call) (interp.Value, error) {
 }
 
 func integralsIn(c *interp.Call) (interp.Value, error) {
+	if _, isFamily := c.Args[0].(*interp.Family); isFamily || slices.ContainsFunc(c.Args[1:], func(v interp.Value) bool { return v != nil }) {
+		return listIntegrals(c)
+	}
 	var found []expr.Expr
 	seen := map[expr.Key]bool{}
 	_, err := interp.MapExprs(c.Context, c.Args[0], func(x expr.Expr) (expr.Expr, error) {

@@ -26,14 +26,6 @@ reduce(sun(1,1,1), cut=1..3, basis=[sun(2,1,1)])
 #> [sun(2,1,1) -> (d - 3)/3*sun(1,1,1)]`,
 	},
 	{
-		name: "integrals", params: []string{"f", "dots=", "numerators=", "sectors=", "subsectors="}, run: listIntegrals,
-		summary: "Lists the integrals with at most so many dots and numerator powers.",
-		details: "A dot is a power of a line beyond the first; both counts are 0 by default. sectors is a list of lists of lines, " +
-			"by default the family's top sectors. subsectors=false leaves out the sectors below them. Sectors that vanish are left out.",
-		example: sunset + `integrals(sun, dots=1, sectors=[[1, 2]])
-#> [sun(1,1,0), sun(2,1,0), sun(1,2,0)]`,
-	},
-	{
 		name: "masters", params: []string{"f", "cut=", "symmetries=", "basis=", "method="}, run: listMasters,
 		summary: "Lists the master integrals that reduce uses.",
 		details: "The options are those of reduce. A sector's corner comes first, then the integrals with the fewest " +

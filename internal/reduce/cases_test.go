@@ -12,21 +12,21 @@ import (
 	"ibp/internal/family"
 	"ibp/internal/family/familytest"
 	"ibp/internal/job"
-	"ibp/internal/reconstruct"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/plan"
 	"ibp/internal/roots"
+	"ibp/internal/scalar"
 	"ibp/internal/sector"
 	"ibp/internal/upoly"
 )
 
 // product returns (d - roots[0]) (d - roots[1]) ... / divisor.
-func product(divisor int64, roots ...int64) reconstruct.Function {
+func product(divisor int64, roots ...int64) scalar.Scalar {
 	num := upoly.Poly{big.NewRat(1, divisor)}
 	for _, root := range roots {
 		num = num.Mul(upoly.Poly{big.NewRat(-root, 1), big.NewRat(1, 1)})
 	}
-	return reconstruct.Function{Num: num, Den: upoly.Poly{big.NewRat(1, 1)}}
+	return scalar.FromFraction(num, upoly.FromInts(1))
 }
 
 func TestClosedForms(t *testing.T) {

@@ -12,6 +12,8 @@ import (
 	"ibp/internal/linalg"
 )
 
+var rationals linalg.Field[*big.Rat] = linalg.Rationals{}
+
 func classesOf(t *testing.T, f *family.Family, cut Set, symmetries bool) (table *Table, classes []*Class) {
 	t.Helper()
 	table, err := NewTable(f, cut, symmetries)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"math/big"
 	"os"
@@ -166,7 +167,7 @@ func TestLaterVersionIsLeftAlone(t *testing.T) {
 	path := p.file(testKey, planEnding).path
 	must(t, makeFolder(filepath.Dir(path)))
 	must(t, os.WriteFile(path, append([]byte(later.String()), checksum[:]...), 0o666))
-	if err := p.reduce(testKey, 1); err == nil || !strings.Contains(err.Error(), "format version 2") || len(contents(t, p.path)) != 1 {
+	if err := p.reduce(testKey, 1); err == nil || !strings.Contains(err.Error(), fmt.Sprint("format version ", version+1)) || len(contents(t, p.path)) != 1 {
 		t.Errorf("error %v", err)
 	}
 }
