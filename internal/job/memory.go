@@ -2,6 +2,7 @@ package job
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -56,7 +57,9 @@ func Reserve(ctx context.Context, bytes int64) error {
 // GuardMemory returns a context that ends with a MemoryError as its cause when
 // the live heap nears the run's memory. Call stop when the work is over.
 func GuardMemory(ctx context.Context) (guarded context.Context, stop func()) {
-	guarded, cancel := context.WithCancelCause(ctx)
+	g := &guard{}
+	guarded, cancel := context.WithCancelCause(context.WithValue(ctx, guardKey{}, g))
+	g.cancel = cancel
 	go func() {
 		ticker := time.NewTicker(20 * time.Millisecond)
 		defer ticker.Stop()
@@ -68,13 +71,56 @@ func GuardMemory(ctx context.Context) (guarded context.Context, stop func()) {
 				// The collector works harder near the limit, and an eighth is left
 				// for what is allocated before the work notices.
 				debug.SetMemoryLimit(Memory(ctx) / 4 * 3)
-				if err := Reserve(ctx, Memory(ctx)/8); err != nil {
-					cancel(err)
-				}
+				g.check(ctx)
 			}
 		}
 	}()
 	return guarded, func() { cancel(context.Canceled) }
+}
+
+type guardKey struct{}
+
+// A guard ends the innermost work that it watches.
+type guard struct {
+	lock   sync.Mutex
+	cancel context.CancelCauseFunc
+}
+
+func (g *guard) check(ctx context.Context) {
+	g.lock.Lock()
+	defer g.lock.Unlock()
+	if err := Reserve(ctx, Memory(ctx)/8); err != nil {
+		g.cancel(err)
+	}
+}
+
+func (g *guard) watch(cancel context.CancelCauseFunc) (previous context.CancelCauseFunc) {
+	g.lock.Lock()
+	defer g.lock.Unlock()
+	previous, g.cancel = g.cancel, cancel
+	return previous
+}
+
+// WithinMemory does work that may run out of memory without ending the run. After a
+// MemoryError it calls release, which must drop what the work has left behind.
+// Only the run's own goroutine may call it.
+func WithinMemory(ctx context.Context, work func(context.Context) error, release func()) (err error) {
+	if g, guarded := ctx.Value(guardKey{}).(*guard); guarded {
+		inner, cancel := context.WithCancelCause(ctx)
+		defer cancel(context.Canceled)
+		defer g.watch(g.watch(cancel))
+		ctx = inner
+	}
+	if err = work(ctx); IsMemory(err) {
+		release()
+	}
+	return err
+}
+
+// IsMemory reports whether err is a MemoryError.
+func IsMemory(err error) bool {
+	_, full := errors.AsType[*MemoryError](err)
+	return full
 }
 
 func heapBytes() int64 {

@@ -3,125 +3,97 @@ package multivariate
 import (
 	"context"
 	"fmt"
-	"math"
-	"slices"
 
 	"ibp/internal/modular"
 )
 
-// A grid is a set of monomials that holds the divisors of each. The monomial with
-// the exponents e stands also for the point whose coordinate v is node e[v] of
-// variable v. A polynomial in such a set is fixed by its values at those points.
+// A grid is a set of monomials that holds the divisors of each; number 0 is 1. The
+// monomial with the exponents e stands also for the point whose coordinate v is node
+// e[v] of variable v. A polynomial in such a set is fixed by its values at those points.
 type grid struct {
 	variables int
 	exponents []uint16 // one monomial after another
-	numbers   map[string]int32
 	degrees   []int
-	next      [][]int32 // [v][m]: monomial m times variable v, or -1; set by link
+	// [v][m]: monomial m times variable v, or over it; -1 if the grid has none.
+	next, previous [][]int32
 }
 
 // maxMonomials bounds a grid. The samples for it would take weeks.
 const maxMonomials = 1 << 26
 
+var errManyMonomials = fmt.Errorf(`the coefficients may have more than %d terms; give some symbols values, or try basis="factorised"`, maxMonomials)
+
 func newGrid(variables int) *grid {
-	return &grid{variables: variables, numbers: map[string]int32{}, degrees: make([]int, variables)}
+	g := &grid{variables: variables, exponents: make([]uint16, variables), degrees: make([]int, variables)}
+	for range variables {
+		g.next, g.previous = append(g.next, []int32{-1}), append(g.previous, []int32{-1})
+	}
+	return g
 }
 
-func (g *grid) size() int { return len(g.exponents) / g.variables }
+func (g *grid) size() int { return len(g.next[0]) }
 
 func (g *grid) exponentsOf(m int32) []uint16 {
 	return g.exponents[int(m)*g.variables:][:g.variables]
 }
 
-func key(buffer []byte, exponents []uint16) []byte {
-	for _, e := range exponents {
-		buffer = append(buffer, byte(e), byte(e>>8))
+// lastVariable returns the last one in a monomial, or 0. Multiplying only by that
+// and by later ones makes each monomial once.
+func (g *grid) lastVariable(m int32) (v int) {
+	for v = g.variables - 1; v > 0 && g.previous[v][m] < 0; v-- {
 	}
-	return buffer
+	return v
 }
 
-// within adds the monomials whose degree in each set is within its bound, and returns their numbers.
-func (g *grid) within(ctx context.Context, sets []variableSet, bounds []int) (monomials []int32, err error) {
-	setsOf, room := make([][]int, g.variables), slices.Clone(bounds)
-	for k, set := range sets {
-		for v := range setsOf {
-			if set.has(v) {
-				setsOf[v] = append(setsOf[v], k)
+// raise returns m times variable v, which it adds if its other divisors are there, or else -1.
+func (g *grid) raise(m int32, v int) int32 {
+	if g.next[v][m] >= 0 {
+		return g.next[v][m]
+	}
+	var buffer [MaxVariables]int32
+	divisors := buffer[:g.variables]
+	for w := range divisors {
+		if divisors[w] = g.previous[w][m]; w == v {
+			divisors[w] = m
+		} else if divisors[w] >= 0 {
+			if divisors[w] = g.next[v][divisors[w]]; divisors[w] < 0 {
+				return -1
 			}
 		}
 	}
-	exponents, buffer := make([]uint16, g.variables), make([]byte, 0, 2*g.variables)
-	var extend func(v int)
-	extend = func(v int) {
-		if v == g.variables {
-			monomials = append(monomials, g.add(key(buffer, exponents), exponents))
+	product := int32(g.size())
+	g.exponents = append(g.exponents, g.exponentsOf(m)...)
+	g.exponentsOf(product)[v]++
+	g.degrees[v] = max(g.degrees[v], int(g.exponentsOf(product)[v]))
+	for w, divisor := range divisors {
+		if g.next[w], g.previous[w] = append(g.next[w], -1), append(g.previous[w], divisor); divisor >= 0 {
+			g.next[w][divisor] = product
+		}
+	}
+	return product
+}
+
+// boundedGrid returns the monomials up to a total degree, and up to one in each variable.
+func boundedGrid(ctx context.Context, total int, degrees []int) (*grid, error) {
+	g := newGrid(len(degrees))
+	for start := 0; total > 0; total-- {
+		end := g.size()
+		for m := int32(start); m < int32(end); m++ {
+			for v := g.lastVariable(m); v < g.variables; v++ {
+				if int(g.exponentsOf(m)[v]) < degrees[v] {
+					g.raise(m, v)
+				}
+			}
 			if g.size() > maxMonomials {
-				err = fmt.Errorf("a coefficient may have more than %d terms; give some symbols values, or try basis=\"factorised\"", maxMonomials)
-			} else if len(monomials)%4096 == 0 {
-				err = context.Cause(ctx)
+				return nil, errManyMonomials
 			}
-			return
-		}
-		most := math.MaxUint16
-		for _, k := range setsOf[v] {
-			most = min(most, room[k])
-		}
-		e := 0
-		for ; e <= most && err == nil; e++ {
-			exponents[v] = uint16(e)
-			extend(v + 1)
-			for _, k := range setsOf[v] {
-				room[k]--
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
 			}
 		}
-		for _, k := range setsOf[v] {
-			room[k] += e
-		}
+		start = end
 	}
-	extend(0)
-	return monomials, err
-}
-
-func (g *grid) add(key []byte, exponents []uint16) int32 {
-	m, known := g.numbers[string(key)]
-	if !known {
-		m = int32(g.size())
-		g.numbers[string(key)], g.exponents = m, append(g.exponents, exponents...)
-		for v, e := range exponents {
-			g.degrees[v] = max(g.degrees[v], int(e))
-		}
-	}
-	return m
-}
-
-// link finds the neighbours, once all monomials are there.
-func (g *grid) link() {
-	g.next = make([][]int32, g.variables)
-	var buffer []byte
-	for v := range g.next {
-		g.next[v] = slices.Repeat([]int32{-1}, g.size())
-		for m := range int32(g.size()) {
-			exponents := g.exponentsOf(m)
-			exponents[v]++
-			buffer = key(buffer[:0], exponents)
-			exponents[v]--
-			if next, known := g.numbers[string(buffer)]; known {
-				g.next[v][m] = next
-			}
-		}
-	}
-}
-
-// reordered returns the grid of some monomials in the given order, and their new numbers.
-func (g *grid) reordered(order []int32) (*grid, []int32) {
-	sorted, numbers := newGrid(g.variables), make([]int32, g.size())
-	var buffer []byte
-	for _, m := range order {
-		buffer = key(buffer[:0], g.exponentsOf(m))
-		numbers[m] = sorted.add(buffer, g.exponentsOf(m))
-	}
-	sorted.link()
-	return sorted, numbers
+	return g, nil
 }
 
 func gridNodes(f modular.Field, v, degree int) []uint64 {
@@ -132,13 +104,13 @@ func gridNodes(f modular.Field, v, degree int) []uint64 {
 	return xs
 }
 
-func (g *grid) points(f modular.Field) []point {
-	points, coordinates := make([]point, g.size()), make([]uint64, len(g.exponents))
+func (g *grid) points(f modular.Field, monomials []int32) []point {
+	points, coordinates := make([]point, len(monomials)), make([]uint64, len(monomials)*g.variables)
 	for v, degree := range g.degrees {
 		xs := gridNodes(f, v, degree)
-		for m := range points {
-			points[m] = coordinates[m*g.variables:][:g.variables]
-			points[m][v] = xs[g.exponents[m*g.variables+v]]
+		for i, m := range monomials {
+			points[i] = coordinates[i*g.variables:][:g.variables]
+			points[i][v] = xs[g.exponentsOf(m)[v]]
 		}
 	}
 	return points

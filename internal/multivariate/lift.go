@@ -48,8 +48,12 @@ func newRemainders(fields []modular.Field) *remainders {
 	return r
 }
 
-// smallShare is the share of the modulus below which a residue is taken for an integer.
-const smallShare = 1.0 / (1 << 12)
+// A residue below the small share of the modulus is taken for an integer, and one
+// above the large share for none. A wrong guess costs little, since it is not confirmed.
+const (
+	smallShare = 1.0 / (1 << 12)
+	largeShare = 0.4
+)
 
 // A lifter turns the images of a polynomial into integers over one denominator.
 // It serves one goroutine.
@@ -57,6 +61,8 @@ type lifter struct {
 	*numerators
 	*remainders
 	workspace
+	copied  []tape.Vector
+	falling []uint64 // the places of a group's monomials in the order of the result, in the low halves
 
 	images      [][]tape.Vector
 	lane        int
@@ -71,12 +77,20 @@ type lifter struct {
 	builder        packed.Builder
 }
 
+func (l *lifter) sortMonomials(g *group) {
+	l.falling = l.falling[:0]
+	for i, m := range g.monomials {
+		l.falling = append(l.falling, uint64(l.layout.rank[m])<<32|uint64(i))
+	}
+	slices.Sort(l.falling)
+}
+
 // guess returns the function in a lane, or nil if it needs more primes.
 func (l *lifter) guess(g *group, lane int) *packed.Fraction {
 	l.images, l.lane, l.ys = g.images, lane, slices.Grow(l.ys[:0], len(l.fields))[:len(l.fields)]
 	l.terms = l.terms[:0]
-	for _, place := range g.shape.falling() {
-		if g.images[0][place][lane] != 0 || g.images[len(g.images)-1][place][lane] != 0 {
+	for _, key := range l.falling {
+		if place := int32(key); g.images[0][place][lane] != 0 || g.images[len(g.images)-1][place][lane] != 0 {
 			l.terms = append(l.terms, place)
 		}
 	}
@@ -98,7 +112,7 @@ func (l *lifter) guess(g *group, lane int) *packed.Fraction {
 	if l.integers[0].Sign() < 0 {
 		content.Neg(content)
 	}
-	return l.fraction(g.members[lane], g.shape.monomials, content)
+	return l.fraction(g.members[lane], g.monomials, content)
 }
 
 func (l *lifter) divides(a, b *big.Int) bool {
@@ -121,34 +135,45 @@ func (l *lifter) share(place int32) (whole, left float64) {
 	return whole, math.Abs(sum - whole)
 }
 
-// findDenominator looks for one with which all coefficients are small integers. The
+// findDenominator looks for one with which all coefficients are integers. The
 // outermost terms have the shortest coefficients, so they show it first.
 func (l *lifter) findDenominator() bool {
 	l.denominator.SetInt64(1)
 	l.scales = append(l.scales[:0], l.inverses...)
-	failures := 0
+	doubtful, hopeless := 0, false
 	for k := 0; k < len(l.terms); k++ {
 		place := l.terms[k/2]
 		if k%2 == 1 {
 			place = l.terms[len(l.terms)-1-k/2]
 		}
-		if _, left := l.share(place); left < smallShare {
+		_, left := l.share(place)
+		if left < smallShare {
 			continue
 		}
-		x := l.integer(place, &l.rest)
-		if r, ok := modular.Rational(x.Mod(x, l.modulus), l.modulus); ok && !r.IsInt() {
-			l.denominator.Mul(&l.denominator, r.Denom())
-			for i, f := range l.fields {
-				l.scales[i] = f.Mul(l.scales[i], f.FromBig(r.Denom()))
-			}
-			if k, failures = -1, 0; l.denominator.BitLen() > 2*l.modulus.BitLen() {
-				return false
-			}
-		} else if failures++; k > 0 {
+		if doubtful++; (doubtful <= 2 || left > largeShare) && l.extendDenominator(place) {
+			k, doubtful, hopeless = -1, 0, l.denominator.BitLen() > 2*l.modulus.BitLen()
+		} else {
+			hopeless = hopeless || left > largeShare
+		}
+		if hopeless && k != 0 {
 			return false
 		}
 	}
-	return failures == 0
+	return !hopeless && doubtful < len(l.terms)
+}
+
+// extendDenominator reports whether a coefficient, times the denominator, is a small fraction.
+func (l *lifter) extendDenominator(place int32) bool {
+	x := l.integer(place, &l.rest)
+	r, ok := modular.Rational(x.Mod(x, l.modulus), l.modulus)
+	if !ok || r.IsInt() {
+		return false
+	}
+	l.denominator.Mul(&l.denominator, r.Denom())
+	for i, f := range l.fields {
+		l.scales[i] = f.Mul(l.scales[i], f.FromBig(r.Denom()))
+	}
+	return true
 }
 
 // integer sets z to a coefficient times the denominator: the residue nearest to 0.

@@ -10,10 +10,10 @@
 //  2. factors.go finds each factor as a polynomial in all variables, from the
 //     simplest function that has it. Without its factors, a function is a polynomial.
 //  3. degrees.go bounds the degree of each polynomial in every set of variables.
-//  4. grid.go samples one point for each monomial within the bounds, and newton.go
-//     turns the values into coefficients, one variable at a time.
+//  4. support.go samples one point of a grid (grid.go) for each monomial that may
+//     occur, and newton.go turns the values into coefficients.
 //  5. lift.go joins the primes. A result counts once it predicts its value at a
-//     prime and a point that had no part in it (numerators.go).
+//     prime and a point that had no part in it (confirm.go).
 //
 // All work on values is linear, with weights that the functions share. So they go
 // in groups of tape.Lanes, one to a lane of the vector kernels (sample.go).
@@ -75,7 +75,6 @@ type unknown struct {
 
 	guess  *packed.Fraction
 	result *packed.Fraction
-	done   bool
 }
 
 // A power is that of a numbered part or factor, negative in the denominator.

@@ -59,14 +59,24 @@ type workspace struct {
 	values []tape.Vector
 }
 
-// interpolate replaces the values at some monomials of the grid by their coefficients.
-func (n *interpolator) interpolate(monomials []int32, values []tape.Vector, w *workspace) {
-	if len(w.places) < n.size() {
-		w.places = make([]int32, n.size())
+// mark notes the places of some monomials, until unmark is called.
+func (w *workspace) mark(g *grid, monomials []int32) (unmark func()) {
+	if missing := g.size() - len(w.places); missing > 0 {
+		w.places = append(w.places, make([]int32, missing)...)
 	}
 	for i, m := range monomials {
 		w.places[m] = int32(i + 1)
 	}
+	return func() {
+		for _, m := range monomials {
+			w.places[m] = 0
+		}
+	}
+}
+
+// toDifferences replaces the values at some monomials of the grid by their divided differences.
+func (n *interpolator) toDifferences(monomials []int32, values []tape.Vector, w *workspace) {
+	defer w.mark(n.grid, monomials)()
 	for v := range n.variables {
 		n.eachFibre(v, monomials, values, w, func() {
 			for k, i := range w.fibre[1:] {
@@ -74,6 +84,11 @@ func (n *interpolator) interpolate(monomials []int32, values []tape.Vector, w *w
 			}
 		})
 	}
+}
+
+// toPowers replaces divided differences by coefficients.
+func (n *interpolator) toPowers(monomials []int32, values []tape.Vector, w *workspace) {
+	defer w.mark(n.grid, monomials)()
 	for v := range n.variables {
 		n.eachFibre(v, monomials, values, w, func() {
 			for k, i := range w.fibre[:len(w.fibre)-1] {
@@ -81,16 +96,13 @@ func (n *interpolator) interpolate(monomials []int32, values []tape.Vector, w *w
 			}
 		})
 	}
-	for _, m := range monomials {
-		w.places[m] = 0
-	}
 }
 
 // eachFibre gathers the monomials that differ in one variable alone, and a copy of their values.
 func (n *interpolator) eachFibre(v int, monomials []int32, values []tape.Vector, w *workspace, work func()) {
 	next := n.next[v]
 	for _, m := range monomials {
-		if n.exponents[int(m)*n.variables+v] > 0 || next[m] < 0 || w.places[next[m]] == 0 {
+		if n.previous[v][m] >= 0 || next[m] < 0 || w.places[next[m]] == 0 {
 			continue
 		}
 		w.fibre, w.values = w.fibre[:0], w.values[:0]
@@ -104,10 +116,9 @@ func (n *interpolator) eachFibre(v int, monomials []int32, values []tape.Vector,
 // monomials returns the value of each of the grid's at a point.
 func (n *interpolator) monomials(x point) tape.Weights {
 	values := slices.Repeat([]uint64{1}, n.size())
-	for m := range values {
-		for v, e := range n.exponentsOf(int32(m)) {
-			values[m] = n.field.Mul(values[m], n.field.Pow(x[v], uint64(e)))
-		}
+	for m := int32(1); int(m) < len(values); m++ {
+		v := n.lastVariable(m)
+		values[m] = n.field.Mul(values[n.previous[v][m]], x[v])
 	}
 	return n.combiner.Weights(values)
 }

@@ -2,8 +2,6 @@ package multivariate
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"sync/atomic"
 	"time"
 
@@ -28,13 +26,6 @@ func (s *solver) ask(ctx context.Context, requests []Request, take func(request,
 		work.Add(int64(len(r.Batches)) * cost(r))
 	}
 	began, phase := time.Now(), s.progress.step+", samples"
-	if Debug {
-		defer func() {
-			if time.Since(began) > 20*time.Millisecond {
-				fmt.Fprintln(os.Stderr, time.Since(start).Round(time.Millisecond), s.progress.step, total, "samples", len(requests), "stages", len(requests[0].Wanted), "wanted", time.Since(began))
-			}
-		}()
-	}
 	job.Report(ctx, phase, before, before+total)
 	return s.Oracle(ctx, requests, func(request, batch int, sample reconstruct.Sample) {
 		take(request, batch, sample)
@@ -43,6 +34,3 @@ func (s *solver) ask(ctx context.Context, requests []Request, take func(request,
 		job.Estimate(ctx, phase, int(s.progress.samples.Add(tape.Lanes)), before+total, left)
 	})
 }
-
-var Debug = os.Getenv("DBG2") != ""
-var start = time.Now()

@@ -7,7 +7,6 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"ibp/internal/grow"
 	"ibp/internal/job"
 	"ibp/internal/modular"
 	"ibp/internal/reconstruct"
@@ -95,8 +94,9 @@ func numbers(unknowns []*unknown) []int {
 
 // A table holds the values of up to tape.Lanes functions, one to a lane, at some of a list of points.
 type table struct {
-	members []*unknown
-	points  []int32 // rising
+	members []*unknown // nil for a lane that stays zero
+	points  []int32    // rising
+	places  []int32    // of their values; nil for the same order
 	values  []tape.Vector
 }
 
@@ -127,16 +127,19 @@ func (s *solver) fill(ctx context.Context, prime int, points []point, tables []*
 	if err := job.Reserve(ctx, bytes); err != nil {
 		return err
 	}
-	memory := grow.Make[tape.Vector](int(bytes / vectorBytes))
-	for _, t := range tables {
-		t.values, memory = memory[:len(t.points):len(t.points)], memory[len(t.points):len(t.points)]
+	err := job.Each(ctx, len(tables), func(i int) error {
+		tables[i].values = make([]tape.Vector, len(tables[i].points))
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	field, all := modular.Prime(prime), batches(points)
 	stages, requests := s.stages(prime, all, tables, scaled)
 	var singular atomic.Bool
 	var buffers sync.Pool
 	var failure atomic.Pointer[error]
-	err := s.ask(ctx, requests, func(request, batch int, sample reconstruct.Sample) {
+	err = s.ask(ctx, requests, func(request, batch int, sample reconstruct.Sample) {
 		st := stages[request]
 		if scaled {
 			scales, _ := buffers.Get().(*[]tape.Vector)
@@ -185,7 +188,9 @@ func (s *solver) stages(prime int, all [][]tape.Vector, tables []*table, scaled 
 		var scales []int
 		for _, t := range tables {
 			for _, u := range t.members {
-				request.Wanted, scales = append(request.Wanted, u.number), append(scales, u.scale)
+				if u != nil {
+					request.Wanted, scales = append(request.Wanted, u.number), append(scales, u.scale)
+				}
 			}
 		}
 		if scaled {
@@ -203,21 +208,29 @@ func (s *solver) stages(prime int, all [][]tape.Vector, tables []*table, scaled 
 func (st stage) scatter(f modular.Field, batch int, values, scales []tape.Vector) {
 	start, at := int32(batch*tape.Lanes), 0
 	for _, t := range st.tables {
-		own := values[at : at+len(t.members)]
-		k, _ := slices.BinarySearch(t.points, start)
-		for ; k < len(t.points) && t.points[k] < start+tape.Lanes; k++ {
-			to, lane := &t.values[k], (t.points[k]-start)%tape.Lanes
-			if scales == nil {
-				for i := range own {
-					to[i] = own[i][lane]
-				}
+		first, _ := slices.BinarySearch(t.points, start)
+		var to [tape.Lanes]*tape.Vector
+		var lanes [tape.Lanes]uint8
+		count := 0
+		for k := first; k < len(t.points) && t.points[k] < start+tape.Lanes; k++ {
+			if to[count], lanes[count] = &t.values[k], uint8(t.points[k]-start); t.places != nil {
+				to[count] = &t.values[t.places[k]]
+			}
+			count++
+		}
+		for i, u := range t.members {
+			if u == nil {
 				continue
 			}
-			for i, scale := 0, scales[at:][:len(own)]; i < len(own); i++ {
-				to[i] = f.Mul(own[i][lane], scale[i][lane])
+			for k, lane := range lanes[:count] {
+				value := values[at][lane]
+				if scales != nil {
+					value = f.Mul(value, scales[at][lane])
+				}
+				to[k][i] = value
 			}
+			at++
 		}
-		at += len(own)
 	}
 }
 

@@ -96,21 +96,18 @@ func newMonomial[E int | uint16](c algebraic.Number, names []string, exponents [
 // witnessGrid bounds the degree of the new factors in each variable.
 func (s *solver) witnessGrid(ctx context.Context, w witness, prime int) (*grid, error) {
 	var lines []line
-	sets, bounds := []variableSet{allVariables(s.variables)}, []int{w.distinct}
 	for v := range s.variables {
-		lines, sets = append(lines, s.newLine(prime, 1<<v)), append(sets, 1<<v)
+		lines = append(lines, s.newLine(prime, 1<<v))
 	}
 	products, err := s.newFactorsOn(ctx, w, lines)
 	if err != nil {
 		return nil, err
 	}
-	for _, p := range products {
-		bounds = append(bounds, p.Degree())
+	degrees := make([]int, len(products))
+	for v, p := range products {
+		degrees[v] = p.Degree()
 	}
-	g := newGrid(s.variables)
-	_, err = g.within(ctx, sets, bounds)
-	g.link()
-	return g, err
+	return boundedGrid(ctx, w.distinct, degrees)
 }
 
 // witnessImage returns the coefficients of the new factors' product modulo a prime,
@@ -126,7 +123,7 @@ func (s *solver) witnessImage(ctx context.Context, w witness, g *grid, prime int
 		clear(direction)
 		direction[axis] = 1
 	}
-	points := append(g.points(f), s.randomPoint(f, 0)) // the last one is a check
+	points := append(g.points(f, firstPoints(g.size())), s.randomPoint(f, 0)) // the last one is a check
 	var lines []line
 	lineOf, ts, known := make([]int, len(points)), make([]uint64, len(points)), map[string]int{}
 	for i, x := range points {
@@ -151,7 +148,9 @@ func (s *solver) witnessImage(ctx context.Context, w witness, g *grid, prime int
 		values[i][0] = f.Eval(products[lineOf[i]], ts[i])
 	}
 	size, n := len(points)-1, newInterpolator(g, f)
-	n.interpolate(firstPoints(size), values, new(workspace))
+	var scratch workspace
+	n.toDifferences(firstPoints(size), values, &scratch)
+	n.toPowers(firstPoints(size), values, &scratch)
 	if n.evaluate(firstPoints(size), values, n.monomials(points[size])) != values[size] {
 		return nil, ErrInconsistent
 	}

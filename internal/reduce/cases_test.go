@@ -143,7 +143,7 @@ func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
 			t.Fatal("no view", err)
 		}
 		engine := v.engine
-		p, err := v.race(t.Context(), targets, headStart)
+		p, _, err := v.race(t.Context(), targets, Rules, Laporta, headStart)
 		if err != nil || (v.engine != engine) != (headStart < 0) {
 			t.Fatalf("the wrong method won with a head start of %d: %v", headStart, err)
 		}

@@ -10,49 +10,71 @@ import (
 	"ibp/internal/reduce/plan"
 )
 
-// rulesHeadStart is the work, in nominal nanoseconds, after which elimination joins in.
-const rulesHeadStart = 1e9
+// headStart is the work, in nominal nanoseconds, after which the other method joins in.
+const headStart = 1e9
 
 // learn records the reduction of the targets by rules, by elimination, or by the faster.
-func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) (*plan.Plan, error) {
-	switch method {
-	case Rules:
-		return v.engine.Plan(ctx, targets)
-	case Laporta:
-		return v.eliminate(ctx, v.engine, targets)
+// If either can do it within the memory, the default does.
+func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) (p *plan.Plan, err error) {
+	if method != Fastest {
+		return v.learnBy(ctx, v.engine, targets, method)
 	}
-	p, err := v.race(ctx, targets, rulesHeadStart)
-	if errors.Is(err, plan.ErrUnreduced) {
+	// With external momenta the rules can raise the degree from sector to sector, and
+	// lose by far. With symbols, the shorter tape of elimination is worth a longer wait.
+	favourite, rival, lead := Rules, Laporta, int64(headStart)
+	if v.sampled() && len(v.family.Externals) > 0 {
+		favourite, rival, lead = Laporta, Rules, 30*headStart
+	}
+	alone := []Method{favourite, rival}
+	if len(v.family.Externals) > 0 {
+		var raced bool
+		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
+			p, raced, err = v.race(ctx, targets, favourite, rival, lead)
+			return err
+		}, v.startLearning)
+		if alone = []Method{Laporta, Rules}; !raced {
+			alone = []Method{rival}
+		}
+		if !job.IsMemory(err) && (raced || !errors.Is(err, plan.ErrUnreduced)) {
+			return p, err
+		}
 		v.startLearning()
-		return v.eliminate(ctx, v.engine, targets)
+	}
+	for _, method := range alone {
+		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
+			p, err = v.learnBy(ctx, v.engine, targets, method)
+			return err
+		}, v.startLearning)
+		if !job.IsMemory(err) && !errors.Is(err, plan.ErrUnreduced) {
+			break
+		}
+		v.startLearning()
 	}
 	return p, err
 }
 
-// race lets elimination compete where there are external momenta. With many legs,
-// the rules raise the degree from sector to sector, and can lose by far.
-func (v *view) race(ctx context.Context, targets []plan.Target, headStart int64) (*plan.Plan, error) {
-	if len(v.family.Externals) == 0 {
-		return v.engine.Plan(ctx, targets)
-	}
-	var byRules, byElimination *plan.Plan
+// race lets the rival compete once the favourite has spent its lead, and reports whether it did.
+func (v *view) race(ctx context.Context, targets []plan.Target, favourite, rival Method, lead int64) (_ *plan.Plan, raced bool, _ error) {
+	var first, second *plan.Plan
 	var spare *byrules.Engine
-	eliminationWon, err := job.Race(ctx, headStart, func(ctx context.Context) (err error) {
-		byRules, err = v.engine.Plan(ctx, targets)
+	rivalWon, err := job.Race(ctx, lead, func(ctx context.Context) (err error) {
+		first, err = v.learnBy(ctx, v.engine, targets, favourite)
 		return err
 	}, func(ctx context.Context) (err error) {
 		spare = byrules.New(v.learner, v.sectors)
-		byElimination, err = v.eliminate(ctx, spare, targets)
+		second, err = v.learnBy(ctx, spare, targets, rival)
 		return err
 	})
-	if eliminationWon {
+	if rivalWon {
 		v.engine = spare
-		return byElimination, nil
+		return second, true, nil
 	}
-	return byRules, err
+	return first, spare != nil, err
 }
 
-// eliminate takes only the choice of masters from the engine.
-func (v *view) eliminate(ctx context.Context, engine *byrules.Engine, targets []plan.Target) (*plan.Plan, error) {
-	return bylaporta.Plan(ctx, v.learner, v.sectors, engine.Masters, targets)
+func (v *view) learnBy(ctx context.Context, engine *byrules.Engine, targets []plan.Target, method Method) (*plan.Plan, error) {
+	if method == Rules {
+		return engine.Plan(ctx, targets)
+	}
+	return bylaporta.Plan(ctx, v.learner, v.sectors, engine.Masters, targets) // which takes only the masters from the engine
 }

@@ -10,6 +10,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"math/big"
 	"slices"
 
@@ -118,6 +119,9 @@ func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) 
 	if err := r.checkIntegrals(targets, o.Basis); err != nil {
 		return nil, err
 	}
+	if err := v.checkDecrees(ctx, targets); err != nil {
+		return nil, err
+	}
 	keys := make([][sha256.Size]byte, len(targets))
 	place := map[[sha256.Size]byte]int{}
 	options := sha256.Sum256(fmt.Appendf(nil, "%v %t", o, o.Basis == nil))
@@ -160,6 +164,26 @@ func (r *Reducer) checkIntegrals(targets []plan.Target, basis [][]int) error {
 		}
 	}
 	return nil
+}
+
+func (v *view) checkDecrees(ctx context.Context, targets []plan.Target) error {
+	for _, s := range sectorsOf(targets) {
+		if err := v.sectors.CheckDecree(ctx, s); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// sectorsOf lists the distinct sectors of the targets' integrals.
+func sectorsOf(targets []plan.Target) []sector.Set {
+	seen := map[sector.Set]bool{}
+	for _, target := range targets {
+		for _, t := range target {
+			seen[sector.Of(t.Indices)] = true
+		}
+	}
+	return slices.Sorted(maps.Keys(seen))
 }
 
 func integrals(list [][]int) []plan.Target {

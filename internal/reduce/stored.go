@@ -3,7 +3,6 @@ package reduce
 import (
 	"context"
 	"fmt"
-	"os"
 
 	"ibp/internal/multivariate"
 	"ibp/internal/reduce/plan"
@@ -49,9 +48,6 @@ func (v *view) storedOracle(ctx context.Context, targets []plan.Target, o Option
 	p, err := learn()
 	if err != nil {
 		return plan.Layout{}, nil, err
-	}
-	if multivariate.Debug {
-		fmt.Fprintln(os.Stderr, "words", len(p.Program.Code), "regs", p.Program.Registers, "entries", len(p.Entries), "breaks", len(p.Program.Breaks))
 	}
 	return p.Layout, plan.NewOracle(p).Answer, nil
 }

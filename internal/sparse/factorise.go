@@ -89,7 +89,7 @@ func (s *Solver) choosePivots(ctx context.Context, rows [][]Entry) ([]step, erro
 		numbers[i] = cells
 	}
 	steps := make([]step, 0, len(rows))
-	err := eliminate(field, numbers, len(rows), func(next step, rest []Cell, products int) error {
+	err := eliminate(field, numbers, len(rows), s.matrix.WeakDiagonal, func(next step, rest []Cell, products int) error {
 		next.upper = make([]Entry, len(rest))
 		for k, c := range rest {
 			next.upper[k].Column = c.Column

@@ -15,7 +15,9 @@ type Entry struct {
 // Matrix is square, and row i belongs to unknown i: the blocks follow from that.
 type Matrix struct {
 	Entries []Entry
-	ends    []uint32
+	// WeakDiagonal says that the diagonal holds no better pivots than the rest.
+	WeakDiagonal bool
+	ends         []uint32
 }
 
 // NewMatrix returns an empty matrix with room for some rows and entries.
@@ -41,7 +43,7 @@ func (m *Matrix) row(i uint32) []Entry { return m.Entries[m.start(i):m.ends[i]] 
 func (m *Matrix) Transposed() *Matrix { return m.transposed(m.size()) }
 
 func (m *Matrix) transposed(columns int) *Matrix {
-	t := &Matrix{Entries: make([]Entry, len(m.Entries)), ends: make([]uint32, columns)}
+	t := &Matrix{Entries: make([]Entry, len(m.Entries)), ends: make([]uint32, columns), WeakDiagonal: m.WeakDiagonal}
 	for _, e := range m.Entries {
 		t.ends[e.Column]++
 	}

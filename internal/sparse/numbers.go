@@ -13,7 +13,7 @@ import (
 func Eliminate(field modular.Field, rows [][]Cell, columns int, spend func(work int) error) ([][]Cell, error) {
 	n := uint32(len(rows))
 	values, order := make([][]Cell, n), make([]uint32, 0, n)
-	err := eliminate(field, rows, columns, func(next step, rest []Cell, products int) error {
+	err := eliminate(field, rows, columns, false, func(next step, rest []Cell, products int) error {
 		values[next.column], order = rest, append(order, next.column)
 		return spend(products)
 	})

@@ -13,8 +13,8 @@ type Cell struct {
 }
 
 // elimination is Gaussian elimination modulo a prime in an order with little
-// fill, by Markowitz's rule on the diagonal. Columns beyond the number of rows
-// are parameters, which it only carries along.
+// fill, by Markowitz's rule: on the diagonal, or else anywhere. On the diagonal,
+// columns beyond the number of rows are parameters, which it only carries along.
 type elimination struct {
 	field    modular.Field
 	rows     [][]Cell
@@ -27,6 +27,9 @@ type elimination struct {
 	owner    []uint32   // its inverse
 	queue    tournament
 
+	anywhere    bool
+	columnQueue tournament // by height, if so
+
 	// The pivot row, spread out by column, and the last row that had each of its columns.
 	spread []uint64
 	seenIn []uint32
@@ -35,11 +38,14 @@ type elimination struct {
 // eliminate takes the rows over, which must hold no column twice. For each step it
 // calls visit with the rest of the pivot's row, scaled so that the pivot is -1,
 // and with the products that went into that row. It stops at an error.
-func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(next step, rest []Cell, products int) error) error {
-	n := len(rows)
+func eliminate(field modular.Field, rows [][]Cell, columns int, anywhere bool, visit func(next step, rest []Cell, products int) error) error {
+	n, unknowns := len(rows), len(rows)
+	if anywhere {
+		unknowns = columns
+	}
 	e := &elimination{
 		field: field, rows: rows, lower: make([][]Entry, n), products: make([]int, n), done: make([]bool, n),
-		holders: make([][]uint32, n), heights: make([]int, n), diagonal: make([]uint32, n),
+		holders: make([][]uint32, unknowns), heights: make([]int, unknowns), anywhere: anywhere, diagonal: make([]uint32, n),
 		queue: newTournament(n), spread: make([]uint64, columns), seenIn: make([]uint32, columns),
 	}
 	for i := range uint32(n) {
@@ -52,9 +58,15 @@ func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(next 
 	for i := range uint32(n) {
 		e.offer(i)
 	}
+	choose := e.chooseOnDiagonal
+	if anywhere {
+		choose, e.columnQueue = e.chooseAnywhere, newTournament(columns)
+		for column := range uint32(columns) {
+			e.offerColumn(column)
+		}
+	}
 	for number := range uint32(n) {
-		row := e.queue.best()
-		column, regular := e.chooseColumn(row)
+		row, column, regular := choose()
 		if !regular {
 			return ErrSingular
 		}
@@ -65,7 +77,7 @@ func eliminate(field modular.Field, rows [][]Cell, columns int, visit func(next 
 	return nil
 }
 
-func (e *elimination) isUnknown(column uint32) bool { return int(column) < len(e.rows) }
+func (e *elimination) isUnknown(column uint32) bool { return int(column) < len(e.heights) }
 
 func (e *elimination) hold(row, column uint32) {
 	if e.isUnknown(column) {
@@ -76,25 +88,30 @@ func (e *elimination) hold(row, column uint32) {
 
 // offer queues a row at its present cost.
 func (e *elimination) offer(row uint32) {
-	if !e.done[row] {
+	switch {
+	case e.done[row]:
+	case e.anywhere:
+		e.queue.set(row, uint64(len(e.rows[row])))
+	default:
 		e.queue.set(row, uint64(max(len(e.rows[row])-1, 0)*max(e.heights[e.diagonal[row]]-1, 1)))
 	}
 }
 
-// chooseColumn takes a row's diagonal, or else its emptiest column.
-func (e *elimination) chooseColumn(row uint32) (column uint32, found bool) {
+// chooseOnDiagonal takes the cheapest row's diagonal, or else its emptiest column.
+func (e *elimination) chooseOnDiagonal() (row, column uint32, found bool) {
+	row = e.queue.best()
 	for _, c := range e.rows[row] {
 		if c.Value == 0 || !e.isUnknown(c.Column) {
 			continue
 		}
 		if c.Column == e.diagonal[row] {
-			return c.Column, true
+			return row, c.Column, true
 		}
 		if !found || e.heights[c.Column] < e.heights[column] {
 			column, found = c.Column, true
 		}
 	}
-	return column, found
+	return row, column, found
 }
 
 // remove takes a column out of a row and returns its value.
@@ -112,8 +129,13 @@ func (e *elimination) remove(row, column uint32) uint64 {
 
 // pivot eliminates a column from the open rows, and returns the rest of the pivot's row.
 func (e *elimination) pivot(row, column, number uint32) []Cell {
-	displaced := e.owner[column]
-	e.diagonal[displaced], e.owner[e.diagonal[row]] = e.diagonal[row], displaced
+	displaced := row
+	if e.anywhere {
+		e.columnQueue.withdraw(column)
+	} else {
+		displaced = e.owner[column]
+		e.diagonal[displaced], e.owner[e.diagonal[row]] = e.diagonal[row], displaced
+	}
 	e.done[row] = true
 	e.queue.withdraw(row)
 
@@ -131,8 +153,12 @@ func (e *elimination) pivot(row, column, number uint32) []Cell {
 		}
 	}
 	for _, c := range rest {
-		if e.spread[c.Column] = 0; e.isUnknown(c.Column) {
-			e.heights[c.Column]--
+		if e.spread[c.Column] = 0; !e.isUnknown(c.Column) {
+			continue
+		}
+		if e.heights[c.Column]--; e.anywhere {
+			e.offerColumn(c.Column)
+		} else {
 			e.offer(e.owner[c.Column])
 		}
 	}

@@ -27,3 +27,13 @@ func (t tournament) place(row uint32, key uint64) {
 		key = min(key, t[at^1])
 	}
 }
+
+// eachBest visits up to some number of the cheapest, in order.
+func (t tournament) eachBest(count int, visit func(row uint32)) {
+	if key := t[1]; count > 0 && key != withdrawn {
+		visit(uint32(key))
+		t.withdraw(uint32(key))
+		t.eachBest(count-1, visit)
+		t.place(uint32(key), key)
+	}
+}

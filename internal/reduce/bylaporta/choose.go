@@ -2,9 +2,11 @@ package bylaporta
 
 import (
 	"context"
-	"fmt"
-	"os"
+	"errors"
 	"slices"
+
+	"ibp/internal/reduce/plan"
+	"ibp/internal/sparse"
 )
 
 // choose returns the equations that have a weight in the reduction of the wanted sum.
@@ -24,60 +26,80 @@ func (s *echelon) choose(ctx context.Context) ([]choice, error) {
 	}
 
 	// Any solution of those gives the targets, so any independent columns will do as unknowns.
-	all := s.pivots
-	s.pivots = nil
-	clear(s.solving)
-	for _, p := range all {
-		if err := s.poll(ctx); err != nil {
-			return nil, err
-		}
+	var chosen []choice
+	var rows [][]sparse.Cell
+	for _, p := range s.pivots {
 		if weights[p.row] != 0 {
-			s.add(p.row)
+			chosen, rows = append(chosen, choice{equation: s.list[p.row], weight: weights[p.row]}), append(rows, s.collected(p.row))
 		}
 	}
-	if debug {
-		fmt.Fprintln(os.Stderr, "   kept", len(s.pivots))
+	held := make([][]sparse.Cell, len(rows))
+	for i, row := range rows {
+		held[i] = slices.Clone(row)
 	}
-	chosen := make([]choice, len(s.pivots))
-	for i, column := range s.match() {
-		row := s.pivots[i].row
-		chosen[i] = choice{s.list[row], s.order[column], weights[row]}
+	columns, err := sparse.Unknowns(s.field, rows, len(s.order), func(products int) error {
+		s.work += workPerProduct * products
+		return s.poll(ctx)
+	})
+	if errors.Is(err, sparse.ErrSingular) {
+		return nil, plan.ErrUnlucky
+	} else if err != nil {
+		return nil, err
+	}
+	for i, column := range match(held, columns, len(s.order)) {
+		chosen[i].solved = s.order[column]
 	}
 	return chosen, nil
 }
 
-// match gives each pivot's equation a pivot column that it holds itself, so that
-// the solver sees which equations depend on each other. Since their determinant
-// does not vanish there is such a matching, and augmenting paths find it.
-func (s *echelon) match() []uint32 {
-	columns, owners := make([]uint32, len(s.pivots)), make([]int, len(s.order)) // owners count from 1
-	visited := make([]int, len(s.pivots))
+// collected returns a row without the masters, and with each column once.
+func (s *echelon) collected(row int) (cells []sparse.Cell) {
+	for _, c := range s.rows[row] {
+		s.sums[c.column] = s.field.Add(s.sums[c.column], c.value)
+	}
+	for _, c := range s.rows[row] {
+		if s.sums[c.column] != 0 && !s.isMaster(c.column) {
+			cells = append(cells, sparse.Cell{Column: c.column, Value: s.sums[c.column]})
+		}
+		s.sums[c.column] = 0
+	}
+	return cells
+}
+
+// match gives each row one of the pivots' columns that it holds itself, so that the
+// solver sees which equations depend on each other. Since their determinant does
+// not vanish there is such a matching, and augmenting paths find it.
+func match(rows [][]sparse.Cell, pivots []uint32, columns int) []uint32 {
+	const (
+		noPivot = -2
+		free    = -1
+	)
+	matched, owners, visited := make([]uint32, len(rows)), slices.Repeat([]int{noPivot}, columns), make([]int, len(rows))
 	var place func(i, round int) bool
 	place = func(i, round int) bool {
 		visited[i] = round
-		row := s.rows[s.pivots[i].row]
-		k := slices.IndexFunc(row, func(c cell) bool { return s.solving[c.column] != nil && owners[c.column] == 0 })
+		k := slices.IndexFunc(rows[i], func(c sparse.Cell) bool { return owners[c.Column] == free })
 		if k < 0 {
-			k = slices.IndexFunc(row, func(c cell) bool {
-				owner := owners[c.column] - 1
+			k = slices.IndexFunc(rows[i], func(c sparse.Cell) bool {
+				owner := owners[c.Column]
 				return owner >= 0 && visited[owner] != round && place(owner, round)
 			})
 		}
 		if k >= 0 {
-			columns[i], owners[row[k].column] = row[k].column, i+1
+			matched[i], owners[rows[i][k].Column] = rows[i][k].Column, i
 		}
 		return k >= 0
 	}
 	var left []int
-	for i, p := range s.pivots {
-		if slices.ContainsFunc(s.rows[p.row], func(c cell) bool { return c.column == p.column }) {
-			columns[i], owners[p.column] = p.column, i+1
+	for i, column := range pivots {
+		if slices.ContainsFunc(rows[i], func(c sparse.Cell) bool { return c.Column == column }) {
+			matched[i], owners[column] = column, i
 		} else {
-			left = append(left, i)
+			owners[column], left = free, append(left, i)
 		}
 	}
 	for _, i := range left {
 		place(i, i+1)
 	}
-	return columns
+	return matched
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"slices"
 
 	"ibp/internal/reduce/lattice"
@@ -42,6 +41,10 @@ type echelon struct {
 
 // eliminate widens the seeds until the wanted sum reduces to the masters.
 func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
+	if len(e.wanted) == 0 {
+		return nil, nil
+	}
+	e.relations = e.shortRelations(e.sector)
 	var open, masters []uint32
 	for _, c := range e.wanted {
 		open = append(open, c.column)
@@ -51,9 +54,14 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 		masters = append(masters, id)
 	}
 	var seeds reach
-	e.coverSum(&seeds, masters, -1)
-	e.coverSum(&seeds, open, -1)
-	for extra := 0; ; {
+	for next := 0; ; {
+		for before := slices.Clone(seeds); slices.Equal(before, seeds); next++ {
+			if next == len(widenings) {
+				unreduced := e.seen.Point(open[0]).Unpack(make([]int, e.family.Size()))
+				return nil, fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(e.family.Name, unreduced), plan.ErrUnreduced, e.sector)
+			}
+			e.coverAll(&seeds, slices.Concat(open, masters), widenings[next])
+		}
 		s, err := e.newEchelon(ctx, seeds, masters)
 		if err != nil {
 			return nil, err
@@ -61,23 +69,11 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 		if open, err = s.solve(ctx); err != nil {
 			return nil, err
 		}
-		if debug {
-			fmt.Fprintln(os.Stderr, e.sector, len(e.wanted), seeds, len(s.rows), len(s.pivots), len(open))
-		}
 		if len(open) == 0 {
 			return s.choose(ctx)
 		}
-		for before := slices.Clone(seeds); slices.Equal(before, seeds); extra++ {
-			if extra > maxExtraSeeds {
-				unreduced := e.seen.Point(open[0]).Unpack(make([]int, e.family.Size()))
-				return nil, fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(e.family.Name, unreduced), plan.ErrUnreduced, e.sector)
-			}
-			e.coverSum(&seeds, slices.Concat(open, masters), extra)
-		}
 	}
 }
-
-var debug = os.Getenv("DBG") != ""
 
 func (e *equations) newEchelon(ctx context.Context, seeds reach, masters []uint32) (_ *echelon, err error) {
 	s := &echelon{equations: e}

@@ -26,10 +26,11 @@ import (
 type Basis func(ctx context.Context, classes []*sector.Class) ([][][]int, error)
 
 type reduction struct {
-	family  *lattice.Family
-	sectors *sector.Table
-	field   modular.Field
-	d       uint64
+	family     *lattice.Family
+	sectors    *sector.Table
+	field      modular.Field
+	d          uint64
+	candidates []candidate
 }
 
 // The nominal costs for job.Spend.
@@ -40,7 +41,7 @@ const (
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
 func Plan(ctx context.Context, f *lattice.Family, sectors *sector.Table, basis Basis, targets []plan.Target) (*plan.Plan, error) {
-	r := &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61)}
+	r := &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61), candidates: candidates(f)}
 	top, err := r.entrance(targets)
 	if err != nil {
 		return nil, err

@@ -156,6 +156,7 @@ func (p *part) master(point lattice.Point) int {
 func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
 	first, minusOne := uint32(len(p.targets)), r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.rows), 0)
+	m.WeakDiagonal = true
 	add := func(unknown uint32, value tape.Slot) {
 		m.Entries = append(m.Entries, sparse.Entry{Column: unknown, Value: value})
 	}

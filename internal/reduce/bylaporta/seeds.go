@@ -9,12 +9,18 @@ import (
 	"ibp/internal/sector"
 )
 
-// maxExtraSeeds is how often the seeds are widened, by a numerator power and a dot in turn.
-const maxExtraSeeds = 12
+// A widening is how many more dots and numerator powers seeds have than the integrals that they are for.
+type widening struct{ dots, numerators int }
+
+// widenings are tried in turn. A relation adds a dot by itself, and with it a numerator
+// power, so the first are negative. Dots come before numerators, since subsectors
+// inherit both, and have ever fewer lines and ever more numerators.
+var widenings = []widening{{-1, -1}, {0, -1}, {-1, 0}, {0, 0}, {1, 0}, {0, 1}, {1, 1}, {1, 2}, {2, 2}, {2, 3}, {3, 4}, {4, 5}, {5, 6}}
 
 // equations generates the equations of one sector.
 type equations struct {
 	*part
+	relations  []lattice.Relation
 	symmetries []*lattice.Mapping
 	seen       *lattice.Table // seeds, and the integrals on the cut in their equations
 	wanted     []cell         // the random sum, by those numbers
@@ -47,7 +53,7 @@ func (e *equations) mapAway(ctx context.Context) ([]choice, error) {
 	chosen, indices := make([]choice, len(e.wanted)), make([]int, e.family.Size())
 	for i, c := range e.wanted {
 		divisor := e.symmetries[0].Apply(e.seen.Point(c.column).Unpack(indices), func(lattice.Int, lattice.Point) {})
-		chosen[i] = choice{equation{c.column, int32(len(e.family.Identities))}, c.column, e.field.Mul(c.value, e.field.Inv(divisor.Modulo(e.field)))}
+		chosen[i] = choice{equation{c.column, int32(len(e.relations))}, c.column, e.field.Mul(c.value, e.field.Inv(divisor.Modulo(e.field)))}
 		if err := e.poll(ctx); err != nil {
 			return nil, err
 		}
@@ -68,23 +74,18 @@ func (r *reach) cover(dots, numerators int) {
 	}
 }
 
-// coverSum widens r for some integrals. A relation adds a dot by itself, and with
-// it a numerator power, so the first try is that much lower.
-func (e *equations) coverSum(r *reach, ids []uint32, extra int) {
+// coverAll widens r for some integrals.
+func (e *equations) coverAll(r *reach, ids []uint32, w widening) {
 	indices := make([]int, e.family.Size())
 	for _, id := range ids {
 		dots, numerators := lattice.Powers(e.seen.Point(id).Unpack(indices))
-		if extra < 0 {
-			r.cover(dots-1, numerators-min(dots, 1))
-		} else {
-			r.cover(dots-1+extra/2, numerators+(extra+1)/2)
-		}
+		r.cover(dots+w.dots, numerators+max(w.numerators, -dots))
 	}
 }
 
 // list returns the equations at the seeds.
 func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
-	size, relations := e.family.Size(), len(e.family.Identities)
+	size, relations := e.family.Size(), len(e.relations)
 	soft := (lattice.AllLines(size) &^ e.sector).Lines()
 	var list []equation
 	add := func(seed []int, from, to int) {
@@ -114,12 +115,12 @@ func (e *equations) terms(eq equation, term func(*lattice.Coefficient, lattice.P
 	var buffer [sector.MaxLines]int
 	seed := e.seen.Point(eq.seed)
 	indices := seed.Unpack(buffer[:e.family.Size()])
-	if symmetry := int(eq.source) - len(e.family.Identities); symmetry >= 0 {
+	if symmetry := int(eq.source) - len(e.relations); symmetry >= 0 {
 		divisor := e.symmetries[symmetry].Apply(indices, func(c lattice.Int, p lattice.Point) {
 			term(&lattice.Coefficient{c}, p)
 		})
 		term(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, seed)
 		return
 	}
-	e.family.Identities[eq.source].At(seed, indices, term)
+	e.relations[eq.source].At(seed, indices, term)
 }

@@ -1,0 +1,95 @@
+package bylaporta
+
+import (
+	"slices"
+
+	"ibp/internal/family"
+	"ibp/internal/linalg"
+	"ibp/internal/reduce/lattice"
+	"ibp/internal/sector"
+)
+
+// A candidate is the divergence along a loop of one momentum: a sum of the
+// relations R[i][k] that may have fewer terms than they have.
+type candidate struct {
+	lattice.Relation
+	weights []uint64
+}
+
+// candidates takes each loop momentum, and the sum and difference of each two, with
+// the momentum of each line and each of the family's own.
+func candidates(f *lattice.Family) (list []candidate) {
+	unit := func(size, i int) []lattice.Int {
+		v := make([]lattice.Int, size)
+		v[i] = lattice.Small(1)
+		return v
+	}
+	var directions, momenta [][]lattice.Int
+	for i := range f.Loops {
+		directions = append(directions, unit(len(f.Loops), i))
+		for k := range 2 * i {
+			directions = append(directions, unit(len(f.Loops), i))
+			directions[len(directions)-1][k/2] = lattice.Small(1 - k%2*2)
+		}
+	}
+	for k := range f.Momenta() {
+		momenta = append(momenta, unit(f.Momenta(), k))
+	}
+	for _, m := range f.LineMomenta() {
+		if !slices.ContainsFunc(momenta, func(known []lattice.Int) bool { return slices.Equal(known, m.Components) }) {
+			momenta = append(momenta, m.Components)
+		}
+	}
+	for _, direction := range directions {
+		for _, momentum := range momenta {
+			list = append(list, newCandidate(f, direction, momentum))
+		}
+	}
+	return list
+}
+
+func newCandidate(f *lattice.Family, direction, momentum []lattice.Int) candidate {
+	c := candidate{weights: make([]uint64, len(f.Identities))}
+	for i, relation := range f.Identities {
+		weight := direction[i/len(momentum)].Mul(momentum[i%len(momentum)])
+		if weight.IsZero() {
+			continue
+		}
+		c.weights[i], c.Trace = weight.Modulo(f.Field), c.Trace.AddProduct(weight, relation.Trace)
+		for _, t := range relation.Terms {
+			k := slices.IndexFunc(c.Terms, func(like family.Term[lattice.Int]) bool { return like.Lower == t.Lower && like.Raise == t.Raise })
+			if k < 0 {
+				k, c.Terms = len(c.Terms), append(c.Terms, family.Term[lattice.Int]{Lower: t.Lower, Raise: t.Raise})
+			}
+			c.Terms[k].Coefficient = c.Terms[k].Coefficient.AddProduct(weight, t.Coefficient)
+		}
+	}
+	c.Terms = slices.DeleteFunc(c.Terms, func(t family.Term[lattice.Int]) bool { return t.Coefficient.IsZero() })
+	return c
+}
+
+// shortRelations returns the shortest candidates in a sector that span the relations.
+func (r *reduction) shortRelations(s sector.Set) (relations []lattice.Relation) {
+	// A term that raises a numerator vanishes at most seeds, and one that lowers a line leaves the cut.
+	lengths, order := make([]int, len(r.candidates)), make([]int, len(r.candidates))
+	for i, c := range r.candidates {
+		order[i] = i
+		for _, t := range c.Terms {
+			switch {
+			case t.Lower == t.Raise:
+			case !s.Has(t.Raise) || t.Lower != family.None && s.Has(t.Lower):
+				lengths[i]++
+			default:
+				lengths[i] += 3
+			}
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return lengths[a] - lengths[b] })
+	span := linalg.Span[uint64]{Field: r.field}
+	for _, i := range order {
+		if span.Dimension() < len(r.family.Identities) && span.Add(r.candidates[i].weights) {
+			relations = append(relations, r.candidates[i].Relation)
+		}
+	}
+	return relations
+}
