@@ -17,7 +17,7 @@ type Script struct{ Name, Title, Code string }
 // Paper returns the scripts in the order of the paper's sections.
 func Paper() []Script {
 	var scripts []Script
-	for _, name := range []string{"one-index", "many-indices", "two-loop", "figure"} {
+	for _, name := range []string{"one-index", "many-indices", "two-loop", "three-masses", "figure"} {
 		code, _ := paper.ReadFile("paper/" + name + ".ibp") // a test compares the list with the folder
 		title, _, _ := strings.Cut(string(code), "\n")
 		scripts = append(scripts, Script{name, strings.TrimPrefix(title, "# "), string(code)})

@@ -86,7 +86,7 @@ func (c *Call) unpack(v Value, target any) (err error) {
 	case **Root:
 		*t, err = as[*Root]("a root", v)
 	case *Lines:
-		*t, err = asLines(v)
+		*t, err = AsLines(v)
 	case *Path:
 		var path string
 		path, err = asString(v)

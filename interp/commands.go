@@ -97,7 +97,7 @@ func (f frame) solveLambda(x *lang.SolveLambda) (Value, error) {
 	}
 	hard := Lines(owner.Symbolic.Lines)
 	if x.Hard != nil {
-		if hard, err = evalAs(f, x.Hard, asLines); err != nil {
+		if hard, err = evalAs(f, x.Hard, AsLines); err != nil {
 			return nil, err
 		}
 	}

@@ -101,7 +101,8 @@ func asLine(v Value) (int, error) {
 	return a - 1, err
 }
 
-func asLines(v Value) (Lines, error) {
+// AsLines converts a list of line numbers.
+func AsLines(v Value) (Lines, error) {
 	lines, err := convertAll(slices.Collect(Leaves(v)), asLine)
 	slices.Sort(lines)
 	return slices.Compact(lines), err

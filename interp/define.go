@@ -104,7 +104,7 @@ func (f frame) defineFamily(s *lang.Family) error {
 		return lang.Errorf(s.Externals[0], "%w", err).WithFix("give each in a line such as %s^2 = 0", s.Externals[0].Text)
 	}
 	if s.Lines != nil {
-		if given.Lines, err = evalAs(f, s.Lines, asLines); err != nil {
+		if given.Lines, err = evalAs(f, s.Lines, AsLines); err != nil {
 			return err
 		}
 	}

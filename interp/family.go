@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/big"
 	"reflect"
-	"slices"
 	"strings"
 
 	"ibp/internal/expr"
@@ -137,23 +136,22 @@ func Learned[T any](f *Family, learn func() (T, error)) (T, error) {
 	return t, err
 }
 
-// Numeric returns the family for solving and reducing, or says which symbols still need values.
+// Numeric returns the family if its masses and invariants are rational numbers.
 func (f *Family) Numeric() (*family.Family, error) {
 	return Learned(f, func() (*family.Family, error) {
-		var symbols []string
-		numeric, err := family.Convert(f.Symbolic, linalg.Rationals{}, func(s scalar.Scalar) (*big.Rat, error) {
+		if symbols := scalar.FamilySymbols(f.Symbolic); symbols != nil {
+			return nil, f.AskForValues(fmt.Errorf("this needs numbers, but family %s depends on %s", f.Name(), strings.Join(symbols, ", ")))
+		}
+		return family.Convert(f.Symbolic, linalg.Rationals{}, func(s scalar.Scalar) (*big.Rat, error) {
 			if r, ok := s.Rat(); ok {
 				return r, nil
 			}
-			symbols = append(symbols, s.Symbols()...)
 			return nil, fmt.Errorf("this needs rational masses and invariants, but family %s has %s", f.Name(), s)
 		})
-		if symbols == nil {
-			return numeric, err
-		}
-		slices.Sort(symbols)
-		symbols = slices.Compact(symbols)
-		err = fmt.Errorf("this needs numbers, but family %s depends on %s", f.Name(), strings.Join(symbols, ", "))
-		return nil, withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(symbols, " -> ..., "), f)
 	})
+}
+
+// AskForValues adds to an error the line that gives the family's symbols values.
+func (f *Family) AskForValues(err error) error {
+	return withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(scalar.FamilySymbols(f.Symbolic), " -> ..., "), f)
 }

@@ -2,16 +2,17 @@ package interp
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
-	"ibp/internal/algebraic"
 	"ibp/internal/expr"
 	"ibp/internal/roots"
+	"ibp/internal/scalar"
 )
 
 // A Root is a solution of (4.4) in one sector of a family.
 type Root struct {
-	roots.Root
+	roots.Symbolic
 	Owner *Family
 }
 
@@ -19,23 +20,23 @@ type Root struct {
 func (*Root) Type() string { return "root" }
 
 func (r *Root) String() string {
-	return fmt.Sprintf("lambda_root(%s, lines=%s, lambda=%s)", r.Owner, Lines(r.Hard).List(), NumberList(r.Lambda))
+	return fmt.Sprintf("lambda_root(%s, lines=%s, lambda=%s)", r.Owner, Lines(r.Hard).List(), ScalarList(r.Lambda))
 }
 
 func (r *Root) fields() []Field {
 	return []Field{
-		{"lambda", NumberList(r.Lambda)},
-		{"hard", NumberList(r.HardLambda())},
-		{"soft", NumberList(r.SoftLambda())},
+		{"lambda", ScalarList(r.Lambda)},
+		{"hard", ScalarList(r.HardLambda())},
+		{"soft", ScalarList(r.SoftLambda())},
 		{"regular", Bool(r.Regular)},
 		{"lines", Lines(r.Hard).List()},
 		{"family", r.Owner},
 	}
 }
 
-// NumberList returns a list of numbers.
-func NumberList(numbers []algebraic.Number) List {
-	return ListOf(numbers, func(x algebraic.Number) Value { return Expr{expr.FromNumber(x)} })
+// ScalarList returns a list of scalars.
+func ScalarList(scalars []scalar.Scalar) List {
+	return ListOf(scalars, func(x scalar.Scalar) Value { return Expr{expr.FromScalar(x)} })
 }
 
 // solvedSectors keeps a family's roots by their hard lines.
@@ -43,24 +44,28 @@ type solvedSectors map[string]List
 
 // Roots returns the list of all roots of (4.4) with those hard lines.
 func (f *Family) Roots(ctx context.Context, hard Lines) (List, error) {
-	numeric, err := f.Numeric()
-	if err == nil {
-		err = numeric.CheckKinematics()
+	if scalar.FamilySymbols(f.Symbolic) == nil {
+		if _, err := f.Numeric(); err != nil {
+			return List{}, err
+		}
 	}
-	if err != nil {
+	if err := f.Symbolic.CheckKinematics(); err != nil {
 		return List{}, err
 	}
-	if last := len(hard) - 1; last >= 0 && hard[last] >= numeric.Size() {
-		return List{}, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name(), hard[last]+1, numeric.Size())
+	if last := len(hard) - 1; last >= 0 && hard[last] >= f.Symbolic.Size() {
+		return List{}, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name(), hard[last]+1, f.Symbolic.Size())
 	}
 	solved, _ := Learned(f, func() (solvedSectors, error) { return solvedSectors{}, nil })
 	key := fmt.Sprint(hard)
 	if _, known := solved[key]; !known {
-		found, err := roots.Solve(ctx, numeric, hard)
+		found, err := roots.SolveSymbolic(ctx, f.Symbolic, hard)
+		if _, notRational := errors.AsType[*roots.NotRationalError](err); notRational || errors.Is(err, roots.ErrTooLarge) {
+			err = f.AskForValues(err)
+		}
 		if err != nil {
 			return List{}, err
 		}
-		solved[key] = ListOf(found, func(r roots.Root) Value { return &Root{r, f} })
+		solved[key] = ListOf(found, func(r roots.Symbolic) Value { return &Root{r, f} })
 	}
 	return solved[key], nil
 }

@@ -9,6 +9,8 @@ import (
 	"ibp/internal/expand"
 	"ibp/internal/expr"
 	"ibp/internal/recursion"
+	"ibp/internal/roots"
+	"ibp/internal/scalar"
 	"ibp/internal/textfit"
 	"ibp/interp"
 )
@@ -38,18 +40,23 @@ func expandAtRoot(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	var series []expand.Series
+	var series []expand.Series[scalar.Scalar]
 	if integrals != nil {
 		powerOfD := (largest - c.Order()) >> 1 // rounded down, to the safe side
-		if series, err = expand.Integrals(c.Context, root.Root, integrals, powerOfD); err != nil {
+		if series, err = expand.Symbolic(c.Context, root.Symbolic, integrals, powerOfD); err != nil {
+			if errors.Is(err, roots.ErrTooLarge) {
+				err = root.Owner.AskForValues(fmt.Errorf("%w; ask for fewer orders, or give some symbols values", err))
+			}
 			return nil, err
 		}
 	}
 	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
 		total := expr.Remainder(c.Order())
 		for _, term := range x.Terms() {
-			s := series[place[term.Integral().Key()]]
-			product, err := expr.Mul(expr.FromScalar(term.Coefficient), expr.Series(s.Coefficients, s.Top))
+			product, err := seriesExpr(series[place[term.Integral().Key()]])
+			if err == nil {
+				product, err = expr.Mul(expr.FromScalar(term.Coefficient), product)
+			}
 			if err == nil {
 				total, err = expr.Add(total, product)
 			}
@@ -59,6 +66,14 @@ func expandAtRoot(c *interp.Call) (interp.Value, error) {
 		}
 		return total, nil
 	})
+}
+
+func seriesExpr(s expand.Series[scalar.Scalar]) (expr.Expr, error) {
+	terms := make([]scalar.Scalar, len(s.Coefficients))
+	for k, c := range s.Coefficients {
+		terms[k] = c.Mul(scalar.DPower(s.Top - k))
+	}
+	return expr.Truncate(expr.FromScalar(scalar.Sum(terms)), 2*(len(terms)-s.Top))
 }
 
 func checkExpandable(x expr.Expr, root *interp.Root) error {
@@ -94,7 +109,7 @@ func explain(c *interp.Call) (interp.Value, error) {
 	if err := checkExpandable(x, root); err != nil {
 		return nil, c.Blame(0, err)
 	}
-	steps, err := recursion.Explain(c.Context, x, root.Root, root.Owner.Function, c.Order())
+	steps, err := recursion.Explain(c.Context, x, root.Symbolic, root.Owner.Function, c.Order())
 	return &derivation{steps, root.Hard}, err
 }
 

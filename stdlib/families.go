@@ -167,7 +167,7 @@ func lambdaRoot(c *interp.Call) (interp.Value, error) {
 		return nil, err
 	}
 	for _, root := range found.Items() {
-		if interp.Equal(interp.NumberList(root.(*interp.Root).Lambda), lambda) {
+		if interp.Equal(interp.ScalarList(root.(*interp.Root).Lambda), lambda) {
 			return root, nil
 		}
 	}

@@ -149,7 +149,7 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 }
 
 func hasNoDefinition(f *interp.Family) bool {
-	return f.String() != f.Name() || f.Symbolic.Cut != nil || f.Symbolic.ZeroSectors != nil
+	return f.String() != f.Name() || f.Symbolic.Restrictions() != ""
 }
 
 // declarations returns the statements for the symbols and the families in x.

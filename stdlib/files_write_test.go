@@ -7,6 +7,13 @@ import (
 	"math/rand/v2"
 	"os"
 	"testing"
+
+	"ibp/internal/expr"
+	"ibp/internal/family"
+	"ibp/internal/family/familytest"
+	"ibp/internal/roots/rootstest"
+	"ibp/internal/scalar"
+	"ibp/interp"
 )
 
 func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
@@ -23,6 +30,19 @@ func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
 		t.Fatal(err)
 	}
 	verifying(t, start+"assert rules == "+string(text))
+}
+
+func TestAFamilyWithRestrictedSectorsIsNotWrittenAsAPlainOne(t *testing.T) {
+	for i, restrict := range []func(*family.Definition[scalar.Scalar]){
+		func(*family.Definition[scalar.Scalar]) {},
+		func(d *family.Definition[scalar.Scalar]) { d.TopSectors = [][]int{{0, 1}} },
+		func(d *family.Definition[scalar.Scalar]) { d.DroppedSectors = [][]int{{0, 1}} },
+	} {
+		f := &interp.Family{Symbolic: rootstest.Exact(familytest.Banana(1, 1, 1)), Function: expr.NewFunction("f", 3)}
+		if restrict(&f.Symbolic.Definition); hasNoDefinition(f) != (i > 0) {
+			t.Errorf("with the restrictions %q, hasNoDefinition is wrong", f.Symbolic.Restrictions())
+		}
+	}
 }
 
 func TestCompressedChunksJoinToOneStream(t *testing.T) {

@@ -20,7 +20,7 @@ func numeric(c *interp.Call) (interp.Value, error) {
 	round = func(leaf interp.Value) (interp.Value, error) {
 		switch v := leaf.(type) {
 		case *interp.Root:
-			return interp.MapLeaves(c.Context, interp.NumberList(v.Lambda), round)
+			return interp.MapLeaves(c.Context, interp.ScalarList(v.Lambda), round)
 		case interp.Rule:
 			leaf = interp.Expr{Expr: v.Right}
 		}

@@ -11,7 +11,7 @@ const twoLoopRoot = twoLoop + "root = (solve lambda for f)[1]\n"
 var recursionTopic = topic{"The large-d recursion", []entry{{
 	name: "expand", params: []string{"x", "root"}, run: expandAtRoot,
 	summary: "The 1/d series of a combination of integrals over the root's corner integral, to the working order.",
-	details: "Set the order with `truncate`.",
+	details: "Set the order with `truncate`. The coefficients are rational in the family's symbols, if it has any.",
 	example: twoLoopRoot + `truncate expand(f(2,1,1), root) at d^-2
 #> -d + 3 + O(d^-2)`,
 }, {
@@ -60,7 +60,7 @@ func substitutionAtRoot(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&root, &g); err != nil {
 		return nil, err
 	}
-	rule, err := recursion.Substitution(root.Root, root.Owner.Function, g)
+	rule, err := recursion.Substitution(root.Symbolic, root.Owner.Function, g)
 	return interp.Rule{Rule: rule}, err
 }
 
@@ -70,7 +70,7 @@ func recursionAtRoot(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&root, &g); err != nil {
 		return nil, err
 	}
-	rules, err := recursion.Rules(c.Context, root.Root, g)
+	rules, err := recursion.Rules(c.Context, root.Symbolic, g)
 	return interp.RuleList(rules), err
 }
 

@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"ibp/internal/algebraic"
 	"ibp/internal/family"
 	"ibp/internal/momentum"
 	"ibp/internal/scalar"
@@ -104,10 +103,11 @@ func (d *Diagram) noteMasses(masses []scalar.Scalar) {
 
 // LabelWith puts values, one for each of the family's lines, in place of the
 // numbers. Unless all are short it uses letters and a legend, as the paper's figure does.
-func (d *Diagram) LabelWith(values []algebraic.Number) {
+func (d *Diagram) LabelWith(values []scalar.Scalar) {
 	const short = 4
 	direct := !slices.ContainsFunc(d.lines, func(line int) bool { return len(values[line].String()) > short })
-	var distinct []algebraic.Number
+	var distinct []scalar.Scalar
+	letters := freeLetters(values)
 	for _, i := range d.outwards() {
 		value := values[d.lines[i]]
 		if direct {
@@ -117,9 +117,9 @@ func (d *Diagram) LabelWith(values []algebraic.Number) {
 		k := slices.IndexFunc(distinct, value.Equal)
 		if k < 0 {
 			k, distinct = len(distinct), append(distinct, value)
-			d.Caption = append(d.Caption, letter(k)+valueText(value))
+			d.Caption = append(d.Caption, letter(letters, k)+valueText(value, d.lines[i]))
 		}
-		d.Lines[i].Label = letter(k)
+		d.Lines[i].Label = letter(letters, k)
 	}
 }
 
@@ -141,14 +141,32 @@ func (d *Diagram) outwards() []int {
 	return order
 }
 
-// letter skips d, which is the dimension, and those that look like digits or names.
-func letter(k int) string {
-	const letters = "abcehjkrsuvwxyz"
-	return string(letters[k%len(letters)]) + strings.Repeat("′", k/len(letters))
+// freeLetters skips d, which is the dimension, the symbols in the values, and
+// letters that look like digits or names.
+func freeLetters(values []scalar.Scalar) []string {
+	letters := slices.DeleteFunc(strings.Split("abcehjkrsuvwxyz", ""), func(letter string) bool {
+		return slices.ContainsFunc(values, func(x scalar.Scalar) bool { return slices.Contains(x.Symbols(), letter) })
+	})
+	if len(letters) == 0 {
+		return []string{"λ"}
+	}
+	return letters
 }
 
-func valueText(x algebraic.Number) string {
-	const digits, longest = 6, 40
+func letter(letters []string, k int) string {
+	return letters[k%len(letters)] + strings.Repeat("′", k/len(letters))
+}
+
+// valueText rounds a long number, and only names a formula that would dwarf the picture.
+func valueText(value scalar.Scalar, line int) string {
+	const digits, longest, longestFormula = 6, 40, 100
+	x, isNumber := value.Number()
+	if !isNumber {
+		if printed := value.String(); len(printed) <= longestFormula {
+			return " = " + typeset(printed)
+		}
+		return fmt.Sprintf(" = lambda[%d]", line+1)
+	}
 	exact := " = " + typeset(x.String())
 	if _, _, isRadical := x.Radicals(); isRadical && len(exact) <= longest {
 		return exact

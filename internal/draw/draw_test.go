@@ -14,6 +14,7 @@ import (
 	"ibp/internal/family/familytest"
 	"ibp/internal/linalg"
 	"ibp/internal/roots"
+	"ibp/internal/roots/rootstest"
 	"ibp/internal/scalar"
 )
 
@@ -120,9 +121,18 @@ func TestEachExternalMomentumIsALeg(t *testing.T) {
 	}
 }
 
+func TestLettersOfALegendAreNoSymbols(t *testing.T) {
+	a, c := scalar.Symbol("a"), scalar.Symbol("c")
+	d := diagram(t, familytest.Banana(1, 1, 1))
+	d.LabelWith([]scalar.Scalar{a.Add(c), a.Add(c), a.Sub(c)})
+	if got := strings.Join(d.Caption, "; "); !strings.HasSuffix(got, "b = a + c; e = a − c") {
+		t.Errorf("the legend is %s", got)
+	}
+}
+
 func TestRootIsLabelledAsInThePaper(t *testing.T) {
 	f := familytest.Moebius(6)
-	found, err := roots.Solve(t.Context(), f, f.Lines)
+	found, err := roots.SolveSymbolic(t.Context(), rootstest.Exact(f), f.Lines)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,7 +9,7 @@
 // paper's g(n) up to factors, and one of degree n is of order h^(n/2).
 //
 // The recursion runs modulo primes, in the root's field and for all its
-// conjugates at once.
+// conjugates at once. With symbols it runs at sample points.
 package expand
 
 import (
@@ -25,24 +25,18 @@ import (
 )
 
 // Series is the sum of Coefficients[k] d^(Top-k), plus O(d^(Top-len(Coefficients))).
-type Series struct {
+type Series[T any] struct {
 	Top          int
-	Coefficients []algebraic.Number
+	Coefficients []T
 }
 
 // Integrals returns each integral over the root's corner integral, up to
 // O(d^order). An integral that lacks a hard line is 0.
-func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order int) ([]Series, error) {
-	if err := Check(root, integrals); err != nil {
+func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order int) ([]Series[algebraic.Number], error) {
+	if err := Check(root.Of, integrals); err != nil {
 		return nil, err
 	}
-	series, lengths := make([]Series, len(integrals)), make([]int, len(integrals))
-	for i, indices := range integrals {
-		series[i].Top = order
-		if dots, onCut := Dots(root.Hard, indices); onCut && dots > order {
-			series[i].Top, lengths[i] = dots, dots-order
-		}
-	}
+	series, lengths := blankSeries[algebraic.Number](root.Hard, integrals, order)
 	numbers, err := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
 		residues, err := image(ctx, root, f, integrals, lengths)
 		if errors.Is(err, ErrUnlucky) {
@@ -61,6 +55,18 @@ func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order in
 		}
 	}
 	return series, nil
+}
+
+// blankSeries returns the series without their coefficients, and how many each needs.
+func blankSeries[T any](hard []int, integrals [][]int, order int) (series []Series[T], lengths []int) {
+	series, lengths = make([]Series[T], len(integrals)), make([]int, len(integrals))
+	for i, indices := range integrals {
+		series[i].Top = order
+		if dots, onCut := Dots(hard, indices); onCut && dots > order {
+			series[i].Top, lengths[i] = dots, dots-order
+		}
+	}
+	return series, lengths
 }
 
 // image returns so many coefficients of each integral, one series after another.

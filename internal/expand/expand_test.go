@@ -25,7 +25,7 @@ func solve(t testing.TB, f *family.Family, hard []int) []roots.Root {
 	return found
 }
 
-func series(t testing.TB, root roots.Root, order int, integrals ...[]int) []Series {
+func series(t testing.TB, root roots.Root, order int, integrals ...[]int) []Series[algebraic.Number] {
 	t.Helper()
 	all, err := Integrals(t.Context(), root, integrals, order)
 	if err != nil {
@@ -34,9 +34,9 @@ func series(t testing.TB, root roots.Root, order int, integrals ...[]int) []Seri
 	return all
 }
 
-func (s Series) at(power int) algebraic.Number {
+func (s Series[T]) at(power int) (zero T) {
 	if power > s.Top {
-		return algebraic.Number{}
+		return zero
 	}
 	return s.Coefficients[s.Top-power]
 }
@@ -84,7 +84,7 @@ func checkRelation(t *testing.T, root roots.Root, relation family.Relation[*big.
 		integrals = append(integrals, shifted)
 		weights = append(weights, algebraic.FromRat(term.Coefficient).Mul(algebraic.FromInt(int64(indices[term.Raise]))))
 	}
-	if Check(root, integrals) != nil {
+	if Check(root.Of, integrals) != nil {
 		return false
 	}
 	all, counted := series(t, root, order-1, integrals...), false

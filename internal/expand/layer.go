@@ -58,6 +58,16 @@ func (r *Recursion) addLayer(ctx context.Context) error {
 	}
 	for degree := top; degree > 0; degree-- {
 		patches := r.patches(degree)
+		if monomialsIn(patches) <= patchSize {
+			// Threads would cost more than they save.
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
+			for _, p := range patches {
+				r.fill(p)
+			}
+			continue
+		}
 		if err := job.Each(ctx, len(patches), func(i int) error { r.fill(patches[i]); return nil }); err != nil {
 			return err
 		}
@@ -79,6 +89,13 @@ func (r *Recursion) patches(degree int) []patch {
 		}
 	}
 	return patches
+}
+
+func monomialsIn(patches []patch) (count int) {
+	for _, p := range patches {
+		count += (p.hardTo - p.hardFrom) * (p.softTo - p.softFrom)
+	}
+	return count
 }
 
 // step is one use of a rule: on a hard monomial times each of some soft ones.

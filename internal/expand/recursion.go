@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"ibp/internal/family"
 	"ibp/internal/job"
 	"ibp/internal/modular"
 	"ibp/internal/roots"
@@ -48,7 +49,7 @@ func Dots(hard, indices []int) (dots int, onCut bool) {
 }
 
 // Check says why the method cannot expand the integrals at the root, if it cannot.
-func Check(root roots.Root, integrals [][]int) error {
+func Check[T any, L roots.Value](root roots.Of[T, L], integrals [][]int) error {
 	if err := root.CheckRegular(); err != nil {
 		return err
 	}
@@ -68,24 +69,56 @@ func Check(root roots.Root, integrals [][]int) error {
 // newRecursion prepares the series of integrals with no positive index on a soft
 // line whose lambda is 0. Its only error is ErrUnlucky.
 func newRecursion(root roots.Root, f modular.Field, integrals [][]int) (*Recursion, error) {
-	r := &Recursion{width: root.Orbit.MinPoly.Degree(), integrals: integrals, faces: map[int]*face{}, binomials: map[linePower][][][]uint64{}}
+	var ring modular.Quotient
+	lambda := make([]modular.Poly, len(root.Lambda))
 	for line, coordinate := range root.Orbit.Coordinates {
-		ring, lambda, ok := coordinate.Residue(root.Orbit.MinPoly, f)
-		if r.ring = ring; !ok || len(coordinate) > 0 && len(r.ring.Inv(lambda)) == 0 {
+		var ok bool
+		ring, lambda[line], ok = coordinate.Residue(root.Orbit.MinPoly, f)
+		if !ok || len(coordinate) > 0 && len(ring.Inv(lambda[line])) == 0 {
 			return nil, ErrUnlucky
 		}
-		kind := &r.softLines
-		if root.IsHard(line) {
+	}
+	relations, ok := residues(root.Family, f.FromRat)
+	if !ok {
+		return nil, ErrUnlucky
+	}
+	return recursionIn(ring, relations, root.Hard, lambda, integrals)
+}
+
+// residues returns the terms of each relation modulo a prime, or false at a pole.
+func residues[T any](f *family.Of[T], residue func(T) (uint64, bool)) (relations [][]family.Term[uint64], ok bool) {
+	for _, relation := range slices.Concat(f.Relations()...) {
+		terms := make([]family.Term[uint64], len(relation.Terms))
+		for i, term := range relation.Terms {
+			terms[i].Lower, terms[i].Raise = term.Lower, term.Raise
+			if terms[i].Coefficient, ok = residue(term.Coefficient); !ok {
+				return nil, false
+			}
+		}
+		relations = append(relations, terms)
+	}
+	return relations, true
+}
+
+// recursionIn is newRecursion for the image of a root in a ring.
+func recursionIn(ring modular.Quotient, relations [][]family.Term[uint64], hard []int, lambda []modular.Poly, integrals [][]int) (*Recursion, error) {
+	r := &Recursion{
+		ring: ring, width: ring.Modulus.Degree(), lambda: lambda, integrals: integrals,
+		faces: map[int]*face{}, binomials: map[linePower][][][]uint64{},
+	}
+	for line := range lambda {
+		kind, isHard := &r.softLines, slices.Contains(hard, line)
+		if isHard {
 			kind = &r.hardLines
 		}
-		r.lambda, r.isHard, r.variable = append(r.lambda, lambda), append(r.isHard, root.IsHard(line)), append(r.variable, len(*kind))
+		r.isHard, r.variable = append(r.isHard, isHard), append(r.variable, len(*kind))
 		*kind = append(*kind, line)
 	}
 	r.hard, r.soft = newMonomials(len(r.hardLines)), newMonomials(len(r.softLines))
 	for _, base := range basesFor(len(r.hardLines), r.hardMonomials()) {
 		r.addBase(base)
 	}
-	if !r.deriveRules(slices.Concat(root.Family.Relations()...)) {
+	if !r.deriveRules(relations) {
 		return nil, ErrUnlucky
 	}
 	return r, nil

@@ -1,7 +1,6 @@
 package expand
 
 import (
-	"math/big"
 	"slices"
 
 	"ibp/internal/family"
@@ -37,15 +36,11 @@ type rule [][]ruleTerm
 type shifted [][]modular.Poly
 
 // shift substitutes (4.1) in a relation, as in (4.2).
-func (r *Recursion) shift(relation family.Relation[*big.Rat]) (shifted, bool) {
+func (r *Recursion) shift(relation []family.Term[uint64]) shifted {
 	s := shifted(linalg.Zeros(r.ring, len(r.lambda)+1, len(r.lambda)+1))
-	for _, term := range relation.Terms {
-		residue, ok := r.ring.Field.FromRat(term.Coefficient)
-		if !ok {
-			return nil, false
-		}
+	for _, term := range relation {
 		add := func(lower, raise int, factor modular.Poly) {
-			s[lower+1][raise+1] = r.ring.Add(s[lower+1][raise+1], r.ring.Field.PolyScale(factor, residue))
+			s[lower+1][raise+1] = r.ring.Add(s[lower+1][raise+1], r.ring.Field.PolyScale(factor, term.Coefficient))
 		}
 		a, b := term.Lower, term.Raise
 		add(a, b, r.ring.One())
@@ -57,7 +52,7 @@ func (r *Recursion) shift(relation family.Relation[*big.Rat]) (shifted, bool) {
 			add(a, none, r.lambda[b])
 		}
 	}
-	return s, true
+	return s
 }
 
 // increasing returns the entry of the operator that is the product with a line's u.
@@ -70,14 +65,11 @@ func (r *Recursion) increasing(s shifted, line int) *modular.Poly {
 
 // deriveRules combines the relations so that each holds one increasing operator
 // alone, which (4.7) makes possible. It fails only modulo an unlucky prime.
-func (r *Recursion) deriveRules(relations []family.Relation[*big.Rat]) bool {
+func (r *Recursion) deriveRules(relations [][]family.Term[uint64]) bool {
 	lines := len(r.lambda)
 	all, jacobian := make([]shifted, len(relations)), make([][]modular.Poly, lines)
 	for i, relation := range relations {
-		var ok bool
-		if all[i], ok = r.shift(relation); !ok {
-			return false
-		}
+		all[i] = r.shift(relation)
 		for line := range lines {
 			jacobian[line] = append(jacobian[line], *r.increasing(all[i], line))
 		}

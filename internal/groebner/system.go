@@ -9,6 +9,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math/big"
 	"sync"
@@ -34,6 +35,7 @@ const maxDegree = 1 << 14
 
 var (
 	errDegree    = fmt.Errorf("solving these equations needs a degree above %d", maxDegree)
+	errResidue   = errors.New("a coefficient is no residue modulo the prime")
 	errSolutions = fmt.Errorf("the equations have more than %d solutions", MaxSolutions)
 )
 

@@ -11,6 +11,7 @@ import (
 	"ibp/internal/family/familytest"
 	"ibp/internal/recursion"
 	"ibp/internal/roots"
+	"ibp/internal/roots/rootstest"
 )
 
 var formulas = map[string]string{
@@ -20,6 +21,7 @@ var formulas = map[string]string{
 	"3 - 4/(9*d^2) + O(d^-3)":                `3 - \frac{4}{9\,d^{2}} + \mathcal{O}(d^{-3})`,
 	"I-[1]*I+[12]^2":                         `\mathbf{I}_{1}^{-}\,(\mathbf{I}_{12}^{+})^{2}`,
 	"alpha^(3 - n[1])*exp(l1*I-[1])":         `{\alpha}^{3 - {n}_{1}}\,\exp\bigl(l_{1}\,\mathbf{I}_{1}^{-}\bigr)`,
+	"ϑ*ϖ*ϱ*ϰ":                                `{\vartheta}\,{\varpi}\,{\varrho}\,{\ifdefined\varkappa\varkappa\else\kappa\fi}`,
 	"1/(d - 4)^2":                            `\frac{1}{(d - 4)^{2}}`,
 	"D3 = (p1 + p2)^2 - 2*p1.q":              `D_{3} = (p_{1} + p_{2})^{2} - 2\,p_{1}\cdot q`,
 	"my_f'(1)*μ2'^2":                         `\textrm{my\_f}'(1)\,{\mu}_{2}'^{2}`,
@@ -36,8 +38,8 @@ func TestPrinted(t *testing.T) {
 
 func derivation(t *testing.T) string {
 	t.Helper()
-	sunrise := familytest.Banana(1, 1, 1)
-	found, err := roots.Solve(t.Context(), sunrise, []int{0, 1})
+	sunrise := rootstest.Exact(familytest.Banana(1, 1, 1))
+	found, err := roots.SolveSymbolic(t.Context(), sunrise, []int{0, 1})
 	if err != nil {
 		t.Fatal(err)
 	}

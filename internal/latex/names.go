@@ -13,6 +13,16 @@ var greek = map[rune]string{
 	'π': "pi", 'ρ': "rho", 'σ': "sigma", 'ς': "varsigma", 'τ': "tau", 'υ': "upsilon", 'φ': "varphi", 'ϕ': "phi",
 	'χ': "chi", 'ψ': "psi", 'ω': "omega", 'Γ': "Gamma", 'Δ': "Delta", 'Θ': "Theta", 'Λ': "Lambda", 'Ξ': "Xi",
 	'Π': "Pi", 'Σ': "Sigma", 'Υ': "Upsilon", 'Φ': "Phi", 'Ψ': "Psi", 'Ω': "Omega",
+	'ϑ': "vartheta", 'ϖ': "varpi", 'ϱ': "varrho", 'ϰ': "varkappa",
+}
+
+// control returns the command for a Greek letter. Only amssymb has \varkappa, and
+// formulas must do without that package.
+func control(command string) string {
+	if command == "varkappa" {
+		return `\ifdefined\varkappa\varkappa\else\kappa\fi`
+	}
+	return `\` + command
 }
 
 // letter returns the formula for a name that stands for a single letter.
@@ -22,7 +32,7 @@ func letter(name string) (string, bool) {
 	}
 	for r, command := range greek {
 		if name == command || name == string(r) {
-			return `{\` + command + `}`, true
+			return "{" + control(command) + "}", true
 		}
 	}
 	return "", false
@@ -67,7 +77,7 @@ func Text(text string) string {
 		case strings.ContainsRune("#$%&_{}", r):
 			escaped.WriteString(`\` + string(r))
 		case greek[r] != "":
-			escaped.WriteString(`$\` + greek[r] + `$`)
+			escaped.WriteString("$" + control(greek[r]) + "$")
 		case r >= ' ' && r < utf8.RuneSelf-1, r >= 'À' && r <= 'ÿ' && !strings.ContainsRune("ÐðÞþ×÷", r):
 			escaped.WriteRune(r)
 		default:

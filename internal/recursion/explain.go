@@ -37,7 +37,7 @@ func (e Equation) String() string {
 
 // Explain derives x, a combination of the family's integral f, at a root, in the
 // steps of section 5. A recursion that does not end stops at alpha^order.
-func Explain(ctx context.Context, x expr.Expr, root roots.Root, f *expr.Function, order int) ([]Step, error) {
+func Explain(ctx context.Context, x expr.Expr, root roots.Symbolic, f *expr.Function, order int) ([]Step, error) {
 	if x.Kind() != expr.KindCombination || slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return t.Function != f }) {
 		return nil, fmt.Errorf("this root explains integrals of %s, not %s", f.Name(), x)
 	}
@@ -62,7 +62,7 @@ func Explain(ctx context.Context, x expr.Expr, root roots.Root, f *expr.Function
 // derivation carries what each step leaves for the later ones.
 type derivation struct {
 	ctx   context.Context
-	root  roots.Root
+	root  roots.Symbolic
 	order int
 	x     expr.Expr
 	f, g  *expr.Function
@@ -74,11 +74,7 @@ type derivation struct {
 
 func (d *derivation) relations() (Step, error) {
 	step := Step{Title: "Recurrence relations", Paper: "(2.5), (5.1)", Text: "Each of these vanishes at all indices."}
-	f, err := symbolic(d.root.Family)
-	if err != nil {
-		return step, err
-	}
-	for i, row := range Relations(f, d.f) {
+	for i, row := range Relations(d.root.Family, d.f) {
 		for k, relation := range row {
 			step.Equations = append(step.Equations, Equation{Name: fmt.Sprintf("R[%d,%d]", i+1, k+1), Right: relation})
 		}
@@ -105,7 +101,7 @@ func (d *derivation) boundary() (Step, error) {
 func (d *derivation) lambda() (Step, error) {
 	step := Step{Title: "Solution for lambda", Paper: "(4.4), (5.5)", Text: "With these values the leading part of the transformed relations vanishes."}
 	for a, lambda := range d.root.Lambda {
-		step.Equations = append(step.Equations, Equation{Name: fmt.Sprintf("lambda[%d]", a+1), Right: expr.FromNumber(lambda)})
+		step.Equations = append(step.Equations, Equation{Name: fmt.Sprintf("lambda[%d]", a+1), Right: expr.FromScalar(lambda)})
 	}
 	return step, nil
 }

@@ -14,6 +14,7 @@ import (
 	"ibp/internal/family"
 	"ibp/internal/family/familytest"
 	"ibp/internal/roots"
+	"ibp/internal/roots/rootstest"
 	"ibp/internal/substitution"
 )
 
@@ -24,12 +25,12 @@ func twoLoop() *family.Family {
 	return familytest.FromMomenta("f", nil, []int64{1, 0, 0}, []int64{0, 1, 0}, []int64{1, 1, 1})
 }
 
-func functions(f *family.Family) (_, _ *expr.Function) {
+func functions[T any](f *family.Of[T]) (_, _ *expr.Function) {
 	return expr.NewFunction("f", f.Size()), expr.NewFunction("g", f.Size())
 }
 
 // toCorner takes the paper's steps one by one.
-func toCorner(ctx context.Context, root roots.Root, indices []int, order int) (expr.Expr, error) {
+func toCorner(ctx context.Context, root roots.Symbolic, indices []int, order int) (expr.Expr, error) {
 	f, g := functions(root.Family)
 	shift := exprtest.Must(Substitution(root, f, g))
 	inG := must(substitution.Apply(ctx, []expr.Rule{shift}, exprtest.At(f, indices...), order))
@@ -55,7 +56,7 @@ func TestTheStepsAgreeWithExpand(t *testing.T) {
 		{familytest.FromMomenta("bubble", gram, []int64{1, 0, 1}, []int64{1, 1, 2}), []int{0}},
 		{familytest.FromMomenta("sunrise", gram, []int64{1, 0, 0, 1}, []int64{0, 1, 0, 0}, []int64{1, 1, 1, 0}), []int{0, 1, 2}},
 	} {
-		found := exprtest.Must(roots.Solve(t.Context(), c.family, c.hard))
+		found := exprtest.Must(roots.SolveSymbolic(t.Context(), rootstest.Exact(c.family), c.hard))
 		if len(found) == 0 {
 			t.Fatalf("%s has no root", c.family.Name)
 		}
@@ -68,7 +69,7 @@ func TestTheStepsAgreeWithExpand(t *testing.T) {
 			}
 			indices[c.hard[random.IntN(len(c.hard))]]++
 			const order = 4
-			series := exprtest.Must(expand.Integrals(t.Context(), root, [][]int{indices}, -order/2))[0]
+			series := exprtest.Must(expand.Integrals(t.Context(), *root.Numbers, [][]int{indices}, -order/2))[0]
 			got := must(expr.Truncate(must(toCorner(t.Context(), root, indices, order)), order))
 			if want := expr.Series(series.Coefficients, series.Top); !expr.Equal(got, want) {
 				t.Errorf("%s at %v: got %s, want %s", c.family.Name, indices, got, want)
@@ -79,9 +80,9 @@ func TestTheStepsAgreeWithExpand(t *testing.T) {
 
 // With only hard lines the recursion ends, far past the working order, and the result solves the raw relations.
 func TestAnEndingRecursionIsExact(t *testing.T) {
-	root := exprtest.Must(roots.Solve(t.Context(), twoLoop(), []int{0, 1, 2}))[0]
+	root := exprtest.Must(roots.SolveSymbolic(t.Context(), rootstest.Exact(twoLoop()), []int{0, 1, 2}))[0]
 	f, _ := functions(root.Family)
-	for _, row := range Relations(exprtest.Must(symbolic(root.Family)), f) {
+	for _, row := range Relations(root.Family, f) {
 		for _, relation := range row {
 			var total expr.Expr
 			for _, term := range must(expr.Call(t.Context(), relation, []int{4, 1, 3}, 0)).Terms() {
@@ -96,7 +97,7 @@ func TestAnEndingRecursionIsExact(t *testing.T) {
 
 func TestASoftLambdaOfZeroReducesNumeratorsOnly(t *testing.T) {
 	// D3 = (p1 + p2)^2 - 2 is 2 cos(theta) on the cut.
-	root := exprtest.Must(roots.Solve(t.Context(), familytest.Banana(1, 1, 2), []int{0, 1}))[0]
+	root := exprtest.Must(roots.SolveSymbolic(t.Context(), rootstest.Exact(familytest.Banana(1, 1, 2)), []int{0, 1}))[0]
 	if got := must(expr.Truncate(must(toCorner(t.Context(), root, []int{1, 1, -2}, 8)), 8)); got.String() != "4/d + O(d^-4)" {
 		t.Errorf("the mean of its square is %s", got)
 	}
@@ -134,13 +135,13 @@ func TestBadRulesAreRefused(t *testing.T) {
 func TestBaikovIsKallensFunctionAtTwoLoops(t *testing.T) {
 	a, b, c := exprtest.Symbol("x1"), exprtest.Symbol("x2"), sum(exprtest.Symbol("x3"), expr.Int(1))
 	kallen := sum(product(a, a), product(b, b), product(c, c), product(expr.Int(-2), sum(product(a, b), product(b, c), product(c, a))))
-	if got := must(Baikov(t.Context(), exprtest.Must(symbolic(twoLoop())))); !expr.Equal(product(expr.Int(-4), got), kallen) {
+	if got := must(Baikov(t.Context(), rootstest.Exact(twoLoop()))); !expr.Equal(product(expr.Int(-4), got), kallen) {
 		t.Errorf("got %s", got)
 	}
 }
 
 func TestExplainFollowsSection5(t *testing.T) {
-	root := exprtest.Must(roots.Solve(t.Context(), twoLoop(), []int{0, 1, 2}))[0]
+	root := exprtest.Must(roots.SolveSymbolic(t.Context(), rootstest.Exact(twoLoop()), []int{0, 1, 2}))[0]
 	f, _ := functions(root.Family)
 	var text string
 	for _, step := range exprtest.Must(Explain(t.Context(), exprtest.At(f, 2, 1, 1), root, f, expr.DefaultOrder)) {

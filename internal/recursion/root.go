@@ -3,11 +3,9 @@ package recursion
 import (
 	"context"
 	"fmt"
-	"math/big"
 	"slices"
 
 	"ibp/internal/expr"
-	"ibp/internal/family"
 	"ibp/internal/linalg"
 	"ibp/internal/roots"
 	"ibp/internal/scalar"
@@ -15,7 +13,7 @@ import (
 )
 
 // Substitution returns the rule (4.1) from the family's integral f to g.
-func Substitution(root roots.Root, f, g *expr.Function) (expr.Rule, error) {
+func Substitution(root roots.Symbolic, f, g *expr.Function) (expr.Rule, error) {
 	if err := checkFunction(root, g); err != nil {
 		return expr.Rule{}, err
 	}
@@ -23,7 +21,7 @@ func Substitution(root roots.Root, f, g *expr.Function) (expr.Rule, error) {
 	return expr.Rule{Left: f.Generic(), Right: right}, err
 }
 
-func checkFunction(root roots.Root, g *expr.Function) error {
+func checkFunction(root roots.Symbolic, g *expr.Function) error {
 	if g.Arity() != root.Family.Size() {
 		return fmt.Errorf("%s needs the %d indices of %s; declare it with: functions %[1]s like %[3]s", g.Name(), root.Family.Size(), root.Family.Name)
 	}
@@ -31,10 +29,9 @@ func checkFunction(root roots.Root, g *expr.Function) error {
 }
 
 // change returns the operator in (4.1), without the constant power of alpha.
-func change(root roots.Root) shift.Change {
+func change(root roots.Symbolic) shift.Change {
 	c := make(shift.Change, len(root.Lambda))
-	for a, number := range root.Lambda {
-		lambda := scalar.FromNumber(number)
+	for a, lambda := range root.Lambda {
 		c[a] = shift.Line{Line: a, Kind: shift.Soft, Scale: scalar.AlphaPower(-1), Lambda: lambda.Neg()}
 		if root.IsHard(a) {
 			c[a].Kind, c[a].Lambda = shift.Hard, lambda.Mul(scalar.AlphaPower(-2))
@@ -44,22 +41,19 @@ func change(root roots.Root) shift.Change {
 }
 
 // Rules returns the rules (4.9) for g, in the order of the lines.
-func Rules(ctx context.Context, root roots.Root, g *expr.Function) ([]expr.Rule, error) {
+func Rules(ctx context.Context, root roots.Symbolic, g *expr.Function) ([]expr.Rule, error) {
 	if err := checkFunction(root, g); err != nil {
 		return nil, err
 	}
 	if err := root.CheckRegular(); err != nil {
 		return nil, err
 	}
-	f, err := symbolic(root.Family)
-	if err != nil {
-		return nil, err
-	}
+	f := root.Family
 	relations, err := transformed(root, Relations(f, g))
 	if err != nil {
 		return nil, err
 	}
-	multipliers, err := multipliers(root, f)
+	multipliers, err := multipliers(root)
 	if err != nil {
 		return nil, err
 	}
@@ -80,19 +74,15 @@ func Rules(ctx context.Context, root roots.Root, g *expr.Function) ([]expr.Rule,
 }
 
 // increasing returns the operator of a line that leads away from the corner.
-func increasing(root roots.Root, line int) (expr.Expr, error) {
+func increasing(root roots.Symbolic, line int) (expr.Expr, error) {
 	if root.IsHard(line) {
 		return expr.Raise(line)
 	}
 	return expr.Lower(line)
 }
 
-func symbolic(f *family.Family) (*family.Of[scalar.Scalar], error) {
-	return family.Convert(f, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
-}
-
 // transformed returns (4.2) over alpha, row by row. At a root it starts at alpha^0.
-func transformed(root roots.Root, matrix [][]expr.Expr) (relations []expr.Expr, err error) {
+func transformed(root roots.Symbolic, matrix [][]expr.Expr) (relations []expr.Expr, err error) {
 	c := change(root)
 	for _, row := range matrix {
 		for _, relation := range row {
@@ -112,11 +102,12 @@ func transformed(root roots.Root, matrix [][]expr.Expr) (relations []expr.Expr, 
 // that give (4.6): the matrix Ahat_a X^-1, where X is the Gram matrix at the
 // root. For a vacuum family X^-1 is A lambda, by (4.12). A product with an
 // external momentum stands in the Gram matrix twice, but in a row only once.
-func multipliers(root roots.Root, f *family.Of[scalar.Scalar]) ([][]scalar.Scalar, error) {
+func multipliers(root roots.Symbolic) ([][]scalar.Scalar, error) {
+	f := root.Family
 	point := make([]scalar.Scalar, f.Size())
 	for a, lambda := range root.Lambda {
 		if !root.IsHard(a) {
-			point[a] = scalar.FromNumber(lambda)
+			point[a] = lambda
 		}
 	}
 	inverse, ok := linalg.Inverse(f.Field, gramAt(f, point))
