@@ -9,15 +9,18 @@ import (
 	"testing"
 )
 
-// layers lists the top-level packages so that each may import only those after it.
-var layers = []string{".", "repl", "examples", "stdlib", "interp", "lang", "internal"}
+// layers lists the folders so that each may import only itself and those after it.
+var layers = []string{
+	".", "bench", "editors", "internal/cli", "repl", "examples", "stdlib", "interp", "lang",
+	"internal/format", "internal/amplitude", "internal/reduce", "internal/baikov", "internal/symbolic",
+	"internal/sampling", "internal/feynman", "internal/algebra", "internal/support",
+}
 
-// terminalModules are for main and repl alone.
+// terminalModules are for repl and the layers above it.
 var terminalModules = []string{"github.com/chzyer/readline", "github.com/fatih/color", "golang.org/x/term"}
 
 func layerOf(folder string) int {
-	top, _, _ := strings.Cut(filepath.ToSlash(folder), "/")
-	return slices.Index(layers, top)
+	return slices.IndexFunc(layers, func(layer string) bool { return strings.HasPrefix(filepath.ToSlash(folder)+"/", layer+"/") })
 }
 
 func TestImportsRunOneWay(t *testing.T) {
@@ -44,5 +47,11 @@ func TestImportsRunOneWay(t *testing.T) {
 	})
 	if err != nil || checked == 0 {
 		t.Errorf("checked %d imports: %v", checked, err)
+	}
+}
+
+func TestRootHoldsMainAlone(t *testing.T) {
+	if pkg, err := build.ImportDir(".", 0); err != nil || !slices.Equal(pkg.GoFiles, []string{"main.go"}) {
+		t.Errorf("the root holds %v: %v", pkg.GoFiles, err)
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 )
 
 var operations = map[string]func(a, b expr.Expr) (expr.Expr, error){

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/expr"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

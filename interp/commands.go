@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/family"
-	"ibp/internal/scalar"
-	"ibp/internal/substitution"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/substitution"
 	"ibp/lang"
 )
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/expr"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
 )
 
 func mismatch(want string, got Value) error {

@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"ibp/internal/family"
-	"ibp/internal/limit"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/momentum"
+	"ibp/internal/support/limit"
 	"ibp/lang"
 )
 

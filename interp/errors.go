@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/job"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/support/job"
 	"ibp/lang"
 )
 

@@ -5,8 +5,8 @@ import (
 	"iter"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

@@ -6,11 +6,11 @@ import (
 	"reflect"
 	"strings"
 
-	"ibp/internal/expr"
-	"ibp/internal/family"
-	"ibp/internal/linalg"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/momentum"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 
@@ -139,7 +139,7 @@ func Learned[T any](f *Family, learn func() (T, error)) (T, error) {
 // Numeric returns the family if its masses and invariants are rational numbers.
 func (f *Family) Numeric() (*family.Family, error) {
 	return Learned(f, func() (*family.Family, error) {
-		if symbols := scalar.FamilySymbols(f.Symbolic); symbols != nil {
+		if symbols := family.Symbols(f.Symbolic); symbols != nil {
 			return nil, f.AskForValues(fmt.Errorf("this needs numbers, but family %s depends on %s", f.Name(), strings.Join(symbols, ", ")))
 		}
 		return family.Convert(f.Symbolic, linalg.Rationals{}, func(s scalar.Scalar) (*big.Rat, error) {
@@ -153,5 +153,5 @@ func (f *Family) Numeric() (*family.Family, error) {
 
 // AskForValues adds to an error the line that gives the family's symbols values.
 func (f *Family) AskForValues(err error) error {
-	return withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(scalar.FamilySymbols(f.Symbolic), " -> ..., "), f)
+	return withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(family.Symbols(f.Symbolic), " -> ..., "), f)
 }

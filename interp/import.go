@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/decode"
-	"ibp/internal/limit"
-	"ibp/internal/spelling"
-	"ibp/internal/userpath"
+	"ibp/internal/support/decode"
+	"ibp/internal/support/limit"
+	"ibp/internal/support/message"
+	"ibp/internal/support/userfile"
 	"ibp/lang"
 )
 
@@ -58,7 +58,7 @@ func (l Library) scriptNames() (names []string) {
 
 // resolve makes path relative to the folder of the script that node stands in.
 func (in *Interpreter) resolve(node lang.Node, path string) string {
-	return userpath.From(in.folders[node.Position().Source], path)
+	return userfile.From(in.folders[node.Position().Source], path)
 }
 
 func (f frame) importScript(s *lang.Import) error {
@@ -80,7 +80,7 @@ func (f frame) importScript(s *lang.Import) error {
 		if _, statErr := os.Stat(found.name + ".ibp"); statErr == nil {
 			return withFix(err, "write import %s", String(s.Path+".ibp"))
 		}
-		if name, ok := spelling.Closest(s.Path, f.library.scriptNames()); ok {
+		if name, ok := message.Closest(s.Path, f.library.scriptNames()); ok {
 			return withFix(err, "did you mean import %s?", String(name))
 		}
 		return withFix(err, "a path starts at the folder of the script that holds it")

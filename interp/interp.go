@@ -17,9 +17,9 @@ import (
 	"maps"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/job"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"sync/atomic"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/expr"
-	"ibp/internal/limit"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 )
 
 // A List is a sequence of values. The zero List is empty.

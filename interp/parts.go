@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/expr"
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

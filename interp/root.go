@@ -5,9 +5,10 @@ import (
 	"errors"
 	"fmt"
 
-	"ibp/internal/expr"
-	"ibp/internal/roots"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
+	"ibp/internal/symbolic/expr"
 )
 
 // A Root is a solution of (4.4) in one sector of a family.
@@ -44,7 +45,7 @@ type solvedSectors map[string]List
 
 // Roots returns the list of all roots of (4.4) with those hard lines.
 func (f *Family) Roots(ctx context.Context, hard Lines) (List, error) {
-	if scalar.FamilySymbols(f.Symbolic) == nil {
+	if family.Symbols(f.Symbolic) == nil {
 		if _, err := f.Numeric(); err != nil {
 			return List{}, err
 		}

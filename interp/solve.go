@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/groebner"
-	"ibp/internal/mpoly"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/groebner"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

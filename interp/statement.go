@@ -6,9 +6,9 @@ import (
 	"iter"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/limit"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
 

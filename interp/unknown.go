@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/spelling"
+	"ibp/internal/support/message"
 	"ibp/lang"
 )
 
@@ -46,7 +46,7 @@ func (in *Interpreter) unknownName(name *lang.Name, s *scope) error {
 	called := strings.HasPrefix(after, "(") || strings.HasPrefix(after, "[")
 	// A short reserved word is near too many names to be a likely one.
 	keywords := slices.DeleteFunc(lang.Keywords(), func(word string) bool { return len(word) < 4 || called && len(word) < 5 })
-	if closest, ok := spelling.Closest(name.Text, slices.Concat(s.names(), keywords)); ok {
+	if closest, ok := message.Closest(name.Text, slices.Concat(s.names(), keywords)); ok {
 		if _, isBuiltin := in.builtins.values[closest].(*Builtin); isBuiltin {
 			closest += "(...)"
 		}

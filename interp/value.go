@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 )
 
 // A Value is what an expression gives. Values are immutable.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
 )
 
 // Token types that the grammar sees besides the Kinds.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
 )
 
 // expression gives nil for an optional expression that is absent.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/alecthomas/participle/v2/lexer"
 
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
 )
 
 // The levels of precedence, the loosest first.

@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"ibp/internal/decode"
+	"ibp/internal/support/decode"
 )
 
 // A Kind is a class of tokens.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"ibp/internal/userpath"
+	"ibp/internal/support/userfile"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -108,7 +108,7 @@ func (c completer) options(tokens []lang.Token) (options []string) {
 
 func paths(typed string) (word string, names []string) {
 	folder, word := filepath.Split(typed)
-	entries, _ := os.ReadDir(cmp.Or(userpath.Expand(folder), "."))
+	entries, _ := os.ReadDir(cmp.Or(userfile.Expand(folder), "."))
 	for _, entry := range entries {
 		switch name := entry.Name(); {
 		case name[0] == '.' && word == "":

@@ -10,7 +10,7 @@ import (
 	"github.com/mattn/go-runewidth"
 	"golang.org/x/term"
 
-	"ibp/internal/textfit"
+	"ibp/internal/support/message"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -43,7 +43,7 @@ func (s stream) fit(text string) string {
 	if !s.terminal || strings.Contains(text, "\n") {
 		return text
 	}
-	return textfit.Prose(text, s.width())
+	return message.WrapProse(text, s.width())
 }
 
 func (s stream) paint(text string, attributes ...color.Attribute) string {
@@ -130,10 +130,10 @@ func (c *console) forTerminal(values []interp.Value) []interp.Value {
 				text = table
 			case column <= width || i < len(values)-1:
 			case i == 0:
-				text = textfit.Formula(layOut(v, "", width), width)
+				text = message.WrapFormula(layOut(v, "", width), width)
 			default:
 				const margin = indentStep + indentStep
-				text = "\n" + textfit.Formula(margin+layOut(v, margin, width), width)
+				text = "\n" + message.WrapFormula(margin+layOut(v, margin, width), width)
 			}
 			text = c.results.highlight(text)
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/fatih/color"
 	"golang.org/x/term"
 
-	"ibp/internal/decode"
+	"ibp/internal/support/decode"
 )
 
 // An editor is where the loop's lines come from.

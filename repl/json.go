@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"io"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

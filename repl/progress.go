@@ -9,7 +9,7 @@ import (
 	"github.com/fatih/color"
 	"github.com/mattn/go-runewidth"
 
-	"ibp/internal/job"
+	"ibp/internal/support/job"
 )
 
 // progress is the line on a terminal's standard error that says how far long work has come.

@@ -10,8 +10,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"ibp/internal/atomicfile"
-	"ibp/internal/userpath"
+	"ibp/internal/support/userfile"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -85,14 +84,14 @@ func saver(force bool) func(*loop, string) error {
 		if name == "" {
 			return errors.New("name the file, as in :save work.ibp")
 		}
-		path, err := filepath.Abs(userpath.Expand(name))
+		path, err := filepath.Abs(userfile.Expand(name))
 		if err != nil {
 			return err
 		}
 		if _, err := os.Lstat(path); !errors.Is(err, fs.ErrNotExist) && !force && !l.saved[path] {
 			return fmt.Errorf("%s exists; overwrite it with :save! %s", name, argument)
 		}
-		if err := atomicfile.Write(path, func(w io.Writer) error {
+		if err := userfile.Write(path, func(w io.Writer) error {
 			_, err := io.WriteString(w, l.transcript.script(filepath.Dir(path)))
 			return err
 		}); err != nil {

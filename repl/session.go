@@ -12,7 +12,7 @@ import (
 	"os/signal"
 	"time"
 
-	"ibp/internal/job"
+	"ibp/internal/support/job"
 	"ibp/interp"
 	"ibp/stdlib"
 )

@@ -22,7 +22,7 @@ for GOOS in linux darwin windows; do
 		name=ibp-$version-$GOOS-$GOARCH
 		rm -rf "dist/$name" "dist/$name.zip"
 		mkdir -p "dist/$name"
-		go build -trimpath -ldflags "-s -w -X main.version=$version" -o "dist/$name/" .
+		go build -trimpath -ldflags "-s -w -X ibp/internal/cli.version=$version" -o "dist/$name/" .
 		git ls-files README.md LICENSE CITATION.cff grammar.ebnf docs editors examples | grep -v '\.go$' |
 			tar -cf - -T - | tar -xf - -C "dist/$name"
 		licences >"dist/$name/THIRD-PARTY-LICENSES"

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/substitution"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/substitution"
 	"ibp/interp"
 )
 

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/atomicfile"
-	"ibp/internal/draw"
+	"ibp/internal/format/draw"
+	"ibp/internal/support/userfile"
 	"ibp/interp"
 )
 
@@ -56,7 +56,7 @@ func drawToFile(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	return nil, c.Blame(0, atomicfile.Write(string(path), func(w io.Writer) error {
+	return nil, c.Blame(0, userfile.Write(string(path), func(w io.Writer) error {
 		_, err := io.WriteString(w, svg)
 		return err
 	}))

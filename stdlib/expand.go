@@ -6,12 +6,12 @@ import (
 	"math"
 	"strings"
 
-	"ibp/internal/expand"
-	"ibp/internal/expr"
-	"ibp/internal/recursion"
-	"ibp/internal/roots"
-	"ibp/internal/scalar"
-	"ibp/internal/textfit"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/baikov/expand"
+	"ibp/internal/baikov/recursion"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/support/message"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
@@ -122,12 +122,12 @@ func (d *derivation) Prose() string { return d.Set(math.MaxInt) }
 func (d *derivation) Set(width int) string {
 	var paragraphs []string
 	for i, step := range d.steps {
-		lines := []string{textfit.Prose(fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper), width)}
+		lines := []string{message.WrapProse(fmt.Sprintf("%d. %s, %s", i+1, step.Title, step.Paper), width)}
 		if step.Text != "" {
-			lines = append(lines, textfit.Indent(textfit.Prose(step.Text, min(width, pageWidth)-3), "   "))
+			lines = append(lines, message.Indent(message.WrapProse(step.Text, min(width, pageWidth)-3), "   "))
 		}
 		for _, equation := range step.Equations {
-			lines = append(lines, textfit.Formula("     "+equation.String(), width))
+			lines = append(lines, message.WrapFormula("     "+equation.String(), width))
 		}
 		paragraphs = append(paragraphs, strings.Join(lines, "\n"))
 	}

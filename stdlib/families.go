@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 
-	"ibp/internal/expr"
-	"ibp/internal/family"
-	"ibp/internal/limit"
-	"ibp/internal/recursion"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/baikov/recursion"
+	"ibp/internal/feynman/family"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

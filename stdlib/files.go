@@ -1,9 +1,9 @@
 package stdlib
 
 import (
+	"ibp/internal/feynman/family"
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/table"
-	"ibp/internal/scalar"
 	"ibp/interp"
 )
 
@@ -58,7 +58,7 @@ func readTable(c *interp.Call) (interp.Value, error) {
 	}
 	f, isFamily := c.Args[1].(*interp.Family)
 	if isFamily {
-		target.Symbols = scalar.FamilySymbols(f.Symbolic)
+		target.Symbols = family.Symbols(f.Symbolic)
 		target.Origin, target.Siblings = f.Symbolic.Origin.Name, f.Symbolic.Origin.Siblings
 	}
 	file, err := table.Read(c.Context, string(path), target)

@@ -9,7 +9,7 @@ import (
 	"hash/crc32"
 	"io"
 
-	"ibp/internal/job"
+	"ibp/internal/support/job"
 )
 
 // compressed returns a filler that writes in gzip's format, and compresses on all threads.

@@ -10,12 +10,13 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/atomicfile"
-	"ibp/internal/expr"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/table"
-	"ibp/internal/job"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/support/userfile"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -61,7 +62,7 @@ func write(c *interp.Call) (interp.Value, error) {
 	if strings.HasSuffix(strings.ToLower(string(path)), ".gz") {
 		fill = compressed(c.Context, fill)
 	}
-	return nil, atomicfile.Write(string(path), fill)
+	return nil, userfile.Write(string(path), fill)
 }
 
 func spooled(ctx context.Context, spell func(*job.Spool)) filler {
@@ -176,7 +177,7 @@ func declarations(c *interp.Call, x interp.Value) (string, error) {
 		if f, err := c.FamilyOf(function); err == nil && !hasNoDefinition(f) {
 			definitions += momentum.Definition(f.Symbolic) + "\n"
 			momenta = slices.Concat(momenta, f.Symbolic.Loops, f.Symbolic.Externals)
-			for _, symbol := range scalar.FamilySymbols(f.Symbolic) {
+			for _, symbol := range family.Symbols(f.Symbolic) {
 				symbols[symbol] = true
 			}
 		}

@@ -8,11 +8,11 @@ import (
 	"os"
 	"testing"
 
-	"ibp/internal/expr"
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/roots/rootstest"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/baikov/roots/rootstest"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

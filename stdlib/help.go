@@ -4,8 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"ibp/internal/spelling"
-	"ibp/internal/textfit"
+	"ibp/internal/support/message"
 	"ibp/interp"
 )
 
@@ -42,8 +41,8 @@ func help(c *interp.Call) (interp.Value, error) {
 
 func overview(width int) string {
 	var text strings.Builder
-	text.WriteString(textfit.Prose("ibp solves integration-by-parts relations exactly. A first reduction:", width) + "\n\n")
-	text.WriteString(textfit.Indent(twoLoop+"reduce(f(2,1,1))", "  ") + "\n\n")
+	text.WriteString(message.WrapProse("ibp solves integration-by-parts relations exactly. A first reduction:", width) + "\n\n")
+	text.WriteString(message.Indent(twoLoop+"reduce(f(2,1,1))", "  ") + "\n\n")
 	column := 0
 	for _, t := range topics() {
 		column = max(column, len(t.title)+2)
@@ -53,10 +52,10 @@ func overview(width int) string {
 		for _, e := range t.entries {
 			names = append(names, e.name)
 		}
-		listed := textfit.Indent(textfit.Prose(strings.Join(names, " "), width-column), strings.Repeat(" ", column))
+		listed := message.Indent(message.WrapProse(strings.Join(names, " "), width-column), strings.Repeat(" ", column))
 		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}
-	return text.String() + "\n" + textfit.Prose("Type help NAME for one of them, as in help reduce. "+
+	return text.String() + "\n" + message.WrapProse("Type help NAME for one of them, as in help reduce. "+
 		"At the prompt, tour walks through the paper, and :help lists the prompt's own commands.", width)
 }
 
@@ -81,15 +80,15 @@ func helpOn(name string) (entry, error) {
 			names = append(names, e.name)
 		}
 	}
-	if closest, ok := spelling.Closest(name, names); ok {
+	if closest, ok := message.Closest(name, names); ok {
 		return entry{}, fmt.Errorf("there is no help on %s; did you mean %s?", name, closest)
 	}
 	return entry{}, fmt.Errorf("there is no help on %s; help alone lists what there is", name)
 }
 
 func (e entry) page(width int) string {
-	prose := textfit.Prose(strings.ReplaceAll(e.prose(), "`", ""), width-2)
-	return e.synopsis() + "\n\n" + textfit.Indent(prose, "  ") + "\n\nExample:\n\n" + textfit.Indent(e.example, "  ")
+	prose := message.WrapProse(strings.ReplaceAll(e.prose(), "`", ""), width-2)
+	return e.synopsis() + "\n\n" + message.Indent(prose, "  ") + "\n\nExample:\n\n" + message.Indent(e.example, "  ")
 }
 
 func (e entry) synopsis() string {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/job"
-	"ibp/internal/latex"
-	"ibp/internal/momentum"
+	"ibp/internal/feynman/momentum"
+	"ibp/internal/format/latex"
+	"ibp/internal/support/job"
 	"ibp/interp"
 )
 

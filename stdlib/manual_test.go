@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/textfit"
+	"ibp/internal/support/message"
 	"ibp/interp"
 	"ibp/lang"
 )
@@ -103,7 +103,7 @@ func TestReferencePageMatchesTheHelp(t *testing.T) {
 	for _, topic := range topics() {
 		fmt.Fprintf(&page, "\n## %s\n", topic.title)
 		for _, e := range topic.entries {
-			fmt.Fprintf(&page, "\n### %s\n\n%s\n\n%s\n\n```ibp\n%s\n```\n", e.name, textfit.Indent(e.synopsis(), "    "), textfit.Prose(e.prose(), 120), strings.TrimSpace(e.example))
+			fmt.Fprintf(&page, "\n### %s\n\n%s\n\n%s\n\n```ibp\n%s\n```\n", e.name, message.Indent(e.synopsis(), "    "), message.WrapProse(e.prose(), 120), strings.TrimSpace(e.example))
 		}
 	}
 	if *update {

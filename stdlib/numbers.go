@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"math/big"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/expr"
-	"ibp/internal/limit"
-	"ibp/internal/mpoly"
-	"ibp/internal/scalar"
-	"ibp/internal/upoly"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

@@ -3,7 +3,7 @@ package stdlib
 import (
 	"fmt"
 
-	"ibp/internal/limit"
+	"ibp/internal/support/limit"
 	"ibp/interp"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
 	"ibp/interp"
 )
 

@@ -1,8 +1,8 @@
 package stdlib
 
 import (
-	"ibp/internal/expr"
-	"ibp/internal/recursion"
+	"ibp/internal/baikov/recursion"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

@@ -5,13 +5,13 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/expr"
-	"ibp/internal/job"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/algebra/upoly"
+	"ibp/internal/feynman/family"
 	"ibp/internal/reduce"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
-	"ibp/internal/upoly"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
@@ -19,7 +19,7 @@ import (
 // first, so that those of a family share their work.
 type reduction struct {
 	families []*interp.Family
-	targets  map[*interp.Family][]plan.Target
+	targets  map[*interp.Family][]identity.Target
 	results  map[*interp.Family][][]reduce.Term
 }
 
@@ -66,7 +66,7 @@ func checkReducible(x expr.Expr) error {
 
 // reduceAll reduces combinations of integrals, which are the call's first argument.
 func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []expr.Expr) (_ []expr.Expr, err error) {
-	r := reduction{targets: map[*interp.Family][]plan.Target{}, results: map[*interp.Family][][]reduce.Term{}}
+	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]reduce.Term{}}
 	pieces := make([][]piece, len(xs))
 	for i, x := range xs {
 		if pieces[i], err = r.split(c, x); err != nil {
@@ -103,7 +103,7 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []e
 func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
 	var pieces []piece
 	sums := map[*interp.Family]int{}
-	start := func(f *interp.Family, factor scalar.Scalar, target plan.Target) int {
+	start := func(f *interp.Family, factor scalar.Scalar, target identity.Target) int {
 		if r.targets[f] == nil {
 			r.families = append(r.families, f)
 		}
@@ -120,7 +120,7 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
 			return nil, err
 		}
 		if x.Len() == 1 || !reducer.TakesSums() || !term.Coefficient.IsRational() || len(term.Coefficient.Symbols()) > 0 {
-			start(f, term.Coefficient, plan.Integral(term.Indices))
+			start(f, term.Coefficient, identity.Integral(term.Indices))
 			continue
 		}
 		num, den, _ := term.Coefficient.Fraction()
@@ -132,13 +132,13 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
 	return pieces, nil
 }
 
-func weighted(indices []int, num, den upoly.Poly) plan.Term {
-	scaled, _ := lattice.Integers(slices.Concat(num, den))
+func weighted(indices []int, num, den upoly.Poly) identity.Term {
+	scaled, _ := identity.Integers(slices.Concat(num, den))
 	integers := make([]*big.Int, len(scaled))
 	for i, c := range scaled {
 		integers[i] = c.Big()
 	}
-	return plan.Term{Indices: indices, Num: integers[:len(num)], Den: integers[len(num):]}
+	return identity.Term{Indices: indices, Num: integers[:len(num)], Den: integers[len(num):]}
 }
 
 // reduceOptions unpacks a first argument and the options after it. The basis
@@ -191,7 +191,7 @@ func basisOf(c *interp.Call, f *interp.Family, basis []expr.Expr) ([][]int, erro
 // reducerOf returns the reducer in which a family keeps what it has learned.
 func reducerOf(f *interp.Family) (*reduce.Reducer, error) {
 	return interp.Learned(f, func() (*reduce.Reducer, error) {
-		if scalar.FamilySymbols(f.Symbolic) != nil {
+		if family.Symbols(f.Symbolic) != nil {
 			return reduce.NewWithSymbols(f.Symbolic)
 		}
 		numeric, err := f.Numeric()

@@ -3,9 +3,9 @@ package stdlib
 import (
 	"fmt"
 
-	"ibp/internal/expr"
-	"ibp/internal/scalar"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

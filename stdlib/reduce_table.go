@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expr"
 	"ibp/internal/reduce"
-	"ibp/internal/reduce/lattice"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
@@ -54,8 +54,8 @@ func listIntegrals(c *interp.Call) (interp.Value, error) {
 		return nil, err
 	}
 	for i, count := range []int{r.Dots, r.Numerators} {
-		if count < 0 || count >= lattice.MaxIndex {
-			return nil, c.Blame(1+i, fmt.Errorf("expected a number of powers from 0 to %d", lattice.MaxIndex-1))
+		if count < 0 || count >= identity.MaxIndex {
+			return nil, c.Blame(1+i, fmt.Errorf("expected a number of powers from 0 to %d", identity.MaxIndex-1))
 		}
 	}
 	const sectorsArgument = 3

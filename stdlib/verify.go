@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"ibp/internal/expr"
-	"ibp/internal/verify"
+	"ibp/internal/reduce/verify"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 

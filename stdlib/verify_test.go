@@ -8,10 +8,10 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/expr"
-	"ibp/internal/expr/exprtest"
-	"ibp/internal/scalar"
-	"ibp/internal/verify"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/verify"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/expr/exprtest"
 	"ibp/interp"
 )
 

@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/linalg"
-	"ibp/internal/modular"
-	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/tape"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
 )
 
 // errBasis starts the errors that blame a basis.
@@ -44,12 +44,12 @@ func changeBasis(ctx context.Context, name string, inner *source, targets int, b
 			continue
 		}
 		if slices.ContainsFunc(rows, func(row []uint64) bool { return row[zeros+j] != 0 }) {
-			return nil, fmt.Errorf("%w is dependent: %s is a combination of the integrals before it", errBasis, lattice.Name(name, indices))
+			return nil, fmt.Errorf("%w is dependent: %s is a combination of the integrals before it", errBasis, identity.Name(name, indices))
 		}
-		return nil, fmt.Errorf("%w is dependent: %s reduces to zero", errBasis, lattice.Name(name, indices))
+		return nil, fmt.Errorf("%w is dependent: %s reduces to zero", errBasis, identity.Name(name, indices))
 	}
 	if len(c.pivots) > 0 && slices.Max(c.pivots) >= zeros+len(basis) {
-		return nil, fmt.Errorf("%w is too small: the result needs %s as well", errBasis, lattice.Name(name, c.missing(field, sample, lane)))
+		return nil, fmt.Errorf("%w is too small: the result needs %s as well", errBasis, identity.Name(name, c.missing(field, sample, lane)))
 	}
 	outer := &source{Layout: plan.Layout{Masters: basis}, sample: c.samples, width: inner.width}
 	for target := range targets {

@@ -9,15 +9,15 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/job"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/roots"
-	"ibp/internal/scalar"
-	"ibp/internal/sector"
-	"ibp/internal/upoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/algebra/upoly"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // product returns (d - roots[0]) (d - roots[1]) ... / divisor.
@@ -112,7 +112,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 }
 
 func TestAReducerSurvivesAnInterruptionAtAnyStep(t *testing.T) {
-	f, targets := familytest.Tetrahedron(1, 1, 0, 1), []plan.Target{plan.Integral([]int{2, 1, 2, 1, 1, 2})}
+	f, targets := familytest.Tetrahedron(1, 1, 0, 1), []identity.Target{identity.Integral([]int{2, 1, 2, 1, 1, 2})}
 	want, stop := mustReduce(t, New(f), targets, Options{}), errors.New("stop")
 	for steps := 1; ; steps += 1 + steps/4 {
 		ctx, cancel := context.WithCancelCause(t.Context())
@@ -158,16 +158,16 @@ func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
 // vanishEverywhere checks all relations at the corner of every sector, and one power above it.
 func vanishEverywhere(t *testing.T, r *Reducer, o Options) {
 	t.Helper()
-	f, relations := r.family, lattice.Relations(r.family)
-	var identities []plan.Target
+	f, relations := r.family, identity.Relations(r.family)
+	var identities []identity.Target
 	for s := range sector.Set(1) << f.Size() {
 		if !sector.SetOf(f.Lines).Contains(s) {
 			continue
 		}
 		for powers := range 2 {
-			for seed := range lattice.Spread(s.Corner(f.Size()), lattice.AllLines(f.Size()).Lines(), powers) {
+			for seed := range identity.Spread(s.Corner(f.Size()), identity.AllLines(f.Size()).Lines(), powers) {
 				for _, relation := range relations {
-					identities = append(identities, identity(relation, seed))
+					identities = append(identities, rawIdentity(relation, seed))
 				}
 			}
 		}

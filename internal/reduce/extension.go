@@ -5,11 +5,11 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/linalg"
-	"ibp/internal/multivariate"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
-	"ibp/internal/tape"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/tape"
 )
 
 // An extension goes on recording where a plan ends. As a linalg.Field it drops

@@ -7,13 +7,12 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/family"
-	"ibp/internal/linalg"
-	"ibp/internal/mpoly"
-	"ibp/internal/multivariate"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/multivariate"
 )
 
 // A frame is a family with symbols, made as simple as it can be before sampling.
@@ -27,7 +26,7 @@ type frame struct {
 // newFrame takes out powers that a symbol always has, such as the square of a
 // mass, and sets one symbol to 1 if the family is homogeneous.
 func newFrame(f *family.Of[scalar.Scalar]) (*frame, error) {
-	symbols := scalar.FamilySymbols(f)
+	symbols := family.Symbols(f)
 	if len(symbols) >= multivariate.MaxVariables {
 		return nil, fmt.Errorf("family %s has %d symbols, and reduction takes at most %d", f.Name, len(symbols), multivariate.MaxVariables-1)
 	}
@@ -169,8 +168,8 @@ func (fr *frame) weight(integral, master []int) int {
 const pointBits = 128
 
 // randomPoint returns the family at values that depend on nothing but the family.
-func (fr *frame) randomPoint() (*family.Family, *lattice.Symbols, error) {
-	symbols, text := &lattice.Symbols{Family: fr.family, Names: fr.Sampled[1:]}, fr.text()
+func (fr *frame) randomPoint() (*family.Family, *identity.Symbols, error) {
+	symbols, text := &identity.Symbols{Family: fr.family, Names: fr.Sampled[1:]}, fr.text()
 	for _, name := range symbols.Names {
 		hash := sha256.Sum256([]byte(name + " " + text))
 		symbols.Values = append(symbols.Values, new(big.Int).SetBytes(hash[:pointBits/8]))
@@ -206,7 +205,7 @@ func (fr *frame) text() string {
 }
 
 // restoreUnit serves a family with no symbol but its unit, which was reduced at 1.
-func (fr *frame) restoreUnit(targets []plan.Target, sums [][]Term) error {
+func (fr *frame) restoreUnit(targets []identity.Target, sums [][]Term) error {
 	for i, sum := range sums {
 		for k, t := range sum {
 			power, err := scalar.Symbol(fr.Unit).Pow(fr.Steps[fr.Unit] * fr.weight(targets[i][0].Indices, t.Master))

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/linalg"
-	"ibp/internal/modular"
-	"ibp/internal/multivariate"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/roots"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // The methods find the masters of each sector on its own cut. Where the roots of
@@ -41,7 +41,7 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 		return surplus, err
 	}
 	// A random sum of all the relations is a random hidden one, so a few span them all.
-	var sums []plan.Target
+	var sums []identity.Target
 	var removed, kept [][]int
 	for len(sums) < len(removed)+2 {
 		for range len(sums) + 3 {
@@ -64,7 +64,7 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 
 // express writes some masters in the others, given sums that vanish. With symbols,
 // the result is in the sampled variables.
-func (v *view) express(ctx context.Context, removed, kept [][]int, zeros []plan.Target) ([][]Term, error) {
+func (v *view) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]Term, error) {
 	p, err := v.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Fastest)
 	if err != nil {
 		return nil, err
@@ -102,20 +102,20 @@ func (v *view) irregularSectors(ctx context.Context) ([]sector.Set, error) {
 }
 
 // randomRelation adds up the relations at the low seeds of some sectors, with random weights.
-func (v *view) randomRelation(sectors []sector.Set, seed uint64) plan.Target {
+func (v *view) randomRelation(sectors []sector.Set, seed uint64) identity.Target {
 	size, relations := v.family.Size(), v.learner.Identities
-	points, random := lattice.NewTable(size), seed<<32
-	var sums []lattice.Coefficient
+	points, random := identity.NewTable(size), seed<<32
+	var sums []identity.Coefficient
 	for _, s := range sectors {
 		for powers := range hiddenSeedPowers + 1 {
-			for indices := range lattice.Spread(s.Corner(size), lattice.AllLines(size).Lines(), powers) {
+			for indices := range identity.Spread(s.Corner(size), identity.AllLines(size).Lines(), powers) {
 				for _, relation := range relations {
 					random++
-					weight := lattice.Small(int(modular.Mix(random) >> 34))
-					relation.At(lattice.NewPoint(indices), indices, func(c *lattice.Coefficient, p lattice.Point) {
+					weight := identity.Small(int(modular.Mix(random) >> 34))
+					relation.At(identity.NewPoint(indices), indices, func(c *identity.Coefficient, p identity.Point) {
 						id, fresh := points.Intern(p)
 						if fresh {
-							sums = append(sums, lattice.Coefficient{})
+							sums = append(sums, identity.Coefficient{})
 						}
 						for power := range c {
 							sums[id][power] = sums[id][power].AddProduct(weight, c[power])
@@ -125,16 +125,16 @@ func (v *view) randomRelation(sectors []sector.Set, seed uint64) plan.Target {
 			}
 		}
 	}
-	target := make(plan.Target, len(sums))
+	target := make(identity.Target, len(sums))
 	for id := range sums {
-		target[id] = plan.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Formula: &sums[id]}
+		target[id] = identity.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Formula: &sums[id]}
 	}
 	return target
 }
 
 // separate splits the masters in some vanishing sums into those that the sums
 // remove, which are the most complicated ones, and the rest.
-func (v *view) separate(ctx context.Context, sums []plan.Target) (removed, kept [][]int, err error) {
+func (v *view) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
 	s, err := v.localSource(ctx, sums)
 	if err != nil {
 		return nil, nil, err
@@ -165,14 +165,14 @@ func (v *view) separate(ctx context.Context, sums []plan.Target) (removed, kept 
 
 // compareMasters puts the preferred master first.
 func compareMasters(a, b []int) int {
-	dotsA, numeratorsA := lattice.Powers(a)
-	dotsB, numeratorsB := lattice.Powers(b)
+	dotsA, numeratorsA := identity.Powers(a)
+	dotsB, numeratorsB := identity.Powers(b)
 	return cmp.Or(sector.Of(a).Count()-sector.Of(b).Count(), numeratorsA-numeratorsB, dotsA-dotsB,
 		cmp.Compare(sector.Of(a), sector.Of(b)), slices.Compare(b, a))
 }
 
 // localSource reduces to the masters of each sector, with nothing stored.
-func (v *view) localSource(ctx context.Context, targets []plan.Target) (*source, error) {
+func (v *view) localSource(ctx context.Context, targets []identity.Target) (*source, error) {
 	p, err := v.learn(ctx, targets, Fastest)
 	if err != nil {
 		return nil, err

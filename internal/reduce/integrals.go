@@ -7,10 +7,10 @@ import (
 	"iter"
 	"slices"
 
-	"ibp/internal/limit"
-	"ibp/internal/mpoly"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/limit"
 )
 
 // Range is the integrals of some sectors, up to a number of dots and numerator powers.
@@ -75,8 +75,8 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 // withPowers yields a sector's integrals with so many dots and numerator powers. The slice is reused.
 func withPowers(s sector.Set, size, dots, numerators int) iter.Seq[[]int] {
 	return func(yield func([]int) bool) {
-		for dotted := range lattice.Spread(s.Corner(size), s.Lines(), dots) {
-			for indices := range lattice.Spread(dotted, (lattice.AllLines(size) &^ s).Lines(), numerators) {
+		for dotted := range identity.Spread(s.Corner(size), s.Lines(), dots) {
+			for indices := range identity.Spread(dotted, (identity.AllLines(size) &^ s).Lines(), numerators) {
 				if !yield(indices) {
 					return
 				}

@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 
-	"ibp/internal/job"
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
-	"ibp/internal/reduce/plan"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // headStart is the work, in nominal nanoseconds, after which the other method joins in.
@@ -15,7 +16,7 @@ const headStart = 1e9
 
 // learn records the reduction of the targets by rules, by elimination, or by the faster.
 // If either can do it within the memory, the default does.
-func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) (p *plan.Plan, err error) {
+func (v *view) learn(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
 	if method != Fastest {
 		return v.learnBy(ctx, v.engine, targets, method)
 	}
@@ -35,7 +36,7 @@ func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) 
 		if alone = []Method{Laporta, Rules}; !raced {
 			alone = []Method{rival}
 		}
-		if !job.IsMemory(err) && (raced || !errors.Is(err, plan.ErrUnreduced)) {
+		if !job.IsMemory(err) && (raced || !errors.Is(err, identity.ErrUnreduced)) {
 			return p, err
 		}
 		v.startLearning()
@@ -45,7 +46,7 @@ func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) 
 			p, err = v.learnBy(ctx, v.engine, targets, method)
 			return err
 		}, v.startLearning)
-		if !job.IsMemory(err) && !errors.Is(err, plan.ErrUnreduced) {
+		if !job.IsMemory(err) && !errors.Is(err, identity.ErrUnreduced) {
 			break
 		}
 		v.startLearning()
@@ -54,7 +55,7 @@ func (v *view) learn(ctx context.Context, targets []plan.Target, method Method) 
 }
 
 // race lets the rival compete once the favourite has spent its lead, and reports whether it did.
-func (v *view) race(ctx context.Context, targets []plan.Target, favourite, rival Method, lead int64) (_ *plan.Plan, raced bool, _ error) {
+func (v *view) race(ctx context.Context, targets []identity.Target, favourite, rival Method, lead int64) (_ *plan.Plan, raced bool, _ error) {
 	var first, second *plan.Plan
 	var spare *byrules.Engine
 	rivalWon, err := job.Race(ctx, lead, func(ctx context.Context) (err error) {
@@ -72,7 +73,7 @@ func (v *view) race(ctx context.Context, targets []plan.Target, favourite, rival
 	return first, spare != nil, err
 }
 
-func (v *view) learnBy(ctx context.Context, engine *byrules.Engine, targets []plan.Target, method Method) (*plan.Plan, error) {
+func (v *view) learnBy(ctx context.Context, engine *byrules.Engine, targets []identity.Target, method Method) (*plan.Plan, error) {
 	if method == Rules {
 		return engine.Plan(ctx, targets)
 	}

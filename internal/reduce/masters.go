@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/roots"
-	"ibp/internal/sector"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/support/job"
 )
 
 // Masters returns the basis that Reduce uses, from the top sector down. A basis

@@ -4,11 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
-	"ibp/internal/sector"
-	"ibp/internal/tape"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
 )
 
 // A transfer adds an entry of one layout, times a factor, to an entry of another.

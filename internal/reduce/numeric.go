@@ -3,16 +3,16 @@ package reduce
 import (
 	"context"
 
-	"ibp/internal/linalg"
-	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/plan"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/reconstruct"
 )
 
 // At returns the targets in master integrals at the first point of a batch: a
 // row for each target, and a column for each master that occurs. The search for
 // hidden relations can take longer than all the rest. Without it, some masters
 // may depend on others.
-func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstruct.Batch, hidden bool) (rows [][]uint64, err error) {
+func (r *Reducer) At(ctx context.Context, targets []identity.Target, batch reconstruct.Batch, hidden bool) (rows [][]uint64, err error) {
 	v, err := r.view(Options{})
 	if err != nil {
 		return nil, err
@@ -32,7 +32,7 @@ func (r *Reducer) At(ctx context.Context, targets []plan.Target, batch reconstru
 	return rows, err
 }
 
-func (v *view) at(ctx context.Context, targets []plan.Target, batch reconstruct.Batch) ([][]uint64, error) {
+func (v *view) at(ctx context.Context, targets []identity.Target, batch reconstruct.Batch) ([][]uint64, error) {
 	s, err := v.localSource(ctx, targets)
 	if err != nil {
 		return nil, err

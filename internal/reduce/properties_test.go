@@ -5,12 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/job"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/job"
 )
 
 func someIntegrals(f *family.Family, random *rand.Rand) (list [][]int) {
@@ -23,10 +22,10 @@ func someIntegrals(f *family.Family, random *rand.Rand) (list [][]int) {
 func TestRawIdentitiesVanish(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		seeds := append(someIntegrals(f, random), randomIntegral(f, random, 0, 0))
-		var identities []plan.Target
+		var identities []identity.Target
 		for _, seed := range seeds {
-			for _, relation := range lattice.Relations(f) {
-				identities = append(identities, identity(relation, seed))
+			for _, relation := range identity.Relations(f) {
+				identities = append(identities, rawIdentity(relation, seed))
 			}
 		}
 		for _, o := range []Options{{Method: Rules}, {Method: Rules, NoSymmetries: true}, {Cut: f.Lines[:2]}} {
@@ -96,7 +95,7 @@ func TestACutGivesThePartOfTheResultOnIt(t *testing.T) {
 // each later reduction builds on the equations of those before.
 func TestResultsDependOnNeitherThreadsNorCompanyNorHistory(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
-		var targets []plan.Target
+		var targets []identity.Target
 		for len(targets) <= len(mustMasters(t, New(f), Options{})) {
 			targets = append(targets, integrals(someIntegrals(f, random))...)
 		}
@@ -121,15 +120,15 @@ func TestRawIdentitiesVanishOnTheTopCutAtSixAndSevenLoops(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(uint64(seed), 3))
 			f, _ := familytest.Reroute(ladder, random)
-			r, o, relations := New(f), Options{Cut: f.Lines}, lattice.Relations(f)
+			r, o, relations := New(f), Options{Cut: f.Lines}, identity.Relations(f)
 			indices := randomIntegral(f, random, 0, 0)
 			indices[slices.Index(indices, 0)] -= seed % 2
 			for range 5 {
 				indices[f.Lines[random.IntN(len(f.Lines))]]++
 			}
-			sum := identity(relations[random.IntN(len(relations))], indices)
-			k := slices.IndexFunc(sum, func(term plan.Term) bool { return sector.Of(term.Indices) == sector.SetOf(f.Lines) })
-			sums := mustReduce(t, r, []plan.Target{sum, sum[k : k+1]}, o)
+			sum := rawIdentity(relations[random.IntN(len(relations))], indices)
+			k := slices.IndexFunc(sum, func(term identity.Term) bool { return sector.Of(term.Indices) == sector.SetOf(f.Lines) })
+			sums := mustReduce(t, r, []identity.Target{sum, sum[k : k+1]}, o)
 			if len(sums[0]) != 0 || len(sums[1]) == 0 {
 				t.Errorf("the identity is %s, and one of its terms %s", spell(sums[0]), spell(sums[1]))
 			}

@@ -8,12 +8,11 @@ import (
 	"slices"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/linalg"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 var familyCount = flag.Int("families", 24, "the number of random families in each property test")
@@ -80,20 +79,20 @@ func randomIntegral(f *family.Family, random *rand.Rand, pinches, powers int) []
 	indices := s.Corner(f.Size())
 	for range powers {
 		a := random.IntN(f.Size())
-		indices[a] += lattice.Step(s, a)
+		indices[a] += identity.Step(s, a)
 	}
 	return indices
 }
 
-// identity returns a raw relation (2.5) at a seed.
-func identity(relation lattice.Relation, seed []int) (sum plan.Target) {
-	relation.At(lattice.NewPoint(seed), seed, func(c *lattice.Coefficient, p lattice.Point) {
-		sum = append(sum, plan.Term{Indices: p.Unpack(make([]int, len(seed))), Num: c.Big()})
+// rawIdentity returns a raw relation (2.5) at a seed.
+func rawIdentity(relation identity.Relation, seed []int) (sum identity.Target) {
+	relation.At(identity.NewPoint(seed), seed, func(c *identity.Coefficient, p identity.Point) {
+		sum = append(sum, identity.Term{Indices: p.Unpack(make([]int, len(seed))), Num: c.Big()})
 	})
 	return sum
 }
 
-func mustReduce(t *testing.T, r *Reducer, targets []plan.Target, o Options) [][]Term {
+func mustReduce(t *testing.T, r *Reducer, targets []identity.Target, o Options) [][]Term {
 	t.Helper()
 	sums, err := r.Reduce(t.Context(), targets, o)
 	if err != nil {

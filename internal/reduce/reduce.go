@@ -14,13 +14,13 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/job"
-	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/support/job"
 )
 
 // Method names a way to reduce. All give the same result.
@@ -56,8 +56,8 @@ type Term struct {
 type Reducer struct {
 	// With symbols, family is that at a random point, and frame says how it stands for the user's.
 	family  *family.Family
-	symbols *lattice.Symbols // nil if the methods can compute with the numbers themselves
-	frame   *frame           // nil without symbols
+	symbols *identity.Symbols // nil if the methods can compute with the numbers themselves
+	frame   *frame            // nil without symbols
 
 	views   map[viewKey]*view
 	results map[[sha256.Size]byte][]Term
@@ -68,7 +68,7 @@ func New(f *family.Family) *Reducer {
 	r := &Reducer{family: f, views: map[viewKey]*view{}, results: map[[sha256.Size]byte][]Term{}}
 	if hasLongNumbers(f) {
 		same, _ := family.Convert(f, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
-		r.symbols = &lattice.Symbols{Family: same}
+		r.symbols = &identity.Symbols{Family: same}
 	}
 	return r
 }
@@ -111,7 +111,7 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 func (r *Reducer) TakesSums() bool { return r.frame == nil }
 
 // Reduce returns each target in master integrals. The targets share their work.
-func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) ([][]Term, error) {
+func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
 	v, err := r.view(o)
 	if err != nil {
 		return nil, err
@@ -125,7 +125,7 @@ func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) 
 	keys := make([][sha256.Size]byte, len(targets))
 	place := map[[sha256.Size]byte]int{}
 	options := sha256.Sum256(fmt.Appendf(nil, "%v %t", o, o.Basis == nil))
-	var fresh []plan.Target
+	var fresh []identity.Target
 	for i, target := range targets {
 		keys[i] = sha256.Sum256(fmt.Appendf(options[:], "%v", target))
 		_, known := r.results[keys[i]]
@@ -150,23 +150,23 @@ func (r *Reducer) Reduce(ctx context.Context, targets []plan.Target, o Options) 
 }
 
 // checkIntegrals refuses what lies outside the family's sectors.
-func (r *Reducer) checkIntegrals(targets []plan.Target, basis [][]int) error {
+func (r *Reducer) checkIntegrals(targets []identity.Target, basis [][]int) error {
 	f := r.family
 	for _, target := range slices.Concat(targets, integrals(basis)) {
 		for _, t := range target {
-			if err := lattice.CheckRange(f.Name, t.Indices); err != nil {
+			if err := identity.CheckRange(f.Name, t.Indices); err != nil {
 				return err
 			}
 			if extra := (sector.Of(t.Indices) &^ sector.SetOf(f.Lines)).Lines(); len(extra) > 0 {
 				return fmt.Errorf("%s has a positive index on D%d, which is a numerator of %s; add it to the family's lines to reduce it",
-					lattice.Name(f.Name, t.Indices), extra[0]+1, f.Name)
+					identity.Name(f.Name, t.Indices), extra[0]+1, f.Name)
 			}
 		}
 	}
 	return nil
 }
 
-func (v *view) checkDecrees(ctx context.Context, targets []plan.Target) error {
+func (v *view) checkDecrees(ctx context.Context, targets []identity.Target) error {
 	for _, s := range sectorsOf(targets) {
 		if err := v.sectors.CheckDecree(ctx, s); err != nil {
 			return err
@@ -176,7 +176,7 @@ func (v *view) checkDecrees(ctx context.Context, targets []plan.Target) error {
 }
 
 // sectorsOf lists the distinct sectors of the targets' integrals.
-func sectorsOf(targets []plan.Target) []sector.Set {
+func sectorsOf(targets []identity.Target) []sector.Set {
 	seen := map[sector.Set]bool{}
 	for _, target := range targets {
 		for _, t := range target {
@@ -186,16 +186,16 @@ func sectorsOf(targets []plan.Target) []sector.Set {
 	return slices.Sorted(maps.Keys(seen))
 }
 
-func integrals(list [][]int) []plan.Target {
-	targets := make([]plan.Target, len(list))
+func integrals(list [][]int) []identity.Target {
+	targets := make([]identity.Target, len(list))
 	for i, indices := range list {
-		targets[i] = plan.Integral(indices)
+		targets[i] = identity.Integral(indices)
 	}
 	return targets
 }
 
 // exactly reconstructs the coefficients.
-func (v *view) exactly(ctx context.Context, targets []plan.Target, o Options) (sums [][]Term, err error) {
+func (v *view) exactly(ctx context.Context, targets []identity.Target, o Options) (sums [][]Term, err error) {
 	err = v.untilLucky(func() error {
 		if v.sampled() {
 			sums, err = v.symbolicSums(ctx, targets, o)

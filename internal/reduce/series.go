@@ -6,20 +6,20 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/expand"
-	"ibp/internal/modular"
-	"ibp/internal/reconstruct"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/expand"
+	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/byseries"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
-	"ibp/internal/tape"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
 )
 
 // seriesSource reduces by the paper's route. That knows no symmetries, so it
 // reduces to the plain basis, and the symmetries enter as sums that vanish.
-func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source, error) {
+func (v *view) seriesSource(ctx context.Context, targets []identity.Target) (*source, error) {
 	plainTable := v.sectors.WithoutSymmetries()
 	var classes, plainClasses []*sector.Class
 	sectors, err := v.sectorsBelow(ctx, targets)
@@ -40,7 +40,7 @@ func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source
 		return nil, err
 	}
 	var withRoots [][]int
-	var zeros []plan.Target
+	var zeros []identity.Target
 	for i, s := range sectors {
 		if len(plain[i]) > 0 {
 			withRoots, zeros = append(withRoots, s.Lines()), append(zeros, v.symmetryRelations(s, plain[i])...)
@@ -55,7 +55,7 @@ func (v *view) seriesSource(ctx context.Context, targets []plan.Target) (*source
 }
 
 // sectorsBelow lists the sectors that the targets and their images reach.
-func (v *view) sectorsBelow(ctx context.Context, targets []plan.Target) ([]sector.Set, error) {
+func (v *view) sectorsBelow(ctx context.Context, targets []identity.Target) ([]sector.Set, error) {
 	var sectors []sector.Set
 	seen := map[sector.Set]bool{}
 	visit := func(s sector.Set) {
@@ -78,8 +78,8 @@ func (v *view) sectorsBelow(ctx context.Context, targets []plan.Target) ([]secto
 }
 
 // symmetryRelations returns the differences of a sector's integrals and their images.
-func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []plan.Target) {
-	class, plain := v.sectors.Class(s), lattice.NewFamily(v.family, nil, v.learner.Prime) // whose images are integers
+func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []identity.Target) {
+	class, plain := v.sectors.Class(s), identity.NewFamily(v.family, nil, v.learner.Prime) // whose images are integers
 	symmetries := v.sectors.Automorphisms(class)
 	if s != class.Representative() {
 		symmetries = []*sector.Symmetry{v.sectors.ToRepresentative(s)}
@@ -90,24 +90,24 @@ func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []plan.
 			if !m.Reaches(indices) {
 				continue
 			}
-			var zero plan.Target
-			divisor := m.Apply(indices, func(c lattice.Int, p lattice.Point) {
-				zero = append(zero, plan.Term{Indices: p.Unpack(make([]int, len(indices))), Num: []*big.Int{c.Big()}})
+			var zero identity.Target
+			divisor := m.Apply(indices, func(c identity.Int, p identity.Point) {
+				zero = append(zero, identity.Term{Indices: p.Unpack(make([]int, len(indices))), Num: []*big.Int{c.Big()}})
 			})
-			zeros = append(zeros, append(zero, plan.Term{Indices: indices, Num: []*big.Int{new(big.Int).Neg(divisor.Big())}}))
+			zeros = append(zeros, append(zero, identity.Term{Indices: indices, Num: []*big.Int{new(big.Int).Neg(divisor.Big())}}))
 		}
 	}
 	return zeros
 }
 
 // plainSeries evaluates the fractions that byseries finds for each prime.
-func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []plan.Target, eliminate byseries.Eliminator) (*source, error) {
+func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []identity.Target, eliminate byseries.Eliminator) (*source, error) {
 	var distinct [][]int
-	numbers := lattice.NewTable(v.family.Size())
+	numbers := identity.NewTable(v.family.Size())
 	s := &source{Layout: plan.Layout{Masters: masters}, width: 1}
 	for i, target := range targets {
 		for _, t := range target {
-			if _, fresh := numbers.Intern(lattice.NewPoint(t.Indices)); fresh {
+			if _, fresh := numbers.Intern(identity.NewPoint(t.Indices)); fresh {
 				distinct = append(distinct, t.Indices)
 			}
 		}
@@ -126,7 +126,7 @@ func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, target
 		for lane, d := range batch.Points() {
 			for i, target := range targets {
 				for _, t := range target {
-					id, _ := numbers.Intern(lattice.NewPoint(t.Indices))
+					id, _ := numbers.Intern(identity.NewPoint(t.Indices))
 					weight, regular := t.WeightAt(field, d)
 					for j, fraction := range byPrime[batch.Prime][id] {
 						value, ok := field.EvalFraction(fraction, d)

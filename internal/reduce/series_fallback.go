@@ -5,13 +5,13 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/job"
-	"ibp/internal/reconstruct"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byseries"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/support/job"
 )
 
 // eliminator serves the sectors whose roots give no series, by Laporta's method

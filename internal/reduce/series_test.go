@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/job"
-	"ibp/internal/linalg"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/support/job"
 )
 
 // compareSeries checks "series" against "rules", and reports whether it eliminated anywhere.

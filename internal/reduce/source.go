@@ -4,10 +4,11 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/reconstruct"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/workdir"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/workdir"
+	"ibp/internal/support/job"
 )
 
 // A source gives the coefficients of its layout at any batch of points.
@@ -18,7 +19,7 @@ type source struct {
 }
 
 // source returns the source of the targets in the basis of the options.
-func (v *view) source(ctx context.Context, targets []plan.Target, o Options) (*source, error) {
+func (v *view) source(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
 	all := slices.Concat(targets, integrals(o.Basis))
 	if err := v.prepare(ctx); err != nil {
 		return nil, err
@@ -33,7 +34,7 @@ func (v *view) source(ctx context.Context, targets []plan.Target, o Options) (*s
 	return changeBasis(ctx, v.family.Name, s, len(targets), o.Basis, 0)
 }
 
-func (v *view) methodSource(ctx context.Context, targets []plan.Target, method Method) (*source, error) {
+func (v *view) methodSource(ctx context.Context, targets []identity.Target, method Method) (*source, error) {
 	if folder := workdir.From(ctx); folder != nil {
 		return v.storedSource(ctx, folder, targets, method)
 	}

@@ -4,10 +4,11 @@ import (
 	"context"
 	"fmt"
 
-	"ibp/internal/multivariate"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
-	"ibp/internal/workdir"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/workdir"
 )
 
 // basisEdition must rise whenever the methods choose other masters, or a new
@@ -16,17 +17,23 @@ const basisEdition = 1
 
 // key names a question in the work folder. Its spelling is part of the format.
 // An unlucky plan stays where it is, since the next is learned at another prime.
-func (v *view) key(question string, targets []plan.Target) workdir.Key {
+func (v *view) key(question string, targets []identity.Target) workdir.Key {
 	settings := fmt.Sprintf("%s; basis %d; cut %d; whole %t; symmetries %t; prime %d",
 		question, basisEdition, uint64(v.cut), v.whole, !v.noSymmetries, v.prime)
 	if v.sampled() {
 		settings += "; symbols " + v.frame.text()
 	}
-	return workdir.NewKey(v.family, settings, targets)
+	sums := make([][]workdir.Term, len(targets))
+	for i, target := range targets {
+		for _, t := range target {
+			sums[i] = append(sums[i], workdir.Term{Indices: t.Indices, Num: t.Num, Den: t.Den})
+		}
+	}
+	return workdir.NewKey(v.family, settings, sums)
 }
 
 // storedSource is methodSource with a work folder.
-func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets []plan.Target, method Method) (*source, error) {
+func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets []identity.Target, method Method) (*source, error) {
 	key := v.key("reduce "+string(method), targets)
 	if method == Series {
 		s, err := v.seriesSource(ctx, targets)
@@ -40,7 +47,7 @@ func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets
 }
 
 // storedOracle returns the oracle for a plan with symbols, from the work folder if there is one.
-func (v *view) storedOracle(ctx context.Context, targets []plan.Target, o Options) (plan.Layout, multivariate.Oracle, error) {
+func (v *view) storedOracle(ctx context.Context, targets []identity.Target, o Options) (plan.Layout, multivariate.Oracle, error) {
 	learn := func() (*plan.Plan, error) { return v.symbolicPlan(ctx, targets, o) }
 	if folder := workdir.From(ctx); folder != nil {
 		return folder.Oracle(ctx, v.key(fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis), targets), learn)
@@ -59,9 +66,9 @@ func (v *view) storedMasters(ctx context.Context, classes []*sector.Class) ([][]
 	if folder == nil {
 		return find()
 	}
-	corners := make([]plan.Target, len(classes))
+	corners := make([]identity.Target, len(classes))
 	for i, class := range classes {
-		corners[i] = plan.Integral(class.Representative().Corner(v.family.Size()))
+		corners[i] = identity.Integral(class.Representative().Corner(v.family.Size()))
 	}
 	return folder.Masters(ctx, v.key("masters", corners), find)
 }

@@ -9,13 +9,13 @@ import (
 	"slices"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/job"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/tape"
-	"ibp/internal/workdir"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/sampling/workdir"
+	"ibp/internal/support/job"
 )
 
 // inFolder returns a context with a work folder, in which any note fails the test.

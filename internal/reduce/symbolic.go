@@ -5,17 +5,18 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/modular"
-	"ibp/internal/multivariate"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
 )
 
 // sampled reports whether the family has symbols that must be sampled beside d.
 func (v *view) sampled() bool { return v.symbols != nil && len(v.symbols.Names) > 0 }
 
 // symbolicSums reconstructs the reductions of single integrals in all variables.
-func (v *view) symbolicSums(ctx context.Context, targets []plan.Target, o Options) ([][]Term, error) {
+func (v *view) symbolicSums(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
 	if o.Method == Series {
 		return nil, fmt.Errorf(`method="series" needs numbers for the symbols of %s; use "rules" or "laporta", or substitute values`, v.family.Name)
 	}
@@ -31,7 +32,7 @@ func (v *view) symbolicSums(ctx context.Context, targets []plan.Target, o Option
 
 // symbolicPlan records the whole way to the basis of the options, so that a
 // sample of a few coefficients takes only their part of it.
-func (v *view) symbolicPlan(ctx context.Context, targets []plan.Target, o Options) (*plan.Plan, error) {
+func (v *view) symbolicPlan(ctx context.Context, targets []identity.Target, o Options) (*plan.Plan, error) {
 	if err := v.prepare(ctx); err != nil {
 		return nil, err
 	}

@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/modular"
-	"ibp/internal/multivariate"
-	"ibp/internal/reconstruct"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/byrules"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
 )
 
 // maxAttempts is how many random points may go wrong before that cannot be chance.
@@ -28,11 +28,11 @@ type viewKey struct {
 type view struct {
 	viewKey
 	family  *family.Family
-	symbols *lattice.Symbols // as in Reducer
+	symbols *identity.Symbols // as in Reducer
 	frame   *frame
 	sectors *sector.Table
 	engine  *byrules.Engine
-	learner *lattice.Family
+	learner *identity.Family
 	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
 	// surplus rewrites the sector masters that hidden relations remove. It is nil until prepared.
@@ -68,7 +68,7 @@ func (r *Reducer) view(o Options) (*view, error) {
 // so that no mass can be built out of it.
 func (v *view) startLearning() {
 	if prime := modular.IndexFor(family.Fingerprint(v.family) + uint64(v.prime)); v.learner == nil || v.learner.Prime != prime {
-		v.learner = lattice.NewFamily(v.family, v.symbols, prime)
+		v.learner = identity.NewFamily(v.family, v.symbols, prime)
 	}
 	v.engine = byrules.New(v.learner, v.sectors)
 }

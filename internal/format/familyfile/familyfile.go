@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/family"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
 	"ibp/internal/format/infix"
-	"ibp/internal/scalar"
 )
 
 // File is a family as it was read.

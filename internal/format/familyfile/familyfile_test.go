@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/infix"
-	"ibp/internal/momentum"
 )
 
 const (

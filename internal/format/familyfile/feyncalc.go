@@ -4,11 +4,11 @@ import (
 	"errors"
 	"slices"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/family"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/infix"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
 )
 
 // topology is FCTopology[id, {propagators}, {loops}, {externals}, {kinematics}, {}].

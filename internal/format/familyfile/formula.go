@@ -5,10 +5,10 @@ import (
 	"math/big"
 	"slices"
 
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/infix"
-	"ibp/internal/limit"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
+	"ibp/internal/support/limit"
 )
 
 // value is a scalar, a momentum, or a sum of scalar products.

@@ -6,9 +6,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/infix"
-	"ibp/internal/momentum"
-	"ibp/internal/scalar"
 )
 
 // readKinematics reads Kira's kinematics.yaml. The algebra knows every momentum and invariant.

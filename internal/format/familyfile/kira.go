@@ -12,9 +12,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"ibp/internal/family"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
 	"ibp/internal/format/infix"
-	"ibp/internal/scalar"
 )
 
 const (

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"ibp/internal/decode"
-	"ibp/internal/job"
+	"ibp/internal/support/decode"
+	"ibp/internal/support/job"
 )
 
 // Load returns the text of a file, gzipped or not, in any usual encoding, with

@@ -10,8 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"ibp/internal/decode"
-	"ibp/internal/limit"
+	"ibp/internal/support/decode"
+	"ibp/internal/support/limit"
 )
 
 // Syntax is the set of rules in which the programs' notations differ.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"ibp/internal/format/infix"
-	"ibp/internal/job"
+	"ibp/internal/support/job"
 )
 
 // The formats are read in one pass, but most of a large table is long coefficients

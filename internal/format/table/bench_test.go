@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/expr"
-	"ibp/internal/expr/exprtest"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/expr/exprtest"
 )
 
 // A template spells a large table. In a rule, %[1]s is its indices, %[2]s its terms and %[3]d its

@@ -3,10 +3,10 @@ package table
 import (
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/modular"
-	"ibp/internal/scalar"
+	"ibp/internal/symbolic/expr"
 )
 
 // appendBracket reads a summand such as (a f[1] + b f[2])/c, which Mathematica's

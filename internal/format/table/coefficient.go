@@ -5,11 +5,11 @@ import (
 	"errors"
 	"math/big"
 
-	"ibp/internal/algebraic"
-	"ibp/internal/expr"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/modular"
-	"ibp/internal/scalar"
+	"ibp/internal/symbolic/expr"
 )
 
 // coefficient is the text of a scalar, known to be well formed and not zero.

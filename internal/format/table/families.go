@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 )
 
 // families gives the function for each name of a family in a file. One name is the

@@ -3,9 +3,9 @@ package table
 import (
 	"context"
 
-	"ibp/internal/expr"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/scalar"
+	"ibp/internal/symbolic/expr"
 )
 
 // A master lists itself with the coefficient "1", which is no rule. A rule that

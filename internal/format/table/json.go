@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/scalar"
+	"ibp/internal/symbolic/expr"
 )
 
 // Our own format is one object: format, version, family, and then rules or values.

@@ -4,8 +4,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"ibp/internal/expr"
 	"ibp/internal/format/infix"
+	"ibp/internal/symbolic/expr"
 )
 
 // readKira reads Kira's files of one integral a line. A line without a

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"unicode"
 
-	"ibp/internal/expr"
 	"ibp/internal/format/infix"
+	"ibp/internal/symbolic/expr"
 )
 
 // readMathematica reads a list of rules or of values. The list may be assigned

@@ -3,8 +3,8 @@ package table
 import (
 	"slices"
 
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/scalar"
 )
 
 // notation says how the atoms of one file are written.

@@ -15,10 +15,10 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"ibp/internal/expr"
-	"ibp/internal/expr/exprtest"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/format/infix"
-	"ibp/internal/modular"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/expr/exprtest"
 )
 
 var f = expr.NewFunction("f", 2)

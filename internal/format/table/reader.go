@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/job"
-	"ibp/internal/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 )
 
 // reader holds what the formats share: the text, and how sums of integrals are read.

@@ -10,10 +10,10 @@ import (
 	"slices"
 	"strings"
 
-	"ibp/internal/expr"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
-	"ibp/internal/job"
-	"ibp/internal/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 )
 
 // Table is the content of a file: rules, or else values such as integrals.

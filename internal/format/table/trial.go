@@ -3,7 +3,7 @@ package table
 import (
 	"hash/fnv"
 
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
 )
 
 // trialField serves only to see that a coefficient is neither zero nor infinite.

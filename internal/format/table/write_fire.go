@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 )
 
 func (w *writer) writeFIRE() {

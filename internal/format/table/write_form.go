@@ -5,8 +5,8 @@ import (
 	"regexp"
 	"strconv"
 
-	"ibp/internal/packed"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/packed"
+	"ibp/internal/algebra/scalar"
 )
 
 var (

@@ -4,7 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"ibp/internal/expr"
+	"ibp/internal/symbolic/expr"
 )
 
 func (w *writer) writeJSON() {

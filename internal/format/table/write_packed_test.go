@@ -13,12 +13,12 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/expr"
-	"ibp/internal/expr/exprtest"
-	"ibp/internal/job"
-	"ibp/internal/modular"
-	"ibp/internal/packed"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/packed"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/expr/exprtest"
 )
 
 var packedVariables = []string{"d", "M", "s", "t"}

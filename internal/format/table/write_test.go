@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/expr"
-	"ibp/internal/expr/exprtest"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/expr/exprtest"
 )
 
 var sum, product, power, at, symbol = exprtest.Sum, exprtest.Product, exprtest.Power, exprtest.At, exprtest.Symbol

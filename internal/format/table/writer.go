@@ -8,10 +8,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"ibp/internal/expr"
-	"ibp/internal/job"
-	"ibp/internal/packed"
-	"ibp/internal/scalar"
+	"ibp/internal/algebra/packed"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 )
 
 // Options are the choices that a format leaves open.

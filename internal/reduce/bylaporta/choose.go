@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sparse"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/sparse"
 )
 
 // choose returns the equations that have a weight in the reduction of the wanted sum.

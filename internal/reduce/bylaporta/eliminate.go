@@ -6,8 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
+	"ibp/internal/reduce/identity"
 )
 
 type cell struct {
@@ -50,7 +49,7 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 		open = append(open, c.column)
 	}
 	for _, master := range e.masters {
-		id, _ := e.seen.Intern(lattice.NewPoint(master))
+		id, _ := e.seen.Intern(identity.NewPoint(master))
 		masters = append(masters, id)
 	}
 	var seeds reach
@@ -58,7 +57,7 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 		for before := slices.Clone(seeds); slices.Equal(before, seeds); next++ {
 			if next == len(widenings) {
 				unreduced := e.seen.Point(open[0]).Unpack(make([]int, e.family.Size()))
-				return nil, fmt.Errorf("%s %w to the masters of sector %v", lattice.Name(e.family.Name, unreduced), plan.ErrUnreduced, e.sector)
+				return nil, fmt.Errorf("%s %w to the masters of sector %v", identity.Name(e.family.Name, unreduced), identity.ErrUnreduced, e.sector)
 			}
 			e.coverAll(&seeds, slices.Concat(open, masters), widenings[next])
 		}
@@ -86,7 +85,7 @@ func (e *equations) newEchelon(ctx context.Context, seeds reach, masters []uint3
 		if err := e.poll(ctx); err != nil {
 			return nil, err
 		}
-		e.terms(eq, func(c *lattice.Coefficient, p lattice.Point) {
+		e.terms(eq, func(c *identity.Coefficient, p identity.Point) {
 			if e.work += workPerTerm; p.Sector() == e.sector {
 				id, _ := e.seen.Intern(p)
 				row = append(row, cell{id, c.Modulo(e.field, e.d)})
@@ -108,7 +107,7 @@ func (s *echelon) orderColumns(masters []uint32) {
 	s.order = slices.Clone(masters)
 	weights, indices := make([]int, s.seen.Len()), make([]int, s.family.Size())
 	for id := range uint32(len(weights)) {
-		dots, numerators := lattice.Powers(s.seen.Point(id).Unpack(indices))
+		dots, numerators := identity.Powers(s.seen.Point(id).Unpack(indices))
 		if weights[id] = dots<<16 + numerators; !slices.Contains(masters, id) {
 			s.order = append(s.order, id)
 		}

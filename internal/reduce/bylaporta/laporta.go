@@ -15,18 +15,19 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/triangular"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // Basis returns the integrals to keep as masters in the representative of each class.
 type Basis func(ctx context.Context, classes []*sector.Class) ([][][]int, error)
 
 type reduction struct {
-	family     *lattice.Family
+	family     *identity.Family
 	sectors    *sector.Table
 	field      modular.Field
 	d          uint64
@@ -40,18 +41,18 @@ const (
 )
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
-func Plan(ctx context.Context, f *lattice.Family, sectors *sector.Table, basis Basis, targets []plan.Target) (*plan.Plan, error) {
+func Plan(ctx context.Context, f *identity.Family, sectors *sector.Table, basis Basis, targets []identity.Target) (*plan.Plan, error) {
 	r := &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61), candidates: candidates(f)}
 	top, err := r.entrance(targets)
 	if err != nil {
 		return nil, err
 	}
-	system, waiting := &plan.System{Targets: len(targets)}, map[sector.Set]*part{}
+	system, waiting := &triangular.System{Targets: len(targets)}, map[sector.Set]*part{}
 	for stage := []*part{top}; len(stage) > 0; {
-		var solved []*plan.Part
+		var solved []*triangular.Sector
 		for _, p := range stage {
 			p.handDown(waiting)
-			system.Masters, solved = p.numberMasters(system.Masters), append(solved, &p.Part)
+			system.Masters, solved = p.numberMasters(system.Masters), append(solved, &p.Sector)
 		}
 		system.Stages, stage = append(system.Stages, solved), r.takeStage(waiting)
 		if err := r.reduceStage(ctx, stage, basis); err != nil {

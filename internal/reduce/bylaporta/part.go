@@ -5,41 +5,42 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
-	"ibp/internal/sparse"
-	"ibp/internal/tape"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/triangular"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/sparse"
+	"ibp/internal/sampling/tape"
 )
 
 // A part holds the integrals that one sector is asked for, and then the equations
 // that reduce them. The part without a sector holds the targets.
 type part struct {
 	*reduction
-	plan.Part
+	triangular.Sector
 	sector  sector.Set
 	masters [][]int
-	targets []plan.Target
+	targets []identity.Target
 
 	// Its unknowns are the targets, and then the points, its own and those of subsectors.
-	points  *lattice.Table
+	points  *identity.Table
 	weights []uint64 // of each point in the random sum
 
 	rows         [][]entry // by point: the equation that is solved for it, if any
-	coefficients lattice.Coefficients
+	coefficients identity.Coefficients
 }
 
 type entry struct{ coefficient, point uint32 }
 
 func (r *reduction) newPart(s sector.Set) *part {
-	p := &part{reduction: r, sector: s, points: lattice.NewTable(r.family.Size())}
+	p := &part{reduction: r, sector: s, points: identity.NewTable(r.family.Size())}
 	p.Matrix = p.matrix
 	return p
 }
 
 // add adds a multiple of an integral to the random sum.
-func (p *part) add(point lattice.Point, weight uint64) uint32 {
+func (p *part) add(point identity.Point, weight uint64) uint32 {
 	id, fresh := p.points.Intern(point)
 	if fresh {
 		p.weights, p.rows = append(p.weights, 0), append(p.rows, nil)
@@ -48,7 +49,7 @@ func (p *part) add(point lattice.Point, weight uint64) uint32 {
 	return id
 }
 
-func (r *reduction) entrance(targets []plan.Target) (*part, error) {
+func (r *reduction) entrance(targets []identity.Target) (*part, error) {
 	p := r.newPart(0)
 	p.targets = targets
 	for i, target := range targets {
@@ -58,7 +59,7 @@ func (r *reduction) entrance(targets []plan.Target) (*part, error) {
 				return nil, plan.ErrUnlucky
 			}
 			if r.sectors.Class(sector.Of(t.Indices)) != nil {
-				p.add(lattice.NewPoint(t.Indices), r.field.Mul(weight, r.field.Point(1<<62+uint64(i))))
+				p.add(identity.NewPoint(t.Indices), r.field.Mul(weight, r.field.Point(1<<62+uint64(i))))
 			}
 		}
 	}
@@ -67,10 +68,10 @@ func (r *reduction) entrance(targets []plan.Target) (*part, error) {
 
 // reduce finds the equations, and moves the random sum to the subsectors.
 func (p *part) reduce(ctx context.Context) error {
-	e := &equations{part: p, seen: lattice.NewTable(p.family.Size())}
+	e := &equations{part: p, seen: identity.NewTable(p.family.Size())}
 	class := p.sectors.Class(p.sector)
 	if p.sector != class.Representative() {
-		e.symmetries = []*lattice.Mapping{p.family.NewMapping(p.sectors.ToRepresentative(p.sector))}
+		e.symmetries = []*identity.Mapping{p.family.NewMapping(p.sectors.ToRepresentative(p.sector))}
 	} else {
 		for _, symmetry := range p.sectors.Automorphisms(class) {
 			e.symmetries = append(e.symmetries, p.family.NewMapping(symmetry))
@@ -100,7 +101,7 @@ func (p *part) reduce(ctx context.Context) error {
 
 func (p *part) keep(e *equations, c choice) {
 	var row []entry
-	e.terms(c.equation, func(coefficient *lattice.Coefficient, point lattice.Point) {
+	e.terms(c.equation, func(coefficient *identity.Coefficient, point identity.Point) {
 		if s := point.Sector(); s == p.sector || p.sectors.Class(s) != nil {
 			id := p.add(point, p.field.Mul(c.weight, coefficient.Modulo(p.field, p.d)))
 			row = append(row, entry{p.coefficients.Intern(coefficient), id})
@@ -113,7 +114,7 @@ func (p *part) keep(e *equations, c choice) {
 
 // handDown passes the integrals of other sectors on, with their weights.
 func (p *part) handDown(waiting map[sector.Set]*part) {
-	borders := map[sector.Set]*plan.Border{}
+	borders := map[sector.Set]*triangular.Coupling{}
 	for id, weight := range p.weights {
 		point := p.points.Point(uint32(id))
 		s := point.Sector()
@@ -124,7 +125,7 @@ func (p *part) handDown(waiting map[sector.Set]*part) {
 			waiting[s] = p.newPart(s)
 		}
 		if borders[s] == nil {
-			borders[s] = &plan.Border{}
+			borders[s] = &triangular.Coupling{}
 			p.Below, waiting[s].Above = append(p.Below, borders[s]), append(waiting[s].Above, borders[s])
 		}
 		b := borders[s]
@@ -148,12 +149,12 @@ func (p *part) numberMasters(basis [][]int) [][]int {
 }
 
 // master returns the place of an integral among the sector's masters, or -1.
-func (p *part) master(point lattice.Point) int {
+func (p *part) master(point identity.Point) int {
 	indices := point.Unpack(make([]int, p.family.Size()))
 	return slices.IndexFunc(p.masters, func(m []int) bool { return slices.Equal(m, indices) })
 }
 
-func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
+func (p *part) matrix(r *identity.Recorder) *sparse.Matrix {
 	first, minusOne := uint32(len(p.targets)), r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.rows), 0)
 	m.WeakDiagonal = true
@@ -163,7 +164,7 @@ func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
 	for i, target := range p.targets {
 		for _, t := range target {
 			if p.sectors.Class(sector.Of(t.Indices)) != nil {
-				add(first+p.add(lattice.NewPoint(t.Indices), 0), t.Weight(r))
+				add(first+p.add(identity.NewPoint(t.Indices), 0), t.Weight(r))
 			}
 		}
 		add(uint32(i), minusOne)
@@ -178,7 +179,7 @@ func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
 			add(first+e.point, slots[e.coefficient])
 		}
 		if point := p.points.Point(uint32(id)); row == nil && point.Sector() == p.sector && p.master(point) < 0 {
-			add(first+uint32(id), plan.DroppedWeight(r.Builder, modular.Mix(uint64(p.sector))+uint64(id)))
+			add(first+uint32(id), triangular.DroppedWeight(r.Builder, modular.Mix(uint64(p.sector))+uint64(id)))
 		} else if row == nil {
 			add(first+uint32(id), minusOne)
 		}

@@ -3,40 +3,40 @@ package bylaporta
 import (
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/linalg"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // A candidate is the divergence along a loop of one momentum: a sum of the
 // relations R[i][k] that may have fewer terms than they have.
 type candidate struct {
-	lattice.Relation
+	identity.Relation
 	weights []uint64
 }
 
 // candidates takes each loop momentum, and the sum and difference of each two, with
 // the momentum of each line and each of the family's own.
-func candidates(f *lattice.Family) (list []candidate) {
-	unit := func(size, i int) []lattice.Int {
-		v := make([]lattice.Int, size)
-		v[i] = lattice.Small(1)
+func candidates(f *identity.Family) (list []candidate) {
+	unit := func(size, i int) []identity.Int {
+		v := make([]identity.Int, size)
+		v[i] = identity.Small(1)
 		return v
 	}
-	var directions, momenta [][]lattice.Int
+	var directions, momenta [][]identity.Int
 	for i := range f.Loops {
 		directions = append(directions, unit(len(f.Loops), i))
 		for k := range 2 * i {
 			directions = append(directions, unit(len(f.Loops), i))
-			directions[len(directions)-1][k/2] = lattice.Small(1 - k%2*2)
+			directions[len(directions)-1][k/2] = identity.Small(1 - k%2*2)
 		}
 	}
 	for k := range f.Momenta() {
 		momenta = append(momenta, unit(f.Momenta(), k))
 	}
 	for _, m := range f.LineMomenta() {
-		if !slices.ContainsFunc(momenta, func(known []lattice.Int) bool { return slices.Equal(known, m.Components) }) {
+		if !slices.ContainsFunc(momenta, func(known []identity.Int) bool { return slices.Equal(known, m.Components) }) {
 			momenta = append(momenta, m.Components)
 		}
 	}
@@ -48,7 +48,7 @@ func candidates(f *lattice.Family) (list []candidate) {
 	return list
 }
 
-func newCandidate(f *lattice.Family, direction, momentum []lattice.Int) candidate {
+func newCandidate(f *identity.Family, direction, momentum []identity.Int) candidate {
 	c := candidate{weights: make([]uint64, len(f.Identities))}
 	for i, relation := range f.Identities {
 		weight := direction[i/len(momentum)].Mul(momentum[i%len(momentum)])
@@ -57,19 +57,19 @@ func newCandidate(f *lattice.Family, direction, momentum []lattice.Int) candidat
 		}
 		c.weights[i], c.Trace = weight.Modulo(f.Field), c.Trace.AddProduct(weight, relation.Trace)
 		for _, t := range relation.Terms {
-			k := slices.IndexFunc(c.Terms, func(like family.Term[lattice.Int]) bool { return like.Lower == t.Lower && like.Raise == t.Raise })
+			k := slices.IndexFunc(c.Terms, func(like family.Term[identity.Int]) bool { return like.Lower == t.Lower && like.Raise == t.Raise })
 			if k < 0 {
-				k, c.Terms = len(c.Terms), append(c.Terms, family.Term[lattice.Int]{Lower: t.Lower, Raise: t.Raise})
+				k, c.Terms = len(c.Terms), append(c.Terms, family.Term[identity.Int]{Lower: t.Lower, Raise: t.Raise})
 			}
 			c.Terms[k].Coefficient = c.Terms[k].Coefficient.AddProduct(weight, t.Coefficient)
 		}
 	}
-	c.Terms = slices.DeleteFunc(c.Terms, func(t family.Term[lattice.Int]) bool { return t.Coefficient.IsZero() })
+	c.Terms = slices.DeleteFunc(c.Terms, func(t family.Term[identity.Int]) bool { return t.Coefficient.IsZero() })
 	return c
 }
 
 // shortRelations returns the shortest candidates in a sector that span the relations.
-func (r *reduction) shortRelations(s sector.Set) (relations []lattice.Relation) {
+func (r *reduction) shortRelations(s sector.Set) (relations []identity.Relation) {
 	// A term that raises a numerator vanishes at most seeds, and one that lowers a line leaves the cut.
 	lengths, order := make([]int, len(r.candidates)), make([]int, len(r.candidates))
 	for i, c := range r.candidates {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 
-	"ibp/internal/job"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/job"
 )
 
 // A widening is how many more dots and numerator powers seeds have than the integrals that they are for.
@@ -20,11 +20,11 @@ var widenings = []widening{{-1, -1}, {0, -1}, {-1, 0}, {0, 0}, {1, 0}, {0, 1}, {
 // equations generates the equations of one sector.
 type equations struct {
 	*part
-	relations  []lattice.Relation
-	symmetries []*lattice.Mapping
-	seen       *lattice.Table // seeds, and the integrals on the cut in their equations
-	wanted     []cell         // the random sum, by those numbers
-	work       int            // since the last poll
+	relations  []identity.Relation
+	symmetries []*identity.Mapping
+	seen       *identity.Table // seeds, and the integrals on the cut in their equations
+	wanted     []cell          // the random sum, by those numbers
+	work       int             // since the last poll
 }
 
 // An equation is a relation at a seed, or a symmetry if source lies beyond the relations.
@@ -52,7 +52,7 @@ func (e *equations) poll(ctx context.Context) error {
 func (e *equations) mapAway(ctx context.Context) ([]choice, error) {
 	chosen, indices := make([]choice, len(e.wanted)), make([]int, e.family.Size())
 	for i, c := range e.wanted {
-		divisor := e.symmetries[0].Apply(e.seen.Point(c.column).Unpack(indices), func(lattice.Int, lattice.Point) {})
+		divisor := e.symmetries[0].Apply(e.seen.Point(c.column).Unpack(indices), func(identity.Int, identity.Point) {})
 		chosen[i] = choice{equation{c.column, int32(len(e.relations))}, c.column, e.field.Mul(c.value, e.field.Inv(divisor.Modulo(e.field)))}
 		if err := e.poll(ctx); err != nil {
 			return nil, err
@@ -78,7 +78,7 @@ func (r *reach) cover(dots, numerators int) {
 func (e *equations) coverAll(r *reach, ids []uint32, w widening) {
 	indices := make([]int, e.family.Size())
 	for _, id := range ids {
-		dots, numerators := lattice.Powers(e.seen.Point(id).Unpack(indices))
+		dots, numerators := identity.Powers(e.seen.Point(id).Unpack(indices))
 		r.cover(dots+w.dots, numerators+max(w.numerators, -dots))
 	}
 }
@@ -86,20 +86,20 @@ func (e *equations) coverAll(r *reach, ids []uint32, w widening) {
 // list returns the equations at the seeds.
 func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
 	size, relations := e.family.Size(), len(e.relations)
-	soft := (lattice.AllLines(size) &^ e.sector).Lines()
+	soft := (identity.AllLines(size) &^ e.sector).Lines()
 	var list []equation
 	add := func(seed []int, from, to int) {
-		id, _ := e.seen.Intern(lattice.NewPoint(seed))
+		id, _ := e.seen.Intern(identity.NewPoint(seed))
 		for source := from; source < to; source++ {
 			list = append(list, equation{id, int32(source)})
 		}
 	}
 	for dots := range len(r) + 1 {
-		for dotted := range lattice.Spread(e.sector.Corner(size), e.sector.Lines(), dots) {
+		for dotted := range identity.Spread(e.sector.Corner(size), e.sector.Lines(), dots) {
 			add(dotted, relations, relations+len(e.symmetries))
 			for numerators := 0; dots < len(r) && numerators <= r[dots]; numerators++ {
-				for seed := range lattice.Spread(dotted, soft, numerators) {
-					if err := cmp.Or(lattice.CheckRange(e.family.Name, seed), context.Cause(ctx)); err != nil {
+				for seed := range identity.Spread(dotted, soft, numerators) {
+					if err := cmp.Or(identity.CheckRange(e.family.Name, seed), context.Cause(ctx)); err != nil {
 						return nil, err
 					}
 					add(seed, 0, relations)
@@ -111,15 +111,15 @@ func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
 }
 
 // terms calls term for each term of an equation. An integral may come more than once.
-func (e *equations) terms(eq equation, term func(*lattice.Coefficient, lattice.Point)) {
+func (e *equations) terms(eq equation, term func(*identity.Coefficient, identity.Point)) {
 	var buffer [sector.MaxLines]int
 	seed := e.seen.Point(eq.seed)
 	indices := seed.Unpack(buffer[:e.family.Size()])
 	if symmetry := int(eq.source) - len(e.relations); symmetry >= 0 {
-		divisor := e.symmetries[symmetry].Apply(indices, func(c lattice.Int, p lattice.Point) {
-			term(&lattice.Coefficient{c}, p)
+		divisor := e.symmetries[symmetry].Apply(indices, func(c identity.Int, p identity.Point) {
+			term(&identity.Coefficient{c}, p)
 		})
-		term(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, seed)
+		term(&identity.Coefficient{divisor.Mul(identity.Small(-1))}, seed)
 		return
 	}
 	e.relations[eq.source].At(seed, indices, term)

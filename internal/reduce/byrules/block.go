@@ -3,9 +3,9 @@ package byrules
 import (
 	"context"
 
-	"ibp/internal/grow"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/job"
 )
 
 // A block holds the equations of one sector: for each integral met so far, one
@@ -17,16 +17,16 @@ type block struct {
 	sector sector.Set
 	class  *sector.Class
 
-	points       *lattice.Table // its own integrals, and those of other sectors in its equations
-	nodes        []node         // by point
+	points       *identity.Table // its own integrals, and those of other sectors in its equations
+	nodes        []node          // by point
 	entries      []entry
-	coefficients lattice.Coefficients
+	coefficients identity.Coefficients
 
-	rules    *ruleSet         // found when first needed
-	residual *residual        // likewise
-	mapping  *lattice.Mapping // onto the representative; nil for that
-	budget   int              // the work that is left before another order is tried; 0 for no bound
-	mapped   float64          // the terms that numerators have spread into
+	rules    *ruleSet          // found when first needed
+	residual *residual         // likewise
+	mapping  *identity.Mapping // onto the representative; nil for that
+	budget   int               // the work that is left before another order is tried; 0 for no bound
+	mapped   float64           // the terms that numerators have spread into
 
 	routes  map[sector.Set]*route
 	inbox   []parcel
@@ -34,7 +34,7 @@ type block struct {
 	dropped []uint32 // see expand
 
 	indices     []int // scratch, with a 1 at the end for operatorTerm
-	base, child lattice.Point
+	base, child identity.Point
 }
 
 type node struct {
@@ -81,10 +81,10 @@ func (b *block) stage() int {
 func (b *block) equation(id uint32) []entry { return b.entries[b.nodes[id].start:b.nodes[id].end] }
 
 // intern numbers a point; own says that it lies in the block's sector.
-func (b *block) intern(p lattice.Point, own bool) uint32 {
+func (b *block) intern(p identity.Point, own bool) uint32 {
 	id, fresh := b.points.Intern(p)
 	if fresh {
-		b.nodes = append(grow.Doubling(b.nodes, 1), node{kind: foreign})
+		b.nodes = append(job.Grow(b.nodes, 1), node{kind: foreign})
 		if own {
 			b.nodes[id].kind = unvisited
 		}
@@ -97,7 +97,7 @@ func (b *block) unpack(id uint32) []int {
 }
 
 func (b *block) degree(id uint32) int {
-	dots, numerators := lattice.Powers(b.unpack(id))
+	dots, numerators := identity.Powers(b.unpack(id))
 	return dots + numerators
 }
 
@@ -111,7 +111,7 @@ func (b *block) findRules(ctx context.Context) (err error) {
 // visit gives an unvisited integral its equation, or leaves it open.
 func (b *block) visit(ctx context.Context, id uint32) error {
 	indices := b.unpack(id)
-	if err := lattice.CheckRange(b.engine.family.Name, indices); err != nil {
+	if err := identity.CheckRange(b.engine.family.Name, indices); err != nil {
 		return err
 	}
 	mappable := b.mapping != nil && b.mapping.Reaches(indices)
@@ -162,7 +162,7 @@ func (b *block) appendRule(ctx context.Context, r *rule, lead uint32) error {
 	}
 	b.base.Difference(b.points.Point(lead), r.step)
 	b.base.Unpack(b.indices[:b.engine.size])
-	var c lattice.Coefficient
+	var c identity.Coefficient
 	for i := range r.operator {
 		if r.operator[i].coefficient(b.indices, &c); !c[0].IsZero() || !c[1].IsZero() || !c[2].IsZero() {
 			b.child.Sum(b.base, r.operator[i].shift)
@@ -173,20 +173,20 @@ func (b *block) appendRule(ctx context.Context, r *rule, lead uint32) error {
 }
 
 // appendImage appends the equation between an integral and its image.
-func (b *block) appendImage(m *lattice.Mapping, id uint32) {
-	divisor := m.Apply(b.unpack(id), func(c lattice.Int, p lattice.Point) {
-		b.appendTerm(&lattice.Coefficient{c}, p)
+func (b *block) appendImage(m *identity.Mapping, id uint32) {
+	divisor := m.Apply(b.unpack(id), func(c identity.Int, p identity.Point) {
+		b.appendTerm(&identity.Coefficient{c}, p)
 	})
-	b.appendEntry(&lattice.Coefficient{divisor.Mul(lattice.Small(-1))}, id)
+	b.appendEntry(&identity.Coefficient{divisor.Mul(identity.Small(-1))}, id)
 }
 
 // appendTerm leaves out an integral that vanishes.
-func (b *block) appendTerm(c *lattice.Coefficient, p lattice.Point) {
+func (b *block) appendTerm(c *identity.Coefficient, p identity.Point) {
 	if s := p.Sector(); s == b.sector || b.route(s) != nil {
 		b.appendEntry(c, b.intern(p, s == b.sector))
 	}
 }
 
-func (b *block) appendEntry(c *lattice.Coefficient, unknown uint32) {
-	b.entries = append(grow.Doubling(b.entries, 1), entry{b.coefficients.Intern(c), unknown})
+func (b *block) appendEntry(c *identity.Coefficient, unknown uint32) {
+	b.entries = append(job.Grow(b.entries, 1), entry{b.coefficients.Intern(c), unknown})
 }

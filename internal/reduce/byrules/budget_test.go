@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"testing"
 
-	"ibp/internal/family/familytest"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
-	"ibp/internal/tape"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/tape"
 )
 
 func TestARestartInAnotherOrderChangesNoResult(t *testing.T) {
@@ -22,9 +22,9 @@ func TestARestartInAnotherOrderChangesNoResult(t *testing.T) {
 	indices := top.Corner(f.Size())
 	indices[2], indices[7], indices[16], indices[20] = 3, 2, -1, -1
 	solve := func(budget float64) (values map[string]uint64, restarts int) {
-		e := New(lattice.NewFamily(f, nil, 0), sectors)
+		e := New(identity.NewFamily(f, nil, 0), sectors)
 		e.firstBudget = budget
-		p, err := e.Plan(t.Context(), []plan.Target{plan.Integral(indices)})
+		p, err := e.Plan(t.Context(), []identity.Target{identity.Integral(indices)})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -6,8 +6,8 @@ import (
 	"errors"
 	"slices"
 
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sparse"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/sparse"
 )
 
 // cutValues solves a block's equations on its cut, at one random d modulo a

@@ -14,17 +14,17 @@ import (
 	"slices"
 	"sync"
 
-	"ibp/internal/job"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // Engine keeps the rules and equations of a family between reductions. It is
 // not safe for concurrent use, and must be dropped after an error.
 type Engine struct {
-	family  *lattice.Family
+	family  *identity.Family
 	size    int
 	sectors *sector.Table
 
@@ -42,7 +42,7 @@ type Engine struct {
 }
 
 // New returns an engine that has learned nothing yet.
-func New(f *lattice.Family, sectors *sector.Table) *Engine {
+func New(f *identity.Family, sectors *sector.Table) *Engine {
 	return &Engine{
 		family: f, size: f.Size(), sectors: sectors,
 		field: f.Field, d: f.Field.Point(1 << 60), firstBudget: firstBudget, bySector: map[sector.Set]*block{},
@@ -60,9 +60,9 @@ func (e *Engine) residues(later int) *residues {
 
 func (e *Engine) newBlock(s sector.Set) *block {
 	return &block{
-		engine: e, sector: s, points: lattice.NewTable(e.size),
+		engine: e, sector: s, points: identity.NewTable(e.size),
 		routes: map[sector.Set]*route{}, outbox: map[sector.Set]*parcel{},
-		indices: append(make([]int, e.size), 1), base: lattice.NewShift(e.size), child: lattice.NewShift(e.size),
+		indices: append(make([]int, e.size), 1), base: identity.NewShift(e.size), child: identity.NewShift(e.size),
 	}
 }
 
@@ -93,7 +93,7 @@ func (e *Engine) Masters(ctx context.Context, classes []*sector.Class) ([][][]in
 }
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
-func (e *Engine) Plan(ctx context.Context, targets []plan.Target) (*plan.Plan, error) {
+func (e *Engine) Plan(ctx context.Context, targets []identity.Target) (*plan.Plan, error) {
 	for {
 		p, err := e.plan(ctx, targets)
 		if !errors.Is(err, errOverBudget) {
@@ -103,7 +103,7 @@ func (e *Engine) Plan(ctx context.Context, targets []plan.Target) (*plan.Plan, e
 	}
 }
 
-func (e *Engine) plan(ctx context.Context, targets []plan.Target) (*plan.Plan, error) {
+func (e *Engine) plan(ctx context.Context, targets []identity.Target) (*plan.Plan, error) {
 	// The targets enter as the foreign integrals of a block without a sector.
 	entrance := e.newBlock(0)
 	var ids []uint32

@@ -4,10 +4,9 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/grow"
-	"ibp/internal/job"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/job"
 )
 
 // need says why an integral belongs to the system.
@@ -123,5 +122,5 @@ func (b *block) send(id uint32) {
 		out = &parcel{sender: b}
 		b.outbox[to] = out
 	}
-	out.ids, out.points = append(grow.Doubling(out.ids, 1), id), append(grow.Doubling(out.points, len(p)), lattice.NewPoint(indices)...)
+	out.ids, out.points = append(job.Grow(out.ids, 1), id), append(job.Grow(out.points, len(p)), identity.NewPoint(indices)...)
 }

@@ -1,6 +1,6 @@
 package byrules
 
-import "ibp/internal/reduce/lattice"
+import "ibp/internal/reduce/identity"
 
 // With symbols, the weights of a rule are rational functions of them. The search
 // runs on numbers at a random point. The few steps that lead to a rule in use are
@@ -8,29 +8,29 @@ import "ibp/internal/reduce/lattice"
 
 // A formulaRow is a row with formulas for its numbers.
 type formulaRow struct {
-	polynomial map[monomial]lattice.Int
-	products   map[int]lattice.Int
-	inverse    lattice.Int // as in row
+	polynomial map[monomial]identity.Int
+	products   map[int]identity.Int
+	inverse    identity.Int // as in row
 }
 
 // avoiding returns the formulas for the sum of two loops that does not run through a momentum.
-func (r *residues) avoiding(m momentum, a, b loop) []lattice.Int {
+func (r *residues) avoiding(m momentum, a, b loop) []identity.Int {
 	if !r.family.HasFormulas() {
 		return nil
 	}
-	var shareA, shareB lattice.Int
+	var shareA, shareB identity.Int
 	for i := range r.loops {
 		shareA, shareB = shareA.AddProduct(a.formulas[i], m.Components[i]), shareB.AddProduct(b.formulas[i], m.Components[i])
 	}
-	sum := make([]lattice.Int, r.loops)
+	sum := make([]identity.Int, r.loops)
 	for i := range sum {
-		sum[i] = r.family.Bounded(shareA.Mul(b.formulas[i]).AddProduct(shareB.Mul(lattice.Small(-1)), a.formulas[i]))
+		sum[i] = r.family.Bounded(shareA.Mul(b.formulas[i]).AddProduct(shareB.Mul(identity.Small(-1)), a.formulas[i]))
 	}
 	return sum
 }
 
 // eachWeight visits the relations in a generator.
-func (g *generator) eachWeight(visit func(relation int, weight lattice.Int)) {
+func (g *generator) eachWeight(visit func(relation int, weight identity.Int)) {
 	for i, c := range g.direction {
 		for k, component := range g.momentum {
 			if weight := c.Mul(component); !weight.IsZero() {
@@ -41,18 +41,18 @@ func (g *generator) eachWeight(visit func(relation int, weight lattice.Int)) {
 }
 
 // origin returns the way to the weights of a finished row, up to a common factor.
-func (c *search) origin(r *row) func() [][]lattice.Int {
+func (c *search) origin(r *row) func() [][]identity.Int {
 	if !c.family.HasFormulas() {
 		return nil
 	}
-	return func() [][]lattice.Int {
-		weights, products := make([][]lattice.Int, c.size+1), c.repeat(r).products
+	return func() [][]identity.Int {
+		weights, products := make([][]identity.Int, c.size+1), c.repeat(r).products
 		for _, p := range r.products {
 			u := p.key % (c.size + 1)
 			if weights[u] == nil {
-				weights[u] = make([]lattice.Int, len(c.relations))
+				weights[u] = make([]identity.Int, len(c.relations))
 			}
-			c.generators[p.key/(c.size+1)].eachWeight(func(i int, weight lattice.Int) {
+			c.generators[p.key/(c.size+1)].eachWeight(func(i int, weight identity.Int) {
 				weights[u][i] = weights[u][i].AddProduct(products[p.key], weight)
 			})
 		}
@@ -89,9 +89,9 @@ func (c *search) repeat(r *row) *formulaRow {
 // formulaProduct is product with formulas.
 func (c *search) formulaProduct(key int) *formulaRow {
 	g, u := &c.generators[key/(c.size+1)], key%(c.size+1)-1
-	r := &formulaRow{polynomial: map[monomial]lattice.Int{}, products: map[int]lattice.Int{key: lattice.Small(1)}}
+	r := &formulaRow{polynomial: map[monomial]identity.Int{}, products: map[int]identity.Int{key: identity.Small(1)}}
 	c.atLargeD(g.trace != 0, g.terms, u, func(m monomial, t int) {
-		g.eachWeight(func(i int, weight lattice.Int) {
+		g.eachWeight(func(i int, weight identity.Int) {
 			if t < 0 {
 				r.polynomial[m] = r.polynomial[m].AddProduct(weight, c.relations[i].Trace)
 				return

@@ -3,42 +3,42 @@ package byrules
 import (
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/linalg"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // A generator is a combination of the relations R[i][k] with few terms: the
 // divergence along one short loop of the sector, of one line's momentum.
 type generator struct {
-	weights             []uint64      // of the family's relations
-	direction, momentum []lattice.Int // whose products are the weights, if the family has formulas
+	weights             []uint64       // of the family's relations
+	direction, momentum []identity.Int // whose products are the weights, if the family has formulas
 	trace               uint64
 	terms               []family.Term[uint64]
 }
 
 // A momentum is one of those that a denominator is built from.
 type momentum struct {
-	lattice.Momentum
+	identity.Momentum
 	components []uint64
 }
 
 // residues is a family modulo one prime.
 type residues struct {
-	family    *lattice.Family
+	family    *identity.Family
 	field     modular.Field
 	loops     int
 	size      int
 	momenta   []momentum
-	relations []lattice.Relation
+	relations []identity.Relation
 }
 
-func newResidues(f *lattice.Family, field modular.Field) *residues {
+func newResidues(f *identity.Family, field modular.Field) *residues {
 	r := &residues{family: f, field: field, loops: len(f.Loops), size: f.Size(), relations: f.Identities}
 	for _, m := range f.LineMomenta() {
-		components := linalg.Map([][]lattice.Int{m.Components}, func(c lattice.Int) uint64 { return c.Modulo(field) })
+		components := linalg.Map([][]identity.Int{m.Components}, func(c identity.Int) uint64 { return c.Modulo(field) })
 		r.momenta = append(r.momenta, momentum{m, components[0]})
 	}
 	return r

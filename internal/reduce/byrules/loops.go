@@ -3,20 +3,20 @@ package byrules
 import (
 	"slices"
 
-	"ibp/internal/linalg"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // A loop is a direction in the space of loop momenta, and the lines that it runs through.
 type loop struct {
 	direction []uint64
-	formulas  []lattice.Int // the direction, if the family has formulas
+	formulas  []identity.Int // the direction, if the family has formulas
 	lines     sector.Set
 }
 
-func (r *residues) newLoop(direction []uint64, formulas []lattice.Int) loop {
+func (r *residues) newLoop(direction []uint64, formulas []identity.Int) loop {
 	l := loop{direction: direction, formulas: formulas}
 	for _, m := range r.momenta {
 		if linalg.Dot(r.field, direction, m.components) != 0 {
@@ -40,7 +40,7 @@ func (r *residues) shortLoops(s sector.Set) []loop {
 	f := r.field
 	var basis, loops []loop
 	seen := map[sector.Set]bool{}
-	meet := func(direction []uint64, formulas []lattice.Int) loop {
+	meet := func(direction []uint64, formulas []identity.Int) loop {
 		l := r.newLoop(direction, formulas)
 		if !seen[l.lines] {
 			seen[l.lines], loops = true, append(loops, l)
@@ -48,8 +48,8 @@ func (r *residues) shortLoops(s sector.Set) []loop {
 		return l
 	}
 	for i, direction := range linalg.Identity(f, r.loops) {
-		unit := make([]lattice.Int, r.loops)
-		unit[i] = lattice.Small(1)
+		unit := make([]identity.Int, r.loops)
+		unit[i] = identity.Small(1)
 		basis = append(basis, meet(direction, unit))
 	}
 	for step := range exchangesPerLoop * r.loops {

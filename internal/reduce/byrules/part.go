@@ -5,25 +5,25 @@ import (
 	"iter"
 	"math/big"
 
-	"ibp/internal/grow"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sparse"
-	"ibp/internal/tape"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/triangular"
+	"ibp/internal/sampling/sparse"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
 )
 
 // A part is the square system of one block that some targets need. Its unknowns
 // are the targets, if it is the top part, and then points and masters of the block.
 type part struct {
 	block   *block
-	targets []plan.Target
+	targets []identity.Target
 
 	places       []uint32 // as in entry.unknown
 	pointNumbers []uint32 // the unknown of each point, counted from 1
 	masters      map[uint32]uint32
 	entries      int
 
-	plan.Part
+	triangular.Sector
 	below []*block // where each border below leads
 }
 
@@ -36,7 +36,7 @@ func (p *part) unknown(place uint32) uint32 {
 		number = p.pointNumbers[place]
 	}
 	if number == 0 {
-		p.places = append(grow.Doubling(p.places, 1), place)
+		p.places = append(job.Grow(p.places, 1), place)
 		if number = uint32(len(p.targets) + len(p.places)); place >= firstMaster {
 			p.masters[place] = number
 		} else {
@@ -61,7 +61,7 @@ func (p *part) gather(ctx context.Context) error {
 			border.Lower[i] = p.unknown(point)
 		}
 	}
-	byBlock := map[uint32]*plan.Border{}
+	byBlock := map[uint32]*triangular.Coupling{}
 	for i := 0; i < len(p.places); i++ {
 		if i%4096 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -72,11 +72,11 @@ func (p *part) gather(ctx context.Context) error {
 			p.Outcome.Upper = append(p.Outcome.Upper, unknown)
 		} else if n := b.nodes[place]; n.kind == linked {
 			if byBlock[n.start] == nil {
-				byBlock[n.start] = &plan.Border{}
+				byBlock[n.start] = &triangular.Coupling{}
 				p.Below, p.below = append(p.Below, byBlock[n.start]), append(p.below, b.engine.blocks[n.start])
 			}
 			to := byBlock[n.start]
-			to.Upper, to.Lower = append(grow.Doubling(to.Upper, 1), unknown), append(grow.Doubling(to.Lower, 1), n.end)
+			to.Upper, to.Lower = append(job.Grow(to.Upper, 1), unknown), append(job.Grow(to.Lower, 1), n.end)
 		} else {
 			for _, e := range b.equation(place) {
 				p.unknown(e.unknown)
@@ -87,7 +87,7 @@ func (p *part) gather(ctx context.Context) error {
 	return nil
 }
 
-func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
+func (p *part) matrix(r *identity.Recorder) *sparse.Matrix {
 	b, minusOne := p.block, r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.places), p.entries)
 	add := func(unknown uint32, value tape.Slot) {
@@ -106,7 +106,7 @@ func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
 		case place >= firstMaster || b.nodes[place].kind == linked:
 			add(p.unknown(place), minusOne)
 		case b.nodes[place].kind == open:
-			add(p.unknown(place), plan.DroppedWeight(r.Builder, uint64(b.number)<<32|uint64(place)))
+			add(p.unknown(place), triangular.DroppedWeight(r.Builder, uint64(b.number)<<32|uint64(place)))
 		default:
 			for _, e := range b.equation(place) {
 				if slots[e.coefficient] == tape.Zero {
@@ -122,10 +122,10 @@ func (p *part) matrix(r *lattice.Recorder) *sparse.Matrix {
 }
 
 // targetPoints yields the terms of a target that do not vanish, and their points.
-func (b *block) targetPoints(target plan.Target) iter.Seq2[plan.Term, uint32] {
-	return func(yield func(plan.Term, uint32) bool) {
+func (b *block) targetPoints(target identity.Target) iter.Seq2[identity.Term, uint32] {
+	return func(yield func(identity.Term, uint32) bool) {
 		for _, t := range target {
-			if p := lattice.NewPoint(t.Indices); b.route(p.Sector()) != nil && !yield(t, b.intern(p, false)) {
+			if p := identity.NewPoint(t.Indices); b.route(p.Sector()) != nil && !yield(t, b.intern(p, false)) {
 				return
 			}
 		}

@@ -4,13 +4,15 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/job"
-	"ibp/internal/reduce/plan"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/triangular"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
 )
 
 // record gathers the parts that the targets need, from the top down, and solves them.
-func (e *Engine) record(ctx context.Context, entrance *block, targets []plan.Target) (*plan.Plan, error) {
-	system := &plan.System{Targets: len(targets)}
+func (e *Engine) record(ctx context.Context, entrance *block, targets []identity.Target) (*plan.Plan, error) {
+	system := &triangular.System{Targets: len(targets)}
 	parts, waiting := make([]*part, len(e.blocks)), make([][]*part, 2*e.size+2)
 	waiting = append(waiting, []*part{{block: entrance, targets: targets}})
 	for level := len(waiting) - 1; level >= 0; level-- {
@@ -19,7 +21,7 @@ func (e *Engine) record(ctx context.Context, entrance *block, targets []plan.Tar
 		if err := job.Each(ctx, len(stage), func(i int) error { return stage[i].gather(ctx) }); err != nil {
 			return nil, err
 		}
-		var gathered []*plan.Part
+		var gathered []*triangular.Sector
 		for _, p := range stage {
 			for i, b := range p.below {
 				if parts[b.number] == nil {
@@ -28,7 +30,7 @@ func (e *Engine) record(ctx context.Context, entrance *block, targets []plan.Tar
 				}
 				parts[b.number].Above = append(parts[b.number].Above, p.Below[i])
 			}
-			system.Masters, gathered = p.numberMasters(system.Masters), append(gathered, &p.Part)
+			system.Masters, gathered = p.numberMasters(system.Masters), append(gathered, &p.Sector)
 		}
 		if len(stage) > 0 {
 			system.Stages = append(system.Stages, gathered)

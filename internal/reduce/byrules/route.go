@@ -4,7 +4,7 @@ import (
 	"slices"
 	"sync"
 
-	"ibp/internal/sector"
+	"ibp/internal/feynman/sector"
 )
 
 // maxPermutations bounds the symmetries that are tried on an integral.

@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/reduce/plan"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/plan"
 )
 
 // maxRulePrimes bounds the lifting of a rule. It allows masses and invariants
@@ -17,10 +17,10 @@ const maxRulePrimes = 400
 // A rule reduces the integrals that its lead divides.
 type rule struct {
 	recipe
-	number   int           // of the recipe, modulo any prime
-	lines    sector.Set    // the variables of the lead
-	step     lattice.Point // the lead as a shift
-	operator operator      // made when first used
+	number   int            // of the recipe, modulo any prime
+	lines    sector.Set     // the variables of the lead
+	step     identity.Point // the lead as a shift
+	operator operator       // made when first used
 }
 
 // ruleSet holds the rules of one sector.
@@ -37,9 +37,9 @@ func newRuleSet(ctx context.Context, e *Engine, s sector.Set, order []int) (*rul
 	set := &ruleSet{engine: e, sector: s, order: order}
 	recipes, err := set.recipes(ctx, 0)
 	for number, r := range recipes {
-		next := &rule{recipe: r, number: number, lines: sector.SetOf(r.lead), step: lattice.NewShift(e.size)}
+		next := &rule{recipe: r, number: number, lines: sector.SetOf(r.lead), step: identity.NewShift(e.size)}
 		for _, a := range r.lead {
-			next.step.Move(a, lattice.Step(s, a))
+			next.step.Move(a, identity.Step(s, a))
 		}
 		set.rules = append(set.rules, next)
 	}
@@ -86,7 +86,7 @@ next:
 
 // free returns the variables that no rule removes alone.
 func (set *ruleSet) free() []int {
-	free := lattice.AllLines(set.engine.size)
+	free := identity.AllLines(set.engine.size)
 	for _, r := range set.rules {
 		if len(r.lead) == 1 {
 			free &^= r.lines
@@ -129,12 +129,12 @@ func (set *ruleSet) compile(ctx context.Context, r *rule) error {
 		if !ok {
 			continue
 		}
-		scaled, _ := lattice.Integers(numbers)
-		flat := make([]lattice.Int, len(wanted))
+		scaled, _ := identity.Integers(numbers)
+		flat := make([]identity.Int, len(wanted))
 		for i, place := range places {
 			flat[place] = scaled[i]
 		}
-		weights := make([][]lattice.Int, len(r.weights))
+		weights := make([][]identity.Int, len(r.weights))
 		for u, row := range r.weights {
 			if row != nil {
 				weights[u], flat = flat[:len(row)], flat[len(row):]

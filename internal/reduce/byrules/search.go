@@ -5,10 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/family"
-	"ibp/internal/linalg"
-	"ibp/internal/reduce/lattice"
-	"ibp/internal/sector"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // At large d a relation is a polynomial in one variable a line: y for I+/d on a
@@ -23,9 +23,9 @@ type recipe struct {
 	// weights[u+1][i] belongs to relation i times variable u, or times 1 for
 	// u = family.None. Unused multipliers are nil.
 	weights [][]uint64
-	origin  func() [][]lattice.Int // gives the weights as formulas; nil if the family has none
-	shifts  int                    // the number of integrals in it, at generic indices
-	spare   bool                   // an earlier recipe reduces its lead already, or it has none
+	origin  func() [][]identity.Int // gives the weights as formulas; nil if the family has none
+	shifts  int                     // the number of integrals in it, at generic indices
+	spare   bool                    // an earlier recipe reduces its lead already, or it has none
 }
 
 // A monomial packs its degree and then its variables' ranks in rising order,

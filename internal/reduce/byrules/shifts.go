@@ -1,27 +1,27 @@
 package byrules
 
 import (
-	"ibp/internal/family"
-	"ibp/internal/modular"
-	"ibp/internal/reduce/lattice"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/identity"
 )
 
 // shiftSums adds up coefficients by a hash that is linear in their shift.
 type shiftSums struct {
-	hashes *lattice.Table
+	hashes *identity.Table
 	sums   []uint64
 }
 
 func (s *shiftSums) reset() {
 	if s.hashes == nil {
-		s.hashes = lattice.NewTable(1)
+		s.hashes = identity.NewTable(1)
 	}
 	s.hashes.Reset()
 	s.sums = s.sums[:0]
 }
 
 func (s *shiftSums) add(f modular.Field, hash, value uint64) {
-	id, fresh := s.hashes.Intern(lattice.Point{hash})
+	id, fresh := s.hashes.Intern(identity.Point{hash})
 	if fresh {
 		s.sums = append(s.sums, 0)
 	}
@@ -39,7 +39,7 @@ func (c *search) countShifts(r *row) int {
 		g, u := c.generators[p.key/(c.size+1)], p.key%(c.size+1)-1
 		factor, step := f.Mul(p.value, d), 0
 		if u != family.None {
-			if step = lattice.Step(c.sector, u); step > 0 {
+			if step = identity.Step(c.sector, u); step > 0 {
 				factor = f.Mul(p.value, index(u))
 			}
 		}

@@ -3,7 +3,7 @@ package byrules
 import (
 	"cmp"
 
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
 )
 
 // A term of a sparse vector, which lists the highest key first.

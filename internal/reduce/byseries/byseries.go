@@ -20,11 +20,11 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expand"
-	"ibp/internal/family"
-	"ibp/internal/job"
-	"ibp/internal/modular"
-	"ibp/internal/roots"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/expand"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
+	"ibp/internal/support/job"
 )
 
 // System is a reduction that is ready to be carried out modulo any prime. It is

@@ -8,11 +8,11 @@ import (
 	"strings"
 	"testing"
 
-	"ibp/internal/family"
-	"ibp/internal/family/familytest"
-	"ibp/internal/modular"
-	"ibp/internal/reconstruct"
-	"ibp/internal/roots"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/sampling/reconstruct"
 )
 
 var field = modular.Prime(0)

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"ibp/internal/modular"
-	"ibp/internal/reconstruct"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/sampling/reconstruct"
 )
 
 // Eliminator returns the coefficient of master j in target i, at [i][j], for the

@@ -3,7 +3,7 @@ package byseries
 import (
 	"slices"
 
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
 )
 
 // laurent is the sum of terms[k] d^-(low+k), known as far as its terms go.

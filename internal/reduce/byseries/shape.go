@@ -1,7 +1,7 @@
 package byseries
 
 import (
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
 )
 
 // shape is what one prime tells the next about a coefficient. Poles that are

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 
-	"ibp/internal/expand"
-	"ibp/internal/modular"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/expand"
 )
 
 // solver finds the coefficients of one sector's masters modulo a prime.

@@ -1,0 +1,193 @@
+// Package algebraic is exact arithmetic with algebraic numbers, real or complex.
+//
+// A number is rational, or a sum of square roots, or a polynomial in one root
+// of an irreducible polynomial. Arithmetic within one of these forms is cheap.
+// Other numbers meet through their minimal polynomials, which takes a
+// factorisation. Floating point only ever picks among exact candidates, with
+// proved error bounds.
+package algebraic
+
+import (
+	"context"
+	"math/big"
+	"sync/atomic"
+
+	"ibp/internal/algebra/upoly"
+)
+
+// Number is an immutable algebraic number. The zero value is 0.
+type Number struct {
+	rational   *big.Rat // nil for zero and for an irrational number
+	irrational *irrational
+}
+
+// irrational is its surds if it has any, and else poly at the generator.
+type irrational struct {
+	surds     surds
+	generator root
+	poly      upoly.Poly // of lower degree than the generator
+
+	// Both are computed when first needed.
+	conjugates func() *conjugates
+	canonical  atomic.Pointer[root]
+}
+
+// FromRat returns x, which the caller must not change afterwards.
+func FromRat(x *big.Rat) Number {
+	if x.Sign() == 0 {
+		return Number{}
+	}
+	return Number{rational: x}
+}
+
+// FromInt returns n.
+func FromInt(n int64) Number { return FromRat(new(big.Rat).SetInt64(n)) }
+
+// Rat returns x if it is rational. The caller must not change the result.
+func (x Number) Rat() (*big.Rat, bool) {
+	switch {
+	case x.irrational != nil:
+		return nil, false
+	case x.rational == nil:
+		return new(big.Rat), true
+	}
+	return x.rational, true
+}
+
+// IsZero reports whether x is 0.
+func (x Number) IsZero() bool { return x.rational == nil && x.irrational == nil }
+
+func (x Number) isOne() bool { return x.rational != nil && x.rational.Cmp(big.NewRat(1, 1)) == 0 }
+
+// Add returns x + y.
+func (x Number) Add(y Number) Number {
+	switch {
+	case x.IsZero():
+		return y
+	case y.IsZero():
+		return x
+	case x.rational != nil && y.rational != nil:
+		return FromRat(new(big.Rat).Add(x.rational, y.rational))
+	}
+	if a, b, ok := asSurds(x, y); ok {
+		return a.add(b).number()
+	}
+	if generator, a, b, ok := inOneField(x, y); ok {
+		return generator.eval(a.Add(b))
+	}
+	return mixedSum(x, y)
+}
+
+// Sub returns x - y.
+func (x Number) Sub(y Number) Number { return x.Add(y.Neg()) }
+
+// Neg returns -x.
+func (x Number) Neg() Number {
+	if x.rational != nil {
+		return Number{rational: new(big.Rat).Neg(x.rational)}
+	}
+	return x.Mul(FromInt(-1))
+}
+
+// Mul returns x y.
+func (x Number) Mul(y Number) Number {
+	switch {
+	case x.IsZero() || y.IsZero():
+		return Number{}
+	case x.rational != nil && y.rational != nil:
+		return Number{rational: new(big.Rat).Mul(x.rational, y.rational)}
+	case x.isOne():
+		return y
+	case y.isOne():
+		return x
+	}
+	if a, b, ok := asSurds(x, y); ok {
+		return a.mul(b).number()
+	}
+	if generator, a, b, ok := inOneField(x, y); ok {
+		return generator.eval(a.Mul(b))
+	}
+	return mixedProduct(x, y)
+}
+
+// Inv returns 1/x for an x that is not zero.
+func (x Number) Inv() Number {
+	if r, ok := x.Rat(); ok {
+		return FromRat(new(big.Rat).Inv(r))
+	}
+	if v := x.irrational; v.surds == nil {
+		// Only cancellation makes this fail.
+		inverse, _ := v.poly.InverseModulo(context.Background(), v.generator.of.poly)
+		return v.generator.eval(inverse)
+	}
+	// The minimal polynomial says that x q(x) = -m[0].
+	m := x.MinPoly()
+	return Eval(m[1:], x).Mul(FromRat(m[0]).Inv().Neg())
+}
+
+// Eval returns p(x).
+func Eval(p upoly.Poly, x Number) Number {
+	if v := x.irrational; v != nil && v.poly.Equal(identity) {
+		return v.generator.eval(p)
+	}
+	var value Number
+	for i := p.Degree(); i >= 0; i-- {
+		value = value.Mul(x).Add(FromRat(p[i]))
+	}
+	return value
+}
+
+// Part is a polynomial in an irrational number.
+type Part struct {
+	Poly      upoly.Poly
+	Generator Number
+}
+
+// Parts writes x as a rational number plus parts whose generators are simple
+// and shared by the numbers of one field.
+func (x Number) Parts() (*big.Rat, []Part) {
+	if r, ok := x.Rat(); ok {
+		return r, nil
+	}
+	v, rational := x.irrational, new(big.Rat)
+	if v.surds == nil {
+		return rational, []Part{{v.poly, v.generator.eval(identity)}}
+	}
+	var parts []Part
+	for _, s := range v.surds {
+		if s.isRational() {
+			rational = s.coefficient
+			continue
+		}
+		generator := surds{{big.NewRat(1, 1), s.radicand}}.number()
+		parts = append(parts, Part{identity.Scale(s.coefficient), generator})
+	}
+	return rational, parts
+}
+
+// Field is the arithmetic of Number as linear algebra wants it.
+type Field struct{}
+
+// Zero returns 0.
+func (Field) Zero() Number { return Number{} }
+
+// One returns 1.
+func (Field) One() Number { return FromInt(1) }
+
+// FromInt returns n.
+func (Field) FromInt(n int64) Number { return FromInt(n) }
+
+// IsZero reports whether a is 0.
+func (Field) IsZero(a Number) bool { return a.IsZero() }
+
+// Add returns a + b.
+func (Field) Add(a, b Number) Number { return a.Add(b) }
+
+// Sub returns a - b.
+func (Field) Sub(a, b Number) Number { return a.Sub(b) }
+
+// Mul returns a b.
+func (Field) Mul(a, b Number) Number { return a.Mul(b) }
+
+// Inv returns 1/a.
+func (Field) Inv(a Number) Number { return a.Inv() }

@@ -1,0 +1,108 @@
+package algebraic
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"ibp/internal/algebra/upoly"
+)
+
+// root is one root of an irreducible polynomial.
+type root struct {
+	of    *conjugates
+	index int
+}
+
+var identity = upoly.FromInts(0, 1)
+
+func (r root) equal(s root) bool {
+	return r.index == s.index && (r.of == s.of || r.of.poly.Equal(s.of.poly))
+}
+
+func (r root) eval(p upoly.Poly) Number {
+	if _, p = p.DivMod(r.of.poly); p.Degree() < 1 {
+		return FromRat(p.Coefficient(0))
+	}
+	v := &irrational{generator: r, poly: p}
+	if p.Equal(identity) {
+		v.conjugates = func() *conjugates { return r.of }
+		v.canonical.Store(&r)
+	} else {
+		v.conjugates = sync.OnceValue(func() *conjugates { return r.of.conjugatesOf(p) })
+	}
+	return Number{irrational: v}
+}
+
+// number returns the root in its simplest form.
+func (r root) number() Number {
+	if radicals := r.of.radicals(); radicals != nil {
+		return radicals[r.index]
+	}
+	return r.eval(identity)
+}
+
+// inOneField writes two numbers, not both rational, as polynomials in one generator.
+func inOneField(x, y Number) (generator root, a, b upoly.Poly, ok bool) {
+	if x.irrational == nil {
+		generator, b, a, ok = inOneField(y, x)
+		return generator, a, b, ok
+	}
+	u, v := x.irrational, y.irrational
+	if u.surds != nil {
+		return root{}, nil, nil, false
+	}
+	if r, rational := y.Rat(); rational {
+		return u.generator, u.poly, upoly.New(r), true
+	}
+	return u.generator, u.poly, v.poly, v.surds == nil && u.generator.equal(v.generator)
+}
+
+// Conjugates returns the roots of an irreducible polynomial in the order of Compare.
+func Conjugates(irreducible upoly.Poly) []Number {
+	all := newConjugates(irreducible)
+	roots := make([]Number, irreducible.Degree())
+	for i := range roots {
+		roots[i] = root{all, i}.number()
+	}
+	return roots
+}
+
+// Roots returns the distinct roots of p, which is not zero, in the order of Compare.
+func Roots(ctx context.Context, p upoly.Poly) ([]Number, error) {
+	if p.Degree() > MaxDegree {
+		return nil, errDegree
+	}
+	factors, err := p.Factor(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var roots []Number
+	for _, factor := range factors {
+		roots = append(roots, Conjugates(factor.Poly)...)
+	}
+	if len(factors) > 1 {
+		slices.SortFunc(roots, Number.Compare)
+	}
+	return roots, nil
+}
+
+// locate returns the root that the shrinking balls close in on.
+func locate(all *conjugates, enclose func(scale uint) ball) root {
+	for scale := uint(firstScale); ; scale *= 2 {
+		discs, _ := all.enclose(scale)
+		target := enclose(scale)
+		if index, ok := only(len(discs), func(i int) ball { return discs[i].sub(target) }); ok {
+			return root{all, index}
+		}
+	}
+}
+
+func (x Number) enclose(scale uint) ball {
+	if a, ok := x.surds(); ok {
+		return a.enclose(scale)
+	}
+	generator := x.irrational.generator
+	discs, _ := generator.of.enclose(scale)
+	return discs[generator.index].eval(x.irrational.poly)
+}

@@ -1,0 +1,126 @@
+package groebner
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+)
+
+// shape is what the images modulo all lucky primes have in common.
+type shape struct {
+	dimension    int
+	multiplicity int // the number of solutions, with multiplicity
+	solutions    int
+	separator    int // the first linear form that tells the solutions apart
+}
+
+// parametrise describes the solutions by the values t of a linear form. The
+// residues are the lower coefficients of the monic polynomial m whose roots
+// they are, and then those of m'(t) times each unknown, which lift from far
+// fewer primes than the unknowns would (Rouillier's rational representation).
+func (b *basis) parametrise(ctx context.Context) (s shape, residues []uint64, err error) {
+	if s.dimension, err = b.dimension(ctx); s.dimension > 0 || err != nil {
+		return s, nil, err
+	}
+	standard := b.standardMonomials(MaxSolutions)
+	if s.multiplicity = len(standard); s.multiplicity > MaxSolutions {
+		return s, nil, errSolutions
+	}
+	for len(standard) > 0 {
+		powers, err := b.powersOf(ctx, b.linearForm(s.separator), standard)
+		if err != nil {
+			return s, nil, err
+		}
+		minimal := b.firstRelation(powers)
+		switch free := b.field.SquareFree(minimal); {
+		case len(free) < len(minimal):
+			// The same solutions, with less multiplicity. Once every unknown has
+			// passed here, none is left (Seidenberg's lemma).
+			sum := map[monomial]uint64{}
+			for i, c := range linalg.Mul(b.field, [][]uint64{free}, powers)[0] {
+				sum[standard[i]] = c
+			}
+			if b, err = b.groebnerBasis(ctx, append(b.polys, b.collect(sum))); err != nil {
+				return s, nil, err
+			}
+			standard = b.standardMonomials(MaxSolutions)
+		case minimal.Degree() < len(standard):
+			s.separator++
+		default:
+			s.solutions = len(standard)
+			residues, err = b.coordinates(ctx, minimal, powers[:s.solutions], standard)
+			return s, residues, err
+		}
+	}
+	return s, nil, nil
+}
+
+// linearForm returns the unknowns themselves first, then sums with growing weights.
+func (r *ring) linearForm(n int) poly {
+	if n < r.unknowns {
+		return r.single(r.unknown(n))
+	}
+	sum := map[monomial]uint64{}
+	for v := range r.unknowns {
+		sum[r.unknown(v)] = modular.Mix(uint64(n*r.unknowns+v)) % (4 << min(n-r.unknowns, 40))
+	}
+	return r.collect(sum)
+}
+
+func (r *ring) single(m monomial) poly { return poly{[]monomial{m}, []uint64{1}} }
+
+// vectors returns the polynomials in the basis of standard monomials.
+func (b *basis) vectors(ctx context.Context, polys []poly, standard []monomial) ([][]uint64, error) {
+	forms, err := b.normalForms(ctx, polys)
+	vectors := linalg.Zeros(b.field, len(forms), len(standard))
+	for i, form := range forms {
+		for k, m := range form.monomials {
+			vectors[i][slices.Index(standard, m)] = form.coefficients[k]
+		}
+	}
+	return vectors, err
+}
+
+// powersOf returns the vectors of t^0 to t^len(standard).
+func (b *basis) powersOf(ctx context.Context, t poly, standard []monomial) ([][]uint64, error) {
+	products := make([]poly, len(standard))
+	for i, m := range standard {
+		products[i] = b.shift(m, t)
+	}
+	times, err := b.vectors(ctx, products, standard)
+	if err != nil {
+		return nil, err
+	}
+	powers := linalg.Zeros(b.field, 1, len(standard))
+	powers[0][0] = 1
+	for i := range standard {
+		powers = append(powers, linalg.Mul(b.field, powers[i:], times)[0])
+	}
+	return powers, nil
+}
+
+// firstRelation returns the minimal polynomial of an element, given its powers.
+func (r *ring) firstRelation(powers [][]uint64) modular.Poly {
+	return modular.Poly(linalg.Kernel(r.field, linalg.Transpose(powers), len(powers))[0]).Trim()
+}
+
+func (b *basis) coordinates(ctx context.Context, minimal modular.Poly, powers [][]uint64, standard []monomial) ([]uint64, error) {
+	unknowns := make([]poly, b.unknowns)
+	for v := range unknowns {
+		unknowns[v] = b.linearForm(v)
+	}
+	vectors, err := b.vectors(ctx, unknowns, standard)
+	if err != nil {
+		return nil, err
+	}
+	inPowers, _ := linalg.Inverse(b.field, powers)
+	ring, slope := modular.Quotient{Field: b.field, Modulus: minimal}, b.field.Derivative(minimal)
+	residues := make([]uint64, len(standard)*(1+b.unknowns))
+	copy(residues, minimal[:len(standard)])
+	for v, coordinate := range linalg.Mul(b.field, vectors, inPowers) {
+		copy(residues[(v+1)*len(standard):], ring.Mul(modular.Poly(coordinate).Trim(), slope))
+	}
+	return residues, nil
+}

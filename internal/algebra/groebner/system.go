@@ -1,0 +1,166 @@
+// Package groebner solves systems of polynomial equations exactly.
+//
+// Modulo a prime, Faugere's F4 gives a Groebner basis, and from it come the
+// dimension, the number of solutions, and every unknown as a function of one.
+// Those functions are lifted to the rationals and put back into the equations.
+package groebner
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math/big"
+	"sync"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/modular"
+)
+
+// Term is a coefficient times powers of the unknowns. Missing powers are 0.
+type Term struct {
+	Coefficient algebraic.Number
+	Powers      []int
+}
+
+// Poly is a sum of terms in any order; a monomial may repeat.
+type Poly []Term
+
+// MaxSolutions bounds the solutions, counted with multiplicity, that Solve lists.
+const MaxSolutions = algebraic.MaxDegree
+
+// maxDegree bounds the degree of a polynomial in the input or in a basis.
+const maxDegree = 1 << 14
+
+var (
+	errDegree    = fmt.Errorf("solving these equations needs a degree above %d", maxDegree)
+	errResidue   = errors.New("a coefficient is no residue modulo the prime")
+	errSolutions = fmt.Errorf("the equations have more than %d solutions", MaxSolutions)
+)
+
+// NotIsolatedError says that there are infinitely many solutions.
+type NotIsolatedError struct {
+	Dimension int
+}
+
+func (e *NotIsolatedError) Error() string {
+	return fmt.Sprintf("the solutions are not isolated: they form a set of dimension %d", e.Dimension)
+}
+
+// Count returns the dimension of the solutions of a system with rational
+// coefficients and, if that is 0, their number with multiplicity. No solution
+// at all has dimension 0 too. The answer is the first that two primes give.
+func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension int, err error) {
+	bases := newBases(unknowns, system)
+	if known, ok := counted.Load(bases.digest); ok {
+		return known.(size).count, known.(size).dimension, nil
+	}
+	for seen := map[size]bool{}; ; {
+		b, err := bases.next(ctx)
+		if err != nil {
+			return 0, 0, err
+		}
+		var s size
+		if s.count, s.dimension, err = b.count(ctx); err != nil {
+			return 0, 0, err
+		}
+		if seen[s] {
+			counted.Store(bases.digest, s)
+			return s.count, s.dimension, nil
+		}
+		seen[s] = true
+	}
+}
+
+type size struct{ count, dimension int }
+
+// counted has the size of each system by its digest. A reduction asks about a
+// sector several times, so remembering pays for the second prime.
+var counted sync.Map
+
+func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
+	if dimension, err = b.dimension(ctx); dimension > 0 || err != nil {
+		return 0, dimension, err
+	}
+	const most = 1 << 20
+	if count = len(b.standardMonomials(most)); count > most {
+		return 0, 0, errSolutions
+	}
+	return count, 0, nil
+}
+
+// bases gives the Groebner bases of a system modulo distinct primes. A hash of the
+// system chooses those, so that no coefficient can be built out of them.
+type bases struct {
+	unknowns int
+	system   []Poly
+	digest   [sha256.Size]byte
+	seed     uint64
+	used     map[uint64]bool
+}
+
+func newBases(unknowns int, system []Poly) *bases {
+	text := binary.AppendUvarint(nil, uint64(unknowns))
+	for _, p := range system {
+		for _, term := range p {
+			c := term.rational()
+			text = append(c.Num().Append(text, 16), '/')
+			text = append(c.Denom().Append(text, 16), ' ')
+			for _, power := range term.Powers {
+				text = binary.AppendUvarint(text, uint64(power)+1)
+			}
+			text = append(text, 0)
+		}
+		text = append(text, 0)
+	}
+	sum := sha256.Sum256(text)
+	return &bases{unknowns, system, sum, binary.LittleEndian.Uint64(sum[:]), map[uint64]bool{}}
+}
+
+// next skips the primes that divide a coefficient's numerator or denominator.
+func (s *bases) next(ctx context.Context) (*basis, error) {
+	for {
+		s.seed++
+		field := modular.PrimeFor(s.seed)
+		if s.used[field.P] {
+			continue
+		}
+		s.used[field.P] = true
+		r := newRing(field, s.unknowns)
+		images, ok, err := r.images(s.system)
+		if err != nil {
+			return nil, err
+		}
+		if ok {
+			return r.groebnerBasis(ctx, images)
+		}
+	}
+}
+
+func (r *ring) images(system []Poly) (images []poly, ok bool, err error) {
+	for _, p := range system {
+		sum := make(map[monomial]uint64, len(p))
+		for _, term := range p {
+			c, ok := r.field.FromRat(term.rational())
+			if !ok || c == 0 && !term.Coefficient.IsZero() {
+				return nil, false, nil
+			}
+			m, err := r.fromPowers(term.Powers)
+			if err != nil {
+				return nil, false, err
+			}
+			sum[m] = r.field.Add(sum[m], c)
+		}
+		if image := r.collect(sum); len(image.monomials) > 0 {
+			images = append(images, image)
+		}
+	}
+	return images, true, nil
+}
+
+// rational returns the coefficient, which is known to be rational.
+func (t Term) rational() *big.Rat {
+	c, _ := t.Coefficient.Rat()
+	return c
+}

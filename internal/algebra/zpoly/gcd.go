@@ -1,0 +1,142 @@
+package zpoly
+
+import (
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/support/job"
+)
+
+// GCD returns the primitive greatest common divisor of two polynomials that are not zero, and what is left of each.
+//
+// The divisors on the lines along the variables bound its degrees. So a common divisor with those
+// degrees is the greatest, however it was found.
+func GCD(a, b Poly) (g, restA, restB Poly) {
+	degreesA, degreesB := a.Degrees(), b.Degrees()
+	if sum(degreesB) < sum(degreesA) {
+		g, restB, restA = gcd(b, a, degreesB, degreesA)
+		return g, restA, restB
+	}
+	return gcd(a, b, degreesA, degreesB)
+}
+
+// gcd looks for the divisor or for what it leaves of a, whichever has the lower degrees.
+func gcd(a, b Poly, degreesA, degreesB []int) (g, restA, restB Poly) {
+	var bounds []int
+	var lifted *lifter
+	for prime := 0; ; prime++ {
+		f := modular.Prime(prime)
+		random := &dice{field: f}
+		images := []image{a.image(f, degreesA), b.image(f, degreesB)}
+		degrees, ok := commonDegrees(f, images, random.point(a.variables))
+		switch {
+		case !ok || bounds != nil && sum(degrees) > sum(bounds):
+			continue
+		case sum(degrees) == 0:
+			return one(a.variables), a, b
+		case !slices.Equal(degrees, bounds):
+			bounds, lifted = degrees, newLifter(a, degreesA)
+		}
+		search := gcdSearch{random, random.point(a.variables), bounds, sum(degreesA) < 2*sum(bounds)}
+		if search.forCofactor {
+			search.degrees = slices.Clone(degreesA)
+			for v, bound := range bounds {
+				search.degrees[v] -= bound
+			}
+		}
+		found, ok := search.run(images)
+		if ok {
+			g, ok = lifted.add(f, found)
+		}
+		if ok {
+			restA, ok = a.Quo(g)
+		}
+		if ok && search.forCofactor {
+			content, primitive := restA.Primitive()
+			g, restA = primitive, g.Scale(content)
+		}
+		if ok && slices.Equal(g.Degrees(), bounds) {
+			if restB, ok = b.Quo(g); ok {
+				return g, restA, restB
+			}
+		}
+	}
+}
+
+// commonDegrees bounds the degrees of a common divisor. It fails if both inputs lose degree on a line.
+func commonDegrees(f modular.Field, images []image, point []uint64) ([]int, bool) {
+	a, b := images[0].axes(f, point), images[1].axes(f, point)
+	degrees := make([]int, len(point))
+	for v := range degrees {
+		if a[v].Degree() < images[0].degrees[v] && b[v].Degree() < images[1].degrees[v] {
+			return nil, false
+		}
+		degrees[v] = min(euclid(f, a[v], b[v]).Degree(), images[0].degrees[v], images[1].degrees[v])
+	}
+	return degrees, true
+}
+
+// gcdSearch looks for the greatest common divisor of two images, or for what it leaves of the first.
+type gcdSearch struct {
+	dice        *dice
+	base        []uint64
+	degrees     []int // of what is sought
+	forCofactor bool
+}
+
+func (s gcdSearch) run(images []image) (image, bool) {
+	f, x := s.dice.field, slices.Index(s.degrees, slices.Max(s.degrees))
+	var others []int
+	for v, degree := range s.degrees {
+		if degree > 0 && v != x {
+			others = append(others, v)
+		}
+	}
+	// The last variable costs the fewest samples for its degree.
+	slices.SortStableFunc(others, func(v, w int) int { return s.degrees[v] - s.degrees[w] })
+	s.base[x] = 1
+	onLine, ok := s.onLine(images[0].axes(f, s.base)[x], images[1].axes(f, s.base)[x], s.degrees[x])
+	if !ok {
+		return image{}, false
+	}
+	return interpolation{s.dice, images, x, s.base, s.extend}.run(onLine, others)
+}
+
+// onLine returns a multiple of what is sought on a line, where it must have that degree.
+func (s gcdSearch) onLine(a, b modular.Poly, degree int) (modular.Poly, bool) {
+	found := euclid(s.dice.field, a, b)
+	if s.forCofactor && len(found) > 0 {
+		found, _ = s.dice.field.PolyDiv(a, found)
+	}
+	return found, found.Degree() == degree
+}
+
+// extend interpolates in y between lines along x. One line across them fixes their scales.
+func (s gcdSearch) extend(inputs []plane, y int, atBase modular.Poly) (plane, bool) {
+	f, x0 := s.dice.field, s.dice.next()
+	across, ok := s.onLine(inputs[0].atX(f, x0), inputs[1].atX(f, x0), s.degrees[y])
+	if !ok || len(atBase) == 0 {
+		return nil, false
+	}
+	across = f.PolyScale(across, f.Mul(f.Eval(atBase, x0), f.Inv(f.Eval(across, s.base[y]))))
+	found := newPlane(s.degrees[y]+1, len(atBase))
+	copy(found[0], atBase)
+	// Newton's interpolation; nodes is the product of y - y_i so far.
+	nodes := modular.Poly{f.Neg(s.base[y]), 1}
+	var pace job.Pacer
+	for range s.degrees[y] {
+		point := s.dice.next()
+		line, ok := s.onLine(inputs[0].atY(f, point), inputs[1].atY(f, point), atBase.Degree())
+		if !ok {
+			return nil, false
+		}
+		line = f.PolyScale(line, f.Mul(f.Eval(across, point), f.Inv(f.Eval(line, x0))))
+		missing, weight := f.PolySub(line, found.atY(f, point)), f.Inv(f.Eval(nodes, point))
+		for e, c := range nodes {
+			f.AddMultiple(found[e], f.Mul(c, weight), missing)
+		}
+		nodes = f.PolyMul(nodes, modular.Poly{f.Neg(point), 1})
+		pace.Step(len(found) * len(atBase))
+	}
+	return found, true
+}

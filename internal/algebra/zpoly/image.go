@@ -1,0 +1,159 @@
+package zpoly
+
+import (
+	"math/bits"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/support/job"
+)
+
+// image is a polynomial modulo a prime. Its terms may come in any order.
+type image struct {
+	keys     []uint64
+	residues []uint64
+	degrees  []int // upper bounds
+}
+
+func (p *image) key(term int) key {
+	n := stride(len(p.degrees))
+	return p.keys[term*n : (term+1)*n]
+}
+
+func (p Poly) image(f modular.Field, degrees []int) image {
+	residues := make([]uint64, p.Len())
+	var view integer
+	var pace job.Pacer
+	for i, value := range p.values {
+		if value < short {
+			residues[i] = f.FromInt(value)
+			continue
+		}
+		c := p.coefficient(i, &view)
+		var r uint64
+		for _, word := range slices.Backward(c.Bits()) {
+			_, r = bits.Div64(r>>(64-bits.UintSize), r<<(bits.UintSize-1)<<1|uint64(word), f.P)
+		}
+		if residues[i] = r; c.Sign() < 0 {
+			residues[i] = f.Neg(residues[i])
+		}
+		pace.Step(len(c.Bits()))
+	}
+	return image{p.keys, residues, degrees}
+}
+
+// monomials returns the value of each term's monomial at a point. A variable at 1 costs nothing.
+func (p *image) monomials(f modular.Field, point []uint64) []uint64 {
+	values := slices.Repeat([]uint64{1}, len(p.residues))
+	n := stride(len(p.degrees))
+	var powers []uint64
+	var pace job.Pacer
+	for v, degree := range p.degrees {
+		if degree == 0 || point[v] == 1 {
+			continue
+		}
+		powers = append(powers[:0], 1)
+		for e := range degree {
+			powers = append(powers, f.Mul(powers[e], point[v]))
+		}
+		for i := range values {
+			values[i] = f.Mul(values[i], powers[p.keys[i*n+v>>2]>>shift(v)&maxExponent])
+		}
+		pace.Step(len(values))
+	}
+	return values
+}
+
+// terms returns the value of each term at a point.
+func (p *image) terms(f modular.Field, point []uint64) []uint64 {
+	values := p.monomials(f, point)
+	for i, residue := range p.residues {
+		values[i] = f.Mul(values[i], residue)
+	}
+	return values
+}
+
+// axes returns p on the line through a point along each variable, in one pass. The parameter of a
+// line is its variable over that variable's value at the point.
+func (p *image) axes(f modular.Field, point []uint64) []modular.Poly {
+	lines := make([]modular.Poly, len(p.degrees))
+	values, n := p.terms(f, point), stride(len(p.degrees))
+	for v, degree := range p.degrees {
+		line := make(modular.Poly, degree+1)
+		for i, value := range values {
+			e := p.keys[i*n+v>>2] >> shift(v) & maxExponent
+			line[e] = f.Add(line[e], value)
+		}
+		lines[v] = line.Trim()
+	}
+	return lines
+}
+
+// dice gives a fixed sequence of pseudo-random residues other than zero.
+type dice struct {
+	field  modular.Field
+	thrown uint64
+}
+
+func (d *dice) next() uint64 {
+	d.thrown++
+	return d.field.Point(d.thrown)
+}
+
+func (d *dice) point(variables int) []uint64 {
+	point := make([]uint64, variables)
+	for v := range point {
+		point[v] = d.next()
+	}
+	return point
+}
+
+// Probe is a polynomial on a few fixed lines modulo a prime, which is enough to rule out nearly
+// every polynomial that does not divide it.
+type Probe struct{ lines []modular.Poly }
+
+var probeField = modular.Prime(0)
+
+// Probe returns the probe of p.
+func (p Poly) Probe() Probe {
+	image := p.image(probeField, p.Degrees())
+	return Probe{image.axes(probeField, (&dice{field: probeField}).point(p.variables))}
+}
+
+// MayDivide reports false only if q's polynomial does not divide that of p.
+func (q Probe) MayDivide(p Probe) bool { return linesDivide(probeField, q.lines, p.lines) }
+
+func linesDivide(f modular.Field, divisors, lines []modular.Poly) bool {
+	for v, divisor := range divisors {
+		if len(divisor) > 1 && len(remainder(f, slices.Clone(lines[v]), divisor)) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// remainder returns a modulo b, in the place of a.
+func remainder(f modular.Field, a, b modular.Poly) modular.Poly {
+	inverse := f.Neg(f.Inv(b[len(b)-1]))
+	var pace job.Pacer
+	for len(a) >= len(b) {
+		f.AddMultiple(a[len(a)-len(b):], f.Mul(a[len(a)-1], inverse), b)
+		a = a.Trim()
+		pace.Step(len(b))
+	}
+	return a
+}
+
+// euclid returns a greatest common divisor. Unlike modular's, it can be interrupted.
+func euclid(f modular.Field, a, b modular.Poly) modular.Poly {
+	a, b = slices.Clone(a), slices.Clone(b)
+	var pace job.Pacer
+	for len(b) > 1 {
+		a, b = b, remainder(f, a, b)
+		pace.Step(len(a))
+	}
+	if len(b) == 1 {
+		return b
+	}
+	return a
+}

@@ -1,0 +1,141 @@
+package expand
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/roots"
+)
+
+// Solution is a root's solution of the relations modulo a prime, continued to
+// positive indices on soft lines whose lambda is 0, where (3.10) has no meaning.
+//
+// With some of those lines made hard, the same lambda is a root of the higher
+// sector. If (4.7) holds there too, that sector's recursion (4.9) leads to its
+// corner, and to integrals without one of those lines. The corner is free, since
+// the higher root's own solution may be added, and is taken as 0.
+type Solution struct {
+	parts  []*Recursion // each after those that it reads
+	places []place      // by integral
+}
+
+// place says where an integral is among those of the parts.
+type place struct{ part, integral int }
+
+// raised returns the root with an integral's lines made hard where their lambda is 0.
+func raised(root roots.Root, indices []int) roots.Root {
+	var hard []int
+	for line, n := range indices {
+		if root.IsHard(line) || n > 0 && root.Lambda[line].IsZero() {
+			hard = append(hard, line)
+		}
+	}
+	root.Hard = hard
+	return root
+}
+
+// Top returns the power of d that an integral's series starts with in a Solution.
+func Top(root roots.Root, indices []int) int {
+	dots, _ := Dots(raised(root, indices).Hard, indices)
+	return dots
+}
+
+// without returns the root with a hard line made soft.
+func without(root roots.Root, line int) roots.Root {
+	root.Hard = slices.DeleteFunc(slices.Clone(root.Hard), func(other int) bool { return other == line })
+	return root
+}
+
+// between lists a root, the same with each integral's lines raised, and all that
+// lie between, the lowest first.
+func between(root roots.Root, integrals [][]int) (all []roots.Root) {
+	var visit func(roots.Root)
+	visit = func(higher roots.Root) {
+		if find(all, higher) >= 0 {
+			return
+		}
+		for _, line := range higher.Hard {
+			if !root.IsHard(line) {
+				visit(without(higher, line))
+			}
+		}
+		all = append(all, higher)
+	}
+	for _, indices := range integrals {
+		visit(raised(root, indices))
+	}
+	return all
+}
+
+func find(all []roots.Root, root roots.Root) int {
+	return slices.IndexFunc(all, func(other roots.Root) bool { return slices.Equal(other.Hard, root.Hard) })
+}
+
+// Reaches reports for each integral whether the Solution at a regular root has
+// a series for it: whether (4.7) holds in every sector on the way.
+func Reaches(root roots.Root, integrals [][]int) []bool {
+	// A determinant that is not 0 modulo some prime is not 0.
+	holds := func(higher roots.Root, prime int) bool {
+		_, err := newRecursion(higher, modular.Prime(prime), nil)
+		return err == nil
+	}
+	singular := slices.DeleteFunc(between(root, integrals), func(higher roots.Root) bool {
+		return len(higher.Hard) == len(root.Hard) || holds(higher, 0) || holds(higher, 1)
+	})
+	reached := make([]bool, len(integrals))
+	for i, indices := range integrals {
+		reached[i] = !slices.ContainsFunc(singular, func(higher roots.Root) bool {
+			_, onCut := Dots(higher.Hard, indices)
+			return onCut
+		})
+	}
+	return reached
+}
+
+// NewSolution prepares the series of integrals that the root reaches. Its only
+// error is ErrUnlucky.
+func NewSolution(root roots.Root, f modular.Field, integrals [][]int) (*Solution, error) {
+	all, s := between(root, integrals), &Solution{}
+	own := make([][][]int, len(all))
+	for _, indices := range integrals {
+		part := find(all, raised(root, indices))
+		s.places, own[part] = append(s.places, place{part, len(own[part])}), append(own[part], indices)
+	}
+	for part, higher := range all {
+		r, err := newRecursion(higher, f, own[part])
+		if err != nil {
+			return nil, err
+		}
+		s.parts = append(s.parts, r)
+	}
+	for part, r := range slices.Backward(s.parts) {
+		for v, line := range r.hardLines {
+			if !root.IsHard(line) {
+				below := s.parts[find(all, without(all[part], line))]
+				r.faces[v] = newFace(line, below)
+				for _, base := range r.hard.bases {
+					below.addBase(slices.Delete(slices.Clone(base), v, v+1))
+				}
+			}
+		}
+	}
+	return s, nil
+}
+
+// Next returns the next coefficient of each integral: call k, from 0, gives that
+// of d^(Top-k), in the form of Recursion.Next.
+func (s *Solution) Next(ctx context.Context) ([][]uint64, error) {
+	byPart := make([][][]uint64, len(s.parts))
+	for part, r := range s.parts {
+		var err error
+		if byPart[part], err = r.Next(ctx); err != nil {
+			return nil, err
+		}
+	}
+	coefficients := make([][]uint64, len(s.places))
+	for i, at := range s.places {
+		coefficients[i] = byPart[at.part][at.integral]
+	}
+	return coefficients, nil
+}

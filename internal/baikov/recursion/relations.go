@@ -1,0 +1,106 @@
+// Package recursion is the paper's derivation in symbols, step by step: the
+// relations (2.5), the substitution (4.1), the rules (4.9), and their use to
+// bring integrals to the corner. Package expand does the same sums quickly.
+package recursion
+
+import (
+	"context"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/operator"
+)
+
+// Relations returns the matrix R[i][k] of (2.5) for fn, the integral of the family.
+func Relations(f *family.Of[scalar.Scalar], fn *expr.Function) [][]expr.Expr {
+	halfD := scalar.AlphaPower(-2)
+	matrix := make([][]expr.Expr, len(f.Loops))
+	for i, row := range f.Relations() {
+		for _, relation := range row {
+			terms := []expr.Term{{Coefficient: relation.Trace.Mul(halfD), Function: fn}}
+			for _, t := range relation.Terms {
+				monomial := operator.Raise(t.Raise)
+				if t.Lower != family.None {
+					monomial = operator.Product(operator.Lower(t.Lower), monomial)[0].Monomial
+				}
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient, Operator: monomial, Function: fn})
+			}
+			sum, _ := expr.Combine(terms) // fn has every line of f
+			matrix[i] = append(matrix[i], sum)
+		}
+	}
+	return matrix
+}
+
+// Variable names the Baikov variable of a line: x1, x2, ...
+func Variable(line int) string { return fmt.Sprintf("x%d", line+1) }
+
+// maxBaikovMomenta bounds the Gram matrix, whose determinant has millions of terms beyond it.
+const maxBaikovMomenta = 10
+
+// Baikov returns the determinant in (2.10): the Gram determinant of all momenta
+// as a polynomial in the denominators, each named by Variable.
+func Baikov(ctx context.Context, f *family.Of[scalar.Scalar]) (expr.Expr, error) {
+	size := f.Momenta()
+	if size > maxBaikovMomenta {
+		return expr.Expr{}, fmt.Errorf("the determinant is too large to write out: it may have %d momenta, not %d", maxBaikovMomenta, size)
+	}
+	x, err := variables(f)
+	if err != nil {
+		return expr.Expr{}, err
+	}
+	gram := gramAt(f, x)
+	// Laplace's expansion needs no division: minors[columns] takes the first rows.
+	minors := make([]scalar.Scalar, 1<<size)
+	minors[0] = scalar.Int(1)
+	for columns := 1; columns < len(minors); columns++ {
+		row := gram[bits.OnesCount(uint(columns))-1]
+		for k, entry := range row {
+			if columns>>k&1 == 0 {
+				continue
+			}
+			if ctx.Err() != nil {
+				return expr.Expr{}, context.Cause(ctx)
+			}
+			if bits.OnesCount(uint(columns>>k))%2 == 0 {
+				entry = entry.Neg()
+			}
+			term, err := scalar.Product(entry, minors[columns&^(1<<k)])
+			if err != nil {
+				return expr.Expr{}, err
+			}
+			minors[columns] = minors[columns].Add(term)
+		}
+	}
+	return expr.FromScalar(minors[len(minors)-1]), nil
+}
+
+// variables returns the Baikov variables, unless the family has a symbol of such a name.
+func variables(f *family.Of[scalar.Scalar]) ([]scalar.Scalar, error) {
+	symbols := family.Symbols(f)
+	x := make([]scalar.Scalar, f.Size())
+	for a := range x {
+		if slices.Contains(symbols, Variable(a)) {
+			return nil, fmt.Errorf("family %s has a symbol %s, which is also the name of a Baikov variable: rename it", f.Name, Variable(a))
+		}
+		x[a] = scalar.Symbol(Variable(a))
+	}
+	return x, nil
+}
+
+// gramAt returns the products of all momenta where the denominators have the given values.
+func gramAt(f *family.Of[scalar.Scalar], denominators []scalar.Scalar) [][]scalar.Scalar {
+	gram := make([][]scalar.Scalar, f.Momenta())
+	for i := range gram {
+		for k := range gram {
+			product := f.Product(i, k)
+			gram[i] = append(gram[i], product.Constant.Add(linalg.Dot(f.Field, product.Coefficients, denominators)))
+		}
+	}
+	return gram
+}

@@ -1,0 +1,170 @@
+// Package cli is the command line: its flags and subcommands. It is the one part
+// of internal/ that stands above the interpreter.
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"ibp/interp"
+	"ibp/repl"
+)
+
+const usage = `ibp solves the integration-by-parts relations of Feynman integrals, exactly.
+
+Usage:
+  ibp                        the REPL on a terminal; otherwise runs standard input
+  ibp SCRIPT                 runs a script
+  ibp -e CODE                runs the code
+  ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
+                             folder, or an .ibp file with one family
+  ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
+  ibp examples [NAME]        lists the paper's examples, or runs one
+  ibp tour                   walks through section 5 of the paper
+  ibp help [NAME]            explains the language, or one function
+
+Options:
+%s
+Exit status: 0; 1 for an error; 2 for a wrong call; 130 after Ctrl-C.
+`
+
+// switchValues is what pflag prints after every switch.
+const switchValues = "[=true|false]"
+
+// version is set by the release script.
+var version string
+
+// A wrongCall is a mistake on the command line.
+type wrongCall struct{ error }
+
+func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(format, args...)} }
+
+// An invocation is the command line, parsed.
+type invocation struct {
+	options             repl.Options
+	cluster             cluster
+	code, args          []string
+	family              string
+	interactive, source bool
+	help, version       bool
+}
+
+func (v *invocation) flags() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("ibp", pflag.ContinueOnError)
+	flags.SetOutput(io.Discard)
+	flags.SortFlags = false
+	flags.StringArrayVarP(&v.code, "eval", "e", nil, "run `CODE`, after the script if there is one")
+	flags.BoolVarP(&v.interactive, "interactive", "i", false, "stay in the REPL afterwards")
+	flags.BoolVar(&v.options.JSON, "json", false, "print each value as a line of JSON")
+	flags.Func("threads", "compute on `N` threads (default: every core)", v.setThreads)
+	flags.Func("memory", "stop work that needs more than `SIZE`, such as 8G", v.setMemory)
+	v.addClusterFlags(flags)
+	flags.StringVar(&v.family, "family", "", "with verify: the family's `NAME`, among several")
+	flags.BoolVar(&v.source, "source", false, "with examples NAME: print the script instead")
+	flags.BoolVarP(&v.help, "help", "h", false, "print this text")
+	flags.BoolVar(&v.version, "version", false, "print the version")
+	return flags
+}
+
+// Main runs the command line of the process, and exits if that fails.
+func Main() {
+	var v invocation
+	flags := v.flags()
+	err := flags.Parse(os.Args[1:])
+	v.args = flags.Args()
+	session := repl.New(v.options)
+	switch {
+	case err != nil:
+		err = wrongCall{err}
+	case v.help:
+		fmt.Printf(usage, strings.ReplaceAll(flags.FlagUsages(), switchValues, strings.Repeat(" ", len(switchValues))))
+	case v.version:
+		fmt.Println("ibp", buildVersion())
+	default:
+		err = v.run(session)
+	}
+	if err == nil {
+		return
+	}
+	session.Report(err)
+	if _, wrong := errors.AsType[wrongCall](err); wrong {
+		fmt.Fprintln(os.Stderr, "See ibp --help.")
+		os.Exit(2)
+	}
+	if errors.Is(err, repl.ErrInterrupted) {
+		os.Exit(130)
+	}
+	os.Exit(1)
+}
+
+func (v *invocation) run(session *repl.Session) error {
+	switch subcommand := strings.Join(v.args[:min(len(v.args), 1)], ""); {
+	case v.source && subcommand != "examples":
+		return wrongCallf("--source goes with ibp examples NAME")
+	case v.family != "" && subcommand != "verify":
+		return wrongCallf("--family goes with ibp verify")
+	case subcommand == "slurm":
+		return v.runOnCluster()
+	}
+	if err := v.cluster.prepareHere(); err != nil {
+		return err
+	}
+	if len(v.args) == 0 && len(v.code) == 0 {
+		if v.interactive || repl.StdinIsTerminal() {
+			return session.Interact(false)
+		}
+		v.args = []string{"-"}
+	}
+	err := v.runArguments(session)
+	for i := 0; err == nil && i < len(v.code); i++ {
+		err = session.Run("<eval>", v.code[i])
+	}
+	if _, wrong := errors.AsType[wrongCall](err); wrong || !v.interactive {
+		return err
+	}
+	if err != nil {
+		session.Report(err)
+	}
+	return session.Interact(false)
+}
+
+func (v *invocation) runArguments(session *repl.Session) error {
+	if len(v.args) == 0 {
+		return nil
+	}
+	switch first, rest := v.args[0], v.args[1:]; {
+	case first == "verify":
+		return verifyTable(session, rest, v.family)
+	case first == "examples":
+		return runExample(session, rest, v.source)
+	case first == "help" && len(rest) == 1:
+		return session.Run("<help>", "help "+interp.String(rest[0]).String())
+	case len(rest) > 0:
+		return wrongCallf("unexpected %s after %s", rest[0], first)
+	case first == "help":
+		return session.Run("<help>", "help")
+	case first == "tour":
+		return session.Interact(true)
+	case first == "-":
+		code, err := interp.ReadScript(os.Stdin)
+		if err != nil {
+			return err
+		}
+		return session.Run("<stdin>", code)
+	default:
+		return session.RunFile(first)
+	}
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}

@@ -1,0 +1,69 @@
+package family
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/linalg"
+)
+
+// DependentError names a denominator that is linear in earlier ones.
+type DependentError struct {
+	Denominator int
+	On          []int // empty if it holds no loop momentum
+}
+
+func (e *DependentError) Error() string {
+	if len(e.On) == 0 {
+		return fmt.Sprintf("D%d does not depend on the loop momenta", e.Denominator+1)
+	}
+	names := make([]string, len(e.On))
+	for i, a := range e.On {
+		names[i] = fmt.Sprintf("D%d", a+1)
+	}
+	return fmt.Sprintf("the denominators are dependent: D%d is linear in %s", e.Denominator+1, strings.Join(names, ", "))
+}
+
+// complete refuses dependent denominators and adds massless squares until
+// every scalar product can be expressed: p_i^2 first, then (p_i - q_k)^2.
+func (f *Of[T]) complete() error {
+	span := linalg.Span[T]{Field: f.Field}
+	for a, d := range f.Denominators {
+		if !span.Add(f.coordinates(d)) {
+			return f.dependence(a)
+		}
+	}
+	offer := func(i, k int) {
+		momentum := slices.Repeat([]T{f.Field.Zero()}, f.Momenta())
+		momentum[k] = f.Field.FromInt(-1)
+		momentum[i] = f.Field.One()
+		d := f.withKinematics(Square(f.Field, momentum, f.Field.Zero()))
+		if span.Dimension() < f.Size() && span.Add(f.coordinates(d)) {
+			f.Denominators = append(f.Denominators, d)
+		}
+	}
+	for i := range f.Loops {
+		offer(i, i)
+	}
+	for i := range f.Loops {
+		for k := i + 1; k < f.Momenta(); k++ {
+			offer(i, k)
+		}
+	}
+	return nil
+}
+
+func (f *Of[T]) dependence(a int) error {
+	var columns [][]T
+	for _, d := range f.Denominators[:a+1] {
+		columns = append(columns, f.coordinates(d))
+	}
+	err := &DependentError{Denominator: a}
+	for b, c := range linalg.Kernel(f.Field, linalg.Transpose(columns), a+1)[0][:a] {
+		if !f.Field.IsZero(c) {
+			err.On = append(err.On, b)
+		}
+	}
+	return err
+}

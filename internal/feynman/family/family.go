@@ -1,0 +1,226 @@
+// Package family describes a family of Feynman integrals: its momenta, its
+// denominators (2.2) and the relations (2.5) that they give.
+//
+// Momenta are numbered with the loops first, then the external ones. Lines are
+// numbered from 0; messages count from 1.
+package family
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+	"sync"
+
+	"ibp/internal/algebra/linalg"
+)
+
+// Denominator is the sum over i and j of Form[i][j] q_i.q_j, plus Constant.
+// Form is symmetric and has a row for every momentum. In a family its block of
+// external momenta is zero, so Form is the paper's A and Constant is -mu.
+type Denominator[T any] struct {
+	Form     [][]T
+	Constant T
+}
+
+// Square returns the denominator momentum^2 - massSquared.
+func Square[T any](f linalg.Field[T], momentum []T, massSquared T) Denominator[T] {
+	form := make([][]T, len(momentum))
+	for i, c := range momentum {
+		form[i] = linalg.Scale(f, c, momentum)
+	}
+	return Denominator[T]{Form: form, Constant: f.Sub(f.Zero(), massSquared)}
+}
+
+// Definition is a family as its user states it.
+type Definition[T any] struct {
+	Name         string
+	Origin       Origin
+	Loops        []string
+	Externals    []string
+	Gram         [][]T // the scalar products of the external momenta
+	Denominators []Denominator[T]
+	// Lines may have a positive index. Nil means every denominator given.
+	Lines []int
+	// TopSectors, unless it is nil, has the masters of the family lie in these
+	// sectors and below, not in every set of its lines. In a complete family none
+	// holds another, they are sorted, and none is all of Lines.
+	TopSectors [][]int
+	// Cut lines make an integral vanish when their index is below 1. A symmetry
+	// maps cut lines to cut lines.
+	Cut []int
+	// ZeroSectors vanish by decree, and so do their subsectors.
+	ZeroSectors [][]int
+	// DroppedSectors vanish by decree, but their subsectors do not.
+	DroppedSectors [][]int
+}
+
+// Origin places a family in the file of another program that defines it. The tables
+// of that program use these names, whatever a script calls the family.
+type Origin struct {
+	Name     string
+	Siblings []string // the file's other families
+	// Seeded are the sectors that the program's jobs name. Its tables may use their relations.
+	Seeded [][]int
+}
+
+// Of is a complete family with entries of type T. It is immutable.
+type Of[T any] struct {
+	Definition[T]
+	Field linalg.Field[T]
+	// Given is the number of denominators before completion.
+	Given int
+
+	products  [][]Linear[T]
+	relations func() [][]Relation[T]
+}
+
+// Family is a family whose masses and invariants are numbers.
+type Family = Of[*big.Rat]
+
+// Linear is Constant plus the sum of Coefficients[a] D_a.
+type Linear[T any] struct {
+	Coefficients []T
+	Constant     T
+}
+
+// New checks a definition and completes it with numerators.
+func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error) {
+	f := &Of[T]{Definition: definition, Field: field, Given: len(definition.Denominators)}
+	if len(f.Loops) == 0 {
+		return nil, fmt.Errorf("family %s has no loop momenta", f.Name)
+	}
+	f.Denominators = make([]Denominator[T], f.Given)
+	for a, given := range definition.Denominators {
+		f.Denominators[a] = f.withKinematics(given)
+	}
+	if err := f.complete(); err != nil {
+		return nil, err
+	}
+	if f.Lines == nil {
+		for a := range f.Given {
+			f.Lines = append(f.Lines, a)
+		}
+	}
+	f.Lines = slices.Compact(slices.Sorted(slices.Values(f.Lines)))
+	for _, a := range slices.Concat(f.Lines, f.Cut, slices.Concat(slices.Concat(f.TopSectors, f.ZeroSectors, f.DroppedSectors)...)) {
+		if a < 0 || a >= f.Size() {
+			return nil, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name, a+1, f.Size())
+		}
+	}
+	f.TopSectors = largest(f.TopSectors)
+	if len(f.TopSectors) == 1 && slices.Equal(f.TopSectors[0], f.Lines) {
+		f.TopSectors = nil
+	}
+	f.invert()
+	f.relations = sync.OnceValue(f.deriveRelations)
+	return f, nil
+}
+
+// Convert returns the same family with every entry converted, as when symbols
+// get values. It fails if convert does, or if the denominators become dependent.
+func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, error)) (*Of[U], error) {
+	var failure error
+	entry := func(x T) U {
+		y, err := convert(x)
+		if failure == nil {
+			failure = err
+		}
+		return y
+	}
+	definition := Definition[U]{
+		Name: f.Name, Origin: f.Origin, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
+		Lines: f.Lines, TopSectors: f.TopSectors, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
+	}
+	for _, d := range f.Denominators {
+		definition.Denominators = append(definition.Denominators, Denominator[U]{linalg.Map(d.Form, entry), entry(d.Constant)})
+	}
+	if failure != nil {
+		return nil, failure
+	}
+	return New(field, definition)
+}
+
+// Size returns the number of indices of an integral.
+func (f *Of[T]) Size() int {
+	loops := len(f.Loops)
+	return loops*(loops+1)/2 + loops*len(f.Externals)
+}
+
+// Momenta returns the number of loop and external momenta.
+func (f *Of[T]) Momenta() int { return len(f.Loops) + len(f.Externals) }
+
+// Product returns q_i.q_k through the denominators, (2.3). These are the
+// entries of the matrix whose determinant stands in (2.10).
+func (f *Of[T]) Product(i, k int) Linear[T] { return f.products[i][k] }
+
+// Express writes any expression linear in scalar products through the denominators.
+func (f *Of[T]) Express(d Denominator[T]) Linear[T] {
+	sum := Linear[T]{slices.Repeat([]T{f.Field.Zero()}, f.Size()), d.Constant}
+	for i, row := range d.Form {
+		for k, c := range row {
+			linalg.AddMultiple(f.Field, sum.Coefficients, c, f.products[i][k].Coefficients)
+			sum.Constant = f.Field.Add(sum.Constant, f.Field.Mul(c, f.products[i][k].Constant))
+		}
+	}
+	return sum
+}
+
+// CheckKinematics refuses external momenta whose Gram determinant vanishes:
+// there the Baikov representation and the usual counting of masters fail.
+func (f *Of[T]) CheckKinematics() error {
+	if f.Field.IsZero(linalg.Det(f.Field, f.Gram)) {
+		return fmt.Errorf("family %s is at a singular point: the Gram determinant of its external momenta vanishes", f.Name)
+	}
+	return nil
+}
+
+// withKinematics moves the products of external momenta into the constant.
+func (f *Of[T]) withKinematics(d Denominator[T]) Denominator[T] {
+	loops := len(f.Loops)
+	d.Form = linalg.Map(d.Form, func(x T) T { return x })
+	for i, row := range f.Gram {
+		for k, product := range row {
+			d.Constant = f.Field.Add(d.Constant, f.Field.Mul(d.Form[loops+i][loops+k], product))
+			d.Form[loops+i][loops+k] = f.Field.Zero()
+		}
+	}
+	return d
+}
+
+// coordinates lists the coefficient of each product p_i.q_k with i <= k.
+func (f *Of[T]) coordinates(d Denominator[T]) []T {
+	var row []T
+	for i := range f.Loops {
+		row = append(row, d.Form[i][i])
+		for _, c := range d.Form[i][i+1:] {
+			row = append(row, f.Field.Add(c, c))
+		}
+	}
+	return row
+}
+
+func (f *Of[T]) invert() {
+	field, loops := f.Field, len(f.Loops)
+	matrix := make([][]T, f.Size())
+	constants := make([]T, f.Size())
+	for a, d := range f.Denominators {
+		matrix[a], constants[a] = f.coordinates(d), field.Sub(field.Zero(), d.Constant)
+	}
+	inverse, _ := linalg.Inverse(field, matrix) // complete has made it regular
+	zeros := slices.Repeat([]T{field.Zero()}, f.Size())
+	f.products = make([][]Linear[T], f.Momenta())
+	for i := range f.products {
+		f.products[i] = make([]Linear[T], f.Momenta())
+		for k := range f.products[i] {
+			switch {
+			case k < i:
+				f.products[i][k] = f.products[k][i]
+			case i < loops:
+				f.products[i][k] = Linear[T]{inverse[0], linalg.Dot(field, inverse[0], constants)}
+				inverse = inverse[1:]
+			default:
+				f.products[i][k] = Linear[T]{zeros, f.Gram[i-loops][k-loops]}
+			}
+		}
+	}
+}

@@ -1,0 +1,103 @@
+package momentum
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"ibp/internal/feynman/family"
+)
+
+// Definition spells a family as a script does, one entry a line. It leaves out the family's
+// Restrictions, for which scripts have no words.
+func Definition[T fmt.Stringer](f *family.Of[T]) string {
+	entries := []string{"loops " + strings.Join(f.Loops, ", ")}
+	if len(f.Externals) > 0 {
+		entries = append(entries, "externals "+strings.Join(f.Externals, ", "))
+	}
+	for i, row := range f.Gram {
+		for k := i; k < len(row); k++ {
+			entries = append(entries, productText(f.Externals[i], f.Externals[k])+" = "+row[k].String())
+		}
+	}
+	if len(f.Lines) < f.Size() {
+		entries = append(entries, "lines "+LinesText(f.Lines))
+	}
+	for a := range f.Denominators {
+		entries = append(entries, DenominatorText(f, a))
+	}
+	return "family " + f.Name + " {\n  " + strings.Join(entries, "\n  ") + "\n}"
+}
+
+// LinesText spells a set of lines, counted from 1.
+func LinesText(lines []int) string {
+	if n := len(lines); n > 3 && slices.IsSorted(lines) && lines[n-1]-lines[0] == n-1 {
+		return fmt.Sprintf("%d..%d", lines[0]+1, lines[n-1]+1)
+	}
+	numbers := make([]string, len(lines))
+	for i, a := range lines {
+		numbers[i] = strconv.Itoa(a + 1)
+	}
+	return "[" + strings.Join(numbers, ", ") + "]"
+}
+
+// DenominatorText spells denominator a, as in "D3 = (p1 + p2)^2 - 1".
+func DenominatorText[T fmt.Stringer](f *family.Of[T], a int) string {
+	field, names := f.Field, slices.Concat(f.Loops, f.Externals)
+	var terms sum
+	if p, ok := f.Propagator(a); ok {
+		var momentum sum
+		for i, c := range p.Momentum {
+			momentum.add(c.String(), names[i])
+		}
+		terms.add(p.Scale.String(), grouped(string(momentum))+"^2")
+		terms.add(field.Sub(field.Zero(), field.Mul(p.Scale, p.MassSquared)).String(), "")
+	} else {
+		form := f.Denominators[a].Form
+		for i := range f.Loops {
+			terms.add(form[i][i].String(), productText(names[i], names[i]))
+			for k := i + 1; k < len(names); k++ {
+				terms.add(field.Add(form[i][k], form[i][k]).String(), productText(names[i], names[k]))
+			}
+		}
+		terms.add(f.Denominators[a].Constant.String(), "")
+	}
+	return fmt.Sprintf("D%d = %s", a+1, terms)
+}
+
+func productText(p, q string) string {
+	if p == q {
+		return p + "^2"
+	}
+	return p + "." + q
+}
+
+func grouped(text string) string {
+	if strings.Contains(text, " ") {
+		return "(" + text + ")"
+	}
+	return text
+}
+
+// A sum is the text of a sum so far.
+type sum string
+
+func (s *sum) add(coefficient, factor string) {
+	term := coefficient
+	switch {
+	case coefficient == "0":
+		return
+	case factor == "":
+	case coefficient == "1" || coefficient == "-1":
+		term = strings.TrimSuffix(coefficient, "1") + factor
+	default:
+		term = grouped(coefficient) + "*" + factor
+	}
+	if positive, negative := strings.CutPrefix(term, "-"); *s != "" && negative {
+		term = " - " + positive
+	} else if *s != "" {
+		term = " + " + term
+	}
+	*s += sum(term)
+}

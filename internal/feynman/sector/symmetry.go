@@ -1,0 +1,105 @@
+package sector
+
+import (
+	"math/big"
+	"slices"
+	"sync"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+)
+
+// Symmetry sends the integrals of sector From to equal ones of sector To and
+// its subsectors.
+type Symmetry struct {
+	From, To Set
+	// Line a of From turns into Sign[a] times denominator Place[a].
+	Place, Sign []int
+	// Images returns what every denominator turns into. It is nil if no change of
+	// momenta is known; the symmetry then holds for integrals without numerators.
+	Images func() []family.Linear[*big.Rat]
+
+	moved []int // Place, for the lines of From
+	signs []int // of their momenta, in the change that Images has chosen
+}
+
+// symmetry turns a match of two shapes into a Symmetry.
+func (t *Table) symmetry(from, to *shape, image []int) *Symmetry {
+	f := t.family
+	s := &Symmetry{From: from.set, To: to.set, Place: make([]int, f.Size()), Sign: make([]int, f.Size())}
+	moved := make([]int, len(image))
+	for j, a := range from.lines {
+		moved[j] = to.lines[image[j]]
+		s.Place[a], s.Sign[a] = moved[j], t.signs[a]*t.signs[moved[j]]
+	}
+	s.Images = sync.OnceValue(func() []family.Linear[*big.Rat] { return s.bestImages(f) })
+	s.moved = moved
+	return s
+}
+
+// bestImages picks the change of momenta that spreads numerators least.
+func (s *Symmetry) bestImages(f *family.Family) (best []family.Linear[*big.Rat]) {
+	before, after, ok := routings(s, f, squareRoot)
+	if !ok {
+		return nil
+	}
+	for signs := range signChoices(f, before, after) {
+		if found := images(s, f, before, after, signs); found != nil && (best == nil || terms(f, found) < terms(f, best)) {
+			best, s.signs = found, signs
+		}
+	}
+	return best
+}
+
+// ImagesWithSymbols is Images for the family that gives the table's at a random
+// point. It is checked for all values of the symbols.
+func (s *Symmetry) ImagesWithSymbols(f *family.Of[scalar.Scalar]) []family.Linear[scalar.Scalar] {
+	before, after, ok := routings(s, f, func(x scalar.Scalar) (scalar.Scalar, bool) {
+		r, ok := x.Rat()
+		if ok {
+			r, ok = squareRoot(r)
+			x = scalar.FromRat(r)
+		}
+		return x, ok
+	})
+	if !ok || s.Images() == nil {
+		return nil
+	}
+	return images(s, f, before, after, s.signs)
+}
+
+func routings[T any](s *Symmetry, f *family.Of[T], root func(T) (T, bool)) (before, after routing[T], ok bool) {
+	before, ok = newRouting(f, s.From.Lines(), root)
+	after, okAfter := newRouting(f, s.moved, root)
+	return before, after, ok && okAfter && slices.Equal(before.basis, after.basis)
+}
+
+// images returns nil unless the signs give a change of momenta that moves the lines as s does.
+func images[T any](s *Symmetry, f *family.Of[T], before, after routing[T], signs []int) []family.Linear[T] {
+	change, ok := connect(f, before, after, signs)
+	if !ok {
+		return nil
+	}
+	field, found, transposed := f.Field, make([]family.Linear[T], f.Size()), linalg.Transpose(change)
+	for a, d := range f.Denominators {
+		d.Form = linalg.Mul(field, transposed, linalg.Mul(field, d.Form, change))
+		found[a] = f.Express(d)
+		if s.From.Has(a) && (terms(f, found[a:a+1]) != 1 || !field.IsZero(field.Sub(found[a].Coefficients[s.Place[a]], field.FromInt(int64(s.Sign[a]))))) {
+			return nil
+		}
+	}
+	return found
+}
+
+// terms measures how far numerators spread under a symmetry.
+func terms[T any](f *family.Of[T], images []family.Linear[T]) (count int) {
+	for _, image := range images {
+		for _, c := range append(slices.Clone(image.Coefficients), image.Constant) {
+			if !f.Field.IsZero(c) {
+				count++
+			}
+		}
+	}
+	return count
+}

@@ -1,0 +1,183 @@
+// Package draw finds the Feynman graph behind some denominators, lays it out
+// and writes it as SVG.
+package draw
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+)
+
+// Graph is a part of a diagram that shares no loop with the rest. An integral
+// is the product of its parts.
+type Graph struct {
+	Vertices int
+	Edges    []Edge
+	Legs     []Leg
+}
+
+// Edge is a line between two vertices.
+type Edge struct {
+	Line     int // its place in the list of momenta
+	From, To int
+}
+
+// Leg is the external momentum that enters at a vertex.
+type Leg struct {
+	Vertex   int
+	Momentum []*big.Rat
+}
+
+// ErrNoGraph says that momentum conservation cannot hold at any vertices.
+var ErrNoGraph = errors.New("no graph has lines with these momenta")
+
+var rationals linalg.Field[*big.Rat] = linalg.Rationals{}
+
+// Find returns the graphs whose lines carry the given momenta, up to a factor
+// for each. A momentum lists the loop components first, not all of them zero.
+func Find(ctx context.Context, momenta [][]*big.Rat, loops int) ([]Graph, error) {
+	if len(momenta) == 0 {
+		return nil, errors.New("there is no line to draw")
+	}
+	if lines := len(momenta) + len(momenta[0]) - loops + 1; lines > maxLines {
+		return nil, fmt.Errorf("a picture has at most %d lines and legs", maxLines)
+	}
+	var graphs []Graph
+	for _, part := range components(len(momenta), basicCuts(loopParts(momenta, loops))) {
+		var lines []int
+		var flows [][]*big.Rat
+		for line := range part.members() {
+			lines, flows = append(lines, line), append(flows, momenta[line])
+		}
+		graph, err := findPart(ctx, flows, loops)
+		if err != nil {
+			return nil, err
+		}
+		for i := range graph.Edges {
+			graph.Edges[i].Line = lines[i]
+		}
+		graphs = append(graphs, graph)
+	}
+	return graphs, nil
+}
+
+func loopParts(momenta [][]*big.Rat, loops int) [][]*big.Rat {
+	parts := make([][]*big.Rat, len(momenta))
+	for i, momentum := range momenta {
+		parts[i] = momentum[:loops]
+	}
+	return parts
+}
+
+// findPart first tries to make each external momentum a leg of its own, by
+// closing the legs in one more vertex. That settles the order of lines in
+// series, as in a box. Failing that, any legs will do.
+func findPart(ctx context.Context, momenta [][]*big.Rat, loops int) (Graph, error) {
+	const mostDirections = 64
+	if len(momenta) == 1 {
+		return Graph{Vertices: 1, Edges: []Edge{{}}}, nil
+	}
+	externals := len(momenta[0]) - loops
+	for outgoing := 0; externals > 0 && outgoing < min(1<<(externals-1), mostDirections); outgoing++ {
+		closed := slices.Concat(momenta, linalg.Identity(rationals, loops+externals)[loops:], linalg.Zeros(rationals, 1, loops+externals))
+		for i := range externals {
+			closed[len(closed)-1][loops+i] = big.NewRat(int64(1-2*(outgoing>>i&1)), 1)
+		}
+		legs := firstLines(len(closed)) &^ firstLines(len(momenta))
+		if vertices, ok := findVertices(ctx, len(closed), basicCuts(closed), legs); ok {
+			if graph, ok := assemble(vertices[1:], momenta, loops); ok {
+				return graph, nil
+			}
+		}
+	}
+	if vertices, ok := findVertices(ctx, len(momenta), basicCuts(loopParts(momenta, loops)), 0); ok {
+		if graph, ok := assemble(vertices, momenta, loops); ok {
+			return graph, nil
+		}
+	}
+	if ctx.Err() != nil {
+		return Graph{}, context.Cause(ctx)
+	}
+	return Graph{}, ErrNoGraph
+}
+
+// basicCuts returns the lines in each linear relation of a basis. In a graph
+// these are cuts, and all other cuts are their sums modulo 2.
+func basicCuts(momenta [][]*big.Rat) []lineSet {
+	var cuts []lineSet
+	for _, relation := range linalg.Kernel(rationals, linalg.Transpose(momenta), len(momenta)) {
+		var cut lineSet
+		for line, c := range relation {
+			if c.Sign() != 0 {
+				cut |= 1 << line
+			}
+		}
+		cuts = append(cuts, cut)
+	}
+	return cuts
+}
+
+// components groups the lines that cuts tie together.
+func components(lines int, cuts []lineSet) []lineSet {
+	var parts []lineSet
+	for left := firstLines(lines); left != 0; left &^= parts[len(parts)-1] {
+		part := lineSet(1) << bits.TrailingZeros64(uint64(left))
+		for range cuts {
+			for _, cut := range cuts {
+				if cut&part != 0 {
+					part |= cut
+				}
+			}
+		}
+		parts = append(parts, part)
+	}
+	return parts
+}
+
+// assemble joins the vertices, and proves that the loop momenta are conserved at
+// each. What is left over there is its leg.
+func assemble(vertices []lineSet, momenta [][]*big.Rat, loops int) (Graph, bool) {
+	graph := Graph{Edges: make([]Edge, len(momenta))}
+	var incidence, conservation [][]*big.Rat
+	var met lineSet
+	for _, vertex := range vertices {
+		if vertex &= firstLines(len(momenta)); vertex == 0 {
+			continue
+		}
+		row := linalg.Zeros(rationals, 1, len(momenta))[0]
+		for line := range vertex.members() {
+			if met>>line&1 == 0 {
+				graph.Edges[line].From, row[line] = graph.Vertices, big.NewRat(1, 1)
+			} else {
+				graph.Edges[line].To, row[line] = graph.Vertices, big.NewRat(-1, 1)
+			}
+		}
+		met, incidence = met|vertex, append(incidence, row)
+		conservation = append(conservation, linalg.Transpose(scaled(row, loopParts(momenta, loops)))...)
+		graph.Vertices++
+	}
+	factors := linalg.Kernel(rationals, conservation, len(momenta))
+	if len(factors) != 1 || slices.ContainsFunc(factors[0], rationals.IsZero) {
+		return Graph{}, false
+	}
+	flows := scaled(linalg.Scale(rationals, rationals.Inv(factors[0][0]), factors[0]), momenta)
+	for vertex, net := range linalg.Mul(rationals, incidence, flows) {
+		if slices.ContainsFunc(net, func(c *big.Rat) bool { return c.Sign() != 0 }) {
+			graph.Legs = append(graph.Legs, Leg{vertex, net[loops:]})
+		}
+	}
+	return graph, true
+}
+
+func scaled(factors []*big.Rat, momenta [][]*big.Rat) [][]*big.Rat {
+	rows := make([][]*big.Rat, len(momenta))
+	for i, momentum := range momenta {
+		rows[i] = linalg.Scale(rationals, factors[i], momentum)
+	}
+	return rows
+}

@@ -1,0 +1,84 @@
+package latex
+
+import (
+	"fmt"
+	"strings"
+
+	"ibp/internal/baikov/recursion"
+)
+
+// Rows stacks formulas into one, as an array whose columns are aligned as
+// LaTeX's letter l or c says.
+func Rows(alignment string, rows [][]string) string {
+	lines, columns := make([]string, len(rows)), 1
+	for i, row := range rows {
+		lines[i], columns = `\displaystyle `+strings.Join(row, ` & \displaystyle `), max(columns, len(row))
+	}
+	return fmt.Sprintf("\\begin{array}{%s}\n%s\n\\end{array}", strings.Repeat(alignment, columns), strings.Join(lines, " \\\\[2ex]\n"))
+}
+
+// Display sets each formula as a paragraph, which unlike a displayed equation
+// breaks across lines and pages by itself.
+func Display(formulas ...string) string {
+	var body strings.Builder
+	for _, formula := range formulas {
+		fmt.Fprintf(&body, "\\begin{flushleft}\\hangindent=2em \\lineskip=1ex \\lineskiplimit=1ex\n$\\displaystyle %s$\n\\end{flushleft}\n", wrapped(formula))
+	}
+	return body.String()
+}
+
+// wrapped keeps the lines of the source short enough for TeX and for editors.
+func wrapped(formula string) string {
+	const width = 100
+	text, start := []byte(formula), 0
+	for i, c := range text {
+		if c == '\n' || c == ' ' && i-start > width && !strings.HasPrefix(formula[i+1:], "\n") {
+			text[i], start = '\n', i
+		}
+	}
+	return string(text)
+}
+
+// Derivation returns the paragraphs of an explanation.
+func (n Notation) Derivation(steps []recursion.Step) string {
+	var body strings.Builder
+	for i, step := range steps {
+		fmt.Fprintf(&body, "\\subsection*{%d. %s}\n\\noindent Compare %s. %s\n", i+1, n.prose(step.Title), Text(step.Paper), n.prose(step.Text))
+		for _, equation := range step.Equations {
+			left := n.Printed(equation.Name)
+			if equation.Name == "" {
+				left = n.Expr(equation.Left)
+			}
+			body.WriteString(Display(left + " = " + n.Expr(equation.Right)))
+		}
+	}
+	return body.String()
+}
+
+// prose sets those words of a sentence as formulas that are plainly such.
+func (n Notation) prose(sentence string) string {
+	words := strings.Fields(sentence)
+	for i, word := range words {
+		core := strings.TrimRight(word, ".,:")
+		_, isLetter := letter(core)
+		if words[i] = Text(word); isLetter && core != "a" || strings.ContainsAny(core, "^/") || call.MatchString(core) && core[0] != '(' {
+			words[i] = "$" + n.Printed(core) + "$" + word[len(core):]
+		}
+	}
+	return strings.Join(words, " ")
+}
+
+// Preamble and End enclose the paragraphs of a file that pdflatex compiles.
+const (
+	Preamble = `\documentclass[a4paper]{article}
+\usepackage{amsmath}
+\addtolength{\textwidth}{4cm}
+\addtolength{\oddsidemargin}{-2cm}
+\begin{document}
+\noindent
+`
+	End = "\\end{document}\n"
+)
+
+// Document returns a file with the given paragraphs.
+func Document(body string) string { return Preamble + body + End }

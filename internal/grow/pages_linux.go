@@ -1,7 +1,0 @@
-package grow
-
-import "golang.org/x/sys/unix"
-
-func preferHugePages(memory []byte) {
-	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE) // only advice: a refusal costs nothing but speed
-}

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package grow
-
-func preferHugePages([]byte) {}

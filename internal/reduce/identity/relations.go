@@ -1,0 +1,63 @@
+package identity
+
+import (
+	"math/big"
+
+	"ibp/internal/feynman/family"
+)
+
+// Relation is Trace d plus the sum of its terms: a multiple of a relation (2.5)
+// with integer coefficients.
+type Relation struct {
+	Trace Int
+	Terms []family.Term[Int]
+}
+
+// Relations returns the relations R[i][k] of a family row by row, all scaled alike.
+func Relations(f *family.Family) []Relation { return scaledRelations(f, big.NewRat(1, 2), integers) }
+
+func scaledRelations[T any](f *family.Of[T], half T, scale func([]T) []Int) []Relation {
+	var numbers []T
+	for _, row := range f.Relations() {
+		for _, r := range row {
+			numbers = append(numbers, f.Field.Mul(r.Trace, half))
+			for _, term := range r.Terms {
+				numbers = append(numbers, term.Coefficient)
+			}
+		}
+	}
+	scaled := scale(numbers)
+	var relations []Relation
+	for _, row := range f.Relations() {
+		for _, r := range row {
+			relation := Relation{Trace: scaled[0]}
+			for i, term := range r.Terms {
+				relation.Terms = append(relation.Terms, family.Term[Int]{Coefficient: scaled[1+i], Lower: term.Lower, Raise: term.Raise})
+			}
+			relations, scaled = append(relations, relation), scaled[1+len(r.Terms):]
+		}
+	}
+	return relations
+}
+
+// At calls term for each term of the relation at a seed with the given indices.
+// An integral may come more than once, and the arguments are reused.
+func (r Relation) At(seed Point, indices []int, term func(*Coefficient, Point)) {
+	own, other, p := Coefficient{1: r.Trace}, Coefficient{}, NewShift(len(indices))
+	for _, t := range r.Terms {
+		n := Small(indices[t.Raise])
+		if t.Lower == t.Raise {
+			own[0] = own[0].AddProduct(t.Coefficient, n)
+		} else if !n.IsZero() {
+			copy(p, seed)
+			if p.Move(t.Raise, 1); t.Lower != family.None {
+				p.Move(t.Lower, -1)
+			}
+			other[0] = t.Coefficient.Mul(n)
+			term(&other, p)
+		}
+	}
+	if own != (Coefficient{}) {
+		term(&own, seed)
+	}
+}

@@ -1,0 +1,61 @@
+package identity
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/sampling/tape"
+)
+
+// Term is Num/Den times an integral. Both are polynomials in d, lowest power
+// first; nil stands for 1.
+type Term struct {
+	Indices  []int
+	Num, Den []*big.Int
+	// Formula, unless it is nil, stands for Num/Den. It belongs to one Family.
+	Formula *Coefficient
+}
+
+// Target is a sum of terms to reduce.
+type Target []Term
+
+// Integral returns the target that is one integral.
+func Integral(indices []int) Target { return Target{{Indices: indices}} }
+
+// Weight records the term's coefficient.
+func (t Term) Weight(r *Recorder) tape.Slot {
+	if t.Formula != nil {
+		return r.Slot(t.Formula)
+	}
+	b, num := r.Builder, tape.One
+	if t.Num != nil {
+		num = b.Polynomial(t.Num)
+	}
+	if t.Den == nil {
+		return num
+	}
+	return b.Dot(b.Constant(big.NewInt(-1)), num, b.NegativeInverse(b.Polynomial(t.Den)))
+}
+
+// WeightAt returns the term's coefficient at d, or false at a pole.
+func (t Term) WeightAt(field modular.Field, d uint64) (uint64, bool) {
+	if t.Formula != nil {
+		return t.Formula.Modulo(field, d), true
+	}
+	value := func(p []*big.Int) (sum uint64) {
+		if p == nil {
+			return 1
+		}
+		for _, c := range slices.Backward(p) {
+			sum = field.Add(field.Mul(sum, d), field.FromBig(c))
+		}
+		return sum
+	}
+	den := value(t.Den)
+	return field.Mul(value(t.Num), field.Inv(den)), den != 0
+}
+
+// ErrUnreduced says that a method gave up on an integral, which is no master.
+var ErrUnreduced = errors.New("could not be reduced")

@@ -1,0 +1,77 @@
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
+)
+
+// Replayer samples a plan. It is safe for concurrent use.
+type Replayer struct {
+	program  *tape.Program
+	entries  int // the outputs before the checks
+	machines *tape.Pool
+}
+
+// NewReplayer returns a replayer of all entries.
+func NewReplayer(p *Plan) *Replayer {
+	return &Replayer{p.Program, len(p.Entries), tape.NewPool(p.Program)}
+}
+
+// Only returns a replayer of some entries, with or without the checks.
+func (r *Replayer) Only(entries []int, checked bool) *Replayer {
+	outputs := slices.Clone(entries)
+	for i := r.entries; checked && i < len(r.program.Outputs); i++ {
+		outputs = append(outputs, i)
+	}
+	program := r.program.Only(outputs)
+	return &Replayer{program, len(entries), tape.NewPool(program)}
+}
+
+// Words returns the length of the tape.
+func (r *Replayer) Words() int { return len(r.program.Code) }
+
+// longProgram is the length from which a replay outweighs the work on its results.
+const longProgram = 1 << 18
+
+// Width returns how many batches are worth computing at once on some threads,
+// even if they turn out not to be needed.
+func (r *Replayer) Width(threads int) int { return min(threads, 1+r.Words()/longProgram) }
+
+// Samples is a reconstruct.Sampler that uses the run's threads.
+func (r *Replayer) Samples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	samples := make([]reconstruct.Sample, len(batches))
+	return samples, job.Each(ctx, len(batches), func(i int) (err error) {
+		point := []tape.Vector{batches[i].Points()}
+		for symbol := range r.program.Symbols {
+			point = append(point, batches[i].Symbol(symbol))
+		}
+		samples[i], err = r.Sample(ctx, batches[i].Field(), point...)
+		return err
+	})
+}
+
+// Sample returns the entries at some values of d and of the symbols, and
+// ErrUnlucky if a check fails there.
+func (r *Replayer) Sample(ctx context.Context, field modular.Field, point ...tape.Vector) (reconstruct.Sample, error) {
+	return r.sampleInto(ctx, field, point, make([]tape.Vector, len(r.program.Outputs)))
+}
+
+func (r *Replayer) sampleInto(ctx context.Context, field modular.Field, point, outputs []tape.Vector) (reconstruct.Sample, error) {
+	singular, err := r.machines.Replay(ctx, field, point, outputs)
+	if err != nil {
+		return reconstruct.Sample{}, err
+	}
+	for _, check := range outputs[r.entries:] {
+		for lane, value := range check {
+			if value != 0 && singular>>lane&1 == 0 {
+				return reconstruct.Sample{}, ErrUnlucky
+			}
+		}
+	}
+	return reconstruct.Sample{Values: outputs[:r.entries:r.entries], Unlucky: singular}, nil
+}

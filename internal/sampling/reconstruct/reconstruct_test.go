@@ -1,0 +1,196 @@
+package reconstruct
+
+import (
+	"context"
+	"errors"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"ibp/internal/sampling/tape"
+)
+
+// A product is a function as a test makes it up: integer polynomials, lowest
+// power first, above and below the line. It is evaluated with math/big alone.
+type product struct{ above, below [][]*big.Int }
+
+func polynomial(coefficients ...int64) (p []*big.Int) {
+	for _, c := range coefficients {
+		p = append(p, big.NewInt(c))
+	}
+	return p
+}
+
+func evaluate(factors [][]*big.Int, x *big.Int) *big.Int {
+	total := big.NewInt(1)
+	for _, p := range factors {
+		sum := new(big.Int)
+		for _, c := range slices.Backward(p) {
+			sum.Add(sum.Mul(sum, x), c)
+		}
+		total.Mul(total, sum)
+	}
+	return total
+}
+
+func degree(factors [][]*big.Int) (sum int) {
+	for _, p := range factors {
+		sum += len(p) - 1
+	}
+	return sum
+}
+
+// randomProduct has a dense polynomial with large coefficients on each side, and
+// linear factors within and beyond the search. The sides have no common root.
+func randomProduct(random *rand.Rand, words int) (p product) {
+	for side, factors := range []*[][]*big.Int{&p.above, &p.below} {
+		dense := make([]*big.Int, 1+random.IntN(8))
+		for k := range dense {
+			dense[k] = big.NewInt(2*random.Int64N(2) - 1)
+			for range words {
+				dense[k].Add(dense[k].Lsh(dense[k], 62), big.NewInt(random.Int64N(1<<61)))
+			}
+		}
+		*factors = append(*factors, dense)
+		for range random.IntN(8) {
+			factor := polynomial(int64(2*side-1)*(1+random.Int64N(70)), 1+random.Int64N(12))
+			*factors = append(*factors, slices.Repeat([][]*big.Int{factor}, 1+random.IntN(2))...)
+		}
+	}
+	return p
+}
+
+// samplerOf evaluates the products, and lets spoil change each sample.
+func samplerOf(products []product, spoil func(Batch, *Sample)) Sampler {
+	return func(_ context.Context, batches []Batch) ([]Sample, error) {
+		samples := make([]Sample, len(batches))
+		for i, b := range batches {
+			prime, s := new(big.Int).SetUint64(b.Field().P), &samples[i]
+			s.Values = make([]tape.Vector, len(products))
+			for lane, point := range b.Points() {
+				x := new(big.Int).SetUint64(point)
+				for k, p := range products {
+					if value := new(big.Int).ModInverse(evaluate(p.below, x), prime); value == nil {
+						s.Unlucky |= 1 << lane
+					} else {
+						s.Values[k][lane] = value.Mod(value.Mul(value, evaluate(p.above, x)), prime).Uint64()
+					}
+				}
+			}
+			if spoil != nil {
+				spoil(b, s)
+			}
+		}
+		return samples, nil
+	}
+}
+
+func check(t *testing.T, products []product, width int, spoil func(Batch, *Sample)) {
+	t.Helper()
+	functions, err := Functions(t.Context(), samplerOf(products, spoil), len(products), width)
+	if err != nil {
+		t.Fatal(err)
+	}
+	compare(t, products, functions)
+}
+
+// compare looks at the degrees, which shows lowest terms, and at the values at a large point.
+func compare(t *testing.T, products []product, functions []Function) {
+	t.Helper()
+	x := big.NewInt(1234567890123456789)
+	for i, p := range products {
+		f, at := functions[i], new(big.Rat).SetInt(x)
+		want := new(big.Rat).SetFrac(evaluate(p.above, x), evaluate(p.below, x))
+		if got := new(big.Rat).Quo(f.Num.Eval(at), f.Den.Eval(at)); got.Cmp(want) != 0 {
+			t.Errorf("function %d, %v, is reconstructed as %v", i, p, f)
+		} else if want.Sign() != 0 && (len(f.Num)-1 != degree(p.above) || len(f.Den)-1 != degree(p.below)) {
+			t.Errorf("function %d, %v, has the degrees %d and %d", i, p, len(f.Num)-1, len(f.Den)-1)
+		}
+	}
+}
+
+func randomProducts(seed uint64, words ...int) (products []product) {
+	random := rand.New(rand.NewPCG(seed, 1))
+	for _, w := range words {
+		products = append(products, randomProduct(random, w))
+	}
+	return products
+}
+
+func TestRandomFunctionsAtAnyWidth(t *testing.T) {
+	zero, constant := product{above: [][]*big.Int{polynomial(0)}}, product{below: [][]*big.Int{polynomial(-7)}}
+	for width := 1; width <= 3; width++ {
+		check(t, append(randomProducts(uint64(width), 1, 1, 2, 5, 30), zero, constant), width, nil)
+	}
+	check(t, nil, 2, nil)
+}
+
+func TestUnluckyPrimes(t *testing.T) {
+	for prime := range 3 {
+		p := int64(Batch{Prime: prime}.Field().P)
+		for _, unlucky := range []product{
+			{above: [][]*big.Int{polynomial(p)}},                                              // it vanishes
+			{below: [][]*big.Int{polynomial(p, p)}},                                           // it has no value
+			{above: [][]*big.Int{polynomial(1, 2, p)}},                                        // its degree falls
+			{below: [][]*big.Int{polynomial(1, 2, p)}},                                        // so does the other
+			{above: [][]*big.Int{polynomial(p-4, 1)}, below: [][]*big.Int{polynomial(-4, 1)}}, // a factor cancels
+			{below: [][]*big.Int{polynomial(p-4, 1)}},                                         // a large root looks small
+		} {
+			check(t, append(randomProducts(4, 1), unlucky), 1, nil)
+		}
+	}
+}
+
+func TestUnluckyPointsAreLeftOut(t *testing.T) {
+	check(t, randomProducts(5, 1, 3, 3), 2, func(b Batch, s *Sample) {
+		random := rand.New(rand.NewPCG(uint64(b.Prime), uint64(b.Number)))
+		for lane := range tape.Lanes {
+			if b.Prime == 2 || random.IntN(5) == 0 {
+				s.Unlucky |= 1 << lane
+				for k := range s.Values {
+					s.Values[k][lane] = 12345
+				}
+			}
+		}
+	})
+}
+
+// A sampler that is wrong at one point must not have its way, at whichever prime:
+// one in the lift, or the one that confirms.
+func TestOneWrongValueIsNotBelieved(t *testing.T) {
+	products, primes := randomProducts(6, 1), 0
+	check(t, products, 1, func(b Batch, _ *Sample) { primes = max(primes, b.Prime+1) })
+	for prime := range primes {
+		asked := 0
+		functions, err := Functions(t.Context(), samplerOf(products, func(b Batch, s *Sample) {
+			if asked = max(asked, b.Prime+1); b == (Batch{Prime: prime}) {
+				s.Values[0][3] = b.Field().Add(s.Values[0][3], 1)
+			}
+		}), 1, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if compare(t, products, functions); asked <= primes {
+			t.Errorf("a wrong value at prime %d of %d went unnoticed", prime+1, primes)
+		}
+	}
+}
+
+func TestFailuresEndTheWork(t *testing.T) {
+	singular := samplerOf(randomProducts(7, 1), func(_ Batch, s *Sample) { s.Unlucky = AllUnlucky })
+	if _, err := Functions(t.Context(), singular, 1, 1); !errors.Is(err, ErrSingular) {
+		t.Errorf("with no lucky point the error is %v", err)
+	}
+	stop := errors.New("stop")
+	ctx, cancel := context.WithCancelCause(t.Context())
+	defer cancel(nil)
+	interrupted := samplerOf(randomProducts(7, 9), func(b Batch, _ *Sample) {
+		if b.Prime == 1 {
+			cancel(stop)
+		}
+	})
+	if _, err := Functions(ctx, interrupted, 1, 1); !errors.Is(err, stop) {
+		t.Errorf("after a cancellation the error is %v", err)
+	}
+}

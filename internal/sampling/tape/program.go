@@ -1,0 +1,160 @@
+package tape
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math/big"
+	"slices"
+	"unsafe"
+
+	"ibp/internal/support/job"
+)
+
+// segmentWords bounds a call into a kernel, which cannot be interrupted.
+const segmentWords = 1 << 16
+
+// Program is a finished tape: only the operations that its outputs need, on
+// registers that are reused as soon as their values are dead. It is plain
+// data, and safe for concurrent replays.
+type Program struct {
+	Registers int
+	// The registers that follow D hold the symbols, and then the constants.
+	Symbols   int
+	Constants []*big.Int
+	Code      []Slot
+	Outputs   []Slot
+	// Breaks cut Code into segments. An inversion is a segment of its own.
+	Breaks []int
+}
+
+// MaxSlots is the number of values that a tape can name.
+const MaxSlots = 1<<32 - 1
+
+// ErrTooLong says that a recording has run out of slots.
+var ErrTooLong = errors.New("this reduction needs more than 2^32 intermediate values; ask for fewer or lower integrals at a time")
+
+// Finish ends the recording; the builder must not be used again.
+func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) {
+	if uint64(len(b.values)) > MaxSlots {
+		return nil, ErrTooLong
+	}
+	b.endSection()
+	a := &allocator{program: &Program{Symbols: b.symbols}, registers: make([]Slot, len(b.values))}
+	a.placeConstants(b.constants)
+	p := a.program
+	for _, s := range outputs {
+		p.Outputs = append(p.Outputs, a.use(s))
+	}
+	live := make([][]Slot, len(b.sections))
+	for i, s := range slices.Backward(b.sections) {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		live[i] = a.rewrite(s)
+	}
+	*b = Builder{}
+	return p, p.setCode(ctx, live)
+}
+
+func (p *Program) setCode(ctx context.Context, pieces [][]Slot) error {
+	starts := make([]int, len(pieces)+1)
+	for i, piece := range pieces {
+		starts[i+1] = starts[i] + len(piece)
+	}
+	words := starts[len(pieces)]
+	if err := job.Reserve(ctx, int64(words)*int64(unsafe.Sizeof(Zero))); err != nil {
+		return err
+	}
+	p.Code = job.LargeSlice[Slot](words)[:words]
+	ends := make([][]int, len(pieces))
+	err := job.Each(ctx, len(pieces), func(i int) error {
+		copy(p.Code[starts[i]:], pieces[i])
+		ends[i] = breaks(pieces[i])
+		for k := range ends[i] {
+			ends[i][k] += starts[i]
+		}
+		return nil
+	})
+	p.Breaks = slices.Concat(ends...)
+	return err
+}
+
+// An allocator goes backwards through a tape. A value gets a register at its
+// last use, and frees it where it is made.
+type allocator struct {
+	program   *Program
+	registers []Slot // by slot; 0 for none yet
+	free      []Slot
+	starts    []int
+}
+
+// placeConstants gives equal constants of different forks one register.
+func (a *allocator) placeConstants(constants map[Slot]*big.Int) {
+	p, small := a.program, map[int64]Slot{}
+	for _, s := range slices.Sorted(maps.Keys(constants)) {
+		n := constants[s]
+		if register, known := small[n.Int64()]; known && n.IsInt64() {
+			a.registers[s] = register
+			continue
+		}
+		a.registers[s], p.Constants = Symbol(p.Symbols)+Slot(len(p.Constants)), append(p.Constants, n)
+		if n.IsInt64() {
+			small[n.Int64()] = a.registers[s]
+		}
+	}
+	p.Registers = int(Symbol(p.Symbols)) + len(p.Constants)
+}
+
+func (a *allocator) use(s Slot) Slot {
+	if s < Symbol(a.program.Symbols) {
+		return s
+	}
+	if a.registers[s] == 0 {
+		if len(a.free) == 0 {
+			a.free = append(a.free, Slot(a.program.Registers))
+			a.program.Registers++
+		}
+		a.registers[s], a.free = a.free[len(a.free)-1], a.free[:len(a.free)-1]
+	}
+	return a.registers[s]
+}
+
+// rewrite returns the instructions of a section that are needed, on registers.
+func (a *allocator) rewrite(s section) []Slot {
+	a.starts = a.starts[:0]
+	for at := 0; at < len(s.code); at += headerWords + 2*int(s.code[at+headPairs]) {
+		a.starts = append(a.starts, at)
+	}
+	end := len(s.code)
+	for _, at := range slices.Backward(a.starts) {
+		instruction := s.code[at : at+headerWords+2*int(s.code[at+headPairs])]
+		destination := a.registers[s.Apply(instruction[headDestination])]
+		if destination == 0 {
+			continue
+		}
+		instruction[headDestination], a.free = destination, append(a.free, destination)
+		for i := headScale; i < len(instruction); i++ {
+			instruction[i] = a.use(s.Apply(instruction[i]))
+		}
+		end -= len(instruction)
+		copy(s.code[end:], instruction)
+	}
+	return s.code[end:]
+}
+
+func breaks(code []Slot) []int {
+	var breaks []int
+	start := 0
+	for at := 0; at < len(code); {
+		inversion := code[at+headPairs] == 0
+		if at > start && (inversion || at-start > segmentWords) {
+			breaks, start = append(breaks, at), at
+		}
+		at += headerWords + 2*int(code[at+headPairs])
+		if inversion || at == len(code) {
+			breaks, start = append(breaks, at), at
+		}
+	}
+	return breaks
+}

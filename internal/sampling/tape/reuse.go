@@ -1,0 +1,99 @@
+package tape
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/support/job"
+)
+
+// instructions returns where each instruction of a program starts, and its end.
+func (p *Program) instructions() []int {
+	var starts []int
+	for at := 0; at < len(p.Code); at += headerWords + 2*int(p.Code[at+headPairs]) {
+		starts = append(job.Grow(starts, 1), at)
+	}
+	return append(starts, len(p.Code))
+}
+
+// Only returns the part of a program that some of its outputs need, with those
+// outputs in the given order.
+func (p *Program) Only(outputs []int) *Program {
+	live, words := make([]bool, p.Registers), 0
+	for _, i := range outputs {
+		live[p.Outputs[i]] = true
+	}
+	starts := p.instructions()
+	var needed [][]Slot
+	for i := len(starts) - 2; i >= 0; i-- {
+		if code := p.Code[starts[i]:starts[i+1]]; live[code[headDestination]] {
+			live[code[headDestination]] = false
+			for _, s := range code[headScale:] {
+				live[s] = true
+			}
+			needed, words = append(job.Grow(needed, 1), code), words+len(code)
+		}
+	}
+
+	// What is live now was never written, so it is an input or a constant.
+	q := &Program{Symbols: p.Symbols, Code: job.LargeSlice[Slot](words)}
+	inputs, renamed := Symbol(p.Symbols), make([]Slot, p.Registers)
+	for s := range inputs {
+		renamed[s] = s
+	}
+	for i, c := range p.Constants {
+		if live[int(inputs)+i] {
+			renamed[int(inputs)+i], q.Constants = inputs+Slot(len(q.Constants)), append(q.Constants, c)
+		}
+	}
+	q.Registers = int(inputs) + len(q.Constants)
+	for _, code := range slices.Backward(needed) {
+		if to := &renamed[code[headDestination]]; *to == 0 {
+			*to = Slot(q.Registers)
+			q.Registers++
+		}
+		q.Code = append(q.Code, renamed[code[headDestination]], code[headPairs])
+		for _, s := range code[headScale:] {
+			q.Code = append(q.Code, renamed[s])
+		}
+	}
+	for _, i := range outputs {
+		q.Outputs = append(q.Outputs, renamed[p.Outputs[i]])
+	}
+	q.Breaks = breaks(q.Code)
+	return q
+}
+
+// Include records a finished program with the same symbols, so that the
+// recording can go on from its outputs, which it returns.
+func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
+	slots := make([]Slot, p.Registers)
+	for s := range Symbol(p.Symbols) {
+		slots[s] = s
+	}
+	for i, c := range p.Constants {
+		slots[int(Symbol(p.Symbols))+i] = b.Constant(c)
+	}
+	var pairs []Slot
+	for code, count := p.Code, 0; len(code) > 0; count++ {
+		if count%4096 == 0 && ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		end := headerWords + 2*int(code[headPairs])
+		pairs = pairs[:0]
+		for _, s := range code[headerWords:end] {
+			pairs = append(pairs, slots[s])
+		}
+		if scale := slots[code[headScale]]; len(pairs) == 0 {
+			slots[code[headDestination]] = b.NegativeInverse(scale)
+		} else {
+			slots[code[headDestination]] = b.Dot(scale, pairs...)
+		}
+		code = code[end:]
+	}
+	outputs := make([]Slot, len(p.Outputs))
+	for i, s := range p.Outputs {
+		outputs[i] = slots[s]
+	}
+	return outputs, nil
+}

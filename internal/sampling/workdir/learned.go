@@ -1,0 +1,145 @@
+package workdir
+
+import (
+	"context"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
+)
+
+// A loop of small reductions would fill the folder, and spend its time on
+// files. So after the first few, what is quick to learn and to replay is not kept.
+const (
+	alwaysKept    = 20
+	quickLearning = 50 * time.Millisecond
+	shortTape     = 1 << 16
+)
+
+// An answer is something that a run learns once.
+type answer struct {
+	file
+	learn func() (short bool, err error)
+	put   func(*encoder)
+	get   func(*decoder)
+}
+
+// recall reads an answer, or learns and stores it. If it is kept, recall returns its checksum.
+func (f *Folder) recall(ctx context.Context, a answer) (checksum digest, kept bool, err error) {
+	early := f.answers.Add(1) <= alwaysKept
+	if checksum, kept, err = a.read(ctx, a.get); kept || err != nil {
+		return checksum, kept, err
+	}
+	release, err := a.awaitClaim(ctx)
+	if err != nil {
+		return checksum, false, err
+	}
+	defer release()
+	if checksum, kept, err = a.read(ctx, a.get); kept || err != nil {
+		return checksum, kept, err
+	}
+	began := time.Now()
+	short, err := a.learn()
+	if err != nil || !early && short && time.Since(began) < quickLearning {
+		return checksum, false, err
+	}
+	checksum, err = a.write(ctx, a.put)
+	return checksum, err == nil, err
+}
+
+func (f *Folder) file(key Key, ending string) file {
+	return file{filepath.Join(f.path, key.family, key.question.String()+ending), key.question}
+}
+
+// Masters returns the masters in the sector of each target of the key: those
+// that the folder has, or else what find gives.
+func (f *Folder) Masters(ctx context.Context, key Key, find func() ([][][]int, error)) (masters [][][]int, err error) {
+	_, _, err = f.recall(ctx, answer{
+		file: f.file(key, ".masters"),
+		learn: func() (_ bool, err error) {
+			masters, err = find()
+			return true, err
+		},
+		put: func(e *encoder) { putList(e, masters, func(list [][]int) { putList(e, list, e.ints) }) },
+		get: func(d *decoder) {
+			masters = getList(d, func() [][]int { return getIntegrals(d, key.indices) })
+			d.require(len(masters) == key.targets)
+		},
+	})
+	return masters, err
+}
+
+// Plan returns the key's plan, which is learned unless the folder has it, and a
+// sampler that stores every sample and computes none that is stored.
+func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (_ plan.Layout, _ reconstruct.Sampler, width int, err error) {
+	p, checksum, kept, err := f.recallPlan(ctx, key, learn)
+	if err != nil {
+		return plan.Layout{}, nil, 0, err
+	}
+	replayer := plan.NewReplayer(p)
+	width = replayer.Width(job.Threads(ctx))
+	if !kept {
+		return p.Layout, replayer.Samples, width, nil
+	}
+	s := f.shelf(key, checksum, len(p.Entries), replayer.Samples)
+	if f.Delegate != nil && f.Delegate(len(p.Program.Code)) {
+		// At any greater width, samples that nobody needs would count as lacking.
+		return p.Layout, s.storedSamples, 1, nil
+	}
+	return p.Layout, s.samples, width, nil
+}
+
+func (f *Folder) recallPlan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (p *plan.Plan, checksum digest, kept bool, err error) {
+	checksum, kept, err = f.recall(ctx, answer{
+		file: f.file(key, planEnding),
+		learn: func() (short bool, err error) {
+			p, err = learn()
+			return err == nil && len(p.Program.Code) < shortTape, err
+		},
+		put: func(e *encoder) { putPlan(e, p) },
+		get: func(d *decoder) { p = getPlan(d, key) },
+	})
+	return p, checksum, kept, err
+}
+
+const planEnding = ".plan"
+
+func putLayout(e *encoder, l plan.Layout) {
+	putList(e, l.Masters, e.ints)
+	putList(e, l.Entries, func(at plan.Entry) { e.int(at.Target); e.int(at.Master) })
+}
+
+func putPlan(e *encoder, p *plan.Plan) {
+	putLayout(e, p.Layout)
+	e.int(p.Program.Registers)
+	putList(e, p.Program.Constants, e.integer)
+	e.slots(p.Program.Code)
+	e.slots(p.Program.Outputs)
+	e.int(p.Program.Symbols)
+}
+
+func getPlan(d *decoder, key Key) *plan.Plan {
+	p := &plan.Plan{}
+	p.Masters = getIntegrals(d, key.indices)
+	p.Entries = getList(d, func() plan.Entry { return plan.Entry{Target: d.below(key.targets), Master: d.below(len(p.Masters))} })
+	registers, constants, code, outputs := d.int(), getList(d, d.integer), d.slots(), d.slots()
+	symbols := 0
+	if d.version >= 2 {
+		symbols = d.below(multivariate.MaxVariables)
+	}
+	if d.require(len(outputs) >= len(p.Entries)); d.err == nil {
+		p.Program, d.err = tape.Restore(registers, symbols, constants, code, outputs)
+	}
+	return p
+}
+
+func getIntegrals(d *decoder, indices int) [][]int {
+	integrals := getList(d, d.ints)
+	d.require(!slices.ContainsFunc(integrals, func(integral []int) bool { return len(integral) != indices }))
+	return integrals
+}

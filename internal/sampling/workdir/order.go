@@ -1,0 +1,155 @@
+package workdir
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/support/job"
+)
+
+// Lack is the error of a reduction whose sampling is delegated, when it needs
+// samples that the folder does not have.
+type Lack struct {
+	shelf   *shelf
+	request []reconstruct.Batch
+	missing []reconstruct.Batch
+	order   *Order // with symbols there is nothing to foresee, so this is known at once
+}
+
+func (l *Lack) Error() string { return fmt.Sprintf("the work folder lacks %d samples", len(l.missing)) }
+
+// storedSamples is a reconstruct.Sampler that computes nothing.
+func (s *shelf) storedSamples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	samples, found := make([]reconstruct.Sample, len(batches)), make([]bool, len(batches))
+	err := job.Each(ctx, len(batches), func(i int) (err error) {
+		samples[i], found[i], err = s.load(ctx, batches[i])
+		return err
+	})
+	lack := &Lack{shelf: s, request: batches}
+	for i, b := range batches {
+		if !found[i] {
+			lack.missing = append(lack.missing, b)
+		}
+	}
+	if err == nil && lack.missing != nil {
+		err = lack
+	}
+	return samples, err
+}
+
+// Order lists samples of one plan for other processes to compute.
+type Order struct {
+	key  Key
+	plan digest
+	// With symbols, Prime counts the requests instead, and Number the pieces of one.
+	Batches  []reconstruct.Batch
+	requests []multivariate.Request
+	// Fruitless counts the orders before this one, in a row, of which nothing arrived.
+	Fruitless int
+}
+
+// Order returns what to ask for after a previous order, which may be nil. If
+// that was not completed, it is the rest of it. Otherwise it is what is lacking
+// and what is likely to follow, a multiple of `workers` batches that at least
+// doubles the stock, so that few orders are needed.
+func (l *Lack) Order(previous *Order, workers int) *Order {
+	if o := l.order; o != nil {
+		if previous != nil && previous.plan == o.plan && slices.Equal(previous.Batches, o.Batches) && reflect.DeepEqual(previous.requests, o.requests) {
+			o.Fruitless = previous.Fruitless + 1
+		}
+		return o
+	}
+	s := l.shelf
+	order := &Order{key: s.key, plan: s.plan}
+	lacking := func(b reconstruct.Batch) bool { return slices.Contains(l.missing, b) || !s.file(b).exists() }
+	if previous != nil && previous.plan == s.plan && slices.Contains(previous.Batches, l.missing[0]) {
+		order.Batches = slices.DeleteFunc(slices.Clone(previous.Batches), func(b reconstruct.Batch) bool { return !lacking(b) })
+		if len(order.Batches) == len(previous.Batches) {
+			order.Fruitless = previous.Fruitless + 1
+		}
+		return order
+	}
+	stock, _ := os.ReadDir(filepath.Dir(s.file(l.missing[0]).path)) // there may be none yet
+	size := max(len(stock), len(l.missing), 2*fewestFirstBatches)
+	size = (size + workers - 1) / workers * workers
+	for b := range likelyAfter(l.request) {
+		if len(order.Batches) == size {
+			break
+		}
+		if lacking(b) {
+			order.Batches = append(order.Batches, b)
+		}
+	}
+	return order
+}
+
+func orderFile(path string) file {
+	return file{path, digestOf(func(e *encoder) { e.text("order") })}
+}
+
+// Write stores the order at a path.
+func (o *Order) Write(ctx context.Context, path string) error {
+	_, err := orderFile(path).write(ctx, func(e *encoder) {
+		e.text(o.key.family)
+		e.bytes(o.key.question[:])
+		e.int(o.key.targets)
+		e.int(o.key.indices)
+		e.bytes(o.plan[:])
+		e.int(o.Fruitless)
+		putList(e, o.Batches, func(b reconstruct.Batch) { e.int(b.Prime); e.int(b.Number) })
+		putList(e, o.requests, func(r multivariate.Request) { putRequest(e, r) })
+	})
+	return err
+}
+
+// ReadOrder returns the order at a path, or nil if there is none.
+func ReadOrder(ctx context.Context, path string) (*Order, error) {
+	var o Order
+	_, found, err := orderFile(path).read(ctx, func(d *decoder) {
+		count := func() int { return d.below(math.MaxInt32) }
+		o = Order{key: Key{d.text(), d.digest(), count(), count()}, plan: d.digest(), Fruitless: count()}
+		o.Batches = getList(d, func() reconstruct.Batch { return reconstruct.Batch{Prime: count(), Number: count()} })
+		if d.version >= 2 {
+			o.requests = getList(d, func() multivariate.Request { return getRequest(d) })
+		}
+	})
+	if !found {
+		return nil, err
+	}
+	return &o, nil
+}
+
+// Fill computes those of an order's batches that the folder lacks.
+func (f *Folder) Fill(ctx context.Context, o *Order, batches []reconstruct.Batch) error {
+	var p *plan.Plan
+	stored := f.file(o.key, planEnding)
+	checksum, found, err := stored.read(ctx, func(d *decoder) { p = getPlan(d, o.key) })
+	if err != nil {
+		return err
+	}
+	if !found || checksum != o.plan || slices.ContainsFunc(o.requests, func(r multivariate.Request) bool { return !fits(r, p) }) {
+		return fmt.Errorf("%s is not the plan whose samples were ordered", stored.path)
+	}
+	if o.requests != nil {
+		err = (&archive{f, o.key, o.plan, plan.NewOracle(p)}).fill(ctx, o.requests, batches)
+	} else {
+		s := f.shelf(o.key, o.plan, len(p.Entries), plan.NewReplayer(p).Samples)
+		err = job.Each(ctx, len(batches), func(i int) error {
+			_, err := s.produce(ctx, batches[i])
+			return err
+		})
+	}
+	if errors.Is(err, plan.ErrUnlucky) {
+		return nil // that verdict is stored for whoever gave the order
+	}
+	return err
+}

@@ -1,0 +1,82 @@
+// Package message shapes text for people: it breaks prose and formulas into
+// lines, and guesses what a misspelt word was meant to be.
+package message
+
+import (
+	"strings"
+
+	"github.com/mattn/go-runewidth"
+)
+
+// WrapProse fills each paragraph of text to the width. Blank lines separate paragraphs.
+func WrapProse(text string, width int) string {
+	var paragraphs []string
+	for paragraph := range strings.SplitSeq(text, "\n\n") {
+		lines := []string{""}
+		for _, word := range strings.Fields(paragraph) {
+			if last := &lines[len(lines)-1]; *last == "" || runewidth.StringWidth(*last+word) < width {
+				*last = strings.TrimSpace(*last + " " + word)
+			} else {
+				lines = append(lines, word)
+			}
+		}
+		paragraphs = append(paragraphs, strings.Join(lines, "\n"))
+	}
+	return strings.Join(paragraphs, "\n\n")
+}
+
+// Indent puts a margin before each line of text that is not empty.
+func Indent(text, margin string) string {
+	indented := margin + strings.ReplaceAll(strings.TrimSpace(text), "\n", "\n"+margin)
+	return strings.ReplaceAll(indented, "\n"+margin+"\n", "\n\n")
+}
+
+// WrapFormula breaks each line of printed values that is too wide, with a hanging indent. It breaks only
+// after an operator or a comma, so the text still reads back.
+func WrapFormula(text string, width int) string {
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		margin := line[:len(line)-len(strings.TrimLeft(line, " "))] + "    "
+		column := 0
+		for i, piece := range pieces(line) {
+			length := runewidth.StringWidth(strings.TrimRight(piece, "\n"))
+			if i > 0 && column+length >= width {
+				out.WriteString("\n" + margin)
+				piece, column = strings.TrimPrefix(piece, " "), len(margin)
+			}
+			out.WriteString(piece)
+			column += runewidth.StringWidth(piece)
+		}
+	}
+	return out.String()
+}
+
+// pieces cuts a line where it may break: between terms, between entries, and next to a factor in
+// parentheses. A string stays whole, and so does a short group such as (d - 3).
+func pieces(line string) (pieces []string) {
+	start, quoted := 0, false
+	for i := 0; i+2 < len(line); i++ {
+		switch before, c, after := line[max(i-1, 0)], line[i], line[i+1]; {
+		case c == '\\':
+			i++
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '(' || c == '[':
+			i += shortGroup(line[i:])
+		case after == ' ' && (c == ',' || before == ' ' && strings.IndexByte("+-=", c) >= 0),
+			(c == '*' || c == '/') && (before == ')' || after == '('):
+			pieces, start = append(pieces, line[start:i+1]), i+1
+		}
+	}
+	return append(pieces, line[start:])
+}
+
+// shortGroup returns the place of the bracket that closes the first one of text, or 0 if that is far.
+func shortGroup(text string) int {
+	const short = 16
+	if end := strings.IndexAny(text[1:min(len(text), short)], `()[]"`) + 1; end > 0 && (text[end] == ')' || text[end] == ']') {
+		return end
+	}
+	return 0
+}

@@ -1,0 +1,63 @@
+package userfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Write gives fill a temporary file beside path, and renames it if fill succeeds.
+// An existing file keeps its permissions, and a symbolic link stays one.
+func Write(path string, fill func(io.Writer) error) error {
+	err := write(path, fill)
+	// The system's errors name the temporary file, which means nothing to the user.
+	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failure.Err
+	} else if failure, ok := errors.AsType[*os.LinkError](err); ok {
+		err = failure.Err
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
+
+func write(path string, fill func(io.Writer) error) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	old, err := os.Stat(path)
+	exists := err == nil
+	if exists && !old.Mode().IsRegular() {
+		return errors.New("it is not a regular file")
+	}
+	if exists && old.Mode().Perm()&0o222 == 0 {
+		return errors.New("it is read-only")
+	}
+	temporary, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".ibp-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	// After the rename neither of these does anything.
+	defer os.Remove(temporary.Name())
+	defer temporary.Close()
+
+	if exists {
+		if err := temporary.Chmod(old.Mode().Perm()); err != nil {
+			return err
+		}
+	}
+	buffered := bufio.NewWriter(temporary)
+	if err := fill(buffered); err != nil {
+		return err
+	}
+	if err := errors.Join(buffered.Flush(), temporary.Sync(), temporary.Close()); err != nil {
+		return err
+	}
+	return os.Rename(temporary.Name(), path)
+}

@@ -1,0 +1,97 @@
+package expr
+
+import (
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+)
+
+// Coefficient returns what multiplies a term in x. The term is a product of
+// powers of d or alpha, of symbols, and of an operator or an integral. A bare
+// number asks for the part of order one at large d.
+//
+// A zeroth power leaves no trace in the term, so bases lists what it was written
+// with. A symbol, the dimension or an operator among them has the power 0 if the
+// term lacks it.
+func Coefficient(x, term Expr, bases ...Expr) (Expr, error) {
+	t, ok := term.only()
+	if !ok || len(t.Coefficient.Numerator().Monomials()) != 1 || len(t.Coefficient.Denominator().Monomials()) != 1 {
+		return Expr{}, fmt.Errorf("a coefficient belongs to a single term, such as alpha^-2, lam^2, I+[1] or f(1,1,1), not to %s", term)
+	}
+	kind, symbols, dimension := t.basis().kind(), t.Coefficient.Symbols(), false
+	for _, base := range bases {
+		s, _ := base.Scalar()
+		symbols, dimension = append(symbols, s.Symbols()...), dimension || s.HasDimension()
+		if base.Kind() == KindOperator {
+			kind = max(kind, KindOperator)
+		}
+	}
+	x, err := basisPart(x, t.basis(), kind)
+	if err != nil {
+		return Expr{}, err
+	}
+	// rest is the term's scalar without the powers that have been extracted.
+	rest := t.Coefficient
+	for _, symbol := range slices.Compact(slices.Sorted(slices.Values(symbols))) {
+		power := len(rest.Numerator().In(symbol)) - len(rest.Denominator().In(symbol))
+		rest, _ = rest.Coefficient(symbol, power)
+		if x, err = symbolPart(x, symbol, power); err != nil {
+			return Expr{}, err
+		}
+	}
+	if power := rest.Valuation(); power != 0 || dimension || kind == KindScalar && len(symbols) == 0 {
+		rest = rest.Mul(scalar.AlphaPower(-power))
+		if x, err = alphaPart(x, power); err != nil {
+			return Expr{}, err
+		}
+	}
+	if rest.IsOne() {
+		return x, nil
+	}
+	return Div(x, FromScalar(rest))
+}
+
+// basisPart takes the terms with that operator, function or integral, and removes it from them.
+func basisPart(x Expr, wanted basis, kind Kind) (Expr, error) {
+	switch {
+	case kind == KindScalar:
+		return x, nil
+	case kind == KindOperator && x.Kind() == KindRelation:
+		var terms []Term
+		for t := range x.all() {
+			if (printOrder{}).Compare(basis{operator: t.Operator}, wanted) == 0 {
+				terms = append(terms, Term{Coefficient: t.Coefficient, Function: t.Function})
+			}
+		}
+		return x.WithTerms(terms)
+	case x.terms != nil && !addable(x.Kind(), kind):
+		return Expr{}, fmt.Errorf("%s has no term like %s", x.Kind().withArticle(), single(wanted.times(one)))
+	}
+	return x.WithTerms([]Term{{Coefficient: x.terms.coefficient(wanted)}})
+}
+
+func symbolPart(x Expr, symbol string, power int) (Expr, error) {
+	terms := x.Terms()
+	for i, t := range terms {
+		var ok bool
+		if terms[i].Coefficient, ok = t.Coefficient.Coefficient(symbol, power); !ok {
+			return Expr{}, fmt.Errorf("%s is not a sum of powers of %s", t.Coefficient, symbol)
+		}
+	}
+	return x.WithTerms(terms)
+}
+
+func alphaPart(x Expr, power int) (Expr, error) {
+	if x.isSeries && power >= x.order {
+		return Expr{}, fmt.Errorf("that coefficient is not known: the series stops at %s", Remainder(x.order))
+	}
+	terms := x.Terms()
+	for i, t := range terms {
+		terms[i].Coefficient = scalar.Scalar{}
+		if series := t.Coefficient.Expand(power + 1); len(series) > 0 && series[len(series)-1].Power == power {
+			terms[i].Coefficient = series[len(series)-1].Coefficient
+		}
+	}
+	return Expr{change: x.change}.WithTerms(terms)
+}

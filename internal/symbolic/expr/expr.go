@@ -1,0 +1,193 @@
+// Package expr is the exact values that are linear in integrals: scalars,
+// series, operators, relations and combinations, all in one normal form.
+package expr
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/operator"
+	"ibp/internal/symbolic/shift"
+)
+
+// Expr is an immutable sum of terms of one kind. The zero value is 0.
+//
+// A series is known only below alpha^order, and its coefficients are finite sums
+// of such powers. An operator or a relation may end in a change of function, as
+// (I+ + 1) exp(lam I-) g does.
+type Expr struct {
+	terms    *termSet
+	change   shift.Change
+	order    int
+	isSeries bool
+}
+
+// Kind says what the terms of an expression are.
+type Kind int
+
+// The kinds. Zero, and a series without terms, are scalars that add to any kind.
+const (
+	KindScalar Kind = iota
+	KindOperator
+	KindRelation
+	KindCombination
+)
+
+func (k Kind) String() string {
+	return [...]string{"scalar", "operator", "relation", "combination"}[k]
+}
+
+func (k Kind) withArticle() string {
+	return [...]string{"a scalar", "an operator", "a relation", "a combination of integrals"}[k]
+}
+
+// Term is Coefficient Operator Function(Indices). A relation's term has no
+// indices and a combination's no operator. Its slices must not be changed.
+type Term struct {
+	Coefficient scalar.Scalar
+	Operator    operator.Monomial
+	Function    *Function
+	Indices     []int
+}
+
+// Int returns n.
+func Int(n int64) Expr { return FromScalar(scalar.Int(n)) }
+
+// FromRat returns x, which the caller must not change afterwards.
+func FromRat(x *big.Rat) Expr { return FromScalar(scalar.FromRat(x)) }
+
+// FromNumber returns x.
+func FromNumber(x algebraic.Number) Expr { return FromScalar(scalar.FromNumber(x)) }
+
+// FromScalar returns s.
+func FromScalar(s scalar.Scalar) Expr { return single(Term{Coefficient: s}) }
+
+func single(t Term) Expr {
+	if t.Coefficient.IsZero() {
+		return Expr{}
+	}
+	return Expr{terms: newTermSet([]Term{t})}
+}
+
+// Raise returns I+[line].
+func Raise(line int) (Expr, error) { return onLine(line, operator.Raise) }
+
+// Lower returns I-[line].
+func Lower(line int) (Expr, error) { return onLine(line, operator.Lower) }
+
+// Index returns n[line].
+func Index(line int) (Expr, error) { return onLine(line, operator.Index) }
+
+func onLine(line int, monomial func(int) operator.Monomial) (Expr, error) {
+	if line < 0 || line >= limit.Indices {
+		return Expr{}, fmt.Errorf("there is no line %d: lines are counted from 1 to at most %d", line+1, limit.Indices)
+	}
+	return single(Term{Coefficient: scalar.Int(1), Operator: monomial(line)}), nil
+}
+
+// Len returns the number of terms.
+func (x Expr) Len() int { return x.terms.len() }
+
+// Terms returns the terms in the order in which they print. It leaves out the
+// Order of a series and the Change.
+func (x Expr) Terms() []Term { return slices.Clone(x.terms.list()) }
+
+// Change returns the change of function that stands between the operators and the function.
+func (x Expr) Change() shift.Change { return x.change }
+
+// Order returns the power of alpha from which a series is unknown, or false for an exact value.
+func (x Expr) Order() (int, bool) { return x.order, x.isSeries }
+
+// Kind returns the kind of x.
+func (x Expr) Kind() Kind {
+	if x.terms == nil {
+		return KindScalar
+	}
+	last := x.terms.last().basis()
+	if len(x.change) > 0 {
+		return max(last.kind(), KindOperator)
+	}
+	return last.kind()
+}
+
+// IsZero reports whether x is exactly 0.
+func (x Expr) IsZero() bool { return x.terms == nil && !x.isSeries }
+
+// only returns the term of an exact expression that has one term and no change.
+func (x Expr) only() (Term, bool) {
+	if x.Len() != 1 || x.isSeries || len(x.change) > 0 {
+		return Term{}, false
+	}
+	return x.terms.last(), true
+}
+
+// Scalar returns x if it is an exact scalar.
+func (x Expr) Scalar() (scalar.Scalar, bool) {
+	if t, ok := x.only(); ok && t.basis().kind() == KindScalar {
+		return t.Coefficient, true
+	}
+	return scalar.Scalar{}, x.IsZero()
+}
+
+// Factor returns an exact scalar, or the factor of a relation without operators.
+func (x Expr) Factor() (scalar.Scalar, bool) {
+	if t, ok := x.only(); ok && len(t.Operator) == 0 && t.Indices == nil {
+		return t.Coefficient, true
+	}
+	return scalar.Scalar{}, x.IsZero()
+}
+
+// Number returns x if it is a number.
+func (x Expr) Number() (algebraic.Number, bool) {
+	s, isScalar := x.Scalar()
+	n, ok := s.Number()
+	return n, isScalar && ok
+}
+
+// Rat returns x if it is a rational number. The caller must not change it.
+func (x Expr) Rat() (*big.Rat, bool) {
+	s, isScalar := x.Scalar()
+	r, ok := s.Rat()
+	return r, isScalar && ok
+}
+
+// Int returns x if it is an integer that fits an int.
+func (x Expr) Int() (int, bool) {
+	s, isScalar := x.Scalar()
+	n, ok := s.Int()
+	return n, isScalar && ok
+}
+
+// Function returns the function if x is a bare one.
+func (x Expr) Function() (*Function, bool) {
+	t, ok := x.only()
+	return t.Function, ok && t.basis().kind() == KindRelation && len(t.Operator) == 0 && t.Coefficient.IsOne()
+}
+
+// Integral returns the integral if x is a bare one.
+func (x Expr) Integral() (Integral, bool) {
+	t, ok := x.only()
+	return t.Integral(), ok && t.Indices != nil && t.Coefficient.IsOne()
+}
+
+// Equal reports whether a and b have the same terms and, if they are series, the same order.
+func Equal(a, b Expr) bool {
+	return a.isSeries == b.isSeries && a.order == b.order && a.Len() == b.Len() && a.change.Equal(b.change) &&
+		slices.EqualFunc(a.terms.list(), b.terms.list(), func(s, t Term) bool {
+			return compareTerms(s, t) == 0 && s.Coefficient.Equal(t.Coefficient)
+		})
+}
+
+// Rule says that Left may be replaced by Right.
+type Rule struct {
+	Left, Right Expr
+	// Unbounded marks a recursion's rule for a soft line whose lambda is zero.
+	// There the function need not vanish at a positive index, as (3.6) has it.
+	Unbounded bool
+}
+
+func (r Rule) String() string { return r.Left.String() + " -> " + r.Right.String() }

@@ -1,0 +1,131 @@
+package expr
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync/atomic"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+)
+
+// Function is a function of integer indices, such as a family's integral. Two
+// functions are the same only if their pointers are.
+type Function struct {
+	name   string
+	arity  int
+	serial uint64 // orders functions that share a name
+}
+
+var functionsMade atomic.Uint64
+
+// NewFunction returns a function of at least one index.
+func NewFunction(name string, arity int) *Function {
+	return &Function{name, arity, functionsMade.Add(1)}
+}
+
+// Name returns the name under which f prints.
+func (f *Function) Name() string { return f.name }
+
+// Arity returns the number of indices.
+func (f *Function) Arity() int { return f.arity }
+
+func compareFunctions(a, b *Function) int {
+	switch {
+	case a == b:
+		return 0
+	case a == nil:
+		return -1
+	case b == nil:
+		return 1
+	}
+	return cmp.Or(strings.Compare(a.name, b.name), cmp.Compare(a.serial, b.serial))
+}
+
+// Generic returns f at generic indices: the relation whose operator is 1.
+func (f *Function) Generic() Expr { return single(Term{Coefficient: scalar.Int(1), Function: f}) }
+
+// At returns f at the given indices.
+func (f *Function) At(indices []int) (Expr, error) {
+	if err := f.CheckIndices(indices); err != nil {
+		return Expr{}, err
+	}
+	return Integral{f, slices.Clone(indices)}.Expr(), nil
+}
+
+// CheckIndices refuses a wrong number of indices, and an index past the limit.
+func (f *Function) CheckIndices(indices []int) error {
+	if len(indices) != f.arity {
+		return fmt.Errorf("%s, not %d", f.describeArity(), len(indices))
+	}
+	for _, n := range indices {
+		if n > limit.Index || n < -limit.Index {
+			return fmt.Errorf("the index %d is too large: an index may be at most %d in size", n, limit.Index)
+		}
+	}
+	return nil
+}
+
+// CheckLine refuses a line, counted from 0, that f lacks.
+func (f *Function) CheckLine(line int) error {
+	if line < 0 || line >= f.arity {
+		return fmt.Errorf("%s, so it has no line %d", f.describeArity(), line+1)
+	}
+	return nil
+}
+
+func (f *Function) describeArity() string {
+	if f.arity == 1 {
+		return f.name + " takes 1 index"
+	}
+	return fmt.Sprintf("%s takes %d indices", f.name, f.arity)
+}
+
+// Integral is a function at fixed indices, which must not be changed.
+type Integral struct {
+	Function *Function
+	Indices  []int
+}
+
+// Integral returns the integral of a combination's term.
+func (t Term) Integral() Integral { return Integral{t.Function, t.Indices} }
+
+var one = scalar.Int(1)
+
+// Expr returns the integral as a combination.
+func (i Integral) Expr() Expr {
+	return single(Term{Coefficient: one, Function: i.Function, Indices: i.Indices})
+}
+
+// Key stands for an integral in a map.
+type Key struct {
+	function *Function
+	indices  string
+}
+
+// Key returns a value that is equal for equal integrals.
+func (i Integral) Key() Key {
+	packed := make([]byte, 0, 64)
+	for _, n := range i.Indices {
+		packed = binary.AppendVarint(packed, int64(n))
+	}
+	return Key{i.Function, string(packed)}
+}
+
+func (i Integral) String() string { return i.Function.name + "(" + JoinIndices(i.Indices) + ")" }
+
+// JoinIndices prints indices with commas between them.
+func JoinIndices(indices []int) string {
+	var text []byte
+	for i, n := range indices {
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = strconv.AppendInt(text, int64(n), 10)
+	}
+	return string(text)
+}

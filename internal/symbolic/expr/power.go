@@ -1,0 +1,142 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"math/bits"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/shift"
+)
+
+// Pow returns base^exponent. The exponent is an integer, half of one for a
+// number, or an integer combination of the n[a] for a scalar.
+func Pow(base, exponent Expr) (Expr, error) {
+	if exponent.Kind() == KindOperator {
+		return rescaling(base, exponent)
+	}
+	r, ok := exponent.Rat()
+	if !ok {
+		return Expr{}, fmt.Errorf("an exponent must be an integer, or linear in n[a] as in alpha^(3 - n[1]), not %s", exponent)
+	}
+	if r.Denom().Cmp(big.NewInt(2)) == 0 {
+		root, err := Sqrt(base)
+		if err != nil {
+			return Expr{}, err
+		}
+		base, r = root, new(big.Rat).SetInt(r.Num())
+	}
+	if !r.IsInt() {
+		return Expr{}, fmt.Errorf("an exponent must be an integer or half of one, not %s", exponent)
+	}
+	n, ok := scalar.FromRat(r).Int()
+	if !ok {
+		return Expr{}, errors.New("the result is too large: an exponent may have 18 digits")
+	}
+	if s, ok := base.Scalar(); ok {
+		power, err := s.Pow(n)
+		return FromScalar(power), err
+	}
+	return integerPower(base, n)
+}
+
+func integerPower(base Expr, n int) (power Expr, err error) {
+	if max(n, -n) > limit.Index {
+		return Expr{}, fmt.Errorf("the result is too large: the power of an operator or a series may be at most %d", limit.Index)
+	}
+	if n < 0 {
+		if base, err = invert(base); err != nil {
+			return Expr{}, err
+		}
+		n = -n
+	}
+	if base.Kind() == KindOperator && !base.isSeries {
+		return operatorPower(base, n)
+	}
+	power = Int(1)
+	for bit := bits.Len(uint(n)) - 1; bit >= 0 && err == nil; bit-- {
+		if power, err = Mul(power, power); err == nil && n>>bit&1 == 1 {
+			power, err = Mul(power, base)
+		}
+	}
+	return power, err
+}
+
+// operatorPower multiplies by one factor at a time. Squaring would have to reorder high powers,
+// which gives far more terms than the result has.
+func operatorPower(base Expr, n int) (power Expr, err error) {
+	power, products := Int(1), 0.0
+	for k := 0; k < n && err == nil; k++ {
+		step := termProducts(power, base) // no later one is smaller
+		if products+step*float64(n-k) > maxTermProducts {
+			return Expr{}, errManyProducts
+		}
+		products += step
+		power, err = Mul(power, base)
+	}
+	return power, err
+}
+
+// Sqrt returns the principal square root of a number.
+func Sqrt(x Expr) (Expr, error) {
+	n, ok := x.Number()
+	if !ok {
+		return Expr{}, fmt.Errorf("only a number has a square root here, not %s; sqrt(2/d) is called alpha", x)
+	}
+	return FromNumber(n.Sqrt()), nil
+}
+
+// rescaling returns base^(c + c_a n[a]).
+func rescaling(base, exponent Expr) (Expr, error) {
+	s, ok := base.Scalar()
+	if !ok || s.IsZero() {
+		return Expr{}, fmt.Errorf("only a scalar other than zero can be raised to n, not %s", base)
+	}
+	factor := one
+	var change shift.Change
+	for t := range exponent.all() {
+		k, integral := t.Coefficient.Int()
+		p, single := t.Operator.Single()
+		if !integral || exponent.isSeries || len(exponent.change) > 0 || len(t.Operator) > 0 && (!single || p.Lower != p.Raise) {
+			return Expr{}, fmt.Errorf("an exponent with operators must be a sum of integer multiples of n[a], not %s", exponent)
+		}
+		power, err := s.Pow(k)
+		switch {
+		case err != nil:
+			return Expr{}, err
+		case single:
+			change = append(change, shift.Line{Line: p.Line, Scale: power})
+		default:
+			factor = power
+		}
+	}
+	return FromChange(factor, change), nil
+}
+
+// Exp returns the exponential of a sum of multiples of I-[a] and I+[a].
+func Exp(x Expr) (Expr, error) {
+	refusal := func() error {
+		return fmt.Errorf("exp takes a sum of multiples of I-[a] and I+[a], as in exp(lam I-), not %s", x)
+	}
+	if x.isSeries || len(x.change) > 0 || x.Kind() > KindOperator {
+		return Expr{}, refusal()
+	}
+	var change shift.Change
+	for t := range x.all() {
+		p, single := t.Operator.Single()
+		if !single || p.Lower == p.Raise {
+			return Expr{}, refusal()
+		}
+		line := shift.Line{Line: p.Line, Kind: shift.Hard, Scale: one, Lambda: t.Coefficient}
+		if p.Raise == 1 {
+			line.Kind = shift.Soft
+		}
+		var err error
+		if change, err = shift.Product(change, shift.Change{line}); err != nil {
+			return Expr{}, err
+		}
+	}
+	return FromChange(one, change), nil
+}

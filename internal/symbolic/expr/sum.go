@@ -1,0 +1,184 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/shift"
+)
+
+var errManyTerms = fmt.Errorf("the result is too large: a sum may have %d terms", limit.Terms)
+
+// Combine returns the sum of terms of one kind, given in any order.
+func Combine(terms []Term) (Expr, error) { return Expr{}.WithTerms(terms) }
+
+// WithTerms returns x with other terms: it keeps the order of a series, and the change.
+func (x Expr) WithTerms(terms []Term) (Expr, error) {
+	terms = slices.Clone(terms)
+	slices.SortFunc(terms, compareTerms)
+	sum := terms[:0]
+	for len(terms) > 0 {
+		alike := 1
+		for alike < len(terms) && compareTerms(terms[0], terms[alike]) == 0 {
+			alike++
+		}
+		b, c := terms[0].basis(), x.known(sumCoefficients(terms[:alike]))
+		if terms = terms[alike:]; c.IsZero() {
+			continue
+		}
+		if err := checkTerm(b, x.change); err != nil {
+			return Expr{}, err
+		}
+		if len(sum) > 0 && !addable(sum[0].basis().kind(), b.kind()) {
+			return Expr{}, mismatch(sum[0].basis().kind(), b.kind())
+		}
+		sum = append(sum, b.times(c))
+	}
+	if len(sum) < cap(sum)/2 {
+		sum = slices.Clone(sum)
+	}
+	return x.withSet(newTermSet(sum))
+}
+
+func sumCoefficients(terms []Term) scalar.Scalar {
+	if len(terms) == 1 {
+		return terms[0].Coefficient
+	}
+	return sumCoefficients(terms[:len(terms)/2]).Add(sumCoefficients(terms[len(terms)/2:]))
+}
+
+func (x Expr) withSet(terms *termSet) (Expr, error) {
+	x.terms = terms
+	if x.Len() == 0 {
+		x.change = nil
+	}
+	if x.Len() > limit.Terms {
+		return Expr{}, errManyTerms
+	}
+	return x, nil
+}
+
+// known returns the part of a coefficient that lies below the order of x.
+func (x Expr) known(c scalar.Scalar) scalar.Scalar {
+	if x.isSeries {
+		return c.Truncate(x.order)
+	}
+	return c
+}
+
+func checkTerm(b basis, change shift.Change) error {
+	if b.operator.Degree() > limit.Index {
+		return fmt.Errorf("the result is too large: a product may have %d operators", limit.Index)
+	}
+	switch {
+	case b.indices != nil:
+		return b.function.CheckIndices(b.indices)
+	case b.function == nil:
+		return nil
+	}
+	lastLine := 0
+	if len(b.operator) > 0 {
+		lastLine = b.operator[len(b.operator)-1].Line
+	}
+	if len(change) > 0 {
+		lastLine = max(lastLine, change[len(change)-1].Line)
+	}
+	return b.function.CheckLine(lastLine)
+}
+
+func addable(a, b Kind) bool { return max(a, KindOperator) == max(b, KindOperator) }
+
+func mismatch(a, b Kind) error {
+	hint := ""
+	switch {
+	case min(a, b) == KindRelation:
+		hint = ": give the relation its indices, as in (I+ f)(1)"
+	case min(a, b) == KindOperator:
+		hint = ": put the sum of operators in parentheses before the function"
+	}
+	return fmt.Errorf("cannot add %s and %s%s", a.withArticle(), b.withArticle(), hint)
+}
+
+// Add returns a + b. It takes time in proportion to the smaller of them, so a
+// long sum may be built term by term.
+func Add(a, b Expr) (Expr, error) {
+	if a.terms != nil && b.terms != nil {
+		if !addable(a.Kind(), b.Kind()) {
+			return Expr{}, mismatch(a.Kind(), b.Kind())
+		}
+		if !a.change.Equal(b.change) {
+			return Expr{}, errors.New("cannot add terms with different exp(...) or alpha^n factors")
+		}
+	}
+	if a.Len() < b.Len() {
+		a, b = b, a
+	}
+	if b.isSeries {
+		var err error
+		if a, err = Truncate(a, b.order); err != nil {
+			return Expr{}, err
+		}
+	}
+	if a.terms == nil {
+		a.change = b.change
+	}
+	changed := b.Terms()
+	for i, t := range changed {
+		var err error
+		if changed[i].Coefficient, err = scalar.Plus(a.terms.coefficient(t.basis()), a.known(t.Coefficient)); err != nil {
+			return Expr{}, err
+		}
+	}
+	return a.withSet(a.terms.with(changed))
+}
+
+// Sub returns a - b.
+func Sub(a, b Expr) (Expr, error) { return Add(a, Neg(b)) }
+
+// Neg returns -x.
+func Neg(x Expr) Expr {
+	terms := x.Terms()
+	for i, t := range terms {
+		terms[i].Coefficient = t.Coefficient.Neg()
+	}
+	x.terms = newTermSet(terms)
+	return x
+}
+
+// MapScalars converts every scalar in x, those of its change included.
+func (x Expr) MapScalars(convert func(scalar.Scalar) (scalar.Scalar, error)) (Expr, error) {
+	change, err := x.change.Map(convert)
+	if err != nil {
+		return Expr{}, err
+	}
+	x.change = change.Trimmed()
+	terms := x.Terms()
+	for i := range terms {
+		if terms[i].Coefficient, err = convert(terms[i].Coefficient); err != nil {
+			return Expr{}, err
+		}
+	}
+	return x.WithTerms(terms)
+}
+
+// Cut returns x without the integrals that have an index below 1 on one of the lines.
+func Cut(x Expr, lines []int) (Expr, error) {
+	if x.terms != nil && x.Kind() != KindCombination {
+		return Expr{}, fmt.Errorf("only a combination of integrals can be cut, not %s", x.Kind().withArticle())
+	}
+	var kept []Term
+	for t := range x.all() {
+		for _, line := range lines {
+			if err := t.Function.CheckLine(line); err != nil {
+				return Expr{}, err
+			}
+		}
+		if !slices.ContainsFunc(lines, func(line int) bool { return t.Indices[line] < 1 }) {
+			kept = append(kept, t)
+		}
+	}
+	return x.WithTerms(kept)
+}

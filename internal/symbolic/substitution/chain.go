@@ -1,0 +1,198 @@
+package substitution
+
+import (
+	"context"
+	"fmt"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+	"ibp/internal/symbolic/shift"
+)
+
+// chain is a run of rules for symbols and changes of function. On integrals it
+// is composed into one change for each function before any sum is expanded.
+type chain struct{ links []link }
+
+// link is either symbol -> value, or from -> factor change to.
+type link struct {
+	symbol string
+	value  scalar.Scalar
+
+	from, to *expr.Function
+	factor   scalar.Scalar
+	change   shift.Change
+}
+
+// asLink returns false for a rule that belongs in a table.
+func asLink(rule expr.Rule) (link, bool, error) {
+	if rule.Left.Kind() == expr.KindScalar {
+		left, _ := rule.Left.Scalar()
+		symbol, ok := left.Name()
+		if !ok {
+			return link{}, false, badLeftSide(rule)
+		}
+		value, ok := rule.Right.Scalar()
+		if !ok {
+			return link{}, false, fmt.Errorf("%s can be replaced by an exact scalar only, not by %s", symbol, rule.Right)
+		}
+		return link{symbol: symbol, value: value}, true, nil
+	}
+	from, ok := rule.Left.Function()
+	if _, isSeries := rule.Right.Order(); !ok || isSeries || rule.Right.Kind() != expr.KindRelation || rule.Right.Len() != 1 {
+		return link{}, false, nil
+	}
+	right := rule.Right.Terms()[0]
+	if len(right.Operator) > 0 {
+		return link{}, false, nil
+	}
+	if from.Arity() != right.Function.Arity() {
+		return link{}, false, fmt.Errorf("%s and %s differ in their number of indices; declare the new function with: functions %[2]s like %[1]s",
+			from.Name(), right.Function.Name())
+	}
+	return link{from: from, to: right.Function, factor: right.Coefficient, change: rule.Right.Change()}, true, nil
+}
+
+func (l link) scalar(s scalar.Scalar) (scalar.Scalar, error) {
+	if l.symbol == "" {
+		return s, nil
+	}
+	return s.Substitute(l.symbol, l.value)
+}
+
+func (c *chain) scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
+	for _, l := range c.links {
+		if s, err = l.scalar(s); err != nil {
+			break
+		}
+	}
+	return s, err
+}
+
+// keepsOrder reports whether the link leaves the unknown terms of a series as small as they were.
+func (l link) keepsOrder() bool {
+	switch {
+	case l.symbol == "":
+		return l.factor.Valuation() >= 0 && l.change.KeepsOrder()
+	case scalar.IsDimension(l.symbol):
+		return l.value.Valuation() == scalar.Symbol(l.symbol).Valuation()
+	}
+	return !l.value.HasDimension()
+}
+
+func (c *chain) apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, err error) {
+	if _, isSeries := x.Order(); isSeries {
+		for _, l := range c.links {
+			if (l.symbol != "" || x.Kind() >= expr.KindRelation || x.Len() == 0) && !l.keepsOrder() {
+				return expr.Expr{}, expr.ErrUnknownTerms
+			}
+		}
+	}
+	if x.Kind() == expr.KindCombination {
+		return c.onIntegrals(ctx, x, order)
+	}
+	for _, l := range c.links {
+		if ctx.Err() != nil {
+			return expr.Expr{}, context.Cause(ctx)
+		}
+		if l.symbol != "" {
+			x, err = x.MapScalars(l.scalar)
+		} else {
+			x, err = mapFunctions(x, l.onRelation)
+		}
+		if err != nil {
+			return expr.Expr{}, err
+		}
+	}
+	return x, nil
+}
+
+// onRelation replaces the operators only, as in (3.8). Where the relation is
+// itself the right side of a change of function, the two changes are composed.
+func (l link) onRelation(f *expr.Function, x expr.Expr) (expr.Expr, error) {
+	if f != l.from {
+		return x, nil
+	}
+	x, err := rename(x, l.to)
+	switch {
+	case err != nil:
+		return x, err
+	case len(x.Change()) > 0:
+		return expr.Mul(expr.FromChange(l.factor, l.change), x)
+	}
+	return expr.Conjugate(l.change, x)
+}
+
+func (c *chain) onIntegrals(ctx context.Context, x expr.Expr, order int) (expr.Expr, error) {
+	return mapFunctions(x, func(f *expr.Function, part expr.Expr) (expr.Expr, error) {
+		whole, err := c.compose(f)
+		if err != nil {
+			return expr.Expr{}, err
+		}
+		part, err = part.MapScalars(func(s scalar.Scalar) (scalar.Scalar, error) {
+			if ctx.Err() != nil {
+				return s, context.Cause(ctx)
+			}
+			s, err := c.scalar(s)
+			if err != nil || whole.factor.IsOne() {
+				return s, err
+			}
+			return scalar.Product(s, whole.factor)
+		})
+		if err != nil {
+			return expr.Expr{}, err
+		}
+		if part, err = rename(part, whole.to); err != nil {
+			return expr.Expr{}, err
+		}
+		return expr.Transform(ctx, whole.change, part, order)
+	})
+}
+
+// compose returns the one change of function that the chain makes of f.
+func (c *chain) compose(f *expr.Function) (whole link, err error) {
+	whole = link{from: f, to: f, factor: scalar.Int(1)}
+	for _, l := range c.links {
+		switch {
+		case l.symbol != "":
+			if whole.factor, err = l.scalar(whole.factor); err == nil {
+				whole.change, err = whole.change.Map(l.scalar)
+			}
+		case l.from == whole.to:
+			whole.to, whole.factor = l.to, whole.factor.Mul(l.factor)
+			whole.change, err = shift.Product(l.change, whole.change)
+		}
+		if err != nil {
+			break
+		}
+	}
+	return whole, err
+}
+
+// mapFunctions converts the part of x on each function, and adds the results.
+func mapFunctions(x expr.Expr, convert func(*expr.Function, expr.Expr) (expr.Expr, error)) (expr.Expr, error) {
+	sum, err := x.WithTerms(nil)
+	for terms := x.Terms(); len(terms) > 0 && err == nil; {
+		length := 1
+		for length < len(terms) && terms[length].Function == terms[0].Function {
+			length++
+		}
+		var part expr.Expr
+		if part, err = x.WithTerms(terms[:length]); err != nil {
+			break
+		}
+		if part, err = convert(terms[0].Function, part); err != nil {
+			break
+		}
+		sum, err = expr.Add(sum, part)
+		terms = terms[length:]
+	}
+	return sum, err
+}
+
+func rename(x expr.Expr, f *expr.Function) (expr.Expr, error) {
+	terms := x.Terms()
+	for i := range terms {
+		terms[i].Function = f
+	}
+	return x.WithTerms(terms)
+}

@@ -1,0 +1,102 @@
+// Package substitution applies lists of rules: values for symbols, the changes
+// of function in section 3 of the paper, and tables of integrals.
+package substitution
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+)
+
+// List is a list of rules, ready to be applied to many values. It is not safe
+// for concurrent use.
+type List struct{ stages []stage }
+
+// A stage is a run of rules that are applied in one pass.
+type stage interface {
+	apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, error)
+}
+
+// New checks rules, which act in the given order.
+func New(rules []expr.Rule) (*List, error) {
+	list := &List{}
+	for _, rule := range rules {
+		link, isLink, err := asLink(rule)
+		if err != nil {
+			return nil, err
+		}
+		if isLink {
+			last := lastStage(list, func() *chain { return &chain{} })
+			last.links = append(last.links, link)
+		} else if err := lastStage(list, newTable).add(rule); err != nil {
+			return nil, err
+		}
+	}
+	return list, nil
+}
+
+// lastStage returns the list's last stage if it has type S, and otherwise adds one.
+func lastStage[S stage](list *List, create func() S) S {
+	if n := len(list.stages); n > 0 {
+		if last, ok := list.stages[n-1].(S); ok {
+			return last
+		}
+	}
+	last := create()
+	list.stages = append(list.stages, last)
+	return last
+}
+
+// Apply applies rules to one value.
+func Apply(ctx context.Context, rules []expr.Rule, x expr.Expr, order int) (expr.Expr, error) {
+	list, err := New(rules)
+	if err != nil {
+		return expr.Expr{}, err
+	}
+	return list.Apply(ctx, x, order)
+}
+
+// Apply returns x after every rule. An infinite sum stops at alpha^order.
+func (l *List) Apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, err error) {
+	for _, stage := range l.stages {
+		if x, err = stage.apply(ctx, x, order); err != nil {
+			return expr.Expr{}, err
+		}
+	}
+	return x, nil
+}
+
+// Scalar returns s after the rules for symbols.
+func (l *List) Scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
+	for _, stage := range l.stages {
+		if c, ok := stage.(*chain); ok {
+			if s, err = c.scalar(s); err != nil {
+				return scalar.Scalar{}, err
+			}
+		}
+	}
+	return s, nil
+}
+
+// Inverse returns the rule that undoes a change of function.
+func Inverse(rule expr.Rule) (expr.Rule, error) {
+	link, _, err := asLink(rule)
+	if err != nil {
+		return expr.Rule{}, err
+	}
+	if link.from == nil {
+		return expr.Rule{}, fmt.Errorf("only a change of function, such as f -> exp(lam I-) g or f -> alpha^n g, has an inverse, not %s", rule)
+	}
+	right, err := expr.Mul(expr.FromChange(scalar.Field{}.Inv(link.factor), link.change.Inverse()), link.from.Generic())
+	return expr.Rule{Left: link.to.Generic(), Right: right}, err
+}
+
+func badLeftSide(rule expr.Rule) error {
+	if rule.Left.Kind() == expr.KindRelation || rule.Left.Kind() == expr.KindOperator {
+		return errors.New("substitute does not replace operators: apply rules for " + rule.Left.String() + " with recurse(x, rules)")
+	}
+	return fmt.Errorf("the left side of a rule must be a symbol, d, alpha, a function or one integral, not %s", rule.Left)
+}

@@ -1,0 +1,127 @@
+package substitution
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"ibp/internal/symbolic/expr"
+)
+
+// table is a run of rules for single integrals, or for all integrals of a
+// function. It is indexed, so its length does not matter to a lookup.
+type table struct {
+	rules []expr.Rule
+	// places lists in order the rules for an integral. A key without indices stands for a whole function.
+	places map[expr.Key][]int
+}
+
+func newTable() *table { return &table{places: map[expr.Key][]int{}} }
+
+func (t *table) add(rule expr.Rule) error {
+	integral, ok := rule.Left.Integral()
+	if !ok {
+		f, ok := rule.Left.Function()
+		if !ok {
+			return badLeftSide(rule)
+		}
+		if rule.Right.Len() > 0 && rule.Right.Kind() != expr.KindRelation {
+			return fmt.Errorf("the function %s can be replaced by operators on a function, as in exp(lam I-) g, but not by %s", f.Name(), rule.Right)
+		}
+		integral = expr.Integral{Function: f}
+	} else if kind := rule.Right.Kind(); kind != expr.KindScalar && kind != expr.KindCombination {
+		return fmt.Errorf("the integral %s can be replaced by a scalar or by integrals, but not by %s", integral, rule.Right)
+	}
+	t.places[integral.Key()] = append(t.places[integral.Key()], len(t.rules))
+	t.rules = append(t.rules, rule)
+	return nil
+}
+
+// find returns the place of the first rule for an integral, from a given place on.
+func (t *table) find(integral expr.Integral, from int) (place int, found bool) {
+	place = len(t.rules)
+	for _, key := range []expr.Key{integral.Key(), expr.Integral{Function: integral.Function}.Key()} {
+		places := t.places[key]
+		if i, _ := slices.BinarySearch(places, from); i < len(places) {
+			place = min(place, places[i])
+		}
+	}
+	return place, place < len(t.rules)
+}
+
+func (t *table) apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, error) {
+	if x.Kind() != expr.KindCombination {
+		return x, t.checkRelation(x)
+	}
+	_, isSeries := x.Order()
+	pass := tablePass{table: t, waiting: map[int][]expr.Term{}}
+	if err := pass.sort(x, 0); err != nil {
+		return expr.Expr{}, err
+	}
+	for len(pass.due) > 0 {
+		if ctx.Err() != nil {
+			return expr.Expr{}, context.Cause(ctx)
+		}
+		place := pass.due[0]
+		pass.due = pass.due[1:]
+		gathered, err := expr.Combine(pass.waiting[place])
+		if err != nil {
+			return expr.Expr{}, err
+		}
+		for _, term := range gathered.Terms() {
+			image := t.rules[place].Right
+			if t.rules[place].Left.Kind() == expr.KindRelation {
+				if image, err = expr.Call(ctx, image, term.Indices, order); err != nil {
+					return expr.Expr{}, err
+				}
+			}
+			if isSeries && image.Valuation() < 0 {
+				return expr.Expr{}, expr.ErrUnknownTerms
+			}
+			if image, err = expr.Mul(expr.FromScalar(term.Coefficient), image); err != nil {
+				return expr.Expr{}, err
+			}
+			if err := pass.sort(image, place+1); err != nil {
+				return expr.Expr{}, err
+			}
+		}
+	}
+	return pass.remainder.WithTerms(pass.finished)
+}
+
+// tablePass visits only the rules that some term reaches, in their order.
+type tablePass struct {
+	*table
+	waiting   map[int][]expr.Term // by the place of their next rule
+	due       []int               // the keys of waiting that are still to come, sorted
+	finished  []expr.Term
+	remainder expr.Expr
+}
+
+// sort sends each term of x to its next rule, from a given place on.
+func (p *tablePass) sort(x expr.Expr, from int) (err error) {
+	for _, term := range x.Terms() {
+		place, found := p.find(term.Integral(), from)
+		if !found {
+			p.finished = append(p.finished, term)
+			continue
+		}
+		if i, known := slices.BinarySearch(p.due, place); !known {
+			p.due = slices.Insert(p.due, i, place)
+		}
+		p.waiting[place] = append(p.waiting[place], term)
+	}
+	if order, isSeries := x.Order(); isSeries {
+		p.remainder, err = expr.Add(p.remainder, expr.Remainder(order))
+	}
+	return err
+}
+
+func (t *table) checkRelation(x expr.Expr) error {
+	for _, term := range x.Terms() {
+		if place, found := t.find(term.Integral(), 0); found {
+			return fmt.Errorf("in a relation a function can be changed only by exp(...) and alpha^n, not by %s; fix the relation's indices first", t.rules[place])
+		}
+	}
+	return nil
+}
