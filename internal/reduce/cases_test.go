@@ -106,7 +106,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	} {
 		_, err := New(c.family).Reduce(t.Context(), integrals([][]int{c.indices}), c.options)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%v with %+v: got the error %v, want %q", c.indices, c.options, err, c.want)
+			t.Errorf("%v with %+cf: got the error %v, want %q", c.indices, c.options, err, c.want)
 		}
 	}
 }
@@ -138,13 +138,13 @@ func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
 	f, targets := familytest.DoubleBox(), integrals([][]int{{1, 1, 2, 1, 1, 1, 1, -1, -1}})
 	want := mustReduce(t, New(f), targets, Options{Method: Rules})
 	for _, headStart := range []int64{1 << 60, -1 << 60} {
-		v, err := New(f).view(Options{})
-		if err != nil || v.prepare(t.Context()) != nil {
-			t.Fatal("no view", err)
+		cf, err := New(f).onCut(Options{})
+		if err != nil || cf.prepare(t.Context()) != nil {
+			t.Fatal("no cutFamily", err)
 		}
-		engine := v.engine
-		p, _, err := v.race(t.Context(), targets, Rules, Laporta, headStart)
-		if err != nil || (v.engine != engine) != (headStart < 0) {
+		engine := cf.engine
+		p, _, err := cf.race(t.Context(), targets, Rules, Laporta, headStart)
+		if err != nil || (cf.engine != engine) != (headStart < 0) {
 			t.Fatalf("the wrong method won with a head start of %d: %v", headStart, err)
 		}
 		got, err := (&source{p.Layout, plan.NewReplayer(p).Samples, 1}).reconstruct(t.Context(), 1)
@@ -182,7 +182,7 @@ func vanishEverywhere(t *testing.T, r *Reducer, o Options) {
 func TestHiddenRelationsRemoveMasters(t *testing.T) {
 	r, o := New(familytest.Tetrahedron(1, 1, 0, 0, 1, 0)), Options{NoSymmetries: true}
 	vanishEverywhere(t, r, o)
-	if v, _ := r.view(o); len(v.surplus) == 0 {
+	if cf, _ := r.onCut(o); len(cf.surplus) == 0 {
 		t.Error("no hidden relation was needed")
 	}
 }

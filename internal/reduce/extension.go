@@ -19,8 +19,8 @@ type extension struct {
 	entries, checks []tape.Slot
 }
 
-func (v *view) extend(ctx context.Context, p *plan.Plan) (*extension, error) {
-	b := v.learner.NewBuilder(v.learner.Field.Point(1 << 59))
+func (cf *cutFamily) extend(ctx context.Context, p *plan.Plan) (*extension, error) {
+	b := cf.learner.NewBuilder(cf.learner.Field.Point(1 << 59))
 	outputs, err := b.Include(ctx, p.Program)
 	if err != nil {
 		return nil, err
@@ -79,19 +79,19 @@ func (e *extension) finish(ctx context.Context, layout plan.Layout, products [][
 }
 
 // minimalPlan is minimal on the tape.
-func (v *view) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.Plan, error) {
-	if v.isMinimal(inner.Layout) {
+func (cf *cutFamily) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.Plan, error) {
+	if cf.isMinimal(inner.Layout) {
 		return inner, nil
 	}
-	e, err := v.extend(ctx, inner)
+	e, err := cf.extend(ctx, inner)
 	if err != nil {
 		return nil, err
 	}
-	layout, transfers := v.transfers(inner.Layout)
+	layout, transfers := cf.transfers(inner.Layout)
 	products, factors := make([][]tape.Slot, len(layout.Entries)), map[*scalar.Scalar]tape.Slot{nil: tape.One}
 	for _, t := range transfers {
 		if _, known := factors[t.factor]; !known {
-			factors[t.factor] = e.scalar(*t.factor, v.frame.Sampled)
+			factors[t.factor] = e.scalar(*t.factor, cf.frame.Sampled)
 		}
 		products[t.to] = append(products[t.to], factors[t.factor], e.entries[t.from])
 	}
@@ -99,11 +99,11 @@ func (v *view) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.Plan, e
 }
 
 // rebasedPlan is changeBasis on the tape.
-func (v *view) rebasedPlan(ctx context.Context, inner *plan.Plan, targets int, basis [][]int, zeros int) (*plan.Plan, error) {
-	if _, err := changeBasis(ctx, v.family.Name, planSource(ctx, inner), targets, basis, zeros); err != nil {
+func (cf *cutFamily) rebasedPlan(ctx context.Context, inner *plan.Plan, targets int, basis [][]int, zeros int) (*plan.Plan, error) {
+	if _, err := changeBasis(ctx, cf.family.Name, planSource(ctx, inner), targets, basis, zeros); err != nil {
 		return nil, err
 	}
-	e, err := v.extend(ctx, inner)
+	e, err := cf.extend(ctx, inner)
 	if err != nil {
 		return nil, err
 	}

@@ -28,15 +28,15 @@ type integralKey string
 
 func keyOf(indices []int) integralKey { return integralKey(fmt.Sprint(indices)) }
 
-func (v *view) isSurplus(master []int) bool {
-	_, surplus := v.surplus[keyOf(master)]
+func (cf *cutFamily) isSurplus(master []int) bool {
+	_, surplus := cf.surplus[keyOf(master)]
 	return surplus
 }
 
 // findSurplus returns each surplus master in terms of the others.
-func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) {
+func (cf *cutFamily) findSurplus(ctx context.Context) (map[integralKey][]Term, error) {
 	surplus := map[integralKey][]Term{}
-	sectors, err := v.irregularSectors(ctx)
+	sectors, err := cf.irregularSectors(ctx)
 	if err != nil || len(sectors) == 0 {
 		return surplus, err
 	}
@@ -45,9 +45,9 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 	var removed, kept [][]int
 	for len(sums) < len(removed)+2 {
 		for range len(sums) + 3 {
-			sums = append(sums, v.randomRelation(sectors, uint64(len(sums))))
+			sums = append(sums, cf.randomRelation(sectors, uint64(len(sums))))
 		}
-		if removed, kept, err = v.separate(ctx, sums); err != nil {
+		if removed, kept, err = cf.separate(ctx, sums); err != nil {
 			return nil, err
 		}
 	}
@@ -55,7 +55,7 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 		return surplus, nil
 	}
 	sums = sums[:len(removed)+2]
-	values, err := v.express(ctx, removed, kept, sums)
+	values, err := cf.express(ctx, removed, kept, sums)
 	for i, value := range values {
 		surplus[keyOf(removed[i])] = value
 	}
@@ -64,19 +64,19 @@ func (v *view) findSurplus(ctx context.Context) (map[integralKey][]Term, error) 
 
 // express writes some masters in the others, given sums that vanish. With symbols,
 // the result is in the sampled variables.
-func (v *view) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]Term, error) {
-	p, err := v.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Fastest)
+func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]Term, error) {
+	p, err := cf.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Fastest)
 	if err != nil {
 		return nil, err
 	}
-	if v.sampled() {
-		if p, err = v.rebasedPlan(ctx, p, len(removed), kept, len(zeros)); err != nil {
+	if cf.sampled() {
+		if p, err = cf.rebasedPlan(ctx, p, len(removed), kept, len(zeros)); err != nil {
 			return nil, err
 		}
-		frame := multivariate.Frame{Sampled: v.frame.Sampled}
-		return v.fractions(ctx, p.Layout, len(removed), multivariate.Problem{Oracle: plan.NewOracle(p).Answer, Frame: frame})
+		frame := multivariate.Frame{Sampled: cf.frame.Sampled}
+		return cf.fractions(ctx, p.Layout, len(removed), multivariate.Problem{Oracle: plan.NewOracle(p).Answer, Frame: frame})
 	}
-	s, err := changeBasis(ctx, v.family.Name, planSource(ctx, p), len(removed), kept, len(zeros))
+	s, err := changeBasis(ctx, cf.family.Name, planSource(ctx, p), len(removed), kept, len(zeros))
 	if err != nil {
 		return nil, err
 	}
@@ -84,15 +84,15 @@ func (v *view) express(ctx context.Context, removed, kept [][]int, zeros []ident
 }
 
 // irregularSectors lists the representatives whose roots are not isolated.
-func (v *view) irregularSectors(ctx context.Context) ([]sector.Set, error) {
-	classes := slices.DeleteFunc(v.classes(), func(c *sector.Class) bool {
+func (cf *cutFamily) irregularSectors(ctx context.Context) ([]sector.Set, error) {
+	classes := slices.DeleteFunc(cf.classes(), func(c *sector.Class) bool {
 		s := c.Representative()
-		return !slices.ContainsFunc(s.Lines(), func(a int) bool { return v.sectors.Class(s&^(1<<a)) != nil })
+		return !slices.ContainsFunc(s.Lines(), func(a int) bool { return cf.sectors.Class(s&^(1<<a)) != nil })
 	})
 	sectors := make([]sector.Set, len(classes))
 	err := job.Each(ctx, len(classes), func(i int) error {
 		job.Report(ctx, "counting roots", i, len(classes))
-		_, dimension, err := roots.Count(ctx, v.family, classes[i].Representative().Lines())
+		_, dimension, err := roots.Count(ctx, cf.family, classes[i].Representative().Lines())
 		if dimension > 0 {
 			sectors[i] = classes[i].Representative()
 		}
@@ -102,8 +102,8 @@ func (v *view) irregularSectors(ctx context.Context) ([]sector.Set, error) {
 }
 
 // randomRelation adds up the relations at the low seeds of some sectors, with random weights.
-func (v *view) randomRelation(sectors []sector.Set, seed uint64) identity.Target {
-	size, relations := v.family.Size(), v.learner.Identities
+func (cf *cutFamily) randomRelation(sectors []sector.Set, seed uint64) identity.Target {
+	size, relations := cf.family.Size(), cf.learner.Identities
 	points, random := identity.NewTable(size), seed<<32
 	var sums []identity.Coefficient
 	for _, s := range sectors {
@@ -134,8 +134,8 @@ func (v *view) randomRelation(sectors []sector.Set, seed uint64) identity.Target
 
 // separate splits the masters in some vanishing sums into those that the sums
 // remove, which are the most complicated ones, and the rest.
-func (v *view) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
-	s, err := v.localSource(ctx, sums)
+func (cf *cutFamily) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
+	s, err := cf.localSource(ctx, sums)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -172,8 +172,8 @@ func compareMasters(a, b []int) int {
 }
 
 // localSource reduces to the masters of each sector, with nothing stored.
-func (v *view) localSource(ctx context.Context, targets []identity.Target) (*source, error) {
-	p, err := v.learn(ctx, targets, Fastest)
+func (cf *cutFamily) localSource(ctx context.Context, targets []identity.Target) (*source, error) {
+	p, err := cf.learn(ctx, targets, Fastest)
 	if err != nil {
 		return nil, err
 	}

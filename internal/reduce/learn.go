@@ -16,66 +16,66 @@ const headStart = 1e9
 
 // learn records the reduction of the targets by rules, by elimination, or by the faster.
 // If either can do it within the memory, the default does.
-func (v *view) learn(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
+func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
 	if method != Fastest {
-		return v.learnBy(ctx, v.engine, targets, method)
+		return cf.learnBy(ctx, cf.engine, targets, method)
 	}
 	// With external momenta the rules can raise the degree from sector to sector, and
 	// lose by far. With symbols, the shorter tape of elimination is worth a longer wait.
 	favourite, rival, lead := Rules, Laporta, int64(headStart)
-	if v.sampled() && len(v.family.Externals) > 0 {
+	if cf.sampled() && len(cf.family.Externals) > 0 {
 		favourite, rival, lead = Laporta, Rules, 30*headStart
 	}
 	alone := []Method{favourite, rival}
-	if len(v.family.Externals) > 0 {
+	if len(cf.family.Externals) > 0 {
 		var raced bool
 		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
-			p, raced, err = v.race(ctx, targets, favourite, rival, lead)
+			p, raced, err = cf.race(ctx, targets, favourite, rival, lead)
 			return err
-		}, v.startLearning)
+		}, cf.startLearning)
 		if alone = []Method{Laporta, Rules}; !raced {
 			alone = []Method{rival}
 		}
 		if !job.IsMemory(err) && (raced || !errors.Is(err, identity.ErrUnreduced)) {
 			return p, err
 		}
-		v.startLearning()
+		cf.startLearning()
 	}
 	for _, method := range alone {
 		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
-			p, err = v.learnBy(ctx, v.engine, targets, method)
+			p, err = cf.learnBy(ctx, cf.engine, targets, method)
 			return err
-		}, v.startLearning)
+		}, cf.startLearning)
 		if !job.IsMemory(err) && !errors.Is(err, identity.ErrUnreduced) {
 			break
 		}
-		v.startLearning()
+		cf.startLearning()
 	}
 	return p, err
 }
 
 // race lets the rival compete once the favourite has spent its lead, and reports whether it did.
-func (v *view) race(ctx context.Context, targets []identity.Target, favourite, rival Method, lead int64) (_ *plan.Plan, raced bool, _ error) {
+func (cf *cutFamily) race(ctx context.Context, targets []identity.Target, favourite, rival Method, lead int64) (_ *plan.Plan, raced bool, _ error) {
 	var first, second *plan.Plan
 	var spare *byrules.Engine
 	rivalWon, err := job.Race(ctx, lead, func(ctx context.Context) (err error) {
-		first, err = v.learnBy(ctx, v.engine, targets, favourite)
+		first, err = cf.learnBy(ctx, cf.engine, targets, favourite)
 		return err
 	}, func(ctx context.Context) (err error) {
-		spare = byrules.New(v.learner, v.sectors)
-		second, err = v.learnBy(ctx, spare, targets, rival)
+		spare = byrules.New(cf.learner, cf.sectors)
+		second, err = cf.learnBy(ctx, spare, targets, rival)
 		return err
 	})
 	if rivalWon {
-		v.engine = spare
+		cf.engine = spare
 		return second, true, nil
 	}
 	return first, spare != nil, err
 }
 
-func (v *view) learnBy(ctx context.Context, engine *byrules.Engine, targets []identity.Target, method Method) (*plan.Plan, error) {
+func (cf *cutFamily) learnBy(ctx context.Context, engine *byrules.Engine, targets []identity.Target, method Method) (*plan.Plan, error) {
 	if method == Rules {
 		return engine.Plan(ctx, targets)
 	}
-	return bylaporta.Plan(ctx, v.learner, v.sectors, engine.Masters, targets) // which takes only the masters from the engine
+	return bylaporta.Plan(ctx, cf.learner, cf.sectors, engine.Masters, targets) // which takes only the masters from the engine
 }

@@ -12,11 +12,11 @@ import (
 // Masters returns the basis that Reduce uses, from the top sector down. A basis
 // in the options is checked, and must span the whole family on the cut.
 func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
-	v, err := r.view(o)
+	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
 	}
-	_, bySector, err := v.masters(ctx)
+	_, bySector, err := cf.masters(ctx)
 	masters := slices.Concat(bySector...)
 	if err != nil || o.Basis == nil {
 		return masters, err
@@ -24,24 +24,24 @@ func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 	if err := r.checkIntegrals(nil, o.Basis); err != nil {
 		return nil, err
 	}
-	return o.Basis, v.untilLucky(func() error {
-		_, err := v.source(ctx, integrals(masters), o)
+	return o.Basis, cf.untilLucky(func() error {
+		_, err := cf.source(ctx, integrals(masters), o)
 		return err
 	})
 }
 
 // masters returns the classes on the cut, and the default basis in each.
-func (v *view) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
-	err = v.untilLucky(func() (err error) {
-		if err := v.prepare(ctx); err != nil {
+func (cf *cutFamily) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
+	err = cf.untilLucky(func() (err error) {
+		if err := cf.prepare(ctx); err != nil {
 			return err
 		}
-		classes = slices.DeleteFunc(v.classes(), func(c *sector.Class) bool { return !c.OnCut })
-		masters, err = v.storedMasters(ctx, classes)
+		classes = slices.DeleteFunc(cf.classes(), func(c *sector.Class) bool { return !c.OnCut })
+		masters, err = cf.storedMasters(ctx, classes)
 		return err
 	})
 	for i := range masters {
-		masters[i] = slices.DeleteFunc(slices.Clone(masters[i]), v.isSurplus)
+		masters[i] = slices.DeleteFunc(slices.Clone(masters[i]), cf.isSurplus)
 	}
 	return classes, masters, err
 }
@@ -56,11 +56,11 @@ type Sector struct {
 
 // Sectors returns the table of sectors, from the top down.
 func (r *Reducer) Sectors(ctx context.Context, o Options) ([]Sector, error) {
-	v, err := r.view(o)
+	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
 	}
-	classes, masters, err := v.masters(ctx)
+	classes, masters, err := cf.masters(ctx)
 	if err != nil {
 		return nil, err
 	}

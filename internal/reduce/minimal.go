@@ -17,25 +17,25 @@ type transfer struct {
 	factor   *scalar.Scalar // nil for 1
 }
 
-func (v *view) isOnCut(master []int) bool { return v.sectors.Class(sector.Of(master)).OnCut }
+func (cf *cutFamily) isOnCut(master []int) bool { return cf.sectors.Class(sector.Of(master)).OnCut }
 
-func (v *view) isMinimal(l plan.Layout) bool {
-	return !slices.ContainsFunc(l.Masters, func(m []int) bool { return v.isSurplus(m) || !v.isOnCut(m) })
+func (cf *cutFamily) isMinimal(l plan.Layout) bool {
+	return !slices.ContainsFunc(l.Masters, func(m []int) bool { return cf.isSurplus(m) || !cf.isOnCut(m) })
 }
 
 // transfers leads from the masters of each sector to the default basis: without
 // surplus masters, and without those off the cut.
-func (v *view) transfers(inner plan.Layout) (outer plan.Layout, transfers []transfer) {
+func (cf *cutFamily) transfers(inner plan.Layout) (outer plan.Layout, transfers []transfer) {
 	masters, entries := map[integralKey]int{}, map[plan.Entry]int{}
 	add := func(from int, master []int, factor *scalar.Scalar) {
-		if !v.isOnCut(master) {
+		if !cf.isOnCut(master) {
 			return
 		}
 		at := plan.Entry{Target: inner.Entries[from].Target, Master: place(masters, &outer.Masters, keyOf(master), master)}
 		transfers = append(transfers, transfer{from, place(entries, &outer.Entries, at, at), factor})
 	}
 	for i, at := range inner.Entries {
-		terms, surplus := v.surplus[keyOf(inner.Masters[at.Master])]
+		terms, surplus := cf.surplus[keyOf(inner.Masters[at.Master])]
 		if !surplus {
 			add(i, inner.Masters[at.Master], nil)
 		}
@@ -47,11 +47,11 @@ func (v *view) transfers(inner plan.Layout) (outer plan.Layout, transfers []tran
 }
 
 // minimal turns a source in the masters of each sector into one in the default basis.
-func (v *view) minimal(inner *source) *source {
-	if v.isMinimal(inner.Layout) {
+func (cf *cutFamily) minimal(inner *source) *source {
+	if cf.isMinimal(inner.Layout) {
 		return inner
 	}
-	layout, transfers := v.transfers(inner.Layout)
+	layout, transfers := cf.transfers(inner.Layout)
 	return &source{layout, func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		samples, err := inner.sample(ctx, batches)
 		if err != nil {
@@ -59,7 +59,7 @@ func (v *view) minimal(inner *source) *source {
 		}
 		moved := make([]reconstruct.Sample, len(samples))
 		for i, batch := range batches {
-			moved[i] = v.carry(batch, samples[i], transfers, len(layout.Entries))
+			moved[i] = cf.carry(batch, samples[i], transfers, len(layout.Entries))
 		}
 		return moved, nil
 	}, inner.width}
@@ -73,10 +73,10 @@ func place[K comparable, T any](positions map[K]int, list *[]T, key K, item T) i
 	return positions[key]
 }
 
-func (v *view) carry(batch reconstruct.Batch, from reconstruct.Sample, transfers []transfer, entries int) reconstruct.Sample {
+func (cf *cutFamily) carry(batch reconstruct.Batch, from reconstruct.Sample, transfers []transfer, entries int) reconstruct.Sample {
 	field, point := batch.Field(), map[string]tape.Vector{scalar.NameD: batch.Points()}
-	if v.sampled() {
-		for i, name := range v.symbols.Names {
+	if cf.sampled() {
+		for i, name := range cf.symbols.Names {
 			point[name] = batch.Symbol(i)
 		}
 	}

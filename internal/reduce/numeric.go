@@ -13,31 +13,31 @@ import (
 // hidden relations can take longer than all the rest. Without it, some masters
 // may depend on others.
 func (r *Reducer) At(ctx context.Context, targets []identity.Target, batch reconstruct.Batch, hidden bool) (rows [][]uint64, err error) {
-	v, err := r.view(Options{})
+	cf, err := r.onCut(Options{})
 	if err != nil {
 		return nil, err
 	}
 	if err := r.checkIntegrals(targets, nil); err != nil {
 		return nil, err
 	}
-	err = v.untilLucky(func() (err error) {
-		if err = v.sectors.Prepare(ctx, len(v.family.Lines)); err == nil && hidden {
-			err = v.prepare(ctx)
+	err = cf.untilLucky(func() (err error) {
+		if err = cf.sectors.Prepare(ctx, len(cf.family.Lines)); err == nil && hidden {
+			err = cf.prepare(ctx)
 		}
 		if err == nil {
-			rows, err = v.at(ctx, targets, batch)
+			rows, err = cf.at(ctx, targets, batch)
 		}
 		return err
 	})
 	return rows, err
 }
 
-func (v *view) at(ctx context.Context, targets []identity.Target, batch reconstruct.Batch) ([][]uint64, error) {
-	s, err := v.localSource(ctx, targets)
+func (cf *cutFamily) at(ctx context.Context, targets []identity.Target, batch reconstruct.Batch) ([][]uint64, error) {
+	s, err := cf.localSource(ctx, targets)
 	if err != nil {
 		return nil, err
 	}
-	s = v.minimal(s)
+	s = cf.minimal(s)
 	samples, err := s.sample(ctx, []reconstruct.Batch{batch})
 	if err != nil {
 		return nil, err

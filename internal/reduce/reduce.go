@@ -59,13 +59,13 @@ type Reducer struct {
 	symbols *identity.Symbols // nil if the methods can compute with the numbers themselves
 	frame   *frame            // nil without symbols
 
-	views   map[viewKey]*view
+	cuts    map[cutKey]*cutFamily
 	results map[[sha256.Size]byte][]Term
 }
 
 // New returns a reducer that has learned nothing yet.
 func New(f *family.Family) *Reducer {
-	r := &Reducer{family: f, views: map[viewKey]*view{}, results: map[[sha256.Size]byte][]Term{}}
+	r := &Reducer{family: f, cuts: map[cutKey]*cutFamily{}, results: map[[sha256.Size]byte][]Term{}}
 	if hasLongNumbers(f) {
 		same, _ := family.Convert(f, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
 		r.symbols = &identity.Symbols{Family: same}
@@ -112,14 +112,14 @@ func (r *Reducer) TakesSums() bool { return r.frame == nil }
 
 // Reduce returns each target in master integrals. The targets share their work.
 func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
-	v, err := r.view(o)
+	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
 	}
 	if err := r.checkIntegrals(targets, o.Basis); err != nil {
 		return nil, err
 	}
-	if err := v.checkDecrees(ctx, targets); err != nil {
+	if err := cf.checkDecrees(ctx, targets); err != nil {
 		return nil, err
 	}
 	keys := make([][sha256.Size]byte, len(targets))
@@ -134,7 +134,7 @@ func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Optio
 		}
 	}
 	if len(fresh) > 0 {
-		sums, err := v.exactly(ctx, fresh, o)
+		sums, err := cf.exactly(ctx, fresh, o)
 		if err != nil {
 			return nil, err
 		}
@@ -166,9 +166,9 @@ func (r *Reducer) checkIntegrals(targets []identity.Target, basis [][]int) error
 	return nil
 }
 
-func (v *view) checkDecrees(ctx context.Context, targets []identity.Target) error {
+func (cf *cutFamily) checkDecrees(ctx context.Context, targets []identity.Target) error {
 	for _, s := range sectorsOf(targets) {
-		if err := v.sectors.CheckDecree(ctx, s); err != nil {
+		if err := cf.sectors.CheckDecree(ctx, s); err != nil {
 			return err
 		}
 	}
@@ -195,21 +195,21 @@ func integrals(list [][]int) []identity.Target {
 }
 
 // exactly reconstructs the coefficients.
-func (v *view) exactly(ctx context.Context, targets []identity.Target, o Options) (sums [][]Term, err error) {
-	err = v.untilLucky(func() error {
-		if v.sampled() {
-			sums, err = v.symbolicSums(ctx, targets, o)
+func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o Options) (sums [][]Term, err error) {
+	err = cf.untilLucky(func() error {
+		if cf.sampled() {
+			sums, err = cf.symbolicSums(ctx, targets, o)
 			return err
 		}
-		s, err := v.source(ctx, targets, o)
+		s, err := cf.source(ctx, targets, o)
 		if err != nil {
 			return err
 		}
 		sums, err = s.reconstruct(ctx, len(targets))
 		return err
 	})
-	if err == nil && v.frame != nil && !v.sampled() {
-		err = v.frame.restoreUnit(targets, sums)
+	if err == nil && cf.frame != nil && !cf.sampled() {
+		err = cf.frame.restoreUnit(targets, sums)
 	}
 	return sums, err
 }

@@ -19,23 +19,23 @@ import (
 
 // seriesSource reduces by the paper's route. That knows no symmetries, so it
 // reduces to the plain basis, and the symmetries enter as sums that vanish.
-func (v *view) seriesSource(ctx context.Context, targets []identity.Target) (*source, error) {
-	plainTable := v.sectors.WithoutSymmetries()
+func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target) (*source, error) {
+	plainTable := cf.sectors.WithoutSymmetries()
 	var classes, plainClasses []*sector.Class
-	sectors, err := v.sectorsBelow(ctx, targets)
+	sectors, err := cf.sectorsBelow(ctx, targets)
 	if err != nil {
 		return nil, err
 	}
 	for _, s := range sectors {
-		if plainClasses = append(plainClasses, plainTable.Class(s)); s == v.sectors.Class(s).Representative() {
-			classes = append(classes, v.sectors.Class(s))
+		if plainClasses = append(plainClasses, plainTable.Class(s)); s == cf.sectors.Class(s).Representative() {
+			classes = append(classes, cf.sectors.Class(s))
 		}
 	}
-	plain, err := byrules.New(v.learner, plainTable).Masters(ctx, plainClasses)
+	plain, err := byrules.New(cf.learner, plainTable).Masters(ctx, plainClasses)
 	if err != nil {
 		return nil, err
 	}
-	symmetric, err := v.engine.Masters(ctx, classes)
+	symmetric, err := cf.engine.Masters(ctx, classes)
 	if err != nil {
 		return nil, err
 	}
@@ -43,23 +43,23 @@ func (v *view) seriesSource(ctx context.Context, targets []identity.Target) (*so
 	var zeros []identity.Target
 	for i, s := range sectors {
 		if len(plain[i]) > 0 {
-			withRoots, zeros = append(withRoots, s.Lines()), append(zeros, v.symmetryRelations(s, plain[i])...)
+			withRoots, zeros = append(withRoots, s.Lines()), append(zeros, cf.symmetryRelations(s, plain[i])...)
 		}
 	}
 	basis, masters := slices.Concat(symmetric...), slices.Concat(plain...)
-	inner, err := v.plainSeries(ctx, withRoots, masters, slices.Concat(targets, integrals(basis), zeros), v.eliminator(sectors, masters))
+	inner, err := cf.plainSeries(ctx, withRoots, masters, slices.Concat(targets, integrals(basis), zeros), cf.eliminator(sectors, masters))
 	if err != nil {
 		return nil, err
 	}
-	return changeBasis(ctx, v.family.Name, inner, len(targets), basis, len(zeros))
+	return changeBasis(ctx, cf.family.Name, inner, len(targets), basis, len(zeros))
 }
 
 // sectorsBelow lists the sectors that the targets and their images reach.
-func (v *view) sectorsBelow(ctx context.Context, targets []identity.Target) ([]sector.Set, error) {
+func (cf *cutFamily) sectorsBelow(ctx context.Context, targets []identity.Target) ([]sector.Set, error) {
 	var sectors []sector.Set
 	seen := map[sector.Set]bool{}
 	visit := func(s sector.Set) {
-		if !seen[s] && v.sectors.Class(s) != nil {
+		if !seen[s] && cf.sectors.Class(s) != nil {
 			seen[s], sectors = true, append(sectors, s)
 		}
 	}
@@ -69,7 +69,7 @@ func (v *view) sectorsBelow(ctx context.Context, targets []identity.Target) ([]s
 		}
 	}
 	for i := 0; i < len(sectors) && ctx.Err() == nil; i++ {
-		visit(v.sectors.Class(sectors[i]).Representative())
+		visit(cf.sectors.Class(sectors[i]).Representative())
 		for _, a := range sectors[i].Lines() {
 			visit(sectors[i] &^ (1 << a))
 		}
@@ -78,11 +78,11 @@ func (v *view) sectorsBelow(ctx context.Context, targets []identity.Target) ([]s
 }
 
 // symmetryRelations returns the differences of a sector's integrals and their images.
-func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []identity.Target) {
-	class, plain := v.sectors.Class(s), identity.NewFamily(v.family, nil, v.learner.Prime) // whose images are integers
-	symmetries := v.sectors.Automorphisms(class)
+func (cf *cutFamily) symmetryRelations(s sector.Set, integrals [][]int) (zeros []identity.Target) {
+	class, plain := cf.sectors.Class(s), identity.NewFamily(cf.family, nil, cf.learner.Prime) // whose images are integers
+	symmetries := cf.sectors.Automorphisms(class)
 	if s != class.Representative() {
-		symmetries = []*sector.Symmetry{v.sectors.ToRepresentative(s)}
+		symmetries = []*sector.Symmetry{cf.sectors.ToRepresentative(s)}
 	}
 	for _, symmetry := range symmetries {
 		m := plain.NewMapping(symmetry)
@@ -101,9 +101,9 @@ func (v *view) symmetryRelations(s sector.Set, integrals [][]int) (zeros []ident
 }
 
 // plainSeries evaluates the fractions that byseries finds for each prime.
-func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, targets []identity.Target, eliminate byseries.Eliminator) (*source, error) {
+func (cf *cutFamily) plainSeries(ctx context.Context, sectors, masters [][]int, targets []identity.Target, eliminate byseries.Eliminator) (*source, error) {
 	var distinct [][]int
-	numbers := identity.NewTable(v.family.Size())
+	numbers := identity.NewTable(cf.family.Size())
 	s := &source{Layout: plan.Layout{Masters: masters}, width: 1}
 	for i, target := range targets {
 		for _, t := range target {
@@ -115,7 +115,7 @@ func (v *view) plainSeries(ctx context.Context, sectors, masters [][]int, target
 			s.Entries = append(s.Entries, plan.Entry{Target: i, Master: j})
 		}
 	}
-	system, err := byseries.New(ctx, v.family, sectors, masters, distinct, eliminate)
+	system, err := byseries.New(ctx, cf.family, sectors, masters, distinct, eliminate)
 	if err != nil {
 		return nil, err
 	}

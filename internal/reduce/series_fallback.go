@@ -16,7 +16,7 @@ import (
 
 // eliminator serves the sectors whose roots give no series, by Laporta's method
 // on their cuts alone. The plain masters are those of all the given sectors.
-func (v *view) eliminator(sectors []sector.Set, masters [][]int) byseries.Eliminator {
+func (cf *cutFamily) eliminator(sectors []sector.Set, masters [][]int) byseries.Eliminator {
 	basis := func(_ context.Context, classes []*sector.Class) (bySector [][][]int, _ error) {
 		for _, class := range classes {
 			bySector = append(bySector, slices.DeleteFunc(slices.Clone(masters), func(m []int) bool { return sector.Of(m) != class.Representative() }))
@@ -28,12 +28,12 @@ func (v *view) eliminator(sectors []sector.Set, masters [][]int) byseries.Elimin
 		for i, lines := range hard {
 			cuts[i] = sector.SetOf(lines)
 		}
-		job.Note(ctx, `method="series" eliminates on the cuts %v of %s, whose roots give no series for some of these integrals`, cuts, v.family.Name)
-		table, err := v.onCuts(ctx, sectors, cuts)
+		job.Note(ctx, `method="series" eliminates on the cuts %v of %s, whose roots give no series for some of these integrals`, cuts, cf.family.Name)
+		table, err := cf.onCuts(ctx, sectors, cuts)
 		if err != nil {
 			return nil, err
 		}
-		p, err := bylaporta.Plan(ctx, v.learner, table, basis, integrals(targets))
+		p, err := bylaporta.Plan(ctx, cf.learner, table, basis, integrals(targets))
 		if err != nil {
 			return nil, fmt.Errorf(`method="series" has no series in the sectors %v, and elimination failed there: %w`, cuts, err)
 		}
@@ -56,12 +56,12 @@ func (v *view) eliminator(sectors []sector.Set, masters [][]int) byseries.Elimin
 
 // onCuts returns a table without symmetries, in which a sector vanishes unless it
 // is one of those given and holds one of the cuts.
-func (v *view) onCuts(ctx context.Context, sectors, cuts []sector.Set) (*sector.Table, error) {
+func (cf *cutFamily) onCuts(ctx context.Context, sectors, cuts []sector.Set) (*sector.Table, error) {
 	kept := map[sector.Set]bool{}
 	for _, s := range sectors {
 		kept[s] = slices.ContainsFunc(cuts, s.Contains)
 	}
-	definition, common := v.family.Definition, cuts[0]
+	definition, common := cf.family.Definition, cuts[0]
 	for _, cut := range cuts {
 		common &= cut
 	}
@@ -73,7 +73,7 @@ func (v *view) onCuts(ctx context.Context, sectors, cuts []sector.Set) (*sector.
 			}
 		}
 	}
-	f, err := family.New(v.family.Field, definition)
+	f, err := family.New(cf.family.Field, definition)
 	if err != nil {
 		return nil, err
 	}

@@ -19,29 +19,29 @@ type source struct {
 }
 
 // source returns the source of the targets in the basis of the options.
-func (v *view) source(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
+func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
 	all := slices.Concat(targets, integrals(o.Basis))
-	if err := v.prepare(ctx); err != nil {
+	if err := cf.prepare(ctx); err != nil {
 		return nil, err
 	}
-	s, err := v.methodSource(ctx, all, o.Method)
+	s, err := cf.methodSource(ctx, all, o.Method)
 	if err != nil {
 		return nil, err
 	}
-	if s = v.minimal(s); o.Basis == nil {
+	if s = cf.minimal(s); o.Basis == nil {
 		return s, nil
 	}
-	return changeBasis(ctx, v.family.Name, s, len(targets), o.Basis, 0)
+	return changeBasis(ctx, cf.family.Name, s, len(targets), o.Basis, 0)
 }
 
-func (v *view) methodSource(ctx context.Context, targets []identity.Target, method Method) (*source, error) {
+func (cf *cutFamily) methodSource(ctx context.Context, targets []identity.Target, method Method) (*source, error) {
 	if folder := workdir.From(ctx); folder != nil {
-		return v.storedSource(ctx, folder, targets, method)
+		return cf.storedSource(ctx, folder, targets, method)
 	}
 	if method == Series {
-		return v.seriesSource(ctx, targets)
+		return cf.seriesSource(ctx, targets)
 	}
-	p, err := v.learn(ctx, targets, method)
+	p, err := cf.learn(ctx, targets, method)
 	if err != nil {
 		return nil, err
 	}

@@ -17,11 +17,11 @@ const basisEdition = 1
 
 // key names a question in the work folder. Its spelling is part of the format.
 // An unlucky plan stays where it is, since the next is learned at another prime.
-func (v *view) key(question string, targets []identity.Target) workdir.Key {
+func (cf *cutFamily) key(question string, targets []identity.Target) workdir.Key {
 	settings := fmt.Sprintf("%s; basis %d; cut %d; whole %t; symmetries %t; prime %d",
-		question, basisEdition, uint64(v.cut), v.whole, !v.noSymmetries, v.prime)
-	if v.sampled() {
-		settings += "; symbols " + v.frame.text()
+		question, basisEdition, uint64(cf.cut), cf.whole, !cf.noSymmetries, cf.prime)
+	if cf.sampled() {
+		settings += "; symbols " + cf.frame.text()
 	}
 	sums := make([][]workdir.Term, len(targets))
 	for i, target := range targets {
@@ -29,28 +29,28 @@ func (v *view) key(question string, targets []identity.Target) workdir.Key {
 			sums[i] = append(sums[i], workdir.Term{Indices: t.Indices, Num: t.Num, Den: t.Den})
 		}
 	}
-	return workdir.NewKey(v.family, settings, sums)
+	return workdir.NewKey(cf.family, settings, sums)
 }
 
 // storedSource is methodSource with a work folder.
-func (v *view) storedSource(ctx context.Context, folder *workdir.Folder, targets []identity.Target, method Method) (*source, error) {
-	key := v.key("reduce "+string(method), targets)
+func (cf *cutFamily) storedSource(ctx context.Context, folder *workdir.Folder, targets []identity.Target, method Method) (*source, error) {
+	key := cf.key("reduce "+string(method), targets)
 	if method == Series {
-		s, err := v.seriesSource(ctx, targets)
+		s, err := cf.seriesSource(ctx, targets)
 		if err != nil {
 			return nil, err
 		}
 		return &source{s.Layout, folder.Samples(key, s.Layout, s.sample), s.width}, nil
 	}
-	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return v.learn(ctx, targets, method) })
+	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return cf.learn(ctx, targets, method) })
 	return &source{layout, sample, width}, err
 }
 
 // storedOracle returns the oracle for a plan with symbols, from the work folder if there is one.
-func (v *view) storedOracle(ctx context.Context, targets []identity.Target, o Options) (plan.Layout, multivariate.Oracle, error) {
-	learn := func() (*plan.Plan, error) { return v.symbolicPlan(ctx, targets, o) }
+func (cf *cutFamily) storedOracle(ctx context.Context, targets []identity.Target, o Options) (plan.Layout, multivariate.Oracle, error) {
+	learn := func() (*plan.Plan, error) { return cf.symbolicPlan(ctx, targets, o) }
 	if folder := workdir.From(ctx); folder != nil {
-		return folder.Oracle(ctx, v.key(fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis), targets), learn)
+		return folder.Oracle(ctx, cf.key(fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis), targets), learn)
 	}
 	p, err := learn()
 	if err != nil {
@@ -60,15 +60,15 @@ func (v *view) storedOracle(ctx context.Context, targets []identity.Target, o Op
 }
 
 // storedMasters returns the masters of each class, from the work folder if there is one.
-func (v *view) storedMasters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
-	find := func() ([][][]int, error) { return v.engine.Masters(ctx, classes) }
+func (cf *cutFamily) storedMasters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	find := func() ([][][]int, error) { return cf.engine.Masters(ctx, classes) }
 	folder := workdir.From(ctx)
 	if folder == nil {
 		return find()
 	}
 	corners := make([]identity.Target, len(classes))
 	for i, class := range classes {
-		corners[i] = identity.Integral(class.Representative().Corner(v.family.Size()))
+		corners[i] = identity.Integral(class.Representative().Corner(cf.family.Size()))
 	}
-	return folder.Masters(ctx, v.key("masters", corners), find)
+	return folder.Masters(ctx, cf.key("masters", corners), find)
 }

@@ -56,7 +56,7 @@ func (q storedQuestion) answer(ctx context.Context, t *testing.T) string {
 func (q storedQuestion) check(t *testing.T, path string) {
 	t.Helper()
 	if got, want := q.answer(inFolder(t, path), t), q.answer(t.Context(), t); got != want {
-		t.Errorf("with %+v the work folder gives\n%s\ninstead of\n%s", q.options, got, want)
+		t.Errorf("with %+cf the work folder gives\n%s\ninstead of\n%s", q.options, got, want)
 	}
 }
 
@@ -90,11 +90,11 @@ func TestWorkFolderChangesNoResult(t *testing.T) {
 
 func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 	path, q := t.TempDir(), storedQuestion{family: familytest.Banana(0, 0, 1), targets: [][]int{{2, 1, 1}}}
-	v, err := New(q.family).view(q.options)
+	cf, err := New(q.family).onCut(q.options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, _, _, err = workdir.New(path).Plan(t.Context(), v.key("reduce ", integrals(q.targets)), func() (*plan.Plan, error) {
+	_, _, _, err = workdir.New(path).Plan(t.Context(), cf.key("reduce ", integrals(q.targets)), func() (*plan.Plan, error) {
 		failingCheck, _ := tape.NewBuilder(modular.Prime(0), 5).Finish(t.Context(), []tape.Slot{tape.One})
 		return &plan.Plan{Program: failingCheck}, nil
 	})

@@ -47,8 +47,8 @@ func Plan(ctx context.Context, f *identity.Family, sectors *sector.Table, basis 
 	if err != nil {
 		return nil, err
 	}
-	system, waiting := &triangular.System{Targets: len(targets)}, map[sector.Set]*part{}
-	for stage := []*part{top}; len(stage) > 0; {
+	system, waiting := &triangular.System{Targets: len(targets)}, map[sector.Set]*sectorSystem{}
+	for stage := []*sectorSystem{top}; len(stage) > 0; {
 		var solved []*triangular.Sector
 		for _, p := range stage {
 			p.handDown(waiting)
@@ -67,8 +67,8 @@ func (r *reduction) stage(s sector.Set) int {
 	return 2*s.Count() + min(1, (s^r.sectors.Class(s).Representative()).Count())
 }
 
-// takeStage removes and returns the highest parts, the largest first.
-func (r *reduction) takeStage(waiting map[sector.Set]*part) (stage []*part) {
+// takeStage removes and returns the highest systems, the largest first.
+func (r *reduction) takeStage(waiting map[sector.Set]*sectorSystem) (stage []*sectorSystem) {
 	highest := 0
 	for s := range waiting {
 		highest = max(highest, r.stage(s))
@@ -79,11 +79,13 @@ func (r *reduction) takeStage(waiting map[sector.Set]*part) (stage []*part) {
 			delete(waiting, s)
 		}
 	}
-	slices.SortFunc(stage, func(a, b *part) int { return cmp.Or(len(b.weights)-len(a.weights), cmp.Compare(a.sector, b.sector)) })
+	slices.SortFunc(stage, func(a, b *sectorSystem) int {
+		return cmp.Or(len(b.weights)-len(a.weights), cmp.Compare(a.sector, b.sector))
+	})
 	return stage
 }
 
-func (r *reduction) reduceStage(ctx context.Context, stage []*part, basis Basis) error {
+func (r *reduction) reduceStage(ctx context.Context, stage []*sectorSystem, basis Basis) error {
 	var classes []*sector.Class
 	for _, p := range stage {
 		if class := r.sectors.Class(p.sector); class.Representative() == p.sector {

@@ -19,7 +19,7 @@ var widenings = []widening{{-1, -1}, {0, -1}, {-1, 0}, {0, 0}, {1, 0}, {0, 1}, {
 
 // equations generates the equations of one sector.
 type equations struct {
-	*part
+	*sectorSystem
 	relations  []identity.Relation
 	symmetries []*identity.Mapping
 	seen       *identity.Table // seeds, and the integrals on the cut in their equations

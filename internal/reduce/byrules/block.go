@@ -28,10 +28,10 @@ type block struct {
 	budget   int               // the work that is left before another order is tried; 0 for no bound
 	mapped   float64           // the terms that numerators have spread into
 
-	routes  map[sector.Set]*route
-	inbox   []parcel
-	outbox  map[sector.Set]*parcel
-	dropped []uint32 // see expand
+	routes   map[sector.Set]*route
+	incoming []request
+	outgoing map[sector.Set]*request
+	dropped  []uint32 // see applyRules
 
 	indices     []int // scratch, with a 1 at the end for operatorTerm
 	base, child identity.Point

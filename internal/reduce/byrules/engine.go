@@ -61,7 +61,7 @@ func (e *Engine) residues(later int) *residues {
 func (e *Engine) newBlock(s sector.Set) *block {
 	return &block{
 		engine: e, sector: s, points: identity.NewTable(e.size),
-		routes: map[sector.Set]*route{}, outbox: map[sector.Set]*parcel{},
+		routes: map[sector.Set]*route{}, outgoing: map[sector.Set]*request{},
 		indices: append(make([]int, e.size), 1), base: identity.NewShift(e.size), child: identity.NewShift(e.size),
 	}
 }
@@ -117,18 +117,18 @@ func (e *Engine) plan(ctx context.Context, targets []identity.Target) (*plan.Pla
 	}
 	e.deliver(entrance)
 	for stage := 2*e.size + 1; stage > 0; stage-- {
-		if err := e.expand(ctx, stage); err != nil {
+		if err := e.applyRules(ctx, stage); err != nil {
 			return nil, err
 		}
 	}
 	return e.record(ctx, entrance, targets)
 }
 
-// expand works off the inboxes of the blocks at a stage.
-func (e *Engine) expand(ctx context.Context, stage int) error {
-	busy := slices.DeleteFunc(slices.Clone(e.blocks), func(b *block) bool { return b.inbox == nil || b.stage() != stage })
+// applyRules works off the requests of the blocks at a stage.
+func (e *Engine) applyRules(ctx context.Context, stage int) error {
+	busy := slices.DeleteFunc(slices.Clone(e.blocks), func(b *block) bool { return b.incoming == nil || b.stage() != stage })
 	load := func(b *block) (n int) {
-		for _, p := range b.inbox {
+		for _, p := range b.incoming {
 			n += len(p.ids)
 		}
 		return n
@@ -139,7 +139,7 @@ func (e *Engine) expand(ctx context.Context, stage int) error {
 		if b := busy[i]; b.sector != b.class.Representative() && b.mapping == nil {
 			b.mapping = e.family.NewMapping(e.route(b.sector).symmetry())
 		}
-		return busy[i].expand(ctx)
+		return busy[i].applyRules(ctx)
 	})
 	for _, b := range busy {
 		e.deliver(b)
@@ -148,9 +148,9 @@ func (e *Engine) expand(ctx context.Context, stage int) error {
 }
 
 func (e *Engine) deliver(from *block) {
-	for _, s := range slices.Sorted(maps.Keys(from.outbox)) {
+	for _, s := range slices.Sorted(maps.Keys(from.outgoing)) {
 		to := e.block(s)
-		to.inbox = append(to.inbox, *from.outbox[s])
+		to.incoming = append(to.incoming, *from.outgoing[s])
 	}
-	clear(from.outbox)
+	clear(from.outgoing)
 }

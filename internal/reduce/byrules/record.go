@@ -10,25 +10,25 @@ import (
 	"ibp/internal/support/job"
 )
 
-// record gathers the parts that the targets need, from the top down, and solves them.
+// record gathers the systems that the targets need, from the top down, and solves them.
 func (e *Engine) record(ctx context.Context, entrance *block, targets []identity.Target) (*plan.Plan, error) {
 	system := &triangular.System{Targets: len(targets)}
-	parts, waiting := make([]*part, len(e.blocks)), make([][]*part, 2*e.size+2)
-	waiting = append(waiting, []*part{{block: entrance, targets: targets}})
+	systems, waiting := make([]*sectorSystem, len(e.blocks)), make([][]*sectorSystem, 2*e.size+2)
+	waiting = append(waiting, []*sectorSystem{{block: entrance, targets: targets}})
 	for level := len(waiting) - 1; level >= 0; level-- {
 		stage := waiting[level]
-		slices.SortStableFunc(stage, func(a, b *part) int { return len(b.block.entries) - len(a.block.entries) })
+		slices.SortStableFunc(stage, func(a, b *sectorSystem) int { return len(b.block.entries) - len(a.block.entries) })
 		if err := job.Each(ctx, len(stage), func(i int) error { return stage[i].gather(ctx) }); err != nil {
 			return nil, err
 		}
 		var gathered []*triangular.Sector
 		for _, p := range stage {
 			for i, b := range p.below {
-				if parts[b.number] == nil {
-					parts[b.number] = &part{block: b}
-					waiting[b.stage()] = append(waiting[b.stage()], parts[b.number])
+				if systems[b.number] == nil {
+					systems[b.number] = &sectorSystem{block: b}
+					waiting[b.stage()] = append(waiting[b.stage()], systems[b.number])
 				}
-				parts[b.number].Above = append(parts[b.number].Above, p.Below[i])
+				systems[b.number].Above = append(systems[b.number].Above, p.Below[i])
 			}
 			system.Masters, gathered = p.numberMasters(system.Masters), append(gathered, &p.Sector)
 		}
@@ -39,8 +39,8 @@ func (e *Engine) record(ctx context.Context, entrance *block, targets []identity
 	return system.Record(ctx, e.family.NewBuilder(e.d))
 }
 
-// numberMasters adds those of the part to the basis.
-func (p *part) numberMasters(basis [][]int) [][]int {
+// numberMasters adds those of the sectorSystem to the basis.
+func (p *sectorSystem) numberMasters(basis [][]int) [][]int {
 	p.Outcome.Lower = make([]uint32, len(p.Outcome.Upper))
 	for i, unknown := range p.Outcome.Upper {
 		if place := p.places[int(unknown)-len(p.targets)]; place >= firstMaster {

@@ -82,8 +82,8 @@ func (r *residual) sweep(s sweep, yield func(trial, bool) bool) bool {
 		if free < 0 {
 			continue
 		}
-		for part := range identity.Spread(corner, all, s.arbitrary) {
-			for multiplier := range identity.Spread(part, r.free, free) {
+		for start := range identity.Spread(corner, all, s.arbitrary) {
+			for multiplier := range identity.Spread(start, r.free, free) {
 				lead := identity.NewPoint(multiplier)
 				lead.Sum(lead, rule.step)
 				if !yield(trial{rule, b.intern(lead, true)}, true) {

@@ -86,7 +86,7 @@ func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, er
 	if !kept {
 		return p.Layout, replayer.Samples, width, nil
 	}
-	s := f.shelf(key, checksum, len(p.Entries), replayer.Samples)
+	s := f.sampleStore(key, checksum, len(p.Entries), replayer.Samples)
 	if f.Delegate != nil && f.Delegate(len(p.Program.Code)) {
 		// At any greater width, samples that nobody needs would count as lacking.
 		return p.Layout, s.storedSamples, 1, nil

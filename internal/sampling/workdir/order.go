@@ -19,22 +19,22 @@ import (
 // Lack is the error of a reduction whose sampling is delegated, when it needs
 // samples that the folder does not have.
 type Lack struct {
-	shelf   *shelf
-	request []reconstruct.Batch
-	missing []reconstruct.Batch
-	order   *Order // with symbols there is nothing to foresee, so this is known at once
+	sampleStore *sampleStore
+	request     []reconstruct.Batch
+	missing     []reconstruct.Batch
+	order       *Order // with symbols there is nothing to foresee, so this is known at once
 }
 
 func (l *Lack) Error() string { return fmt.Sprintf("the work folder lacks %d samples", len(l.missing)) }
 
 // storedSamples is a reconstruct.Sampler that computes nothing.
-func (s *shelf) storedSamples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+func (s *sampleStore) storedSamples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 	samples, found := make([]reconstruct.Sample, len(batches)), make([]bool, len(batches))
 	err := job.Each(ctx, len(batches), func(i int) (err error) {
 		samples[i], found[i], err = s.load(ctx, batches[i])
 		return err
 	})
-	lack := &Lack{shelf: s, request: batches}
+	lack := &Lack{sampleStore: s, request: batches}
 	for i, b := range batches {
 		if !found[i] {
 			lack.missing = append(lack.missing, b)
@@ -68,7 +68,7 @@ func (l *Lack) Order(previous *Order, workers int) *Order {
 		}
 		return o
 	}
-	s := l.shelf
+	s := l.sampleStore
 	order := &Order{key: s.key, plan: s.plan}
 	lacking := func(b reconstruct.Batch) bool { return slices.Contains(l.missing, b) || !s.file(b).exists() }
 	if previous != nil && previous.plan == s.plan && slices.Contains(previous.Batches, l.missing[0]) {
@@ -140,9 +140,9 @@ func (f *Folder) Fill(ctx context.Context, o *Order, batches []reconstruct.Batch
 		return fmt.Errorf("%s is not the plan whose samples were ordered", stored.path)
 	}
 	if o.requests != nil {
-		err = (&archive{f, o.key, o.plan, plan.NewOracle(p)}).fill(ctx, o.requests, batches)
+		err = (&answerStore{f, o.key, o.plan, plan.NewOracle(p)}).fill(ctx, o.requests, batches)
 	} else {
-		s := f.shelf(o.key, o.plan, len(p.Entries), plan.NewReplayer(p).Samples)
+		s := f.sampleStore(o.key, o.plan, len(p.Entries), plan.NewReplayer(p).Samples)
 		err = job.Each(ctx, len(batches), func(i int) error {
 			_, err := s.produce(ctx, batches[i])
 			return err

@@ -33,15 +33,15 @@ func (f *Folder) Oracle(ctx context.Context, key Key, learn func() (*plan.Plan, 
 	if err != nil {
 		return plan.Layout{}, nil, err
 	}
-	a := &archive{folder: f, key: key, plan: checksum, oracle: plan.NewOracle(p)}
+	a := &answerStore{folder: f, key: key, plan: checksum, oracle: plan.NewOracle(p)}
 	if !kept {
 		return p.Layout, a.oracle.Answer, nil
 	}
 	return p.Layout, a.answer, nil
 }
 
-// An archive holds the answers to the requests for one plan.
-type archive struct {
+// An answerStore holds the answers to the requests for one plan.
+type answerStore struct {
 	folder *Folder
 	key    Key
 	plan   digest
@@ -56,7 +56,7 @@ type dividedRequest struct {
 	wanted   digest // of all but the points
 }
 
-func (a *archive) divide(r multivariate.Request) dividedRequest {
+func (a *answerStore) divide(r multivariate.Request) dividedRequest {
 	replayer := a.oracle.Replayer(r)
 	return dividedRequest{r, replayer, 1 + pieceWords/batchWords(r, replayer), digestOf(func(e *encoder) {
 		e.bytes(a.plan[:])
@@ -76,7 +76,7 @@ func (r dividedRequest) piece(number int) [][]tape.Vector {
 	return r.Batches[number*r.size : min(len(r.Batches), (number+1)*r.size)]
 }
 
-func (a *archive) file(r dividedRequest, number int) file {
+func (a *answerStore) file(r dividedRequest, number int) file {
 	question := digestOf(func(e *encoder) {
 		e.bytes(r.wanted[:])
 		putBatches(e, r.piece(number))
@@ -89,7 +89,7 @@ func putBatches(e *encoder, batches [][]tape.Vector) {
 }
 
 // answer is a multivariate.Oracle.
-func (a *archive) answer(ctx context.Context, requests []multivariate.Request, take func(request, batch int, s reconstruct.Sample)) error {
+func (a *answerStore) answer(ctx context.Context, requests []multivariate.Request, take func(request, batch int, s reconstruct.Sample)) error {
 	if err := a.delegate(requests); err != nil {
 		return err
 	}
@@ -131,7 +131,7 @@ func (a *archive) answer(ctx context.Context, requests []multivariate.Request, t
 }
 
 // delegate returns a *Lack if others are to compute the pieces that the folder lacks.
-func (a *archive) delegate(requests []multivariate.Request) error {
+func (a *answerStore) delegate(requests []multivariate.Request) error {
 	if a.folder.Delegate == nil {
 		return nil
 	}
@@ -154,7 +154,7 @@ func (a *archive) delegate(requests []multivariate.Request) error {
 }
 
 // produce loads a piece, or else computes and stores it.
-func (a *archive) produce(ctx context.Context, r dividedRequest, number int) ([]reconstruct.Sample, error) {
+func (a *answerStore) produce(ctx context.Context, r dividedRequest, number int) ([]reconstruct.Sample, error) {
 	f, field, batches := a.file(r, number), modular.Prime(r.Prime), r.piece(number)
 	var samples []reconstruct.Sample
 	verdict := consistent
@@ -195,7 +195,7 @@ func (a *archive) produce(ctx context.Context, r dividedRequest, number int) ([]
 }
 
 // fill computes some pieces of an order's requests.
-func (a *archive) fill(ctx context.Context, requests []multivariate.Request, pieces []reconstruct.Batch) error {
+func (a *answerStore) fill(ctx context.Context, requests []multivariate.Request, pieces []reconstruct.Batch) error {
 	for i, request := range requests {
 		own := slices.DeleteFunc(slices.Clone(pieces), func(b reconstruct.Batch) bool { return b.Prime != i })
 		if len(own) == 0 {

@@ -17,9 +17,9 @@ import (
 
 const samplesEnding = ".samples"
 
-// A shelf holds the samples of one plan. Another plan for the same question may
-// order its entries differently, so the shelf goes by the plan's checksum.
-type shelf struct {
+// A sampleStore holds the samples of one plan. Another plan for the same question may
+// order its entries differently, so the sampleStore goes by the plan's checksum.
+type sampleStore struct {
 	folder  *Folder
 	key     Key
 	plan    digest
@@ -27,8 +27,8 @@ type shelf struct {
 	compute reconstruct.Sampler
 }
 
-func (f *Folder) shelf(key Key, plan digest, entries int, compute reconstruct.Sampler) *shelf {
-	return &shelf{f, key, plan, entries, compute}
+func (f *Folder) sampleStore(key Key, plan digest, entries int, compute reconstruct.Sampler) *sampleStore {
+	return &sampleStore{f, key, plan, entries, compute}
 }
 
 // Samples returns a sampler that stores the samples of a method without a plan.
@@ -39,7 +39,7 @@ func (f *Folder) Samples(key Key, layout plan.Layout, compute reconstruct.Sample
 		putLayout(e, layout)
 	})
 	var busy sync.Mutex
-	return f.shelf(key, meaning, len(layout.Entries), func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	return f.sampleStore(key, meaning, len(layout.Entries), func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		busy.Lock()
 		defer busy.Unlock()
 		return compute(ctx, batches)
@@ -47,7 +47,7 @@ func (f *Folder) Samples(key Key, layout plan.Layout, compute reconstruct.Sample
 }
 
 // file names the prime and the points themselves, in case a release numbers them differently.
-func (s *shelf) file(b reconstruct.Batch) file {
+func (s *sampleStore) file(b reconstruct.Batch) file {
 	path := filepath.Join(s.folder.path, s.key.family, s.plan.String()+samplesEnding, fmt.Sprintf("%d-%d", b.Prime, b.Number))
 	return file{path, digestOf(func(e *encoder) {
 		e.bytes(s.plan[:])
@@ -78,7 +78,7 @@ func getSample(d *decoder, f modular.Field) reconstruct.Sample {
 	return s
 }
 
-func (s *shelf) load(ctx context.Context, b reconstruct.Batch) (sample reconstruct.Sample, found bool, err error) {
+func (s *sampleStore) load(ctx context.Context, b reconstruct.Batch) (sample reconstruct.Sample, found bool, err error) {
 	var verdict int
 	_, found, err = s.file(b).read(ctx, func(d *decoder) {
 		verdict, sample = d.below(verdicts), getSample(d, b.Field())
@@ -91,7 +91,7 @@ func (s *shelf) load(ctx context.Context, b reconstruct.Batch) (sample reconstru
 }
 
 // produce loads a sample, or else computes and stores it.
-func (s *shelf) produce(ctx context.Context, b reconstruct.Batch) (reconstruct.Sample, error) {
+func (s *sampleStore) produce(ctx context.Context, b reconstruct.Batch) (reconstruct.Sample, error) {
 	sample, found, err := s.load(ctx, b)
 	if found || err != nil {
 		return sample, err
@@ -118,7 +118,7 @@ func (s *shelf) produce(ctx context.Context, b reconstruct.Batch) (reconstruct.S
 }
 
 // samples is a reconstruct.Sampler.
-func (s *shelf) samples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+func (s *sampleStore) samples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 	samples := make([]reconstruct.Sample, len(batches))
 	return samples, job.Each(ctx, len(batches), func(i int) (err error) {
 		samples[i], err = s.share(ctx, batches[i], likelyAfter(batches))
@@ -132,7 +132,7 @@ const maxDetours = 4
 
 // share returns a sample. While another process computes it, this one does not
 // wait but computes some that both are likely to need.
-func (s *shelf) share(ctx context.Context, b reconstruct.Batch, likely iter.Seq[reconstruct.Batch]) (reconstruct.Sample, error) {
+func (s *sampleStore) share(ctx context.Context, b reconstruct.Batch, likely iter.Seq[reconstruct.Batch]) (reconstruct.Sample, error) {
 	wanted := s.file(b)
 	for detours := 0; detours < maxDetours && !wanted.exists(); detours++ {
 		if release, ok := wanted.claim(); ok {
@@ -147,7 +147,7 @@ func (s *shelf) share(ctx context.Context, b reconstruct.Batch, likely iter.Seq[
 }
 
 // produceFirstFree computes the first sample that is neither stored nor claimed.
-func (s *shelf) produceFirstFree(ctx context.Context, batches iter.Seq[reconstruct.Batch]) error {
+func (s *sampleStore) produceFirstFree(ctx context.Context, batches iter.Seq[reconstruct.Batch]) error {
 	for b := range batches {
 		if f := s.file(b); !f.exists() {
 			if release, ok := f.claim(); ok {

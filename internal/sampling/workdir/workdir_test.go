@@ -310,7 +310,7 @@ func TestWaitingForAPlanCanBeInterrupted(t *testing.T) {
 func TestClaimedSampleIsComputedLast(t *testing.T) {
 	p, replayer := newProcess(t, t.TempDir()), plan.NewReplayer(powerPlan(2, 0))
 	var computed []reconstruct.Batch
-	s := p.shelf(testKey, digest{}, 1, func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	s := p.sampleStore(testKey, digest{}, 1, func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		computed = append(computed, batches...)
 		return replayer.Samples(ctx, batches)
 	})

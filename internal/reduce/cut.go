@@ -19,14 +19,14 @@ import (
 // maxAttempts is how many random points may go wrong before that cannot be chance.
 const maxAttempts = 3
 
-type viewKey struct {
+type cutKey struct {
 	cut          sector.Set
 	noSymmetries bool
 }
 
-// A view is the family on one cut, with or without symmetries.
-type view struct {
-	viewKey
+// A cutFamily is the family on one cut, with or without symmetries.
+type cutFamily struct {
+	cutKey
 	family  *family.Family
 	symbols *identity.Symbols // as in Reducer
 	frame   *frame
@@ -39,7 +39,7 @@ type view struct {
 	surplus map[integralKey][]Term
 }
 
-func (r *Reducer) view(o Options) (*view, error) {
+func (r *Reducer) onCut(o Options) (*cutFamily, error) {
 	f := r.family
 	if !slices.Contains([]Method{Fastest, Rules, Laporta, Series}, o.Method) {
 		return nil, fmt.Errorf("there is no method %q: choose %q, %q or %q", o.Method, Rules, Laporta, Series)
@@ -49,8 +49,8 @@ func (r *Reducer) view(o Options) (*view, error) {
 			return nil, fmt.Errorf("the cut names %d, which is no line of %s: its lines are %v", a+1, f.Name, sector.SetOf(f.Lines))
 		}
 	}
-	key := viewKey{sector.SetOf(o.Cut), o.NoSymmetries}
-	if r.views[key] == nil {
+	key := cutKey{sector.SetOf(o.Cut), o.NoSymmetries}
+	if r.cuts[key] == nil {
 		if err := f.CheckKinematics(); err != nil {
 			return nil, err
 		}
@@ -58,24 +58,24 @@ func (r *Reducer) view(o Options) (*view, error) {
 		if err != nil {
 			return nil, err
 		}
-		r.views[key] = &view{viewKey: key, family: f, symbols: r.symbols, frame: r.frame, sectors: sectors}
-		r.views[key].startLearning()
+		r.cuts[key] = &cutFamily{cutKey: key, family: f, symbols: r.symbols, frame: r.frame, sectors: sectors}
+		r.cuts[key].startLearning()
 	}
-	return r.views[key], nil
+	return r.cuts[key], nil
 }
 
 // startLearning forgets the equations. The prime comes from a hash of the family,
 // so that no mass can be built out of it.
-func (v *view) startLearning() {
-	if prime := modular.IndexFor(family.Fingerprint(v.family) + uint64(v.prime)); v.learner == nil || v.learner.Prime != prime {
-		v.learner = identity.NewFamily(v.family, v.symbols, prime)
+func (cf *cutFamily) startLearning() {
+	if prime := modular.IndexFor(family.Fingerprint(cf.family) + uint64(cf.prime)); cf.learner == nil || cf.learner.Prime != prime {
+		cf.learner = identity.NewFamily(cf.family, cf.symbols, prime)
 	}
-	v.engine = byrules.New(v.learner, v.sectors)
+	cf.engine = byrules.New(cf.learner, cf.sectors)
 }
 
 // untilLucky repeats work whose learning point was unlucky, at another prime.
 // After any error the engine may be half-way through a step, so it is replaced.
-func (v *view) untilLucky(work func() error) error {
+func (cf *cutFamily) untilLucky(work func() error) error {
 	for attempt := 1; ; attempt++ {
 		err := work()
 		if err == nil {
@@ -83,10 +83,10 @@ func (v *view) untilLucky(work func() error) error {
 		}
 		unlucky := errors.Is(err, plan.ErrUnlucky) || errors.Is(err, reconstruct.ErrSingular) || errors.Is(err, multivariate.ErrInconsistent)
 		if unlucky {
-			v.prime++
+			cf.prime++
 		}
 		if !errors.Is(err, errBasis) {
-			v.startLearning()
+			cf.startLearning()
 		}
 		if !unlucky || attempt == maxAttempts {
 			return err
@@ -95,30 +95,30 @@ func (v *view) untilLucky(work func() error) error {
 }
 
 // classes lists the classes that matter, the largest first.
-func (v *view) classes() (classes []*sector.Class) {
-	for lines := len(v.family.Lines); lines > 0; lines-- {
-		classes = append(classes, v.sectors.Level(lines)...)
+func (cf *cutFamily) classes() (classes []*sector.Class) {
+	for lines := len(cf.family.Lines); lines > 0; lines-- {
+		classes = append(classes, cf.sectors.Level(lines)...)
 	}
 	return classes
 }
 
 // prepare sorts the sectors and finds the hidden relations, once.
-func (v *view) prepare(ctx context.Context) error {
-	for v.surplus == nil {
-		if err := v.sectors.Prepare(ctx, len(v.family.Lines)); err != nil {
+func (cf *cutFamily) prepare(ctx context.Context) error {
+	for cf.surplus == nil {
+		if err := cf.sectors.Prepare(ctx, len(cf.family.Lines)); err != nil {
 			return err
 		}
-		surplus, err := v.findSurplus(ctx)
+		surplus, err := cf.findSurplus(ctx)
 		if err != nil {
 			return err
 		}
-		if len(surplus) > 0 && v.cut != 0 && !v.whole {
+		if len(surplus) > 0 && cf.cut != 0 && !cf.whole {
 			// Such a relation may bring masters from any sector onto the cut.
-			v.sectors, v.whole = v.sectors.Whole(), true
-			v.startLearning()
+			cf.sectors, cf.whole = cf.sectors.Whole(), true
+			cf.startLearning()
 			continue
 		}
-		v.surplus = surplus
+		cf.surplus = surplus
 	}
 	return nil
 }

@@ -12,9 +12,9 @@ import (
 	"ibp/internal/support/job"
 )
 
-// A part is the square system of one block that some targets need. Its unknowns
-// are the targets, if it is the top part, and then points and masters of the block.
-type part struct {
+// A sectorSystem is the square system of one block that some targets need. Its unknowns
+// are the targets, if it is the top sectorSystem, and then points and masters of the block.
+type sectorSystem struct {
 	block   *block
 	targets []identity.Target
 
@@ -24,11 +24,11 @@ type part struct {
 	entries      int
 
 	triangular.Sector
-	below []*block // where each border below leads
+	below []*block // where each coupling below leads
 }
 
 // unknown numbers a point or a master, which gather then follows.
-func (p *part) unknown(place uint32) uint32 {
+func (p *sectorSystem) unknown(place uint32) uint32 {
 	var number uint32
 	if place >= firstMaster {
 		number = p.masters[place]
@@ -46,9 +46,9 @@ func (p *part) unknown(place uint32) uint32 {
 	return number - 1
 }
 
-// gather numbers all that the borders above lead to, and makes those below. It
-// finds points in the lower side of a border, and leaves unknowns there.
-func (p *part) gather(ctx context.Context) error {
+// gather numbers all that the couplings above lead to, and makes those below. It
+// finds points in the lower side of a coupling, and leaves unknowns there.
+func (p *sectorSystem) gather(ctx context.Context) error {
 	b := p.block
 	p.pointNumbers, p.masters, p.Matrix = make([]uint32, len(b.nodes)), map[uint32]uint32{}, p.matrix
 	for _, target := range p.targets {
@@ -56,9 +56,9 @@ func (p *part) gather(ctx context.Context) error {
 			p.unknown(point)
 		}
 	}
-	for _, border := range p.Above {
-		for i, point := range border.Lower {
-			border.Lower[i] = p.unknown(point)
+	for _, coupling := range p.Above {
+		for i, point := range coupling.Lower {
+			coupling.Lower[i] = p.unknown(point)
 		}
 	}
 	byBlock := map[uint32]*triangular.Coupling{}
@@ -87,7 +87,7 @@ func (p *part) gather(ctx context.Context) error {
 	return nil
 }
 
-func (p *part) matrix(r *identity.Recorder) *sparse.Matrix {
+func (p *sectorSystem) matrix(r *identity.Recorder) *sparse.Matrix {
 	b, minusOne := p.block, r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.places), p.entries)
 	add := func(unknown uint32, value tape.Slot) {

@@ -23,18 +23,18 @@ const (
 // nanosecondsPerTerm is the nominal cost of finding and recording a term.
 const nanosecondsPerTerm = 400
 
-// A parcel takes the integrals that one block needs to the block that reduces them.
-type parcel struct {
+// A request takes the integrals that one block needs to the block that reduces them.
+type request struct {
 	sender *block
 	ids    []uint32
 	points []uint64 // packed one after another
 }
 
-// expand finds the equations for the integrals in the inbox, and for all in the
-// sector that those lead to. What leaves the sector goes to the outbox.
-func (b *block) expand(ctx context.Context) error {
+// applyRules finds the equations for the integrals that were requested, and for all in the
+// sector that those lead to. What leaves the sector is requested from the blocks below.
+func (b *block) applyRules(ctx context.Context) error {
 	var stack []uint32
-	for _, p := range b.inbox {
+	for _, p := range b.incoming {
 		for i, id := range p.ids {
 			own := b.intern(p.points[i*len(b.base):][:len(b.base)], true)
 			n := &p.sender.nodes[id]
@@ -42,7 +42,7 @@ func (b *block) expand(ctx context.Context) error {
 			stack = append(stack, own)
 		}
 	}
-	b.inbox = nil
+	b.incoming = nil
 	if err := b.setBudget(ctx); err != nil {
 		return err
 	}
@@ -117,10 +117,10 @@ func (b *block) route(s sector.Set) *route {
 func (b *block) send(id uint32) {
 	p := b.points.Point(id)
 	to, indices := b.route(p.Sector()).shorten(b.unpack(id))
-	out := b.outbox[to]
+	out := b.outgoing[to]
 	if out == nil {
-		out = &parcel{sender: b}
-		b.outbox[to] = out
+		out = &request{sender: b}
+		b.outgoing[to] = out
 	}
 	out.ids, out.points = append(job.Grow(out.ids, 1), id), append(job.Grow(out.points, len(p)), identity.NewPoint(indices)...)
 }

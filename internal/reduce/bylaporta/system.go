@@ -14,9 +14,9 @@ import (
 	"ibp/internal/sampling/tape"
 )
 
-// A part holds the integrals that one sector is asked for, and then the equations
-// that reduce them. The part without a sector holds the targets.
-type part struct {
+// A sectorSystem holds the integrals that one sector is asked for, and then the equations
+// that reduce them. The sectorSystem without a sector holds the targets.
+type sectorSystem struct {
 	*reduction
 	triangular.Sector
 	sector  sector.Set
@@ -33,14 +33,14 @@ type part struct {
 
 type entry struct{ coefficient, point uint32 }
 
-func (r *reduction) newPart(s sector.Set) *part {
-	p := &part{reduction: r, sector: s, points: identity.NewTable(r.family.Size())}
+func (r *reduction) newSystem(s sector.Set) *sectorSystem {
+	p := &sectorSystem{reduction: r, sector: s, points: identity.NewTable(r.family.Size())}
 	p.Matrix = p.matrix
 	return p
 }
 
 // add adds a multiple of an integral to the random sum.
-func (p *part) add(point identity.Point, weight uint64) uint32 {
+func (p *sectorSystem) add(point identity.Point, weight uint64) uint32 {
 	id, fresh := p.points.Intern(point)
 	if fresh {
 		p.weights, p.rows = append(p.weights, 0), append(p.rows, nil)
@@ -49,8 +49,8 @@ func (p *part) add(point identity.Point, weight uint64) uint32 {
 	return id
 }
 
-func (r *reduction) entrance(targets []identity.Target) (*part, error) {
-	p := r.newPart(0)
+func (r *reduction) entrance(targets []identity.Target) (*sectorSystem, error) {
+	p := r.newSystem(0)
 	p.targets = targets
 	for i, target := range targets {
 		for _, t := range target {
@@ -67,8 +67,8 @@ func (r *reduction) entrance(targets []identity.Target) (*part, error) {
 }
 
 // reduce finds the equations, and moves the random sum to the subsectors.
-func (p *part) reduce(ctx context.Context) error {
-	e := &equations{part: p, seen: identity.NewTable(p.family.Size())}
+func (p *sectorSystem) reduce(ctx context.Context) error {
+	e := &equations{sectorSystem: p, seen: identity.NewTable(p.family.Size())}
 	class := p.sectors.Class(p.sector)
 	if p.sector != class.Representative() {
 		e.symmetries = []*identity.Mapping{p.family.NewMapping(p.sectors.ToRepresentative(p.sector))}
@@ -99,7 +99,7 @@ func (p *part) reduce(ctx context.Context) error {
 	return err
 }
 
-func (p *part) keep(e *equations, c choice) {
+func (p *sectorSystem) keep(e *equations, c choice) {
 	var row []entry
 	e.terms(c.equation, func(coefficient *identity.Coefficient, point identity.Point) {
 		if s := point.Sector(); s == p.sector || p.sectors.Class(s) != nil {
@@ -113,8 +113,8 @@ func (p *part) keep(e *equations, c choice) {
 }
 
 // handDown passes the integrals of other sectors on, with their weights.
-func (p *part) handDown(waiting map[sector.Set]*part) {
-	borders := map[sector.Set]*triangular.Coupling{}
+func (p *sectorSystem) handDown(waiting map[sector.Set]*sectorSystem) {
+	couplings := map[sector.Set]*triangular.Coupling{}
 	for id, weight := range p.weights {
 		point := p.points.Point(uint32(id))
 		s := point.Sector()
@@ -122,19 +122,19 @@ func (p *part) handDown(waiting map[sector.Set]*part) {
 			continue
 		}
 		if waiting[s] == nil {
-			waiting[s] = p.newPart(s)
+			waiting[s] = p.newSystem(s)
 		}
-		if borders[s] == nil {
-			borders[s] = &triangular.Coupling{}
-			p.Below, waiting[s].Above = append(p.Below, borders[s]), append(waiting[s].Above, borders[s])
+		if couplings[s] == nil {
+			couplings[s] = &triangular.Coupling{}
+			p.Below, waiting[s].Above = append(p.Below, couplings[s]), append(waiting[s].Above, couplings[s])
 		}
-		b := borders[s]
+		b := couplings[s]
 		b.Upper, b.Lower = append(b.Upper, uint32(len(p.targets)+id)), append(b.Lower, waiting[s].add(point, weight))
 	}
 }
 
 // numberMasters fills the outcome, and adds the masters that occur to the basis.
-func (p *part) numberMasters(basis [][]int) [][]int {
+func (p *sectorSystem) numberMasters(basis [][]int) [][]int {
 	for id, row := range p.rows {
 		if point := p.points.Point(uint32(id)); row == nil && point.Sector() == p.sector {
 			number := 0
@@ -149,12 +149,12 @@ func (p *part) numberMasters(basis [][]int) [][]int {
 }
 
 // master returns the place of an integral among the sector's masters, or -1.
-func (p *part) master(point identity.Point) int {
+func (p *sectorSystem) master(point identity.Point) int {
 	indices := point.Unpack(make([]int, p.family.Size()))
 	return slices.IndexFunc(p.masters, func(m []int) bool { return slices.Equal(m, indices) })
 }
 
-func (p *part) matrix(r *identity.Recorder) *sparse.Matrix {
+func (p *sectorSystem) matrix(r *identity.Recorder) *sparse.Matrix {
 	first, minusOne := uint32(len(p.targets)), r.Builder.Constant(big.NewInt(-1))
 	m := sparse.NewMatrix(len(p.targets)+len(p.rows), 0)
 	m.WeakDiagonal = true
