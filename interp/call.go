@@ -110,7 +110,8 @@ func (f frame) apply(callee Value, args arguments, x *lang.Call) (Value, error) 
 	c := callee.(*closure)
 	params := make([]string, len(c.Params))
 	for i, p := range c.Params {
-		if params[i] = p.Name.Text; p.Default != nil {
+		params[i] = p.Name.Text
+		if p.Default != nil {
 			params[i] += "="
 		}
 	}

@@ -66,7 +66,8 @@ func (s *space) arithmetic(op string, a, b Value) (Value, error) {
 		result.Expr, err = s.Div(x, y)
 	default:
 		var power int
-		if power, err = asInt(b); err == nil {
+		power, err = asInt(b)
+		if err == nil {
 			result.Expr, err = s.Pow(x, power)
 		}
 	}

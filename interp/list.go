@@ -120,7 +120,8 @@ func (l List) String() string {
 	parts, length := make([]string, len(l.items)), 0
 	for i, item := range l.items {
 		parts[i] = item.String()
-		if length += len(parts[i]); length > limit.StringBytes {
+		length += len(parts[i])
+		if length > limit.StringBytes {
 			panic(algebraic.LimitError(fmt.Sprintf("this list prints as more than %d MiB; write it to a file with write, or print its entries", limit.StringBytes>>20)))
 		}
 	}

@@ -28,7 +28,8 @@ const maxDepth = 20 * limit.CallDepth
 // enter counts one more level of blocks and expressions, and notices Ctrl-C. The caller takes the
 // level off again.
 func (f frame) enter() error {
-	if f.depth++; f.depth > maxDepth {
+	f.depth++
+	if f.depth > maxDepth {
 		return fmt.Errorf("calls, blocks and brackets are nested more than %d deep", maxDepth)
 	}
 	if f.ctx.Err() != nil {

@@ -152,7 +152,8 @@ func inFamily(read []lexer.Token) bool {
 		case ")", "]", "}":
 			depth++
 		case "(", "[", "{":
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				return t.Value == "{" && i >= 2 && read[i-2].Value == "family"
 			}
 		}

@@ -109,7 +109,8 @@ func (l *loop) time(code string) error {
 	if code != "" {
 		return l.timed(code, true)
 	}
-	if l.alwaysTime = !l.alwaysTime; l.alwaysTime {
+	l.alwaysTime = !l.alwaysTime
+	if l.alwaysTime {
 		l.console.say("timing is on")
 	} else {
 		l.console.say("timing is off")

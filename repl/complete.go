@@ -95,7 +95,8 @@ func (c completer) options(tokens []lang.Token) (options []string) {
 		case ")":
 			depth++
 		case "(":
-			if depth--; depth < 0 {
+			depth--
+			if depth < 0 {
 				v, _ := c.session.interpreter.Lookup(tokens[i-1].Text)
 				if builtin, ok := v.(*interp.Builtin); ok {
 					options = slices.DeleteFunc(slices.Clone(builtin.Params), func(p string) bool { return !strings.HasSuffix(p, "=") })

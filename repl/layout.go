@@ -75,7 +75,8 @@ func breakSums(product, margin string, width int) string {
 		case r == ' ' && depth == 1 && strings.ContainsAny(product[i-1:i], "+-"):
 			r = '\n'
 		}
-		if group.WriteRune(r); depth > 0 {
+		group.WriteRune(r)
+		if depth > 0 {
 			continue
 		}
 		terms := group.String()

@@ -95,7 +95,8 @@ func (l *loop) read() (string, error) {
 	var open brackets
 	for next := prompt; ; next = continuePrompt {
 		line, err := l.editor.readLine(next)
-		if input.WriteString(line); err != nil {
+		input.WriteString(line)
+		if err != nil {
 			return input.String(), err
 		}
 		for t := range lang.Scan(line) {

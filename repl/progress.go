@@ -56,7 +56,8 @@ func (p *progress) start() (stop func()) {
 func (p *progress) draw(elapsed time.Duration) {
 	text := "working"
 	if state := p.latest.Load(); state != nil {
-		switch text = state.Phase; {
+		text = state.Phase
+		switch {
 		case state.Total > 0:
 			text += fmt.Sprintf(": %d of %d", state.Done, state.Total)
 		case state.Done > 0:

@@ -92,7 +92,8 @@ func graph(c *interp.Call) (interp.Value, error) {
 	}
 	for a, mass := range given {
 		var ok bool
-		if masses[a], ok = mass.Scalar(); !ok || masses[a].HasDimension() {
+		masses[a], ok = mass.Scalar()
+		if !ok || masses[a].HasDimension() {
 			return nil, c.Blame(2, fmt.Errorf("%.60s is no squared mass: it must be made of numbers and symbols", mass))
 		}
 	}

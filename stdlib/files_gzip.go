@@ -44,7 +44,8 @@ func (g *gzipWriter) Write(text []byte) (int, error) {
 	g.checksum, g.size = crc32.Update(g.checksum, crc32.IEEETable, text), g.size+int64(len(text))
 	for rest := text; len(rest) > 0 && g.out.Err() == nil; {
 		n := min(len(rest), gzipChunk-len(g.chunk))
-		if g.chunk, rest = append(g.chunk, rest[:n]...), rest[n:]; len(g.chunk) == gzipChunk {
+		g.chunk, rest = append(g.chunk, rest[:n]...), rest[n:]
+		if len(g.chunk) == gzipChunk {
 			g.compress((*flate.Writer).Flush)
 		}
 	}
@@ -53,7 +54,8 @@ func (g *gzipWriter) Write(text []byte) (int, error) {
 
 func (g *gzipWriter) compress(end func(*flate.Writer) error) {
 	chunk, level := g.chunk, flate.BestSpeed
-	if g.chunk = nil; g.size < gzipChunk {
+	g.chunk = nil
+	if g.size < gzipChunk {
 		level = flate.DefaultCompression // a small file can afford it
 	}
 	g.out.Add(len(chunk), func(text []byte) ([]byte, error) {

@@ -137,7 +137,8 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 		switch x := x.(type) {
 		case *interp.Family:
 		case interp.List:
-			if out.Print("table = ["); len(x.Items()) > 0 {
+			out.Print("table = [")
+			if len(x.Items()) > 0 {
 				out.Print("\n  ")
 			}
 			spoolList(out, x, "", ",\n  ", "\n]\n")

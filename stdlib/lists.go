@@ -127,7 +127,8 @@ func text(c *interp.Call) (interp.Value, error) {
 	}
 	var joined strings.Builder
 	for _, arg := range c.Args {
-		if joined.WriteString(interp.Text(arg)); joined.Len() > limit.StringBytes {
+		joined.WriteString(interp.Text(arg))
+		if joined.Len() > limit.StringBytes {
 			return nil, fmt.Errorf("a string may have at most %d MiB", limit.StringBytes>>20)
 		}
 	}

@@ -9,7 +9,8 @@ import (
 )
 
 func (v *invocation) setThreads(text string) (err error) {
-	if v.options.Threads, err = strconv.Atoi(text); err != nil || v.options.Threads < 1 || v.options.Threads > 4096 {
+	v.options.Threads, err = strconv.Atoi(text)
+	if err != nil || v.options.Threads < 1 || v.options.Threads > 4096 {
 		return errors.New("expected a number from 1 to 4096")
 	}
 	runtime.GOMAXPROCS(min(v.options.Threads, runtime.GOMAXPROCS(0)))
@@ -25,7 +26,8 @@ func (v *invocation) setMemory(text string) error {
 	}
 	amount, _ := strconv.ParseFloat(parts[1], 64)
 	unit := int64(1) << (20 + 10*strings.Index("MGT", parts[2]))
-	if v.options.Memory = int64(amount * float64(unit)); v.options.Memory < 16<<20 {
+	v.options.Memory = int64(amount * float64(unit))
+	if v.options.Memory < 16<<20 {
 		return errors.New("ibp needs at least 16M")
 	}
 	return nil

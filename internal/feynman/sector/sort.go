@@ -166,7 +166,8 @@ func (g *grouping) group(ctx context.Context, sets []Set) error {
 			}
 			if class == nil {
 				class = &Class{representative: s, shape: sh}
-				if g.created = append(g.created, class); sh != nil {
+				g.created = append(g.created, class)
+				if sh != nil {
 					g.fresh[sh.signature] = append(g.fresh[sh.signature], class)
 				}
 			}
@@ -193,10 +194,12 @@ func (g *grouping) findRepresentatives(ctx context.Context, lines int) error {
 		var chunk []Set
 		var reached Set
 		for range chunkSize {
-			if reached, _ = next(); reached == last {
+			reached, _ = next()
+			if reached == last {
 				break
 			}
-			if done++; g.found[reached] == nil && !g.isSorted(reached) {
+			done++
+			if g.found[reached] == nil && !g.isSorted(reached) {
 				chunk = append(chunk, reached)
 			}
 		}
@@ -266,7 +269,8 @@ func (g *grouping) commit(ctx context.Context, wholeLevel bool) error {
 		}
 	}
 	for s, class := range g.found {
-		if class = g.classes[class.representative]; class != nil || !wholeLevel {
+		class = g.classes[class.representative]
+		if class != nil || !wholeLevel {
 			g.classes[s] = class
 		}
 	}

@@ -46,7 +46,8 @@ func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices []int,
 		d.lines, d.Lines, momenta, masses = append(d.lines, line), append(d.Lines, style), append(momenta, flow), append(masses, p.MassSquared)
 	}
 	var err error
-	if d.Graphs, err = Find(ctx, momenta, len(f.Loops)); errors.Is(err, ErrNoGraph) {
+	d.Graphs, err = Find(ctx, momenta, len(f.Loops))
+	if errors.Is(err, ErrNoGraph) {
 		return nil, fmt.Errorf("no graph was found for %s: no vertices conserve the momenta of the lines %s; draw an integral with fewer lines", title, momentum.LinesText(d.lines))
 	}
 	d.noteMasses(masses)

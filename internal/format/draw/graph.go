@@ -146,7 +146,8 @@ func assemble(vertices []lineSet, momenta [][]*big.Rat, loops int) (Graph, bool)
 	var incidence, conservation [][]*big.Rat
 	var met lineSet
 	for _, vertex := range vertices {
-		if vertex &= firstLines(len(momenta)); vertex == 0 {
+		vertex &= firstLines(len(momenta))
+		if vertex == 0 {
 			continue
 		}
 		row := linalg.Zeros(rationals, 1, len(momenta))[0]

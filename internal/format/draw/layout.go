@@ -156,7 +156,8 @@ func (l *layout) measure() {
 	}
 	inner := l.inner()
 	for _, leg := range l.Legs {
-		if add(l.leg(leg), leg.Vertex, leg.Vertex); slices.Contains(inner, leg.Vertex) {
+		add(l.leg(leg), leg.Vertex, leg.Vertex)
+		if slices.Contains(inner, leg.Vertex) {
 			l.crossings += 2
 		}
 	}
@@ -178,7 +179,8 @@ func (l *layout) spread() {
 		moved := *l
 		moved.position = slices.Clone(l.position)
 		move(moved.position)
-		if moved.measure(); moved.cost() > l.cost()-1e-6 {
+		moved.measure()
+		if moved.cost() > l.cost()-1e-6 {
 			return false
 		}
 		*l = moved

@@ -67,7 +67,8 @@ func findVertices(ctx context.Context, lines int, cuts []lineSet, first lineSet)
 func without(cuts []lineSet, removed lineSet) []lineSet {
 	var basis []lineSet
 	for _, cut := range cuts {
-		if cut = reduce(cut&^removed, basis); cut != 0 {
+		cut = reduce(cut&^removed, basis)
+		if cut != 0 {
 			for i := range basis {
 				basis[i] = min(basis[i], basis[i]^cut)
 			}
@@ -115,7 +116,8 @@ func (c *cover) extend(candidates []lineSet, once, twice lineSet, steps *int) bo
 		c.chosen = append(c.chosen, once)
 		return true
 	}
-	if *steps -= len(candidates); *steps < 0 || c.ctx.Err() != nil {
+	*steps -= len(candidates)
+	if *steps < 0 || c.ctx.Err() != nil {
 		return false
 	}
 	var choices [maxLines]int

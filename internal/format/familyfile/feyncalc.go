@@ -33,7 +33,8 @@ func parseFeynCalc(path, text, name string) (File, error) {
 		f.At = start
 	}
 	topologies := f.topologies(nil)
-	if f.Accept(";"); !f.AtEnd() {
+	f.Accept(";")
+	if !f.AtEnd() {
 		f.Expected("the end of the file")
 	}
 	var ids []string
@@ -41,7 +42,8 @@ func parseFeynCalc(path, text, name string) (File, error) {
 		ids = append(ids, t.id)
 	}
 	chosen, err := choose(ids, name)
-	if f.Check(0, err); f.Err() != nil {
+	f.Check(0, err)
+	if f.Err() != nil {
 		return File{}, f.Err()
 	}
 	result := f.family(topologies[chosen], originOf(ids, chosen))
@@ -233,10 +235,12 @@ func (f *feynCalc) propagator() (denominator value) {
 	if c, isScalar := vector.Constant(); !vector.IsVector() && (!isScalar || !c.IsZero()) {
 		err = errors.New("expected a sum of this family's momenta, or 0, in the first place of this propagator")
 	}
-	if f.Check(at, err); f.Err() != nil {
+	f.Check(at, err)
+	if f.Err() != nil {
 		return value{}
 	}
-	if mass, err = f.Sub(mass, linear); err == nil {
+	mass, err = f.Sub(mass, linear)
+	if err == nil {
 		denominator, err = f.difference(vector, mass)
 	}
 	f.Check(at, err)

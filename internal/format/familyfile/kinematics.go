@@ -33,7 +33,8 @@ func (d *document) readKinematics(loops []string) (algebra *formulas, symbols []
 		}
 	}
 	algebra, err := newFormulas(loops, externals)
-	if d.check(top, err); d.err != nil {
+	d.check(top, err)
+	if d.err != nil {
 		return nil, nil, nil
 	}
 	algebra.other = func(s *infix.Scanner, at int, name string) value {
@@ -69,7 +70,8 @@ func (d *document) declareInvariants(algebra *formulas, invariants, setToOne *ya
 	for _, invariant := range d.list(invariants) {
 		symbol, dimension := d.pair(invariant, "a symbol and its mass dimension, as in [s, 2]")
 		name := d.name(symbol)
-		if d.integer(dimension); d.err != nil {
+		d.integer(dimension)
+		if d.err != nil {
 			return nil
 		}
 		if name == unit {

@@ -125,7 +125,8 @@ func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node,
 		names = append(names, d.text(keys[i]["name"]))
 	}
 	chosen, err := choose(names, name)
-	if d.check(top, err); d.err != nil {
+	d.check(top, err)
+	if d.err != nil {
 		return nil, nil, family.Origin{}
 	}
 	return nodes[chosen], keys[chosen], originOf(names, chosen)

@@ -97,7 +97,8 @@ func expandTabs(text string, width int) string {
 	var expanded strings.Builder
 	column := 0
 	for _, r := range text {
-		switch column++; r {
+		column++
+		switch r {
 		case '\t':
 			for r = ' '; column%width != 0; column++ {
 				expanded.WriteByte(' ')
@@ -189,7 +190,8 @@ func (d *document) scan(node *yaml.Node, read func(*infix.Scanner)) {
 		d.fail(node, "expected a value")
 		return
 	}
-	if read(s); !s.AtEnd() {
+	read(s)
+	if !s.AtEnd() {
 		s.Expected("the end of the value")
 	}
 	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {

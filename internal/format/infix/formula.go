@@ -68,7 +68,8 @@ func (s *Scanner) NextFactor() (divides, more bool) {
 func (s *Scanner) atAtom() bool {
 	for len(s.Atoms) > 0 && s.Atoms[0] <= s.At {
 		found := s.Atoms[0] == s.At
-		if s.Atoms = s.Atoms[1:]; found {
+		s.Atoms = s.Atoms[1:]
+		if found {
 			return true
 		}
 	}
@@ -82,7 +83,8 @@ func Factor[T any](s *Scanner, algebra Algebra[T]) (value T) {
 		negative = negative != (s.Text[s.At] == '-')
 	}
 	if s.Peek() == '(' && !s.atAtom() {
-		if s.At++; s.descend() { // Nested, without the cost of a closure
+		s.At++
+		if s.descend() { // Nested, without the cost of a closure
 			value = Sum(s, algebra)
 		}
 		s.depth--

@@ -144,7 +144,8 @@ func (s *Scanner) skipNestedComment() {
 		case s.startsWith("(*"):
 			open, s.At = open+1, s.At+2
 		case s.startsWith("*)"):
-			if open, s.At = open-1, s.At+2; open == 0 {
+			open, s.At = open-1, s.At+2
+			if open == 0 {
 				return
 			}
 		default:
@@ -195,7 +196,8 @@ func (s *Scanner) Nested(read func()) {
 }
 
 func (s *Scanner) descend() bool {
-	if s.depth++; s.depth > limit.Nesting {
+	s.depth++
+	if s.depth > limit.Nesting {
 		s.Fail(s.At, "brackets may be nested %d deep at most", limit.Nesting)
 	}
 	return s.err == nil
@@ -263,7 +265,8 @@ func (s *Scanner) Integer() int {
 	}
 	n, digits := 0, s.Digits()
 	for i := range len(digits) {
-		if n = 10*n + int(digits[i]-'0'); n > limit.Index {
+		n = 10*n + int(digits[i]-'0')
+		if n > limit.Index {
 			s.Fail(start, "an index or an exponent may be at most %d in size", limit.Index)
 			return 0
 		}
@@ -279,8 +282,11 @@ func (s *Scanner) Integers(list []int) []int {
 			list, s.At = append(list, int(rest[0]-'0')), s.At+2
 		} else if len(rest) > 0 && rest[0] == ' ' {
 			s.At++
-		} else if list = append(list, s.Integer()); !s.Accept(",") {
-			return list
+		} else {
+			list = append(list, s.Integer())
+			if !s.Accept(",") {
+				return list
+			}
 		}
 	}
 }
@@ -341,7 +347,8 @@ func (s *Scanner) escape() rune {
 	start := s.At
 	if s.startsWith(`\:`) && s.At+6 <= len(s.Text) {
 		code, err := strconv.ParseUint(s.Text[s.At+2:s.At+6], 16, 16)
-		if s.At += 6; err == nil && unicode.IsLetter(rune(code)) {
+		s.At += 6
+		if err == nil && unicode.IsLetter(rune(code)) {
 			return rune(code)
 		}
 	} else if s.startsWith(`\[`) {
@@ -375,7 +382,8 @@ func (s *Scanner) Parameter() string {
 }
 
 func (s *Scanner) enclosed(opening, closing string) string {
-	if s.Expect(opening); s.err != nil {
+	s.Expect(opening)
+	if s.err != nil {
 		return ""
 	}
 	length := strings.IndexAny(s.Text[s.At:], closing+"\n")

@@ -61,7 +61,8 @@ func (n Notation) prose(sentence string) string {
 	for i, word := range words {
 		core := strings.TrimRight(word, ".,:")
 		_, isLetter := letter(core)
-		if words[i] = Text(word); isLetter && core != "a" || strings.ContainsAny(core, "^/") || call.MatchString(core) && core[0] != '(' {
+		words[i] = Text(word)
+		if isLetter && core != "a" || strings.ContainsAny(core, "^/") || call.MatchString(core) && core[0] != '(' {
 			words[i] = "$" + n.Printed(core) + "$" + word[len(core):]
 		}
 	}

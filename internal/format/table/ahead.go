@@ -59,7 +59,8 @@ func (r *reader) groupsIn(text string, at, end int) (groups []group) {
 		symbols.reset()
 		s := infix.Scanner{Text: text[at:], At: 1, Syntax: r.notation.syntax}
 		value := infix.Sum(&s, trial)
-		if s.Expect(")"); s.Err() == nil {
+		s.Expect(")")
+		if s.Err() == nil {
 			if !slices.Equal(earlier, symbols.names) {
 				earlier = slices.Clone(symbols.names)
 			}
@@ -78,7 +79,8 @@ func shortLength(text string) int {
 		case '(':
 			open++
 		case ')':
-			if open--; open == 0 {
+			open--
+			if open == 0 {
 				return i + 1
 			}
 		}

@@ -25,7 +25,8 @@ func (r *reader) appendBracket(terms []expr.Term, start, end int) ([]expr.Term, 
 	factor, first := scalar.Defer(&outside), len(terms)
 	r.At = opening + 1
 	r.Nested(func() { terms = r.appendSum(terms) })
-	if r.Expect(")"); r.Next() != closing && r.Err() == nil { // a parenthesis in a name has misled the search
+	r.Expect(")")
+	if r.Next() != closing && r.Err() == nil { // a parenthesis in a name has misled the search
 		return nil, false
 	}
 	for i := first; i < len(terms); i++ {
@@ -49,7 +50,8 @@ func (r *reader) findBracket(start int) (opening, closing int, ok bool) {
 		for probe.AtSign() {
 			probe.At++
 		}
-		if opening, closing = probe.Next(), afterParentheses(probe); closing > first {
+		opening, closing = probe.Next(), afterParentheses(probe)
+		if closing > first {
 			return opening, closing, closing > last && !divides
 		}
 		infix.Factor(&probe, r.trial)

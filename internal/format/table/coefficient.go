@@ -182,7 +182,8 @@ func (r *residues) integral(s *infix.Scanner, head string) residue {
 		room = r.scratch[:0]
 	}
 	integral := r.notation.integral(s, head, room)
-	if r.integrals = append(r.integrals, integral); len(r.integrals) == 1 {
+	r.integrals = append(r.integrals, integral)
+	if len(r.integrals) == 1 {
 		r.scratch = integral.indices
 	}
 	return residue{num: 1, den: 1, hasIntegral: true, isBare: true}

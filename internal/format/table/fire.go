@@ -126,7 +126,8 @@ func (r *reader) resolveFIRE(entries []fireEntry, integrals map[string]expr.Inte
 			r.terms = append(r.terms, expr.Term{Coefficient: term.coefficient, Function: master.Function, Indices: master.Indices})
 		}
 		rule := expr.Rule{Right: r.combine(entry.id.at, r.terms)}
-		if r.Stop(context.Cause(r.ctx)); r.Err() != nil {
+		r.Stop(context.Cause(r.ctx))
+		if r.Err() != nil {
 			return
 		}
 		rule.Left = left.Expr()

@@ -81,7 +81,8 @@ func (j jsonReader) expect(token string) {
 }
 
 func (j jsonReader) list(opening, closing string, item func()) {
-	if j.expect(opening); j.Accept(closing) {
+	j.expect(opening)
+	if j.Accept(closing) {
 		return
 	}
 	for j.Err() == nil {

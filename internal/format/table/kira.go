@@ -18,7 +18,8 @@ func (r *reader) readKira() {
 	isTable := Ending(r.File) == ".kira"
 	if !isTable && looksLikeEquations(text) {
 		// Either reading is possible, so the name or Kira's last, blank line has to decide.
-		if isTable = strings.Contains(filepath.Base(r.File), "kira") || strings.HasSuffix(text, "\n\n"); isTable {
+		isTable = strings.Contains(filepath.Base(r.File), "kira") || strings.HasSuffix(text, "\n\n")
+		if isTable {
 			r.notes = append(r.notes, r.File+" looks like the output of kira2file, and is read as rules; to read it as combinations, add a # comment")
 		} else {
 			r.notes = append(r.notes, r.File+" is read as combinations; if it holds the rules of kira2file, give it the ending .kira")

@@ -152,7 +152,8 @@ func (n *notation) integral(s *infix.Scanner, head string, indices []int) namedI
 }
 
 func readIndices(s *infix.Scanner, indices []int, closing string) []int {
-	if indices = s.Integers(indices); !s.Accept(closing) {
+	indices = s.Integers(indices)
+	if !s.Accept(closing) {
 		s.Expected(`"," or "` + closing + `"`)
 	}
 	return indices

@@ -75,7 +75,8 @@ func parse(ctx context.Context, path, text string, target Target) (File, error) 
 			break
 		}
 	}
-	if r.leaveOutOthers(name == ""); r.Err() != nil {
+	r.leaveOutOthers(name == "")
+	if r.Err() != nil {
 		return File{}, r.Err()
 	}
 	if strings.TrimSpace(text) == "" {

@@ -72,7 +72,8 @@ func packedInFORM(text []byte, c *packed.Fraction, spell packed.Spelling) []byte
 		text = append(c.Content.Denom().Append(append(text, "*den("...), 10), ')')
 	}
 	for _, power := range below {
-		if text = append(power.Factor.AppendText(append(text, "*den("...), spell), ')'); power.Exponent > 1 {
+		text = append(power.Factor.AppendText(append(text, "*den("...), spell), ')')
+		if power.Exponent > 1 {
 			text = strconv.AppendInt(append(text, '^'), int64(power.Exponent), 10)
 		}
 	}

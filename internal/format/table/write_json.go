@@ -46,7 +46,8 @@ func (w *writer) termsInJSON(x expr.Expr) {
 		w.checkOneFunction(term.Function)
 		w.print(separator(k, ","), `{"coefficient":"`)
 		w.coefficient(term.Coefficient, plain)
-		if w.print(`"`); term.Indices != nil {
+		w.print(`"`)
+		if term.Indices != nil {
 			w.print(`,"integral":[`, expr.JoinIndices(term.Indices), "]")
 		}
 		w.print("}")

@@ -95,7 +95,8 @@ func (w *writer) spell(name string) (string, error) {
 }
 
 func (w *writer) checkOneFunction(f *expr.Function) {
-	if w.function = cmp.Or(w.function, f); f != nil && f != w.function {
+	w.function = cmp.Or(w.function, f)
+	if f != nil && f != w.function {
 		w.fail(fmt.Errorf("this format holds one family, but here are %s and %s", w.function.Name(), f.Name()))
 	}
 }
@@ -121,7 +122,8 @@ func (w *writer) terms(x expr.Expr) []expr.Term {
 	if _, isSeries := x.Order(); isSeries || x.Kind() == expr.KindOperator || x.Kind() == expr.KindRelation {
 		w.fail(fmt.Errorf("this format holds exact scalars and integrals only, not %.80s; .ibp and .tex hold any value", x))
 	}
-	if w.fail(w.spool.Err()); w.err != nil {
+	w.fail(w.spool.Err())
+	if w.err != nil {
 		return nil
 	}
 	return x.Terms()
@@ -197,7 +199,10 @@ func (w *writer) sum(x expr.Expr, s style) {
 		}
 		if term.Function == nil {
 			w.coefficient(term.Coefficient, s)
-		} else if w.integral(term.Integral()); w.err == nil {
+			continue
+		}
+		w.integral(term.Integral())
+		if w.err == nil {
 			w.spool.Add(term.Coefficient.PrintingCost(), func(text []byte) ([]byte, error) {
 				if term.Coefficient.IsOne() {
 					return text, nil
