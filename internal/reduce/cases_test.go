@@ -106,7 +106,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	} {
 		_, err := New(c.family).Reduce(t.Context(), integrals([][]int{c.indices}), c.options)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%v with %+cf: got the error %v, want %q", c.indices, c.options, err, c.want)
+			t.Errorf("%v with %+v: got the error %v, want %q", c.indices, c.options, err, c.want)
 		}
 	}
 }

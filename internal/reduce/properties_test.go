@@ -32,7 +32,7 @@ func TestRawIdentitiesVanish(t *testing.T) {
 			r := New(f)
 			for i, sum := range mustReduce(t, r, identities, o) {
 				if len(sum) > 0 {
-					t.Fatalf("with %+cf, %v reduces to %s", o, identities[i], spell(sum))
+					t.Fatalf("with %+v, %v reduces to %s", o, identities[i], spell(sum))
 				}
 			}
 			if o.Cut == nil && len(slices.Concat(mustReduce(t, r, integrals(seeds), o)...)) == 0 {

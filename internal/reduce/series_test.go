@@ -19,7 +19,7 @@ func compareSeries(t *testing.T, f *family.Family, o Options, indices ...[]int) 
 	ctx := job.With(t.Context(), job.Settings{Note: func(string) { eliminated = true }})
 	got, err := New(f).Reduce(ctx, integrals(indices), o)
 	if err != nil {
-		t.Fatalf("%v in %v with %+cf: %v", indices, f.Denominators, o, err)
+		t.Fatalf("%v in %v with %+v: %v", indices, f.Denominators, o, err)
 	}
 	compare(t, fmt.Sprint(indices, o), got, want)
 	return eliminated

@@ -56,7 +56,7 @@ func (q storedQuestion) answer(ctx context.Context, t *testing.T) string {
 func (q storedQuestion) check(t *testing.T, path string) {
 	t.Helper()
 	if got, want := q.answer(inFolder(t, path), t), q.answer(t.Context(), t); got != want {
-		t.Errorf("with %+cf the work folder gives\n%s\ninstead of\n%s", q.options, got, want)
+		t.Errorf("with %+v the work folder gives\n%s\ninstead of\n%s", q.options, got, want)
 	}
 }
 
