@@ -153,13 +153,19 @@ func (f frame) dot(x *lang.Dot) (Value, error) {
 		}
 		names = append(names, field.Name)
 	}
+	if owner, isFamily := v.(*Family); isFamily {
+		if slices.Contains(matrixFields, name.Text) {
+			return owner.matrixField(name.Text), nil
+		}
+		names = append(names, matrixFields...)
+	}
 	e := lang.Errorf(name, "%s has no field %s", describe(v), name.Text)
 	if names != nil {
 		e.Fix = "its fields are " + strings.Join(names, ", ")
 	} else if _, isFunction := f.builtins.values[name.Text].(*Builtin); isFunction {
 		e.Fix = fmt.Sprintf("%[1]s is a function, as in y = %[1]s(x, ...)", name.Text)
 	} else if v.Type() == "list" {
-		e.Fix = fmt.Sprintf("take one entry first, as in x[1].%s", name.Text)
+		e.Fix = fmt.Sprintf("take one entry first, as in x[1].%s; the product of matrices is dot(a, b)", name.Text)
 	}
 	return nil, e
 }

@@ -50,11 +50,13 @@ substitute f -> exp(2 I-) g in f(1)
 #> g(1)`,
 }, {
 	name: "inverse", params: []string{"rule"}, run: inverse,
-	summary: "The rule that undoes a change of function; for a list of them, the list that undoes it.",
+	summary: "The rule that undoes a change of function; for a list of them, the list that undoes it. Of a matrix, its inverse.",
 	example: `functions f, g
 shift = f -> exp(2 I-) g
 substitute [shift, inverse(shift)] in f(3)
-#> f(3)`,
+#> f(3)
+inverse([[d, 1], [0, 1]])
+#> [[1/d, -1/d], [0, 1]]`,
 }, {
 	name: "O", params: []string{"power"}, run: onEach(expr.O),
 	summary: "The terms of a series from that power of d or alpha on.",
@@ -117,6 +119,9 @@ func coefficient(c *interp.Call) (interp.Value, error) {
 }
 
 func inverse(c *interp.Call) (interp.Value, error) {
+	if isMatrix(c.Args[0]) {
+		return inverseMatrix(c)
+	}
 	var rules []expr.Rule
 	err := c.Unpack(&rules)
 	for i := 0; err == nil && i < len(rules); i++ {

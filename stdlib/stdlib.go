@@ -16,6 +16,7 @@ func topics() []topic {
 		commandsTopic,
 		familiesTopic,
 		algebraTopic,
+		matricesTopic,
 		recursionTopic,
 		reductionTopic,
 		picturesTopic,

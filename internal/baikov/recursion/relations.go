@@ -6,12 +6,12 @@ package recursion
 import (
 	"context"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
+	"ibp/internal/support/job"
 	"ibp/internal/symbolic/expr"
 	"ibp/internal/symbolic/operator"
 )
@@ -45,7 +45,7 @@ const maxBaikovMomenta = 10
 
 // Baikov returns the determinant in (2.10): the Gram determinant of all momenta
 // as a polynomial in the denominators, each named by Variable.
-func Baikov(ctx context.Context, f *family.Of[scalar.Scalar]) (expr.Expr, error) {
+func Baikov(ctx context.Context, f *family.Of[scalar.Scalar]) (_ expr.Expr, err error) {
 	size := f.Momenta()
 	if size > maxBaikovMomenta {
 		return expr.Expr{}, fmt.Errorf("the determinant is too large to write out: it may have %d momenta, not %d", maxBaikovMomenta, size)
@@ -54,30 +54,9 @@ func Baikov(ctx context.Context, f *family.Of[scalar.Scalar]) (expr.Expr, error)
 	if err != nil {
 		return expr.Expr{}, err
 	}
-	gram := gramAt(f, x)
-	// Laplace's expansion needs no division: minors[columns] takes the first rows.
-	minors := make([]scalar.Scalar, 1<<size)
-	minors[0] = scalar.Int(1)
-	for columns := 1; columns < len(minors); columns++ {
-		row := gram[bits.OnesCount(uint(columns))-1]
-		for k, entry := range row {
-			if columns>>k&1 == 0 {
-				continue
-			}
-			if ctx.Err() != nil {
-				return expr.Expr{}, context.Cause(ctx)
-			}
-			if bits.OnesCount(uint(columns>>k))%2 == 0 {
-				entry = entry.Neg()
-			}
-			term, err := scalar.Product(entry, minors[columns&^(1<<k)])
-			if err != nil {
-				return expr.Expr{}, err
-			}
-			minors[columns] = minors[columns].Add(term)
-		}
-	}
-	return expr.FromScalar(minors[len(minors)-1]), nil
+	defer job.Enter(ctx)()
+	defer job.Recover(&err)
+	return expr.FromScalar(linalg.DetByMinors(scalar.Bounded{}, gramAt(f, x))), nil
 }
 
 // variables returns the Baikov variables, unless the family has a symbol of such a name.

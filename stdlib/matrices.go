@@ -1,0 +1,158 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+var matricesTopic = topic{"Matrices", []entry{{
+	name: "dot", params: variadic, usage: "dot(a, b, ...)", run: dot,
+	summary: "The product of matrices and vectors.",
+	details: "A matrix is a list of rows, and `a b` multiplies lists entry by entry. `dot` sums over the last index of each factor " +
+		"and the first of the next, so a vector times a list of matrices is their weighted sum. " +
+		"Entries may be operators or integrals, and keep their order.",
+	example: `dot([[1, 2], [3, 4]], [d, 1])
+#> [d + 2, 3*d + 4]
+dot([1, d], [identity(2), [[0, 1], [1, 0]]])
+#> [[1, d], [d, 1]]`,
+}, {
+	name: "Ahat", usage: "f.A\nf.Ahat\nf.mu",
+	summary: "The matrices of a family f, as in (2.2) and (2.3), and its squared masses.",
+	details: "With p the list of the loop momenta and then the external ones, denominator a is `dot(p, f.A[a], p) - f.mu[a]`. " +
+		"The other way round, the scalar products with a loop momentum are the entries of `dot(D + f.mu, f.Ahat)`, where D lists the denominators. " +
+		"Products of two external momenta count towards `mu`, and their entries in both matrices are 0.",
+	example: twoLoop + `print f.A[3], f.Ahat[3], f.mu
+#> [[1, 1], [1, 1]] [[0, 1/2], [1/2, 0]] [0, 0, 1]`,
+}, {
+	name: "transpose", params: []string{"matrix"}, run: transpose,
+	summary: "The matrix whose rows are the columns.",
+	example: `transpose([[1, 2, 3], [4, 5, 6]])
+#> [[1, 4], [2, 5], [3, 6]]`,
+}, {
+	name: "trace", params: []string{"matrix"}, run: trace,
+	summary: "The sum of the diagonal of a square matrix.",
+	example: twoLoop + `trace(dot(f.A[3], f.Ahat[3]))
+#> 1`,
+}, {
+	name: "det", params: []string{"matrix"}, run: det,
+	summary: "The determinant of a square matrix of exact scalars.",
+	example: `det([[d, 2], [2, d]])
+#> (d - 2)*(d + 2)`,
+}, {
+	name: "identity", params: []string{"size"}, run: unitMatrix,
+	summary: "The unit matrix.",
+	example: `identity(2)
+#> [[1, 0], [0, 1]]`,
+}}}
+
+func dot(c *interp.Call) (interp.Value, error) {
+	if len(c.Named) > 0 {
+		return nil, errNamed
+	}
+	if len(c.Args) < 2 {
+		return nil, errors.New("dot takes two or more factors")
+	}
+	for i, factor := range c.Args {
+		if factor.Type() != "list" {
+			return nil, c.Blame(i, fmt.Errorf("expected a vector or a matrix, found the %s %.40s", factor.Type(), factor))
+		}
+	}
+	product := c.Args[0]
+	for i := 1; i < len(c.Args); i++ {
+		left, isList := product.(interp.List)
+		if !isList {
+			return nil, c.Blame(i, errors.New("the factors before this one leave no index to sum over"))
+		}
+		var err error
+		if product, err = c.Contract(left, c.Args[i].(interp.List)); err != nil {
+			return nil, c.Blame(i, err)
+		}
+	}
+	return product, nil
+}
+
+func transpose(c *interp.Call) (interp.Value, error) {
+	m, err := interp.AsMatrix(c.Args[0])
+	return interp.ListOf(linalg.Transpose(m), func(row []interp.Value) interp.Value { return interp.NewList(row...) }), c.Blame(0, err)
+}
+
+func squareMatrix(v interp.Value) ([][]interp.Value, error) {
+	m, err := interp.AsMatrix(v)
+	if len(m) > 0 && len(m[0]) != len(m) {
+		return nil, fmt.Errorf("this needs a square matrix, not one of %d by %d", len(m), len(m[0]))
+	}
+	return m, err
+}
+
+func squareScalars(v interp.Value) ([][]scalar.Scalar, error) {
+	m, err := squareMatrix(v)
+	scalars := make([][]scalar.Scalar, len(m))
+	for i := 0; i < len(m) && err == nil; i++ {
+		scalars[i], err = interp.AsScalars(m[i])
+	}
+	return scalars, err
+}
+
+func trace(c *interp.Call) (interp.Value, error) {
+	m, err := squareMatrix(c.Args[0])
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	diagonal := make([]interp.Value, len(m))
+	for i, row := range m {
+		diagonal[i] = row[i]
+	}
+	return c.Sum(diagonal)
+}
+
+func det(c *interp.Call) (interp.Value, error) {
+	const mostForMinors = 10
+	m, err := squareScalars(c.Args[0])
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	// Elimination would divide by polynomials, and spend its time on their common factors.
+	determinant := linalg.Det[scalar.Scalar]
+	if len(m) <= mostForMinors && slices.ContainsFunc(slices.Concat(m...), func(s scalar.Scalar) bool { return len(s.Symbols()) > 0 }) {
+		determinant = linalg.DetByMinors[scalar.Scalar]
+	}
+	return interp.Expr{Expr: expr.FromScalar(determinant(scalar.Bounded{}, m))}, nil
+}
+
+// isMatrix tells the argument of inverse from a list of rules.
+func isMatrix(v interp.Value) bool {
+	for leaf := range interp.Leaves(v) {
+		return v.Type() == "list" && leaf.Type() != "rule"
+	}
+	return false
+}
+
+func inverseMatrix(c *interp.Call) (interp.Value, error) {
+	m, err := squareScalars(c.Args[0])
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	inverse, regular := linalg.Inverse(scalar.Bounded{}, m)
+	if !regular {
+		return nil, c.Blame(0, errors.New("this matrix has no inverse: its determinant is 0"))
+	}
+	return interp.ScalarMatrix(inverse), nil
+}
+
+func unitMatrix(c *interp.Call) (interp.Value, error) {
+	var size int
+	if err := c.Unpack(&size); err != nil {
+		return nil, err
+	}
+	if size < 0 || size > limit.ListLength/(size+1) {
+		return nil, c.Blame(0, fmt.Errorf("a matrix has from 0 to %d entries, so it cannot have %d rows", limit.ListLength, size))
+	}
+	return interp.ScalarMatrix(linalg.Identity(scalar.Field{}, size)), nil
+}
