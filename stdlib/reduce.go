@@ -20,7 +20,7 @@ import (
 type reduction struct {
 	families []*interp.Family
 	targets  map[*interp.Family][]identity.Target
-	results  map[*interp.Family][][]reduce.Term
+	results  map[*interp.Family][][]expr.Term
 }
 
 // A piece is a factor times a target. The factor holds what the reducer cannot:
@@ -65,8 +65,8 @@ func checkReducible(x expr.Expr) error {
 }
 
 // reduceAll reduces combinations of integrals, which are the call's first argument.
-func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []expr.Expr) (_ []expr.Expr, err error) {
-	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]reduce.Term{}}
+func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []basisEntry) (_ []expr.Expr, err error) {
+	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]expr.Term{}}
 	pieces := make([][]piece, len(xs))
 	for i, x := range xs {
 		if pieces[i], err = r.split(c, x); err != nil {
@@ -74,14 +74,11 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []e
 		}
 	}
 	for _, f := range r.families {
-		if options.Basis, err = basisOf(c, f, basis); err != nil {
+		chosen, err := basisOf(c, f, basis, options)
+		if err != nil {
 			return nil, err
 		}
-		reducer, err := reducerOf(f)
-		if err != nil {
-			return nil, c.Blame(0, err)
-		}
-		if r.results[f], err = reducer.Reduce(c.Context, r.targets[f], options); err != nil {
+		if r.results[f], err = chosen.reduce(c, r.targets[f]); err != nil {
 			return nil, err
 		}
 	}
@@ -90,7 +87,7 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []e
 		var terms []expr.Term
 		for _, p := range pieces[i] {
 			for _, t := range r.results[p.family][p.target] {
-				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(p.factor), Function: p.family.Function, Indices: t.Master})
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(p.factor), Function: t.Function, Indices: t.Indices})
 			}
 		}
 		reduced[i], err = expr.Combine(terms)
@@ -142,12 +139,13 @@ func weighted(indices []int, num, den upoly.Poly) identity.Term {
 }
 
 // reduceOptions unpacks a first argument and the options after it. The basis
-// stays a list of expressions until the family is known.
-func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, basis []expr.Expr, err error) {
+// is nil unless it is a list.
+func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, basis []basisEntry, err error) {
+	var given interp.Value
 	var cut interp.Lines
 	var method string
 	symmetries := true
-	targets := []any{first, &cut, &symmetries, &basis, &method}
+	targets := []any{first, &cut, &symmetries, &given, &method}
 	var name string
 	if len(c.Args) > basisArgument {
 		if _, isName := c.Args[basisArgument].(interp.String); isName {
@@ -161,32 +159,14 @@ func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, 
 	if factorised && name != "factorised" && name != "factorized" {
 		return o, nil, c.Blame(basisArgument, fmt.Errorf(`there is no basis %q: give a list of integrals, or "factorised"`, name))
 	}
+	if given != nil {
+		basis, err = basisEntries(c, given)
+	}
 	return reduce.Options{Factorised: factorised, Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}, basis, err
 }
 
 // basisArgument is the place of basis= among the parameters.
 const basisArgument = 3
-
-// basisOf returns the family's integrals in a basis, and nil for the default basis.
-func basisOf(c *interp.Call, f *interp.Family, basis []expr.Expr) ([][]int, error) {
-	if _, isName := c.Args[basisArgument].(interp.String); isName || c.Args[basisArgument] == nil {
-		return nil, nil
-	}
-	own := [][]int{}
-	for _, x := range basis {
-		integral, ok := x.Integral()
-		if !ok {
-			return nil, c.Blame(basisArgument, fmt.Errorf("a basis holds single integrals, not the %s %.60s", x.Kind(), x))
-		}
-		if integral.Function == f.Function {
-			own = append(own, integral.Indices)
-		}
-	}
-	if len(own) == 0 && len(basis) > 0 {
-		return nil, c.Blame(basisArgument, fmt.Errorf("the basis holds no integral of %s", f.Name()))
-	}
-	return own, nil
-}
 
 // reducerOf returns the reducer in which a family keeps what it has learned.
 func reducerOf(f *interp.Family) (*reduce.Reducer, error) {

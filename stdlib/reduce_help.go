@@ -9,13 +9,18 @@ var reductionTopic = topic{"Reduction to master integrals", []entry{
 		summary: "Writes integrals in master integrals, exactly in d and in the symbols of their family.",
 		details: "x is an integral, a combination or a list; its integrals share their work, and the family keeps " +
 			"what it has learned. cut=[lines] keeps only the masters that can be written with all those lines, and skips " +
-			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] takes any independent " +
-			`integrals that span the result, and basis="factorised" finds masters for which no denominator mixes d with the symbols. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
+			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] prefers those as masters: " +
+			"default masters complete the list, an entry that is zero or follows from earlier ones is dropped, and a note says so. " +
+			"An entry `g(1) -> combination` makes that combination a master, under the name g(1); one without a name is called BASISLC(n), as in Kira. " +
+			`basis="factorised" finds masters for which no denominator mixes d with the symbols. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
 			`Where the conditions of the paper fail in a sector, "series" eliminates there, and says so.`,
 		example: sunset + `reduce(sun(2,1,2))
 #> (d - 3)*(d - 2)/9*sun(1,1,1) - (d - 2)^2/12*sun(1,1,0)
 reduce(sun(1,1,1), cut=1..3, basis=[sun(2,1,1)])
-#> 3/(d - 3)*sun(2,1,1)`,
+#> 3/(d - 3)*sun(2,1,1)
+functions g
+reduce(sun(1,1,1), basis=[g(1) -> (d - 3) sun(1,1,1) + sun(1,1,0), sun(1,1,0)])
+#> 1/(d - 3)*g(1) - 1/(d - 3)*sun(1,1,0)`,
 	},
 	{
 		name: "table", params: []string{"x", "cut=", "symmetries=", "basis=", "method="}, run: reductionTable,

@@ -15,18 +15,11 @@ func listMasters(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	if options.Basis, err = basisOf(c, f, basis); err != nil {
-		return nil, err
-	}
-	reducer, err := reducerOf(f)
-	if err != nil {
-		return nil, c.Blame(0, err)
-	}
-	masters, err := reducer.Masters(c.Context, options)
+	chosen, err := basisOf(c, f, basis, options)
 	if err != nil {
 		return nil, err
 	}
-	return integralList(f, masters)
+	return chosen.masters(c)
 }
 
 func integralList(f *interp.Family, integrals [][]int) (list interp.List, err error) {

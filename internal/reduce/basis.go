@@ -27,67 +27,113 @@ type basisChange struct {
 	inner          *source
 	targets, zeros int
 	basis          [][]int
+	staying        []int // the old masters that complete the basis
 	pivots         []int // of the system at a general point
 }
 
-// changeBasis checks the basis at a random point.
+// changeBasis returns the source of the targets in a basis, and in the old masters that complete it.
 func changeBasis(ctx context.Context, name string, inner *source, targets int, basis [][]int, zeros int) (*source, error) {
 	c := &basisChange{inner: inner, targets: targets, zeros: zeros, basis: basis}
-	field, sample, lane, err := inner.probe(ctx)
-	if err != nil {
+	if err := c.complete(ctx, name); err != nil {
 		return nil, err
 	}
-	var rows [][]uint64
-	rows, c.pivots = c.solve(field, sample, lane)
-	for j, indices := range basis {
-		if slices.Contains(c.pivots, zeros+j) {
-			continue
-		}
-		if slices.ContainsFunc(rows, func(row []uint64) bool { return row[zeros+j] != 0 }) {
-			return nil, fmt.Errorf("%w is dependent: %s is a combination of the integrals before it", errBasis, identity.Name(name, indices))
-		}
-		return nil, fmt.Errorf("%w is dependent: %s reduces to zero", errBasis, identity.Name(name, indices))
-	}
-	if len(c.pivots) > 0 && slices.Max(c.pivots) >= zeros+len(basis) {
-		return nil, fmt.Errorf("%w is too small: the result needs %s as well", errBasis, identity.Name(name, c.missing(field, sample, lane)))
-	}
-	outer := &source{Layout: plan.Layout{Masters: basis}, sample: c.samples, width: inner.width}
+	outer := &source{Layout: plan.Layout{Masters: c.masters()}, sample: c.samples, width: inner.width}
 	for target := range targets {
-		for master := range basis {
+		for master := range outer.Masters {
 			outer.Entries = append(outer.Entries, plan.Entry{Target: target, Master: master})
 		}
 	}
 	return outer, nil
 }
 
+func (c *basisChange) masters() [][]int {
+	masters := slices.Clone(c.basis)
+	for _, old := range c.staying {
+		masters = append(masters, c.inner.Masters[old])
+	}
+	return masters
+}
+
+// complete finds the old masters that stay, the simplest first. One prime can prove
+// the basis independent, but it takes several to call it dependent.
+func (c *basisChange) complete(ctx context.Context, name string) error {
+	var dependent int
+	for attempt, prime := 0, 0; attempt < maxAttempts; attempt++ {
+		batch, sample, lane, err := c.inner.probeFrom(ctx, prime)
+		if err != nil {
+			return err
+		}
+		field := batch.Field()
+		prime, c.staying = batch.Prime+1, nil
+		columns, span := linalg.Transpose(c.matrix(field, sample, lane)), linalg.Span[uint64]{Field: field}
+		dependent = -1
+		for j := range c.zeros + len(c.basis) {
+			if isNew := columns != nil && span.Add(columns[j]); !isNew && j >= c.zeros && dependent < 0 {
+				dependent = j - c.zeros
+			}
+		}
+		if dependent < 0 {
+			c.staying = completion(&span, c.inner.Masters)
+			_, c.pivots = c.solve(field, sample, lane)
+			return nil
+		}
+	}
+	return fmt.Errorf("%w is dependent: %s is a combination of the integrals before it, or zero", errBasis, identity.Name(name, c.basis[dependent]))
+}
+
+// completion extends a span of sums of masters to all of them, and returns those
+// that it took, the simplest first.
+func completion(span *linalg.Span[uint64], masters [][]int) (taken []int) {
+	order := make([]int, len(masters))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return compareMasters(masters[a], masters[b]) })
+	units := linalg.Identity(span.Field, len(masters))
+	for _, i := range order {
+		if span.Dimension() < len(masters) && span.Add(units[i]) {
+			taken = append(taken, i)
+		}
+	}
+	return taken
+}
+
 // probe returns a sample and a lucky point in it.
 func (s *source) probe(ctx context.Context) (field modular.Field, sample reconstruct.Sample, lane int, err error) {
-	for prime := range probePrimes {
-		batch := reconstruct.Batch{Prime: prime}
+	batch, sample, lane, err := s.probeFrom(ctx, 0)
+	return batch.Field(), sample, lane, err
+}
+
+// probeFrom is probe at the first lucky prime from a given one on.
+func (s *source) probeFrom(ctx context.Context, first int) (batch reconstruct.Batch, sample reconstruct.Sample, lane int, err error) {
+	for batch.Prime = first; batch.Prime < first+probePrimes; batch.Prime++ {
 		samples, err := s.sample(ctx, []reconstruct.Batch{batch})
 		if err != nil {
-			return field, sample, 0, err
+			return batch, sample, 0, err
 		}
 		for lane := range tape.Lanes {
 			if samples[0].Unlucky>>lane&1 == 0 {
-				return batch.Field(), samples[0], lane, nil
+				return batch, samples[0], lane, nil
 			}
 		}
 	}
-	return field, sample, 0, reconstruct.ErrSingular
+	return batch, sample, 0, reconstruct.ErrSingular
 }
 
 // matrix has a row for each old master, and a column for each vanishing sum,
-// basis integral and target, in that order.
+// basis integral, master that stays and target, in that order.
 func (c *basisChange) matrix(field modular.Field, sample reconstruct.Sample, lane int) [][]uint64 {
-	known := c.zeros + len(c.basis)
-	m := linalg.Zeros(field, len(c.inner.Masters), known+c.targets)
+	given := c.zeros + len(c.basis)
+	m := linalg.Zeros(field, len(c.inner.Masters), given+len(c.staying)+c.targets)
 	for i, at := range c.inner.Entries {
-		column := known + at.Target
+		column := given + len(c.staying) + at.Target
 		if j := at.Target - c.targets; j >= 0 {
-			column = (c.zeros + j) % known
+			column = (c.zeros + j) % given
 		}
 		m[at.Master][column] = sample.Values[i][lane]
+	}
+	for j, old := range c.staying {
+		m[old][given+j] = 1
 	}
 	return m
 }
@@ -96,39 +142,23 @@ func (c *basisChange) solve(field modular.Field, sample reconstruct.Sample, lane
 	return linalg.Echelon(field, c.matrix(field, sample, lane))
 }
 
-// missing returns an old master that a target holds and the basis does not span.
-func (c *basisChange) missing(field modular.Field, sample reconstruct.Sample, lane int) []int {
-	columns, known := linalg.Transpose(c.matrix(field, sample, lane)), c.zeros+len(c.basis)
-	span := linalg.Span[uint64]{Field: field}
-	for _, column := range columns[:known] {
-		span.Add(column)
-	}
-	target := columns[slices.Max(c.pivots)]
-	units := linalg.Identity(field, len(target))
-	master := 0
-	for target[master] == 0 || !span.Add(units[master]) {
-		master++
-	}
-	return c.inner.Masters[master]
-}
-
 func (c *basisChange) samples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 	samples, err := c.inner.sample(ctx, batches)
 	if err != nil {
 		return nil, err
 	}
-	changed := make([]reconstruct.Sample, len(samples))
+	changed, size := make([]reconstruct.Sample, len(samples)), len(c.basis)+len(c.staying)
 	return changed, job.Each(ctx, len(samples), func(i int) error {
-		changed[i] = reconstruct.Sample{Values: make([]tape.Vector, c.targets*len(c.basis)), Unlucky: samples[i].Unlucky}
+		changed[i] = reconstruct.Sample{Values: make([]tape.Vector, c.targets*size), Unlucky: samples[i].Unlucky}
 		for lane := range tape.Lanes {
 			rows, pivots := c.solve(batches[i].Field(), samples[i], lane)
 			if !slices.Equal(pivots, c.pivots) {
 				changed[i].Unlucky |= 1 << lane
 				continue
 			}
-			for j, row := range rows[len(rows)-len(c.basis):] {
-				for target, value := range row[c.zeros+len(c.basis):] {
-					changed[i].Values[target*len(c.basis)+j][lane] = value
+			for j, row := range rows[len(rows)-size:] {
+				for target, value := range row[c.zeros+size:] {
+					changed[i].Values[target*size+j][lane] = value
 				}
 			}
 		}

@@ -97,8 +97,6 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		want    string
 	}{
 		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 1, 0}, {0, 1, 1}}}, "dependent: banana(0,1,1) is a combination"},
-		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 0, 0}}}, "dependent: banana(1,0,0) reduces to zero"},
-		{sunset, []int{2, 1, 1}, Options{Basis: [][]int{{1, 1, 0}}}, "too small: the result needs banana(1,1,1)"},
 		{sunset, []int{2, 1, 1}, Options{Method: "guess"}, `no method "guess"`},
 		{sunset, []int{200, 1, 1}, Options{}, "limited to 120"},
 		{banana, []int{1, 1, 1, 1, 0, 0}, Options{Cut: []int{4}}, "the cut names 5, which is no line"},

@@ -3,9 +3,7 @@ package reduce
 import (
 	"context"
 	"math/big"
-	"slices"
 
-	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
@@ -95,63 +93,5 @@ func (cf *cutFamily) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.P
 		}
 		products[t.to] = append(products[t.to], factors[t.factor], e.entries[t.from])
 	}
-	return e.finish(ctx, layout, products)
-}
-
-// rebasedPlan is changeBasis on the tape.
-func (cf *cutFamily) rebasedPlan(ctx context.Context, inner *plan.Plan, targets int, basis [][]int, zeros int) (*plan.Plan, error) {
-	if _, err := changeBasis(ctx, cf.family.Name, planSource(ctx, inner), targets, basis, zeros); err != nil {
-		return nil, err
-	}
-	e, err := cf.extend(ctx, inner)
-	if err != nil {
-		return nil, err
-	}
-	// Each row is a basis integral or a vanishing sum: in the old masters, and then in the new.
-	old := len(inner.Masters)
-	matrix := linalg.Zeros(e, len(basis)+zeros, old+len(basis))
-	for j := range basis {
-		matrix[j][old+j] = tape.One
-	}
-	for i, at := range inner.Entries {
-		if e.entries[i] = e.kept(e.entries[i]); at.Target >= targets {
-			matrix[at.Target-targets][at.Master] = e.entries[i]
-		}
-	}
-	rows, pivots := linalg.Echelon(e, matrix)
-	// What a target keeps of an old master without a pivot must vanish.
-	var layout, rests plan.Layout
-	var products, restProducts [][]tape.Slot
-	places, restPlaces := map[plan.Entry]int{}, map[plan.Entry]int{}
-	add := func(target, column int, a, b tape.Slot) {
-		at, list, sums, known := plan.Entry{Target: target, Master: column - old}, &layout.Entries, &products, places
-		if column < old {
-			list, sums, known = &rests.Entries, &restProducts, restPlaces
-		}
-		k := place(known, list, at, at)
-		if k == len(*sums) {
-			*sums = append(*sums, nil)
-		}
-		(*sums)[k] = append((*sums)[k], a, b)
-	}
-	for i, at := range inner.Entries {
-		if at.Target >= targets || e.entries[i] == tape.Zero {
-			continue
-		}
-		k := slices.Index(pivots, at.Master)
-		if k < 0 {
-			add(at.Target, at.Master, e.FromInt(-1), e.entries[i])
-			continue
-		}
-		for column, c := range rows[k] {
-			if c != tape.Zero && column != at.Master {
-				add(at.Target, column, c, e.entries[i])
-			}
-		}
-	}
-	for _, pairs := range restProducts {
-		e.checks = append(e.checks, e.Dot(tape.One, pairs...))
-	}
-	layout.Masters = basis
 	return e.finish(ctx, layout, products)
 }

@@ -9,25 +9,15 @@ import (
 	"ibp/internal/support/job"
 )
 
-// Masters returns the basis that Reduce uses, from the top sector down. A basis
-// in the options is checked, and must span the whole family on the cut.
+// Masters returns the basis that Reduce uses, from the top sector down. For a
+// basis of the user's, see Preference.Masters.
 func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
 	}
 	_, bySector, err := cf.masters(ctx)
-	masters := slices.Concat(bySector...)
-	if err != nil || o.Basis == nil {
-		return masters, err
-	}
-	if err := r.checkIntegrals(nil, o.Basis); err != nil {
-		return nil, err
-	}
-	return o.Basis, cf.untilLucky(func() error {
-		_, err := cf.source(ctx, integrals(masters), o)
-		return err
-	})
+	return slices.Concat(bySector...), err
 }
 
 // masters returns the classes on the cut, and the default basis in each.

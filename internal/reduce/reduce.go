@@ -38,7 +38,7 @@ const (
 type Options struct {
 	// Cut keeps only the masters that can be written with all of these lines.
 	Cut []int
-	// Basis replaces the default masters, unless it is nil.
+	// Basis holds independent integrals that take the place of default masters. Prefer takes any list.
 	Basis [][]int
 	// Factorised chooses masters for which no denominator mixes d with the symbols.
 	Factorised   bool
@@ -61,6 +61,7 @@ type Reducer struct {
 
 	cuts    map[cutKey]*cutFamily
 	results map[[sha256.Size]byte][]Term
+	bases
 }
 
 // New returns a reducer that has learned nothing yet.

@@ -1,0 +1,215 @@
+package stdlib
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+// A basisEntry is an entry of basis=[...]: a sum of one family's integrals, and its name as a master.
+type basisEntry struct {
+	name expr.Integral
+	sum  expr.Expr
+}
+
+// unnamedCombination is Kira's name for the combinations among its preferred masters.
+const unnamedCombination = "BASISLC"
+
+// basisEntries reads a list of integrals, combinations and rules name -> combination.
+func basisEntries(c *interp.Call, list interp.Value) ([]basisEntry, error) {
+	entries, named, unnamed := []basisEntry{}, map[expr.Key]bool{}, 0
+	for leaf := range interp.Leaves(list) {
+		entry, err := asBasisEntry(c, leaf)
+		if err != nil {
+			return nil, c.Blame(basisArgument, err)
+		}
+		if _, isRule := leaf.(interp.Rule); entry.name.Function == nil && !entry.sum.IsZero() {
+			unnamed++
+			entry.name = expr.Integral{Function: c.BoundFunction(unnamedCombination), Indices: []int{unnamed}}
+			if entry.name.Function == nil {
+				entry.name.Function = expr.NewFunction(unnamedCombination, 1)
+				c.DeclareFunctions(entry.name.Function)
+			}
+			if c.BoundFunction(unnamedCombination) == nil || entry.name.Function.Arity() != 1 {
+				return nil, c.Blame(basisArgument, fmt.Errorf("give the combination %.60s a name, as in g(1) -> ...", entry.sum))
+			}
+		} else if !isRule {
+			entries = append(entries, entry)
+			continue
+		}
+		if named[entry.name.Key()] {
+			return nil, c.Blame(basisArgument, fmt.Errorf("%s names two entries of the basis", entry.name))
+		}
+		entries, named[entry.name.Key()] = append(entries, entry), true
+	}
+	if unnamed > 0 {
+		c.Output().Note(fmt.Sprintf("%s(n) stands for the n-th combination in the basis that has no name; g(1) -> ... gives one", unnamedCombination))
+	}
+	return entries, nil
+}
+
+// asBasisEntry leaves the name empty for zero, and for a combination that has none.
+func asBasisEntry(c *interp.Call, v interp.Value) (entry basisEntry, err error) {
+	if rule, isRule := v.(interp.Rule); isRule {
+		name, ok := rule.Left.Integral()
+		if !ok {
+			return entry, fmt.Errorf("a master's name is a function at fixed indices, such as g(1), not the %s %.60s", rule.Left.Kind(), rule.Left)
+		}
+		if _, err := c.FamilyOf(name.Function); err == nil {
+			return entry, fmt.Errorf("%s is an integral, so it cannot name another master; declare a name with: functions g", name)
+		}
+		entry = basisEntry{name, rule.Right}
+	} else {
+		if entry.sum, err = interp.AsExpr(v); err != nil {
+			return entry, err
+		}
+		if integral, ok := entry.sum.Integral(); ok {
+			entry.name = integral
+		}
+	}
+	if err := checkReducible(entry.sum); err != nil {
+		return entry, err
+	}
+	terms := entry.sum.Terms()
+	for _, t := range terms {
+		if _, err := c.FamilyOf(t.Function); err != nil {
+			return entry, err
+		}
+		if t.Function != terms[0].Function {
+			return entry, fmt.Errorf("an entry of a basis belongs to one family, but %.60s holds %s and %s", entry.sum, terms[0].Function.Name(), t.Function.Name())
+		}
+	}
+	return entry, nil
+}
+
+// A chosenBasis is the masters of one family that a call asks for.
+type chosenBasis struct {
+	family  *interp.Family
+	reducer *reduce.Reducer
+	options reduce.Options
+	// preference is nil unless basis= is a list. Then entries are those of the family.
+	preference *reduce.Preference
+	entries    []basisEntry
+}
+
+// basisOf takes a family's entries from a list, which is nil for the default basis.
+func basisOf(c *interp.Call, f *interp.Family, list []basisEntry, options reduce.Options) (*chosenBasis, error) {
+	reducer, err := reducerOf(f)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	b := &chosenBasis{family: f, reducer: reducer, options: options}
+	if list == nil {
+		return b, nil
+	}
+	var sums []reduce.Entry
+	for _, entry := range list {
+		if terms := entry.sum.Terms(); len(terms) == 0 || terms[0].Function == f.Function {
+			sum := make(reduce.Entry, len(terms))
+			for i, t := range terms {
+				sum[i] = reduce.Term{Master: t.Indices, Coefficient: t.Coefficient}
+			}
+			b.entries, sums = append(b.entries, entry), append(sums, sum)
+		}
+	}
+	if b.preference, err = reducer.Prefer(c.Context, sums, options); err != nil {
+		return nil, err
+	}
+	b.noteDropped(c, "zero", b.preference.Zero)
+	b.noteDropped(c, "following from earlier entries", b.preference.Redundant)
+	return b, nil
+}
+
+func (b *chosenBasis) noteDropped(c *interp.Call, reason string, places []int) {
+	names := make([]string, len(places))
+	for k, i := range places {
+		if names[k] = "0"; b.entries[i].name.Function != nil {
+			names[k] = b.entries[i].name.String()
+		}
+	}
+	if len(names) > 0 {
+		c.Output().Note(fmt.Sprintf("dropped from the basis, as %s: %s", reason, someOf(names)))
+	}
+}
+
+func (b *chosenBasis) noteAdded(c *interp.Call, elements []reduce.Element) {
+	var names []string
+	seen := map[expr.Key]bool{}
+	for _, e := range elements {
+		if name := b.name(e); e.Entry == reduce.Added && !seen[name.Key()] {
+			seen[name.Key()], names = true, append(names, name.String())
+		}
+	}
+	if len(names) > 0 {
+		slices.Sort(names)
+		c.Output().Note("added to the basis: " + someOf(names))
+	}
+}
+
+// someOf joins as many names as a note has room for.
+func someOf(names []string) string {
+	const room = 8
+	if len(names) > room {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:room-1], ", "), len(names)-room+1)
+	}
+	return strings.Join(names, ", ")
+}
+
+func (b *chosenBasis) name(e reduce.Element) expr.Integral {
+	if e.Entry == reduce.Added {
+		return expr.Integral{Function: b.family.Function, Indices: e.Master}
+	}
+	return b.entries[e.Entry].name
+}
+
+// reduce returns the terms of each target.
+func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]expr.Term, error) {
+	terms := make([][]expr.Term, len(targets))
+	if b.preference == nil {
+		sums, err := b.reducer.Reduce(c.Context, targets, b.options)
+		for i, sum := range sums {
+			for _, t := range sum {
+				terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: b.family.Function, Indices: t.Master})
+			}
+		}
+		return terms, err
+	}
+	sums, err := b.preference.Reduce(c.Context, targets)
+	if err != nil {
+		return nil, err
+	}
+	var added []reduce.Element
+	for i, sum := range sums {
+		for _, share := range sum {
+			name := b.name(share.Element)
+			terms[i] = append(terms[i], expr.Term{Coefficient: share.Coefficient, Function: name.Function, Indices: name.Indices})
+			if share.Entry == reduce.Added {
+				added = append(added, share.Element)
+			}
+		}
+	}
+	b.noteAdded(c, added)
+	return terms, nil
+}
+
+// masters lists the whole basis.
+func (b *chosenBasis) masters(c *interp.Call) (interp.Value, error) {
+	if b.preference == nil {
+		masters, err := b.reducer.Masters(c.Context, b.options)
+		if err != nil {
+			return nil, err
+		}
+		return integralList(b.family, masters)
+	}
+	elements, err := b.preference.Masters(c.Context)
+	if err != nil {
+		return nil, err
+	}
+	b.noteAdded(c, elements)
+	return interp.ListOf(elements, func(e reduce.Element) interp.Value { return interp.Expr{Expr: b.name(e).Expr()} }), nil
+}
