@@ -131,7 +131,9 @@ func (c *Call) written(i int) lang.Expr {
 
 // Bases returns the values of the names that stand to a power in the argument Args[i], if it is
 // written as a product. The argument's own value does not show those whose power is 0.
-func (c *Call) Bases(i int) (bases []expr.Expr) {
+func (c *Call) Bases(i int) []expr.Expr { return c.frame.bases(c.written(i)) }
+
+func (f frame) bases(product lang.Expr) (bases []expr.Expr) {
 	var visit func(part lang.Expr, raised bool)
 	visit = func(part lang.Expr, raised bool) {
 		switch x := part.(type) {
@@ -146,17 +148,23 @@ func (c *Call) Bases(i int) (bases []expr.Expr) {
 			if !raised {
 				return
 			}
-			if base, err := evalAs(c.frame, x, AsExpr); err == nil {
+			if base, err := evalAs(f, x, AsExpr); err == nil {
 				bases = append(bases, base)
 			}
 		}
 	}
-	visit(c.written(i), false)
+	visit(product, false)
 	return bases
 }
 
 // Order returns the working order, as a power of alpha.
-func (c *Call) Order() int { return c.frame.order }
+func (c *Call) Order() int { return c.frame.order() }
+
+// OrderIn returns the working order of a symbol, if a truncate around the call has set one.
+func (c *Call) OrderIn(symbol string) (int, bool) {
+	order, ok := c.frame.orders[expr.Small(symbol)]
+	return order, ok
+}
 
 // Output returns where results and notes go.
 func (c *Call) Output() Output { return c.frame.output }

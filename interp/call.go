@@ -98,7 +98,7 @@ func (f frame) fixIndices(relation Value, args []lang.Expr) (Value, error) {
 		indices = append(indices, some...)
 	}
 	x, _ := AsExpr(relation)
-	x, err = expr.Call(f.ctx, x, indices, f.order)
+	x, err = expr.Call(f.ctx, x, indices, f.order())
 	return Expr{x}, err
 }
 

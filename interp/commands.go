@@ -3,6 +3,7 @@ package interp
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"ibp/internal/algebra/scalar"
@@ -38,7 +39,7 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 		return nil, err
 	}
 	changesFunction := slices.ContainsFunc(rules, func(r expr.Rule) bool { return r.Left.Kind() != expr.KindScalar })
-	apply := func(e expr.Expr) (expr.Expr, error) { return composed.Apply(f.ctx, e, f.order) }
+	apply := func(e expr.Expr) (expr.Expr, error) { return composed.Apply(f.ctx, e, f.order()) }
 	return MapLeaves(f.ctx, target, func(leaf Value) (Value, error) {
 		if old, ok := leaf.(*Family); ok && !changesFunction {
 			changed, err := family.Convert(old.Symbolic, scalar.Field{}, composed.Scalar)
@@ -66,26 +67,36 @@ func (f frame) truncate(x *lang.Truncate) (Value, error) {
 		return nil, err
 	}
 	if k, ok := power.Int(); ok && k != 1 {
-		return nil, lang.Errorf(x.Order, "the order is a power of d or alpha, not a number").WithFix("write truncate X at d^-%d", max(k, -k))
+		return nil, lang.Errorf(x.Order, "the order is a power of d, alpha or a symbol, not a number").WithFix("write truncate X at d^-%d", max(k, -k))
 	}
-	order, err := expr.OrderOf(power)
+	remainder, err := expr.O(power, f.bases(x.Order)...)
 	if err != nil {
 		return nil, at(x.Order, err)
 	}
-	outer := f.order
-	f.order = order
-	v, err := f.eval(x.X)
-	f.order = outer
+	v, err := f.evalBelow(remainder, x.X)
 	if err != nil {
 		return nil, err
 	}
+	order, _ := remainder.Order()
 	return MapLeaves(f.ctx, v, func(leaf Value) (Value, error) {
 		if _, isText := leaf.(Prose); isText {
 			return leaf, nil // from explain or latex, which have used the order
 		}
-		return changeExpr(leaf, func(e expr.Expr) (expr.Expr, error) { return expr.Truncate(e, order) })
+		return changeExpr(leaf, func(e expr.Expr) (expr.Expr, error) { return remainder.Small().Truncate(e, order) })
 	})
 }
+
+// evalBelow evaluates x with the working order of a remainder.
+func (f frame) evalBelow(remainder expr.Expr, x lang.Expr) (Value, error) {
+	outer := f.orders
+	defer func() { f.orders = outer }()
+	f.orders = maps.Clone(outer)
+	f.orders[remainder.Small()], _ = remainder.Order()
+	return f.eval(x)
+}
+
+// order returns the working order at large d, as a power of alpha.
+func (f frame) order() int { return f.orders[expr.LargeD] }
 
 func (f frame) solveLambda(x *lang.SolveLambda) (Value, error) {
 	if err := checkNoComparison(cmp.Or(x.Hard, x.Family), "solve"); err != nil {

@@ -50,9 +50,9 @@ type Interpreter struct {
 	imported map[string]bool
 	running  []string // the files being run, outermost first
 
-	order int // the working order, as a power of alpha
-	calls int // calls and imports under way
-	depth int // expressions and blocks under way
+	orders map[expr.Small]int // the working order of each variable that has one
+	calls  int                // calls and imports under way
+	depth  int                // expressions and blocks under way
 }
 
 // lastResult names the value of the latest bare expression.
@@ -95,7 +95,7 @@ func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) er
 	defer stop()
 	defer job.Enter(ctx)()
 	defer recoverInto(&err)
-	in.order, in.calls, in.depth, in.running = expr.DefaultOrder, 0, 0, nil
+	in.orders, in.calls, in.depth, in.running = map[expr.Small]int{expr.LargeD: expr.DefaultOrder}, 0, 0, nil
 	return run(ctx)
 }
 

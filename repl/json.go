@@ -52,8 +52,8 @@ func toJSON(v interp.Value) jsonValue {
 	}
 	j.Text = new(interp.Text(v))
 	if x, ok := v.(interp.Expr); ok {
-		if order, isSeries := x.Order(); isSeries {
-			j.Order = expr.Remainder(order).String()
+		if _, isSeries := x.Order(); isSeries {
+			j.Order = x.Remainder().String()
 		}
 		if x.Kind() == expr.KindCombination {
 			for _, term := range x.Terms() {

@@ -58,11 +58,14 @@ substitute [shift, inverse(shift)] in f(3)
 inverse([[d, 1], [0, 1]])
 #> [[1/d, -1/d], [0, 1]]`,
 }, {
-	name: "O", params: []string{"power"}, run: onEach(expr.O),
-	summary: "The terms of a series from that power of d or alpha on.",
-	details: "Arithmetic tracks the order. Series are equal only with equal terms and equal orders.",
+	name: "O", params: []string{"power"}, run: remainder,
+	summary: "The terms of a series from that power of d, alpha or a symbol on.",
+	details: "Arithmetic tracks the order. Series are equal only with equal terms and equal orders. A series has one variable.",
 	example: `d (1 + 2/d + O(d^-3))
-#> d + 2 + O(d^-2)`,
+#> d + 2 + O(d^-2)
+symbols eps
+1/(eps - eps^2 + O(eps^3))
+#> 1/eps + 1 + O(eps)`,
 }, {
 	name: "cut", params: []string{"x", "lines"}, run: cutLines,
 	summary: "x without the integrals that have an index below 1 on one of those lines.",
@@ -89,6 +92,11 @@ integrals(f, dots=1)
 // onEach makes a built-in that maps a function of one expression over lists.
 func onEach(apply func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
 	return func(c *interp.Call) (interp.Value, error) { return interp.MapExprs(c.Context, c.Args[0], apply) }
+}
+
+func remainder(c *interp.Call) (interp.Value, error) {
+	bases := c.Bases(0)
+	return onEach(func(power expr.Expr) (expr.Expr, error) { return expr.O(power, bases...) })(c)
 }
 
 func commutator(c *interp.Call) (interp.Value, error) {

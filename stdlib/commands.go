@@ -36,12 +36,16 @@ symbols x, y
 solve [x^2 - 4, x + y] for [x, y]
 #> [[x -> -2, y -> 2], [x -> 2, y -> -2]]`,
 }, {
-	name: "truncate", usage: "truncate X at d^-5\ntruncate X at alpha^7",
-	summary: "Expands at large d, and drops that power and all smaller ones.",
+	name: "truncate", usage: "truncate X at d^-5\ntruncate X at alpha^7\ntruncate X at eps^2",
+	summary: "Expands at large d, or where a symbol is small, and drops that power and all smaller ones.",
 	details: "It also sets the working order while X is evaluated: `expand` and infinite sums stop there. " +
-		"Outside any `truncate` the working order is `d^-4`.",
+		"Outside any `truncate` the working order is `d^-4`.\n\n" +
+		"In a symbol the result is the Laurent series at 0. All else counts as a constant: d, the other symbols, and integrals.",
 	example: `truncate d/(d - 2) at d^-3
-#> 1 + 2/d + 4/d^2 + O(d^-3)`,
+#> 1 + 2/d + 4/d^2 + O(d^-3)
+symbols eps
+truncate 1/(eps (1 - 2 eps)) at eps^2
+#> 1/eps + 2 + 4*eps + O(eps^2)`,
 }}}
 
 var statementsTopic = topic{"Statements", []entry{{

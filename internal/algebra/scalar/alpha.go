@@ -99,7 +99,7 @@ func lowest(coefficients []mpoly.Poly) int {
 	return slices.IndexFunc(coefficients, func(c mpoly.Poly) bool { return !c.IsZero() })
 }
 
-// Term is Coefficient alpha^Power, where the coefficient is free of the dimension.
+// Term is Coefficient times a Power of a series' variable, of which the coefficient is free.
 type Term struct {
 	Power       int
 	Coefficient Scalar
@@ -111,8 +111,12 @@ func (s Scalar) Expand(order int) []Term {
 	if s.IsZero() {
 		return nil
 	}
-	f := s.parts().inAlpha()
-	num, den := f.num.In(NameAlpha), f.den.In(NameAlpha)
+	return s.parts().inAlpha().expand(NameAlpha, order, expansionTerms)
+}
+
+// expand divides the numerator by the denominator as power series in a variable.
+func (f *fraction) expand(variable string, order, mostTerms int) []Term {
+	num, den := f.num.In(variable), f.den.In(variable)
 	start := lowest(num) - lowest(den)
 	num, den = num[lowest(num):], den[lowest(den):]
 	count := order - start
@@ -141,7 +145,7 @@ func (s Scalar) Expand(order int) []Term {
 			pace.Step(operationSteps)
 			left, _ := den[j].Size()
 			right, _ := quotients[k-j].parts().num.Size()
-			if handled += left*right - 1; handled > expansionTerms {
+			if handled += left*right - 1; handled > mostTerms {
 				panic(errLongExpansion)
 			}
 			rest = rest.Sub(divisors[j].Mul(quotients[k-j]))
@@ -173,6 +177,5 @@ func (s Scalar) endsBelow(order int) bool {
 		den := f.den.In(NameD)
 		return lowest(den) == len(den)-1 && 2*(len(den)-1-lowest(f.num.In(NameD))) < order
 	}
-	den := f.den.In(NameAlpha)
-	return lowest(den) == len(den)-1 && len(f.num.In(NameAlpha))-len(den) < order
+	return f.endsBelow(NameAlpha, order)
 }

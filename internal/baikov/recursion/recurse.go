@@ -25,6 +25,9 @@ func Recurse(ctx context.Context, x expr.Expr, rules []expr.Rule, order int) (ex
 	if err := system.check(x); err != nil {
 		return expr.Expr{}, err
 	}
+	if err := expr.LargeD.Check(x); err != nil {
+		return expr.Expr{}, err
+	}
 	known, isSeries := x.Order()
 	if isSeries {
 		order = min(order, known)

@@ -70,7 +70,7 @@ func powerOfSum(terms []Term, n int) (Expr, error) {
 // Transform applies a change to the integrals of a combination. An infinite sum
 // stops at alpha^order, and makes the result a series.
 func Transform(ctx context.Context, change shift.Change, x Expr, order int) (Expr, error) {
-	if x.isSeries {
+	if x.isSeries && x.small == LargeD {
 		order = min(order, x.order)
 	}
 	var terms []Term
@@ -86,6 +86,9 @@ func Transform(ctx context.Context, change shift.Change, x Expr, order int) (Exp
 			terms = append(terms, Term{s.Coefficient, nil, t.Function, s.Indices})
 		}
 		if infinite {
+			if err := LargeD.Check(x); err != nil {
+				return Expr{}, err
+			}
 			x = x.knownBelow(order)
 		}
 	}
@@ -100,8 +103,8 @@ func Call(ctx context.Context, relation Expr, indices []int, order int) (Expr, e
 	if relation.terms != nil && relation.Kind() != KindRelation {
 		return Expr{}, fmt.Errorf("%s takes no indices", relation.Kind().withArticle())
 	}
-	sum := Expr{order: relation.order, isSeries: relation.isSeries}
-	if sum.isSeries && !relation.change.KeepsOrder() {
+	sum := relation.Remainder()
+	if sum.isSeries && !sum.small.KeepsOrder(relation.change) {
 		return Expr{}, ErrUnknownTerms
 	}
 	var terms []Term
@@ -117,6 +120,9 @@ func Call(ctx context.Context, relation Expr, indices []int, order int) (Expr, e
 			return Expr{}, err
 		}
 		if terms = append(terms, integral.Terms()...); integral.isSeries {
+			if err := LargeD.Check(sum); err != nil {
+				return Expr{}, err
+			}
 			sum = sum.knownBelow(integral.order)
 		}
 	}

@@ -9,7 +9,7 @@ import (
 
 // Coefficient returns what multiplies a term in x. The term is a product of
 // powers of d or alpha, of symbols, and of an operator or an integral. A bare
-// number asks for the part of order one at large d.
+// number asks for the part of order one: in the variable of a series, or else at large d.
 //
 // A zeroth power leaves no trace in the term, so bases lists what it was written
 // with. A symbol, the dimension or an operator among them has the power 0 if the
@@ -27,6 +27,9 @@ func Coefficient(x, term Expr, bases ...Expr) (Expr, error) {
 			kind = max(kind, KindOperator)
 		}
 	}
+	if kind == KindScalar && symbols == nil && !dimension && !t.Coefficient.HasDimension() && x.small != LargeD {
+		symbols = []string{string(x.small)}
+	}
 	x, err := basisPart(x, t.basis(), kind)
 	if err != nil {
 		return Expr{}, err
@@ -42,7 +45,7 @@ func Coefficient(x, term Expr, bases ...Expr) (Expr, error) {
 	}
 	if power := rest.Valuation(); power != 0 || dimension || kind == KindScalar && len(symbols) == 0 {
 		rest = rest.Mul(scalar.AlphaPower(-power))
-		if x, err = alphaPart(x, power); err != nil {
+		if x, err = seriesPart(x, LargeD, power); err != nil {
 			return Expr{}, err
 		}
 	}
@@ -72,6 +75,9 @@ func basisPart(x Expr, wanted basis, kind Kind) (Expr, error) {
 }
 
 func symbolPart(x Expr, symbol string, power int) (Expr, error) {
+	if x.small == Small(symbol) {
+		return seriesPart(x, x.small, power)
+	}
 	terms := x.Terms()
 	for i, t := range terms {
 		var ok bool
@@ -82,16 +88,20 @@ func symbolPart(x Expr, symbol string, power int) (Expr, error) {
 	return x.WithTerms(terms)
 }
 
-func alphaPart(x Expr, power int) (Expr, error) {
-	if x.isSeries && power >= x.order {
-		return Expr{}, fmt.Errorf("that coefficient is not known: the series stops at %s", Remainder(x.order))
-	}
+// seriesPart expands x in v and takes one power. A series in another variable stays one.
+func seriesPart(x Expr, v Small, power int) (Expr, error) {
 	terms := x.Terms()
+	if x.isSeries && x.small == v {
+		if power >= x.order {
+			return Expr{}, fmt.Errorf("that coefficient is not known: the series stops at %s", x.Remainder())
+		}
+		x = x.Known()
+	}
 	for i, t := range terms {
 		terms[i].Coefficient = scalar.Scalar{}
-		if series := t.Coefficient.Expand(power + 1); len(series) > 0 && series[len(series)-1].Power == power {
+		if series := v.Expand(t.Coefficient, power+1); len(series) > 0 && series[len(series)-1].Power == power {
 			terms[i].Coefficient = series[len(series)-1].Coefficient
 		}
 	}
-	return Expr{change: x.change}.WithTerms(terms)
+	return x.WithTerms(terms)
 }

@@ -16,12 +16,13 @@ import (
 
 // Expr is an immutable sum of terms of one kind. The zero value is 0.
 //
-// A series is known only below alpha^order, and its coefficients are finite sums
+// A series is known only below small^order, and its coefficients are finite sums
 // of such powers. An operator or a relation may end in a change of function, as
 // (I+ + 1) exp(lam I-) g does.
 type Expr struct {
 	terms    *termSet
 	change   shift.Change
+	small    Small
 	order    int
 	isSeries bool
 }
@@ -99,7 +100,7 @@ func (x Expr) Terms() []Term { return slices.Clone(x.terms.list()) }
 // Change returns the change of function that stands between the operators and the function.
 func (x Expr) Change() shift.Change { return x.change }
 
-// Order returns the power of alpha from which a series is unknown, or false for an exact value.
+// Order returns the power of its variable from which a series is unknown, or false for an exact value.
 func (x Expr) Order() (int, bool) { return x.order, x.isSeries }
 
 // Kind returns the kind of x.
@@ -176,7 +177,7 @@ func (x Expr) Integral() (Integral, bool) {
 
 // Equal reports whether a and b have the same terms and, if they are series, the same order.
 func Equal(a, b Expr) bool {
-	return a.isSeries == b.isSeries && a.order == b.order && a.Len() == b.Len() && a.change.Equal(b.change) &&
+	return a.isSeries == b.isSeries && a.order == b.order && a.small == b.small && a.Len() == b.Len() && a.change.Equal(b.change) &&
 		slices.EqualFunc(a.terms.list(), b.terms.list(), func(s, t Term) bool {
 			return compareTerms(s, t) == 0 && s.Coefficient.Equal(t.Coefficient)
 		})

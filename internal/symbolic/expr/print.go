@@ -20,7 +20,9 @@ func (x Expr) Summands() []string {
 	var summands []string
 	terms := x.Terms()
 	if x.isSeries && x.Kind() == KindCombination {
-		slices.SortStableFunc(terms, func(a, b Term) int { return cmp.Compare(a.Coefficient.Valuation(), b.Coefficient.Valuation()) })
+		slices.SortStableFunc(terms, func(a, b Term) int {
+			return cmp.Compare(x.small.Valuation(a.Coefficient), x.small.Valuation(b.Coefficient))
+		})
 	}
 	for len(terms) > 0 {
 		// The operators on one function, or before one change, stand in parentheses.
@@ -32,7 +34,7 @@ func (x Expr) Summands() []string {
 		terms = terms[length:]
 	}
 	if x.isSeries {
-		summands = append(summands, printRemainder(x.order, inAlpha))
+		summands = append(summands, x.printRemainder(inAlpha))
 	}
 	return summands
 }
@@ -44,7 +46,7 @@ func (x Expr) needsAlpha() bool {
 			return true
 		}
 	}
-	return x.order%2 != 0 ||
+	return x.small == LargeD && x.order%2 != 0 ||
 		slices.ContainsFunc(x.change, func(l shift.Line) bool { return l.Scale.NeedsAlpha() || l.Lambda.NeedsAlpha() })
 }
 
@@ -52,8 +54,8 @@ func (x Expr) needsAlpha() bool {
 func (x Expr) printTerm(c scalar.Scalar, what string, inAlpha bool) []string {
 	var powers []string
 	if x.isSeries {
-		for _, t := range c.Expand(x.order) {
-			powers = append(powers, t.Coefficient.Mul(scalar.AlphaPower(t.Power)).Factored(inAlpha).Times(""))
+		for _, t := range x.small.Expand(c, x.order) {
+			powers = append(powers, t.Coefficient.Mul(x.small.Power(t.Power)).Factored(inAlpha).Times(""))
 		}
 	}
 	switch {
@@ -136,15 +138,17 @@ func printChange(change shift.Change, power int, inAlpha bool) []string {
 	return factors
 }
 
-func printRemainder(order int, inAlpha bool) string {
-	name, exponent := scalar.NameD, -order/2
-	if inAlpha {
-		name, exponent = scalar.NameAlpha, order
+func (x Expr) printRemainder(inAlpha bool) string {
+	name, exponent := scalar.NameD, -x.order/2
+	if x.small != LargeD {
+		name, exponent = string(x.small), x.order
+	} else if inAlpha {
+		name, exponent = scalar.NameAlpha, x.order
 	}
-	switch exponent {
-	case 0:
+	switch {
+	case exponent == 0 && x.small == LargeD:
 		return "O(1)"
-	case 1:
+	case exponent == 1:
 		return "O(" + name + ")"
 	}
 	return fmt.Sprintf("O(%s^%d)", name, exponent)

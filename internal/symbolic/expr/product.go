@@ -43,11 +43,14 @@ func Mul(a, b Expr) (Expr, error) {
 		}
 	}
 	product := Expr{change: b.change}
-	if a.isSeries {
-		product = product.knownBelow(a.order + b.Valuation())
-	}
-	if b.isSeries {
-		product = product.knownBelow(b.order + a.Valuation())
+	for _, pair := range [][2]Expr{{a, b}, {b, a}} {
+		if series, other := pair[0], pair[1]; series.isSeries {
+			if err := series.small.Check(other); err != nil {
+				return Expr{}, err
+			}
+			product.small = series.small
+			product = product.knownBelow(series.order + series.small.Start(other))
+		}
 	}
 	return product.WithTerms(terms)
 }
@@ -90,7 +93,7 @@ func mulChanged(a, b Expr) (moved Expr, err error) {
 	change := a.change
 	a.change = nil
 	switch {
-	case b.isSeries && !change.KeepsOrder():
+	case b.isSeries && !b.small.KeepsOrder(change):
 		return Expr{}, ErrUnknownTerms
 	case b.Kind() == KindCombination:
 		moved, err = Transform(context.Background(), change, b, limit.Order)
@@ -163,7 +166,7 @@ func invert(x Expr) (Expr, error) {
 		return Expr{}, err
 	}
 	if x.isSeries {
-		x.order -= 2 * c.Valuation()
+		x.order -= 2 * x.small.Valuation(c)
 	}
 	x.change = x.change.Inverse()
 	return x.WithTerms([]Term{{Coefficient: inverse}})

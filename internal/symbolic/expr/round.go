@@ -22,7 +22,7 @@ func (x Expr) Rounded(digits int) (rounded Expr, text string, err error) {
 		summands = append(summands, text)
 	}
 	if x.isSeries {
-		summands = append(summands, Remainder(x.order).String())
+		summands = append(summands, x.Remainder().String())
 	}
 	rounded, err = x.WithTerms(terms)
 	return rounded, scalar.JoinSum(summands), err

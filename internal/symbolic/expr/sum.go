@@ -64,7 +64,7 @@ func (x Expr) withSet(terms *termSet) (Expr, error) {
 // known returns the part of a coefficient that lies below the order of x.
 func (x Expr) known(c scalar.Scalar) scalar.Scalar {
 	if x.isSeries {
-		return c.Truncate(x.order)
+		return x.small.truncate(c, x.order)
 	}
 	return c
 }
@@ -118,7 +118,7 @@ func Add(a, b Expr) (Expr, error) {
 	}
 	if b.isSeries {
 		var err error
-		if a, err = Truncate(a, b.order); err != nil {
+		if a, err = b.small.Truncate(a, b.order); err != nil {
 			return Expr{}, err
 		}
 	}

@@ -118,8 +118,3 @@ func (c Change) Equal(other Change) bool {
 		return a.Line == b.Line && a.Kind == b.Kind && a.Scale.Equal(b.Scale) && a.Lambda.Equal(b.Lambda)
 	})
 }
-
-// KeepsOrder reports whether c maps every value of order one at large d to such a value.
-func (c Change) KeepsOrder() bool {
-	return !slices.ContainsFunc(c, func(l Line) bool { return l.Scale.Valuation() != 0 || l.Lambda.Valuation() < 0 })
-}

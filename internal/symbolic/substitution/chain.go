@@ -3,6 +3,7 @@ package substitution
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/symbolic/expr"
@@ -68,21 +69,48 @@ func (c *chain) scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
 	return s, err
 }
 
-// keepsOrder reports whether the link leaves the unknown terms of a series as small as they were.
-func (l link) keepsOrder() bool {
+// keepsOrder reports whether the link leaves the unknown terms of a series in v as small as they were.
+func (l link) keepsOrder(v expr.Small) bool {
 	switch {
 	case l.symbol == "":
-		return l.factor.Valuation() >= 0 && l.change.KeepsOrder()
-	case scalar.IsDimension(l.symbol):
-		return l.value.Valuation() == scalar.Symbol(l.symbol).Valuation()
+		return v.Valuation(l.factor) >= 0 && v.KeepsOrder(l.change)
+	case v.IsIn(scalar.Symbol(l.symbol)):
+		return v.Valuation(l.value) == v.Valuation(scalar.Symbol(l.symbol))
 	}
-	return !l.value.HasDimension()
+	return !v.IsIn(l.value)
+}
+
+// changeVariable puts 0, or a value that vanishes with one symbol, for the variable of a series.
+func (l link) changeVariable(x expr.Expr) (expr.Expr, error) {
+	order, _ := x.Order()
+	known, err := x.Known().MapScalars(l.scalar)
+	if err != nil || l.value.IsZero() && order > 0 {
+		return known, err
+	}
+	v := x.Small()
+	if symbols := l.value.Symbols(); len(symbols) == 1 {
+		v = expr.Small(symbols[0])
+	}
+	wasThere := slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return v.IsIn(t.Coefficient) })
+	if v.Valuation(l.value) < 1 || v != x.Small() && wasThere {
+		return expr.Expr{}, expr.ErrUnknownTerms
+	}
+	return v.Truncate(known, order*v.Valuation(l.value))
 }
 
 func (c *chain) apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, err error) {
 	if _, isSeries := x.Order(); isSeries {
-		for _, l := range c.links {
-			if (l.symbol != "" || x.Kind() >= expr.KindRelation || x.Len() == 0) && !l.keepsOrder() {
+		for i, l := range c.links {
+			if x.Small() != expr.LargeD && l.symbol == string(x.Small()) {
+				if x, err = (&chain{c.links[:i]}).apply(ctx, x, order); err != nil {
+					return expr.Expr{}, err
+				}
+				if x, err = l.changeVariable(x); err != nil {
+					return expr.Expr{}, err
+				}
+				return (&chain{c.links[i+1:]}).apply(ctx, x, order)
+			}
+			if (l.symbol != "" || x.Kind() >= expr.KindRelation || x.Len() == 0) && !l.keepsOrder(x.Small()) {
 				return expr.Expr{}, expr.ErrUnknownTerms
 			}
 		}

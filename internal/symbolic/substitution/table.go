@@ -75,7 +75,7 @@ func (t *table) apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, e
 					return expr.Expr{}, err
 				}
 			}
-			if isSeries && image.Valuation() < 0 {
+			if isSeries && x.Small().Start(image) < 0 {
 				return expr.Expr{}, expr.ErrUnknownTerms
 			}
 			if image, err = expr.Mul(expr.FromScalar(term.Coefficient), image); err != nil {
@@ -111,8 +111,8 @@ func (p *tablePass) sort(x expr.Expr, from int) (err error) {
 		}
 		p.waiting[place] = append(p.waiting[place], term)
 	}
-	if order, isSeries := x.Order(); isSeries {
-		p.remainder, err = expr.Add(p.remainder, expr.Remainder(order))
+	if _, isSeries := x.Order(); isSeries {
+		p.remainder, err = expr.Add(p.remainder, x.Remainder())
 	}
 	return err
 }

@@ -1,0 +1,76 @@
+package scalar
+
+import (
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/support/limit"
+)
+
+// SymbolPower returns symbol^n.
+func SymbolPower(symbol string, n int) Scalar { return monomial(algebraic.FromInt(1), symbol, n) }
+
+// ValuationIn returns the power with which s starts where a symbol is small, and 0 for zero.
+func (s Scalar) ValuationIn(symbol string) int {
+	f := s.parts()
+	return lowest(f.num.In(symbol)) - lowest(f.den.In(symbol))
+}
+
+// Laurent returns the terms of s below symbol^order where the symbol is small, lowest power first.
+// If they grow too large, it panics with an algebraic.LimitError.
+func (s Scalar) Laurent(symbol string, order int) []Term {
+	if s.IsZero() {
+		return nil
+	}
+	// The factors that are free of the symbol stay aside, which spares the division its common divisors.
+	f, free := s.parts(), mpoly.Poly{}
+	for _, c := range f.den.In(symbol) {
+		if _, primitive := c.Primitive(); free.IsZero() && !c.IsZero() {
+			free = primitive
+		} else if !c.IsZero() {
+			free, _, _ = mpoly.GCD(free, primitive)
+		}
+	}
+	den, _ := f.den.Quo(free)
+	terms := (&fraction{factor: f.factor, num: f.num, den: den}).expand(symbol, order, limit.Products)
+	for i, inverse := 0, (Field{}).Inv(FromPoly(free)); i < len(terms); i++ {
+		terms[i].Coefficient = terms[i].Coefficient.Mul(inverse)
+	}
+	return terms
+}
+
+// TruncateIn returns the sum of the Laurent terms.
+func (s Scalar) TruncateIn(symbol string, order int) Scalar {
+	if s.parts().endsBelow(symbol, order) {
+		return s
+	}
+	var terms []Scalar
+	for _, term := range s.Laurent(symbol, order) {
+		terms = append(terms, term.Coefficient.Mul(SymbolPower(symbol, term.Power)))
+	}
+	return Sum(terms)
+}
+
+// endsBelow reports whether f is a finite sum of powers of a variable below the order.
+func (f *fraction) endsBelow(variable string, order int) bool {
+	den := f.den.In(variable)
+	return lowest(den) == len(den)-1 && len(f.num.In(variable))-len(den) < order
+}
+
+// Derivative differentiates s by a symbol or by d.
+func (s Scalar) Derivative(name string) Scalar {
+	if name == NameD && s.NeedsAlpha() {
+		return s.Derivative(NameAlpha).Mul(AlphaPower(3)).Mul(Field{}.Inv(Int(-4)))
+	}
+	f := s.parts()
+	if !f.has(name) {
+		return Scalar{}
+	}
+	// With g the divisor that den shares with its derivative, (num/den)' = (num' den/g - num den'/g)/(den den/g).
+	radical, slope := mpoly.One(), mpoly.Poly{}
+	if f.den.Has(name) {
+		content, derivative := f.den.Derivative(name).Primitive()
+		_, radical, slope = mpoly.GCD(f.den, derivative)
+		slope = slope.Scale(content)
+	}
+	return quotient(f.factor, f.num.Derivative(name).Mul(radical).Sub(f.num.Mul(slope)), f.den.Mul(radical))
+}
