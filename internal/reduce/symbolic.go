@@ -26,7 +26,7 @@ func (cf *cutFamily) symbolicSums(ctx context.Context, targets []identity.Target
 	}
 	return cf.fractions(ctx, layout, len(targets), multivariate.Problem{Oracle: oracle, Frame: cf.frame.Frame, Weight: func(i int) int {
 		at := layout.Entries[i]
-		return cf.frame.weight(targets[at.Target][0].Indices, layout.Masters[at.Master])
+		return cf.frame.scaling.Weight(targets[at.Target][0].Indices, layout.Masters[at.Master])
 	}})
 }
 

@@ -41,7 +41,7 @@ func (a surds) minPoly() upoly.Poly {
 // first relation among the powers of p.
 func (c *conjugates) conjugatesOf(p upoly.Poly) *conjugates {
 	// The image never fails, so neither does the lift.
-	relation, _ := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
+	relation, _ := modular.Confirmed(upoly.Seed(p, c.poly), func(f modular.Field) ([]uint64, bool, error) {
 		ring, x, lucky := p.Residue(c.poly, f)
 		if !lucky {
 			return nil, false, nil

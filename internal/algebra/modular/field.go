@@ -5,6 +5,7 @@ package modular
 import (
 	"math/big"
 	"math/bits"
+	"slices"
 )
 
 // PrimeBits bounds the primes. Fifty bits fit the 52-bit multiplier of AVX-512
@@ -116,7 +117,14 @@ func (f Field) FromBig(n *big.Int) uint64 {
 	if n.IsInt64() {
 		return f.FromInt(n.Int64())
 	}
-	return new(big.Int).Mod(n, new(big.Int).SetUint64(f.P)).Uint64()
+	var r uint64
+	for _, word := range slices.Backward(n.Bits()) {
+		_, r = bits.Div64(r>>(64-bits.UintSize), r<<(bits.UintSize-1)<<1|uint64(word), f.P)
+	}
+	if n.Sign() < 0 {
+		return f.Neg(r)
+	}
+	return r
 }
 
 // FromRat returns the residue of x, or false if P divides its denominator.

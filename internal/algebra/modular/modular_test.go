@@ -70,3 +70,15 @@ func TestLiftRecoversRationals(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestConfirmedIsNotFooledByTheCountedPrimes(t *testing.T) {
+	want := big.NewInt(1)
+	for i := range 4 {
+		want.Mul(want, new(big.Int).SetUint64(Prime(i).P))
+	}
+	want.Neg(want.Add(want, big.NewInt(1)))
+	got, err := Confirmed(Seed(want.Bytes()), func(f Field) ([]uint64, bool, error) { return []uint64{f.FromBig(want)}, true, nil })
+	if err != nil || got[0].Cmp(new(big.Rat).SetInt(want)) != 0 {
+		t.Errorf("%v is confirmed as %v, %v", want, got, err)
+	}
+}

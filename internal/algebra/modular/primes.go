@@ -1,6 +1,8 @@
 package modular
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
 	"math/bits"
 	"sync"
 )
@@ -34,6 +36,12 @@ func Prime(i int) Field {
 
 // firstSeeded is the first index of Prime that stands for a seed.
 const firstSeeded = 1 << 20
+
+// Seed returns a cryptographic hash of a problem's text, to choose its primes by.
+func Seed(text []byte) uint64 {
+	sum := sha256.Sum256(text)
+	return binary.LittleEndian.Uint64(sum[:])
+}
 
 // IndexFor returns an index of Prime that is chosen by a seed. The indices after
 // it give primes that are independent of it and of each other, and so may repeat.

@@ -57,7 +57,7 @@ func (c coefficient) equal(d coefficient) bool {
 // numbers is the field of coefficients.
 type numbers struct{}
 
-var exact = ring[coefficient]{numbers{}}
+var field numbers
 
 func (numbers) Zero() coefficient           { return coefficient{} }
 func (numbers) One() coefficient            { return unit }
@@ -98,7 +98,7 @@ func (f numbers) Mul(a, b coefficient) coefficient {
 func (numbers) Inv(a coefficient) coefficient { return fromNumber(a.number().Inv()) }
 
 func divideNumbers(a, b coefficient) (coefficient, bool) {
-	return numbers{}.Mul(a, numbers{}.Inv(b)), true
+	return field.Mul(a, field.Inv(b)), true
 }
 
 // divideIntegers fails on a remainder, which ends a futile division early.

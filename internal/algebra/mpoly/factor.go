@@ -72,21 +72,21 @@ func (p Poly) linearCandidates(variables []string) []Poly {
 	x := variables[0]
 	point := map[string]coefficient{}
 	for i, variable := range variables {
-		point[variable] = numbers{}.FromInt(int64(modular.Mix(uint64(i)) >> 40))
+		point[variable] = field.FromInt(int64(modular.Mix(uint64(i)) >> 40))
 	}
 	value := func(variable string) coefficient { return point[variable] }
-	onLine := Poly{tree: inVariable(x, constants(exact.evaluateOthers(p.tree, x, value)))}
+	onLine := Poly{tree: inVariable(x, constants(evaluateOthers(p.tree, x, value)))}
 
 	var candidates []Poly
 	for _, root := range onLine.rationalRoots(x) {
 		point[x] = fromNumber(algebraic.FromRat(root))
 		surface := p
-		for !surface.IsZero() && exact.evaluate(surface.Derivative(x).tree, value) == (coefficient{}) {
+		for !surface.IsZero() && evaluate(surface.Derivative(x).tree, value) == (coefficient{}) {
 			surface = surface.Derivative(x)
 		}
 		var plane Poly
 		for _, variable := range variables {
-			slope := exact.evaluate(surface.Derivative(variable).tree, value).number()
+			slope := evaluate(surface.Derivative(variable).tree, value).number()
 			plane = plane.Add(Variable(variable, 1).Sub(Constant(point[variable].number())).Scale(slope))
 		}
 		if _, plane = plane.Primitive(); !plane.IsOne() {
@@ -103,7 +103,7 @@ func (p Poly) rationalRoots(variable string) []*big.Rat {
 		return nil
 	}
 	var means []*big.Rat
-	for _, c := range exact.monic(p.tree).in(variable) {
+	for _, c := range monic(p.tree).in(variable) {
 		if r, ok := c.constant.number().Rat(); ok {
 			means = append(means, r)
 			continue

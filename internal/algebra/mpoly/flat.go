@@ -11,8 +11,8 @@ import (
 // in any order, and include those of p.
 func (p Poly) Flat(variables []string) zpoly.Poly {
 	b, exponents := zpoly.NewBuilder(len(variables), p.countTerms(1<<30)), make([]int, len(variables))
-	var visit func(tree *poly[coefficient])
-	visit = func(tree *poly[coefficient]) {
+	var visit func(tree *poly)
+	visit = func(tree *poly) {
 		if tree.isConstant() {
 			if tree.constant.integer != nil {
 				b.Add(exponents, tree.constant.integer)
@@ -35,7 +35,7 @@ func FromFlat(p zpoly.Poly, variables []string) Poly {
 	for i, name := range slices.Sorted(slices.Values(variables)) {
 		order[i] = slices.Index(variables, name)
 	}
-	var tree poly[coefficient]
+	var tree poly
 	var powers []Power
 	integers := make([]big.Int, 0, p.Len())
 	words := make([]big.Word, 0, p.Len())
@@ -60,8 +60,8 @@ func FromFlat(p zpoly.Poly, variables []string) Poly {
 
 // variablesOf returns the sorted names in some polynomials.
 func variablesOf(polys ...Poly) (names []string) {
-	var visit func(tree *poly[coefficient])
-	visit = func(tree *poly[coefficient]) {
+	var visit func(tree *poly)
+	visit = func(tree *poly) {
 		if !slices.Contains(names, tree.variable) {
 			names = append(names, tree.variable)
 		}
@@ -85,7 +85,7 @@ func (p Poly) HasMoreTerms(n int) bool { return p.countTerms(n+1) > n }
 
 func (p Poly) countTerms(atMost int) int { return countTerms(&p.tree, atMost) }
 
-func countTerms(tree *poly[coefficient], atMost int) (count int) {
+func countTerms(tree *poly, atMost int) (count int) {
 	if tree.isConstant() && !tree.isZero() {
 		return 1
 	}

@@ -120,10 +120,10 @@ func algebraicCandidates(a, b Poly, yield func(Poly) bool) {
 	var draws uint64
 	random := func() coefficient {
 		draws++
-		return numbers{}.FromInt(int64(modular.Mix(draws)>>48) + 1)
+		return field.FromInt(int64(modular.Mix(draws)>>48) + 1)
 	}
 	for {
-		if g, ok := newInterpolator(numbers{}, random).gcd(a.tree, b.tree); ok {
+		if g, ok := (interpolator{random, map[string]coefficient{}}).gcd(a.tree, b.tree); ok {
 			if _, primitive := (Poly{tree: g}).Primitive(); !yield(primitive) {
 				return
 			}

@@ -22,8 +22,8 @@ type Monomial struct {
 // Monomials returns the terms of p in falling lexicographic order.
 func (p Poly) Monomials() []Monomial {
 	var monomials []Monomial
-	var visit func(tree poly[coefficient], powers []Power)
-	visit = func(tree poly[coefficient], powers []Power) {
+	var visit func(tree poly, powers []Power)
+	visit = func(tree poly, powers []Power) {
 		if tree.isConstant() {
 			if !tree.isZero() {
 				monomials = append(monomials, Monomial{tree.constant.number(), slices.Clone(powers)})
@@ -41,7 +41,7 @@ func (p Poly) Monomials() []Monomial {
 
 // FromMonomials returns the sum of the monomials. They, and the powers of each, may come in any order.
 func FromMonomials(monomials []Monomial) Poly {
-	var sum poly[coefficient]
+	var sum poly
 	var powers []Power
 	for _, m := range monomials {
 		powers = append(powers[:0], m.Powers...)
@@ -52,19 +52,19 @@ func FromMonomials(monomials []Monomial) Poly {
 }
 
 // addTerm changes a tree that nothing shares yet, and may leave zeros on top.
-func addTerm(tree *poly[coefficient], powers []Power, c coefficient) {
+func addTerm(tree *poly, powers []Power, c coefficient) {
 	for len(powers) > 0 || !tree.isConstant() {
 		exponent := 0
 		if len(powers) > 0 && (tree.isConstant() || powers[0].Variable < tree.variable) {
-			*tree = poly[coefficient]{variable: powers[0].Variable, coefficients: []poly[coefficient]{*tree}}
+			*tree = poly{variable: powers[0].Variable, coefficients: []poly{*tree}}
 		}
 		for len(powers) > 0 && powers[0].Variable == tree.variable {
 			exponent, powers = exponent+powers[0].Exponent, powers[1:]
 		}
 		if missing := exponent + 1 - len(tree.coefficients); missing > 0 {
-			tree.coefficients = append(tree.coefficients, make([]poly[coefficient], missing)...)
+			tree.coefficients = append(tree.coefficients, make([]poly, missing)...)
 		}
 		tree = &tree.coefficients[exponent]
 	}
-	tree.constant = numbers{}.Add(tree.constant, c)
+	tree.constant = field.Add(tree.constant, c)
 }

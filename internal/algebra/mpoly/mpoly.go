@@ -14,23 +14,23 @@ import (
 
 // Poly is an immutable polynomial. The zero value is 0.
 type Poly struct {
-	tree poly[coefficient]
+	tree poly
 	// knownIntegral spares IsIntegral its search, so that adding a term to a long sum is quick.
 	knownIntegral bool
 }
 
 // One returns 1.
-func One() Poly { return Poly{poly[coefficient]{constant: unit}, true} }
+func One() Poly { return Poly{poly{constant: unit}, true} }
 
 // Constant returns a polynomial without variables.
 func Constant(x algebraic.Number) Poly {
 	c := fromNumber(x)
-	return Poly{poly[coefficient]{constant: c}, c.other == nil}
+	return Poly{poly{constant: c}, c.other == nil}
 }
 
 // Variable returns a power, not negative, of the variable with that name.
 func Variable(name string, power int) Poly {
-	coefficients := make([]poly[coefficient], power+1)
+	coefficients := make([]poly, power+1)
 	coefficients[power].constant = unit
 	return Poly{inVariable(name, coefficients), true}
 }
@@ -38,7 +38,7 @@ func Variable(name string, power int) Poly {
 // FromCoefficients is the inverse of In.
 func FromCoefficients(variable string, coefficients []Poly) Poly {
 	first := variable
-	trees := make([]poly[coefficient], len(coefficients))
+	trees := make([]poly, len(coefficients))
 	for i, c := range coefficients {
 		trees[i] = c.tree
 		if !c.tree.isConstant() {
@@ -57,7 +57,7 @@ func FromCoefficients(variable string, coefficients []Poly) Poly {
 			rows[k][i] = Poly{tree: c}
 		}
 	}
-	outer := make([]poly[coefficient], len(rows))
+	outer := make([]poly, len(rows))
 	for k, row := range rows {
 		outer[k] = FromCoefficients(variable, row).tree
 	}
@@ -108,19 +108,19 @@ func (p Poly) IsOne() bool { return p.tree.constant.isOne() }
 // Equal reports whether p and q are the same polynomial.
 func (p Poly) Equal(q Poly) bool { return equalTrees(p.tree, q.tree) }
 
-func equalTrees(a, b poly[coefficient]) bool {
+func equalTrees(a, b poly) bool {
 	return a.variable == b.variable && a.constant.equal(b.constant) &&
 		slices.EqualFunc(a.coefficients, b.coefficients, equalTrees)
 }
 
 // Add returns p + q.
 func (p Poly) Add(q Poly) Poly {
-	return Poly{exact.add(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
+	return Poly{add(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
 }
 
 // Sub returns p - q.
 func (p Poly) Sub(q Poly) Poly {
-	return Poly{exact.sub(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
+	return Poly{sub(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
 }
 
 // Mul returns p q.
@@ -134,7 +134,7 @@ func (p Poly) Mul(q Poly) Poly {
 		variables := variablesOf(p, q)
 		return FromFlat(p.Flat(variables).Mul(q.Flat(variables)), variables)
 	}
-	return Poly{exact.mul(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
+	return Poly{mul(p.tree, q.tree), p.knownIntegral && q.knownIntegral}
 }
 
 // Scale returns x p.
@@ -154,7 +154,7 @@ func (p Poly) Quo(q Poly) (Poly, bool) {
 	if p.IsIntegral() && q.IsIntegral() {
 		divide = divideIntegers // by Gauss's lemma the quotient is integral too
 	}
-	quotient, ok := exact.quo(p.tree, q.tree, divide)
+	quotient, ok := quo(p.tree, q.tree, divide)
 	return Poly{tree: quotient}, ok
 }
 
@@ -183,18 +183,17 @@ func (p Poly) Primitive() (algebraic.Number, Poly) {
 		return p.withoutContent()
 	}
 	lead := p.tree.leading().number()
-	monic := Poly{tree: exact.monic(p.tree)}
-	common, rational := big.NewInt(1), true
-	monic.tree.eachConstant(func(c coefficient) {
+	monic := Poly{tree: monic(p.tree)}
+	var ratios upoly.Poly
+	rational := monic.tree.everyConstant(func(c coefficient) bool {
 		r, ok := c.number().Rat()
-		if rational = rational && ok; rational {
-			missing := new(big.Int).GCD(nil, nil, common, r.Denom())
-			common.Mul(common, missing.Quo(r.Denom(), missing))
-		}
+		ratios = append(ratios, r)
+		return ok
 	})
 	if !rational {
 		return lead, monic
 	}
+	_, common := ratios.Cleared()
 	multiple := fromInteger(common).number()
 	return lead.Mul(multiple.Inv()), monic.Scale(multiple)
 }
@@ -223,18 +222,14 @@ func (p Poly) withoutContent() (algebraic.Number, Poly) {
 
 // Modulo evaluates p, whose coefficients are integers, modulo a prime.
 func (p Poly) Modulo(f modular.Field, value func(variable string) uint64) uint64 {
-	return ring[uint64]{f}.evaluate(p.image(f), value)
-}
-
-func (p Poly) image(f modular.Field) poly[uint64] {
-	return convert(p.tree, func(c coefficient) uint64 { return f.FromBig(c.integer) })
+	return p.tree.modulo(f, value)
 }
 
 // Degrees returns the highest power of each variable of p.
 func (p Poly) Degrees() map[string]int {
 	degrees := map[string]int{}
-	var visit func(poly[coefficient])
-	visit = func(tree poly[coefficient]) {
+	var visit func(poly)
+	visit = func(tree poly) {
 		if !tree.isConstant() {
 			degrees[tree.variable] = max(degrees[tree.variable], len(tree.coefficients)-1)
 			for _, c := range tree.coefficients {
@@ -252,20 +247,21 @@ func (p Poly) Variables() []string { return variablesOf(p) }
 // Has reports whether p depends on a variable.
 func (p Poly) Has(variable string) bool { return has(p.tree, variable) }
 
-func has(tree poly[coefficient], variable string) bool {
+func has(tree poly, variable string) bool {
 	return tree.variable == variable || tree.variable < variable &&
-		slices.ContainsFunc(tree.coefficients, func(c poly[coefficient]) bool { return has(c, variable) })
+		slices.ContainsFunc(tree.coefficients, func(c poly) bool { return has(c, variable) })
 }
 
 // Size returns the number of terms of p and the bits of its largest coefficient.
 func (p Poly) Size() (terms, bits int) {
-	p.tree.eachConstant(func(c coefficient) {
+	p.tree.everyConstant(func(c coefficient) bool {
 		terms++
 		if c.integer != nil {
 			bits = max(bits, c.integer.BitLen())
 		} else {
 			bits = max(bits, Bits(*c.other))
 		}
+		return true
 	})
 	return terms, bits
 }

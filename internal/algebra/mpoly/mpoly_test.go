@@ -34,7 +34,7 @@ func randomPoly(random *rand.Rand, variables []string, terms, degree, bits int) 
 		for c.BitLen() < bits {
 			c.Add(c.Lsh(c, 4), big.NewInt(random.Int64N(15)))
 		}
-		term := Poly{tree: poly[coefficient]{constant: fromInteger(c)}}
+		term := Poly{tree: poly{constant: fromInteger(c)}}
 		for _, variable := range variables {
 			term = term.Mul(Variable(variable, random.IntN(degree+1)))
 		}
@@ -219,14 +219,14 @@ func TestFlatArithmeticAgreesWithTrees(t *testing.T) {
 		if p.IsZero() || q.IsZero() {
 			continue
 		}
-		a, b, want := p.Flat(variables), q.Flat(variables), Poly{tree: exact.mul(p.tree, q.tree)}
+		a, b, want := p.Flat(variables), q.Flat(variables), Poly{tree: mul(p.tree, q.tree)}
 		quotient, divides := want.Flat(variables).Quo(b)
 		if !FromFlat(a.Mul(b), variables).Equal(want) || !FromFlat(a.Add(b), variables).Equal(p.Add(q)) ||
 			!divides || !FromFlat(quotient, variables).Equal(p) {
 			t.Fatalf("trial %d: %v and %v", trial, p.Monomials(), q.Monomials())
 		}
 		spoilt := want.Add(next())
-		_, wanted := exact.quo(spoilt.tree, q.tree, divideIntegers)
+		_, wanted := quo(spoilt.tree, q.tree, divideIntegers)
 		if _, got := spoilt.Flat(variables).Quo(b); got != wanted {
 			t.Fatalf("trial %d: divisible is %v", trial, got)
 		}

@@ -7,16 +7,6 @@ import (
 	"ibp/internal/algebra/modular"
 )
 
-// GCD returns the monic greatest common divisor, which is zero only if both are.
-func GCD(p, q Poly) Poly {
-	if len(p) == 0 || len(q) == 0 {
-		return p.Add(q).Monic()
-	}
-	_, a := p.primitive()
-	_, b := q.primitive()
-	return gcd(a, b).poly().Monic()
-}
-
 // gcd is Brown's modular algorithm for primitive polynomials. No image has too
 // low a degree, so a candidate of that degree which divides both is the answer.
 func gcd(a, b integral) integral {
@@ -65,7 +55,7 @@ func (p Poly) squareFree() integral {
 
 // InverseModulo returns the inverse of p modulo m, with which it shares no factor.
 func (p Poly) InverseModulo(ctx context.Context, m Poly) (Poly, error) {
-	coefficients, err := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
+	coefficients, err := modular.Confirmed(Seed(p, m), func(f modular.Field) ([]uint64, bool, error) {
 		ring, residue, lucky := p.Residue(m, f)
 		inverse := make([]uint64, m.Degree())
 		return inverse, lucky && copy(inverse, ring.Inv(residue)) > 0, context.Cause(ctx)

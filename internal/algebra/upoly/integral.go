@@ -11,8 +11,9 @@ import (
 // loops use it because every operation on a big.Rat takes a gcd.
 type integral []*big.Int
 
-// cleared returns the least den for which a = den p is integral.
-func (p Poly) cleared() (a integral, den *big.Int) {
+// Cleared returns the least den for which den p has integer coefficients, and those, which must
+// not be changed. It serves any list of numbers, with zeros on top too.
+func (p Poly) Cleared() (a []*big.Int, den *big.Int) {
 	den = big.NewInt(1)
 	common := new(big.Int)
 	for _, c := range p {
@@ -32,8 +33,8 @@ func (p Poly) cleared() (a integral, den *big.Int) {
 }
 
 func (p Poly) primitive() (content *big.Rat, primitive integral) {
-	a, den := p.cleared()
-	num, primitive := a.primitive()
+	a, den := p.Cleared()
+	num, primitive := integral(a).primitive()
 	return new(big.Rat).SetFrac(num, den), primitive
 }
 

@@ -3,6 +3,7 @@
 package upoly
 
 import (
+	"fmt"
 	"math/big"
 	"slices"
 
@@ -97,9 +98,9 @@ func (p Poly) Scale(c *big.Rat) Poly {
 
 // Mul returns p q.
 func (p Poly) Mul(q Poly) Poly {
-	a, denA := p.cleared()
-	b, denB := q.cleared()
-	return a.mul(b).over(denA.Mul(denA, denB))
+	a, denA := p.Cleared()
+	b, denB := q.Cleared()
+	return integral(a).mul(b).over(denA.Mul(denA, denB))
 }
 
 // Pow returns p^n for n >= 0.
@@ -121,13 +122,13 @@ func (p Poly) DivMod(q Poly) (quotient, remainder Poly) {
 	if len(p) < len(q) {
 		return nil, p
 	}
-	a, den := p.cleared()
+	a, den := p.Cleared()
 	content, divisor := q.primitive()
-	whole, rest, exact := a.divide(divisor)
+	whole, rest, exact := integral(a).divide(divisor)
 	if !exact {
 		// Pseudo-division: this power of the top coefficient makes every step exact.
 		power := new(big.Int).Exp(divisor.lead(), big.NewInt(int64(len(p)-len(q)+1)), nil)
-		whole, rest, _ = a.mul(integral{power}).divide(divisor)
+		whole, rest, _ = integral(a).mul(integral{power}).divide(divisor)
 		den.Mul(den, power)
 	}
 	return whole.mul(integral{content.Denom()}).over(new(big.Int).Mul(den, content.Num())), rest.over(den)
@@ -135,7 +136,7 @@ func (p Poly) DivMod(q Poly) (quotient, remainder Poly) {
 
 // Eval returns p(x).
 func (p Poly) Eval(x *big.Rat) *big.Rat {
-	a, den := p.cleared()
+	a, den := p.Cleared()
 	value, power, term := new(big.Int), big.NewInt(1), new(big.Int)
 	for i, c := range slices.Backward(a) {
 		value.Add(value.Mul(value, x.Num()), term.Mul(c, power))
@@ -190,6 +191,9 @@ func (p Poly) Modulo(f modular.Field) (modular.Poly, bool) {
 	}
 	return image.Trim(), true
 }
+
+// Seed returns a hash of some polynomials, for modular.Confirmed.
+func Seed(polys ...Poly) uint64 { return modular.Seed(fmt.Append(nil, polys)) }
 
 // Residue returns the image of p modulo both m and a prime, and the ring that it
 // lies in. It reports false if the prime divides a denominator or the top of m.

@@ -51,7 +51,9 @@ func TestGCD(t *testing.T) {
 	for range 50 {
 		common := randomPoly(random, random.IntN(5)).Pow(1 + random.IntN(8))
 		p, q := common.Mul(eisenstein(random, 3)), common.Mul(eisenstein(random, 4))
-		if got := GCD(p, q); !got.Equal(common.Monic()) {
+		_, a := p.primitive()
+		_, b := q.primitive()
+		if got := gcd(a, b).poly().Monic(); !got.Equal(common.Monic()) {
 			t.Fatalf("gcd = %v, want %v", got, common.Monic())
 		}
 	}

@@ -1,7 +1,6 @@
 package zpoly
 
 import (
-	"math/bits"
 	"slices"
 
 	"ibp/internal/algebra/modular"
@@ -30,13 +29,7 @@ func (p Poly) image(f modular.Field, degrees []int) image {
 			continue
 		}
 		c := p.coefficient(i, &view)
-		var r uint64
-		for _, word := range slices.Backward(c.Bits()) {
-			_, r = bits.Div64(r>>(64-bits.UintSize), r<<(bits.UintSize-1)<<1|uint64(word), f.P)
-		}
-		if residues[i] = r; c.Sign() < 0 {
-			residues[i] = f.Neg(residues[i])
-		}
+		residues[i] = f.FromBig(c)
 		pace.Step(len(c.Bits()))
 	}
 	return image{p.keys, residues, degrees}
@@ -144,7 +137,8 @@ func remainder(f modular.Field, a, b modular.Poly) modular.Poly {
 	return a
 }
 
-// euclid returns a greatest common divisor. Unlike modular's, it can be interrupted.
+// euclid returns a greatest common divisor. It can be interrupted, which modular's must not be:
+// that runs under the sync.Once of an algebraic number.
 func euclid(f modular.Field, a, b modular.Poly) modular.Poly {
 	a, b = slices.Clone(a), slices.Clone(b)
 	var pace job.Pacer

@@ -21,6 +21,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/upoly"
 	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
 	"ibp/internal/support/job"
 )
 
@@ -37,7 +38,7 @@ func Integrals(ctx context.Context, root roots.Root, integrals [][]int, order in
 		return nil, err
 	}
 	series, lengths := blankSeries[algebraic.Number](root.Hard, integrals, order)
-	numbers, err := modular.Confirmed(func(f modular.Field) ([]uint64, bool, error) {
+	numbers, err := modular.Confirmed(family.Fingerprint(root.Family), func(f modular.Field) ([]uint64, bool, error) {
 		residues, err := image(ctx, root, f, integrals, lengths)
 		if errors.Is(err, ErrUnlucky) {
 			return nil, false, nil

@@ -41,8 +41,9 @@ func Symbolic(ctx context.Context, root roots.Symbolic, integrals [][]int, order
 		return series, nil
 	}
 	coefficients, err := root.Sampler.Find(ctx, roots.Functions{
-		Count: len(entries),
-		Power: func(i int) int { return power(root.Hard, integrals[entries[i].integral]) },
+		Count:  len(entries),
+		Like:   func(i int) []int { return integrals[entries[i].integral] },
+		Corner: root.Corner(),
 		At: func(ctx context.Context, p roots.Point, last int) ([]uint64, error) {
 			values, err := valuesAt(ctx, root, p, integrals, entries[:last+1])
 			if errors.Is(err, ErrUnlucky) {

@@ -124,13 +124,8 @@ func equations(rules ...expr.Rule) []Equation {
 	return list
 }
 
-// corner returns a function with index 1 on the hard lines and 0 on the soft ones.
 func (d *derivation) corner(f *expr.Function) expr.Expr {
-	indices := make([]int, f.Arity())
-	for _, a := range d.root.Hard {
-		indices[a] = 1
-	}
-	return expr.Integral{Function: f, Indices: indices}.Expr()
+	return expr.Integral{Function: f, Indices: d.root.Corner()}.Expr()
 }
 
 func (d *derivation) express() (_ Step, err error) {

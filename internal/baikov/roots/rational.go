@@ -173,8 +173,13 @@ func (s *search) linearForms(ctx context.Context) ([]scalar.Scalar, error) {
 func (s *search) lambda(ctx context.Context, forms []scalar.Scalar) ([]scalar.Scalar, error) {
 	size := s.family.Size()
 	return s.sampler.Find(ctx, Functions{
-		Count: len(forms) * size,
-		Power: func(i int) int { return power(s.hard, i%size) },
+		Count:  len(forms) * size,
+		Corner: make([]int, size),
+		Like: func(i int) []int {
+			indices := make([]int, size)
+			indices[i%size] = -power(s.hard, i%size)
+			return indices
+		},
 		At: func(ctx context.Context, p Point, _ int) (lambda []uint64, err error) {
 			image, err := s.atGeneric(ctx, p)
 			values, finite := p.Values(forms)

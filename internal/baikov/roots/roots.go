@@ -44,6 +44,15 @@ type Root struct {
 // IsHard reports whether a line is hard.
 func (r Of[T, L]) IsHard(line int) bool { return slices.Contains(r.Hard, line) }
 
+// Corner returns the indices 1 on the hard lines and 0 on the soft ones.
+func (r Of[T, L]) Corner() []int {
+	indices := make([]int, len(r.Lambda))
+	for _, line := range r.Hard {
+		indices[line] = 1
+	}
+	return indices
+}
+
 // HardLambda returns the lambda of the hard lines.
 func (r Of[T, L]) HardLambda() []L { return r.lambdaWhere(true) }
 

@@ -2,10 +2,9 @@ package roots
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/modular"
@@ -19,9 +18,9 @@ import (
 
 // A Sampler finds rational functions of a family's symbols from their values modulo primes.
 type Sampler struct {
-	frame  multivariate.Frame
-	weight int // of a denominator, if the frame has a unit
-	seed   uint64
+	frame   multivariate.Frame
+	scaling family.Scaling
+	seed    uint64
 }
 
 // A Point gives each symbol a value modulo a prime.
@@ -50,9 +49,10 @@ type Functions struct {
 	Count int
 	// At returns all functions up to the last one wanted, or nil at a singular point.
 	At func(ctx context.Context, p Point, last int) ([]uint64, error)
-	// Power says like which power of a denominator a function scales. If it is nil, and
-	// the family is homogeneous, the results hold only at the sampler's own points.
-	Power func(function int) int
+	// Like returns an integral that scales as a function does times the Corner. If it is nil,
+	// and the family is homogeneous, the results hold only at the sampler's own points.
+	Like   func(function int) []int
+	Corner []int
 }
 
 // ErrTooLarge says that the functions have too many terms to be found in reasonable time.
@@ -66,9 +66,11 @@ func newSampler(f *family.Of[scalar.Scalar]) (*Sampler, error) {
 	if len(symbols) >= multivariate.MaxVariables {
 		return nil, fmt.Errorf("family %s has %d symbols, and its roots may have at most %d", f.Name, len(symbols), multivariate.MaxVariables-1)
 	}
-	hash := sha256.Sum256(fmt.Append(nil, f.Gram, f.Denominators))
-	s := &Sampler{seed: binary.LittleEndian.Uint64(hash[:])}
-	s.frame.Unit, s.frame.Weights, s.weight = grading(f)
+	s := &Sampler{seed: modular.Seed(fmt.Append(nil, f.Gram, f.Denominators)), scaling: family.FindScaling(f, nil)}
+	// A fractional power of the unit would pass for rational where the unit is 1.
+	if !slices.ContainsFunc(s.scaling.Lines, func(w *big.Rat) bool { return !w.IsInt() }) {
+		s.frame.Unit, s.frame.Weights = s.scaling.Unit, s.scaling.Weights
+	}
 	// No function depends on d, but a frame always starts with it.
 	s.frame.Sampled = append([]string{scalar.NameD}, slices.DeleteFunc(symbols, func(name string) bool { return name == s.frame.Unit })...)
 	return s, nil
@@ -93,8 +95,8 @@ func (s *Sampler) randomPoint(number int) Point {
 // Find returns the functions. Each is confirmed at a fresh prime and point.
 func (s *Sampler) Find(ctx context.Context, functions Functions) ([]scalar.Scalar, error) {
 	problem := multivariate.Problem{Oracle: s.oracle(functions), Count: functions.Count, Frame: s.frame, Seed: s.seed}
-	problem.Weight = func(i int) int { return s.weight * functions.Power(i) }
-	if functions.Power == nil || s.frame.Unit == "" {
+	problem.Weight = func(i int) int { return s.scaling.Weight(functions.Like(i), functions.Corner) }
+	if functions.Like == nil || s.frame.Unit == "" {
 		problem.Frame, problem.Weight = multivariate.Frame{Sampled: s.frame.Sampled}, func(int) int { return 0 }
 	}
 	fractions, err := multivariate.Fractions(ctx, problem)

@@ -2,9 +2,10 @@ package roots
 
 import (
 	"context"
-	"fmt"
+	"math/big"
 	"slices"
 
+	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 )
@@ -36,11 +37,8 @@ func SolveSymbolic(ctx context.Context, f *family.Of[scalar.Scalar], hard []int)
 	if err := checkLines(f, hard); err != nil {
 		return nil, err
 	}
-	scales, factors := entries(f)
-	for _, s := range slices.Concat(scales, factors) {
-		if !s.IsRational() || s.HasDimension() {
-			return nil, fmt.Errorf("this needs masses and invariants that are rational functions of symbols, but family %s has %s", f.Name, s)
-		}
+	if err := family.CheckRational(f); err != nil {
+		return nil, err
 	}
 	numbers, scale, err := oneScale(f)
 	if err != nil {
@@ -65,4 +63,36 @@ func (r Root) scaled(f *family.Of[scalar.Scalar], scale scalar.Scalar) Symbolic 
 		lambda[line] = scalar.FromNumber(number).Mul(factor)
 	}
 	return Symbolic{Of: Of[scalar.Scalar, scalar.Scalar]{f, r.Hard, lambda, r.Regular}, Numbers: &r, Scale: scale}
+}
+
+func hasSymbol(s scalar.Scalar) bool { return len(s.Symbols()) > 0 }
+
+// oneScale writes a family as one of numbers whose masses and invariants are all
+// multiplied by a scale. The family is nil if there is no such scale.
+func oneScale(f *family.Of[scalar.Scalar]) (numbers *family.Family, scale scalar.Scalar, err error) {
+	var scales []scalar.Scalar
+	for _, e := range family.Entries(f) {
+		if !e.IsFactor {
+			scales = append(scales, e.Value)
+		} else if hasSymbol(e.Value) {
+			return nil, scale, nil
+		}
+	}
+	scale = scalar.Int(1)
+	if i := slices.IndexFunc(scales, hasSymbol); i >= 0 {
+		_, above := scales[i].Numerator().Primitive()
+		scale, _ = scalar.FromPoly(above).Div(scalar.FromPoly(scales[i].Denominator()))
+	}
+	inverse, _ := scale.Inv()
+	if slices.ContainsFunc(scales, func(s scalar.Scalar) bool { return hasSymbol(s.Mul(inverse)) }) {
+		return nil, scale, nil
+	}
+	numbers, err = family.Convert(f, linalg.Rationals{}, func(s scalar.Scalar) (*big.Rat, error) {
+		if hasSymbol(s) {
+			s = s.Mul(inverse)
+		}
+		r, _ := s.Rat()
+		return r, nil
+	})
+	return numbers, scale, err
 }

@@ -1,21 +1,49 @@
 package family
 
 import (
+	"fmt"
 	"slices"
 
 	"ibp/internal/algebra/scalar"
 )
 
+// An Entry is a mass, an invariant, or a factor of a product of momenta in a denominator.
+type Entry struct {
+	Value    scalar.Scalar
+	IsFactor bool
+	line     int // None for an invariant
+}
+
+// Entries returns those of a family that are not zero.
+func Entries(f *Of[scalar.Scalar]) (list []Entry) {
+	for _, value := range slices.Concat(f.Gram...) {
+		list = append(list, Entry{value, false, None})
+	}
+	for a, d := range f.Denominators {
+		list = append(list, Entry{d.Constant, false, a})
+		for _, value := range slices.Concat(d.Form...) {
+			list = append(list, Entry{value, true, a})
+		}
+	}
+	return slices.DeleteFunc(list, func(e Entry) bool { return e.Value.IsZero() })
+}
+
 // Symbols returns the sorted symbols in a family's masses and kinematics.
 func Symbols(f *Of[scalar.Scalar]) []string {
-	entries := slices.Concat(f.Gram...)
-	for _, d := range f.Denominators {
-		entries = append(append(entries, d.Constant), slices.Concat(d.Form...)...)
-	}
 	var symbols []string
-	for _, entry := range entries {
-		symbols = append(symbols, entry.Symbols()...)
+	for _, e := range Entries(f) {
+		symbols = append(symbols, e.Value.Symbols()...)
 	}
 	slices.Sort(symbols)
 	return slices.Compact(symbols)
+}
+
+// CheckRational refuses a family that has no values modulo primes.
+func CheckRational(f *Of[scalar.Scalar]) error {
+	for _, e := range Entries(f) {
+		if !e.Value.IsRational() || e.Value.HasDimension() {
+			return fmt.Errorf("this needs masses and invariants that are rational functions of symbols, but family %s has %s", f.Name, e.Value)
+		}
+	}
+	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/upoly"
 )
 
 // Int is an immutable integer that needs no memory while it is small. In a
@@ -71,19 +72,10 @@ func (x Int) Mul(y Int) Int { return Int{}.AddProduct(x, y) }
 
 // Integers returns the numbers times their common denominator, and that denominator.
 func Integers(numbers []*big.Rat) (scaled []Int, denominator Int) {
-	common := big.NewInt(1)
-	for _, x := range numbers {
-		if !x.IsInt() {
-			missing := new(big.Int).GCD(nil, nil, common, x.Denom())
-			common.Mul(common, missing.Quo(x.Denom(), missing))
-		}
-	}
+	integers, common := upoly.Poly(numbers).Cleared()
 	scaled = make([]Int, len(numbers))
-	for i, x := range numbers {
-		if x.Sign() != 0 {
-			n := new(big.Int).Quo(common, x.Denom())
-			scaled[i] = FromBig(n.Mul(n, x.Num()))
-		}
+	for i, n := range integers {
+		scaled[i] = FromBig(n)
 	}
 	return scaled, FromBig(common)
 }

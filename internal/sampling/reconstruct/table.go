@@ -1,7 +1,6 @@
 package reconstruct
 
 import (
-	"math/bits"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -69,13 +68,11 @@ func (t *table) fit(function int, known factors) (modular.Fraction, bool) {
 	values, ok := t.values(function, known)
 	interpolant := make(modular.Poly, len(values))
 	for k, row := range t.lagrange {
-		var hi, lo uint64
+		var sum modular.Wide
 		for i, value := range values {
-			h, l := bits.Mul64(row[i], value)
-			l, carry := bits.Add64(lo, l, 0)
-			hi, lo = hi+h+carry, l
+			sum = sum.AddProduct(row[i], value)
 		}
-		interpolant[k] = bits.Rem64(hi, lo, f.P)
+		interpolant[k] = f.Narrow(sum)
 	}
 	fraction, surplus := f.Approximant(interpolant.Trim(), t.nodal)
 	if ok && surplus < 0 {
