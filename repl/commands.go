@@ -63,7 +63,7 @@ func (l *loop) help(name string) error {
 			l.console.say(fmt.Sprintf("  %-14s %s", ":"+c.name+" "+c.argument, c.summary))
 		}
 	}
-	l.console.say("ans is the last result. Tab completes, Ctrl-R searches the history, Ctrl-C stops work.\nType help for the language and its functions.")
+	l.console.say("ans is the last result. Tab completes, Ctrl-R searches the history, Ctrl-C stops work.\nUp and Down move through the lines of a block, and Alt-Enter breaks a line.\nType help for the language and its functions.")
 	return nil
 }
 
@@ -78,14 +78,14 @@ func (l *loop) listBindings(string) error {
 	}
 	for _, name := range names {
 		v, _ := l.interpreter.Lookup(name)
-		line := fmt.Sprintf("%s  %-11s  %s", runewidth.FillRight(name, column), v.Type(), glimpse(v))
+		line := fmt.Sprintf("%s  %-11s  %s", runewidth.FillRight(name, column), v.Type(), Glimpse(v))
 		l.console.say(runewidth.Truncate(line, l.console.messages.width()-1, "..."))
 	}
 	return nil
 }
 
-// glimpse is a line about v that costs little, however large v is.
-func glimpse(v interp.Value) string {
+// Glimpse is a line about v that costs little, however large v is.
+func Glimpse(v interp.Value) string {
 	switch v := v.(type) {
 	case *interp.Family:
 		return fmt.Sprintf("%d loops, %d indices", len(v.Symbolic.Loops), v.Symbolic.Size())

@@ -14,20 +14,37 @@ import (
 	"ibp/lang"
 )
 
-// A completer proposes names, fields, named arguments, paths and the prompt's commands.
+// A completer proposes the prompt's commands, and what Complete does.
 type completer struct{ session *Session }
 
 // Do implements readline.AutoCompleter: it returns what each candidate adds to the word, and the
 // word's length.
 func (c completer) Do(line []rune, cursor int) (endings [][]rune, length int) {
 	word, candidates := c.candidates(string(line[:cursor]))
-	slices.Sort(candidates)
-	for _, candidate := range slices.Compact(candidates) {
-		if ending, ok := strings.CutPrefix(candidate, word); ok {
-			endings = append(endings, []rune(ending))
-		}
+	for _, candidate := range matching(word, candidates) {
+		endings = append(endings, []rune(candidate[len(word):]))
 	}
 	return endings, utf8.RuneCountInString(word)
+}
+
+func (c completer) candidates(before string) (word string, candidates []string) {
+	switch name, argument, spaced := strings.Cut(before, " "); {
+	case strings.TrimSpace(before) == "":
+		return "", []string{indentStep}
+	case strings.HasPrefix(name, ":save") && spaced:
+		return paths(strings.TrimPrefix(argument, `"`))
+	case strings.HasPrefix(name, ":") && !spaced:
+		for _, command := range commands() {
+			candidates = append(candidates, ":"+command.name)
+		}
+		return name, candidates
+	}
+	return Complete(c.session.interpreter, before)
+}
+
+func matching(word string, candidates []string) []string {
+	slices.Sort(candidates)
+	return slices.DeleteFunc(slices.Compact(candidates), func(candidate string) bool { return !strings.HasPrefix(candidate, word) })
 }
 
 const namePattern = `[\pL_][\pL\pN_']*`
@@ -39,37 +56,31 @@ const (
 	fieldPath = `(` + namePattern + `)((?:` + pathStep + `)*)\.$`
 )
 
-func (c completer) candidates(before string) (word string, candidates []string) {
+// Complete returns the word in which some code ends, and the names, fields, named arguments or paths
+// that start with it, sorted.
+func Complete(in *interp.Interpreter, before string) (word string, matches []string) {
 	tokens := slices.Collect(lang.Scan(before))
-	if len(tokens) == 0 {
-		return "", []string{indentStep}
-	}
-	if last := tokens[len(tokens)-1]; last.Kind == lang.KindInvalid && before[last.Start] == '"' {
-		return paths(before[last.Start+1:])
-	}
-	if name, argument, spaced := strings.Cut(before, " "); strings.HasPrefix(name, ":save") && spaced {
-		return paths(argument)
-	} else if strings.HasPrefix(name, ":") && !spaced {
-		for _, command := range commands() {
-			candidates = append(candidates, ":"+command.name)
-		}
-		return name, candidates
-	}
 	word = regexp.MustCompile(lastWord).FindString(before)
-	if path := regexp.MustCompile(fieldPath).FindStringSubmatch(strings.TrimSuffix(before, word)); path != nil {
-		return word, c.fields(path[1], path[2])
+	path := regexp.MustCompile(fieldPath).FindStringSubmatch(strings.TrimSuffix(before, word))
+	var candidates []string
+	switch last := len(tokens) - 1; {
+	case last < 0:
+	case tokens[last].Kind == lang.KindInvalid && before[tokens[last].Start] == '"':
+		word, candidates = paths(before[tokens[last].Start+1:])
+	case path != nil:
+		candidates = fields(in, path[1], path[2])
+	case word == "":
+		candidates = options(in, tokens)
+	default:
+		candidates = slices.Concat(options(in, tokens), in.Names(), lang.Keywords(), []string{"lambda"})
 	}
-	candidates = c.options(tokens)
-	if word != "" {
-		candidates = slices.Concat(candidates, c.session.interpreter.Names(), lang.Keywords(), []string{"lambda"})
-	}
-	return word, candidates
+	return word, matching(word, candidates)
 }
 
 // fields follows a path such as roots[k].family without running any code: of a list it takes the
 // first entry, whatever the index.
-func (c completer) fields(name, steps string) (names []string) {
-	v, _ := c.session.interpreter.Lookup(name)
+func fields(in *interp.Interpreter, name, steps string) (names []string) {
+	v, _ := in.Lookup(name)
 	for _, step := range regexp.MustCompile(pathStep).FindAllString(steps, -1) {
 		list, _ := v.(interp.List)
 		fields := interp.Fields(v)
@@ -88,7 +99,7 @@ func (c completer) fields(name, steps string) (names []string) {
 }
 
 // options returns the optional arguments of the call that is open.
-func (c completer) options(tokens []lang.Token) (options []string) {
+func options(in *interp.Interpreter, tokens []lang.Token) (options []string) {
 	depth := 0
 	for i := len(tokens) - 1; i > 0 && depth >= 0; i-- {
 		switch tokens[i].Text {
@@ -97,7 +108,7 @@ func (c completer) options(tokens []lang.Token) (options []string) {
 		case "(":
 			depth--
 			if depth < 0 {
-				v, _ := c.session.interpreter.Lookup(tokens[i-1].Text)
+				v, _ := in.Lookup(tokens[i-1].Text)
 				if builtin, ok := v.(*interp.Builtin); ok {
 					options = slices.DeleteFunc(slices.Clone(builtin.Params), func(p string) bool { return !strings.HasSuffix(p, "=") })
 				}

@@ -38,6 +38,13 @@ func (s stream) width() int {
 	return 80
 }
 
+func (s stream) height() int {
+	if _, height, err := term.GetSize(int(s.Fd())); err == nil && height > 0 {
+		return height
+	}
+	return 24
+}
+
 // fit breaks a line of prose between its words, on a terminal.
 func (s stream) fit(text string) string {
 	if !s.terminal || strings.Contains(text, "\n") {
@@ -155,6 +162,9 @@ func (c *console) say(text string) {
 func (c *console) report(err error) {
 	lines := strings.Split(err.Error(), "\n")
 	if _, placed := errors.AsType[*lang.Error](err); placed {
+		if c.messages.terminal {
+			lines[1], lines[2] = aroundCaret(lines[1], lines[2], c.messages.width())
+		}
 		lines[2] = c.messages.paint(lines[2], color.FgRed, color.Bold) // the caret
 	} else {
 		lines[0] = "ibp: " + lines[0]
@@ -166,4 +176,15 @@ func (c *console) report(err error) {
 		}
 	}
 	c.say(strings.Join(lines, "\n"))
+}
+
+// aroundCaret cuts an error's line of code to the width, since the caret would miss a line that wraps.
+func aroundCaret(line, caret string, width int) (string, string) {
+	const margin, gap = "    ", "..."
+	room, column := max(width-1, 16), len(caret)-1
+	if excess := min(column-room*2/3, runewidth.StringWidth(line)-room); excess > 0 && column >= room-len(gap) {
+		line = runewidth.TruncateLeft(line, excess+len(margin+gap), margin+gap)
+		caret = caret[excess:]
+	}
+	return runewidth.Truncate(line, room, gap), caret
 }

@@ -3,11 +3,13 @@ package repl
 import (
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
-
-	"ibp/lang"
 )
+
+const historyLimit = 5000
+
+// lineMark stands for a line break in the history's file, which has one input a line.
+const lineMark = "␤"
 
 // historyFile creates the file for its owner alone. Without one, history lasts for the session.
 func historyFile() string {
@@ -23,56 +25,52 @@ func historyFile() string {
 	return path
 }
 
-// brackets are those that code leaves open, outermost first.
-type brackets string
-
-func (open brackets) after(t lang.Token) brackets {
-	switch {
-	case t.Kind == lang.KindSign && strings.Contains("([{", t.Text):
-		return open + brackets(t.Text)
-	case t.Kind == lang.KindSign && strings.Contains(")]}", t.Text) && open != "":
-		return open[:len(open)-1]
-	}
-	return open
+// A history is what Up, Down and Ctrl-R walk through. Readline only saves it.
+type history struct {
+	inputs []string
+	place  int    // len(inputs) at the input that is being written
+	draft  string // that input, while an earlier one is shown
 }
 
-// oneLine joins an input of several lines into one with the same meaning, so that the history
-// brings it back whole, to be edited.
-func oneLine(input string) string {
-	if !strings.Contains(input, "\n") {
-		return input
+func readHistory(path string) *history {
+	h := new(history)
+	saved, _ := os.ReadFile(path)
+	for line := range strings.Lines(string(saved)) {
+		h.add(strings.ReplaceAll(strings.TrimSpace(line), lineMark, "\n"))
 	}
-	var joined strings.Builder
-	var previous lang.Token
-	open, broken := brackets(""), false
-	for t := range lang.Scan(input) {
-		if t.Kind == lang.KindComment || input[t.Start] == '\n' {
-			broken = true
-			continue
-		}
-		switch {
-		case joined.Len() == 0:
-		case !broken:
-			joined.WriteString(input[previous.End:t.Start])
-		case open != "" && open[len(open)-1] != '{' || !endsStatement(input, previous) ||
-			t.Kind != lang.KindString && slices.Contains([]string{"else", "{", "}"}, t.Text):
-			joined.WriteString(" ")
-		default:
-			joined.WriteString("; ")
-		}
-		joined.WriteString(input[t.Start:t.End])
-		open, previous, broken = open.after(t), t, false
-	}
-	return joined.String()
+	return h
 }
 
-// endsStatement reports whether t can be the last token of a statement.
-func endsStatement(input string, t lang.Token) bool {
-	switch t.Kind {
-	case lang.KindSign:
-		return strings.Contains(")]}", t.Text)
-	case lang.KindKeyword:
-		return slices.Contains([]string{"true", "false", "print", "return"}, t.Text) || strings.HasSuffix(input[:t.Start], ".")
+func (h *history) add(input string) {
+	if input != "" && (h.inputs == nil || h.inputs[len(h.inputs)-1] != input) {
+		h.inputs = append(h.inputs, input)
 	}
-	return t.Kind != lang.KindEnd
+}
+
+func (h *history) rewind() { h.place = len(h.inputs) }
+
+// step returns the input so many places after the one that is shown.
+func (h *history) step(places int, shown string) (input string, exists bool) {
+	next := h.place + places
+	if next < 0 || next > len(h.inputs) {
+		return "", false
+	}
+	if h.place == len(h.inputs) {
+		h.draft = shown
+	}
+	h.place = next
+	if next == len(h.inputs) {
+		return h.draft, true
+	}
+	return h.inputs[next], true
+}
+
+// find returns the place of the first input that holds text in any case, going from a place in a direction.
+func (h *history) find(text string, from, direction int) (place int, found bool) {
+	for place = from; 0 <= place && place < len(h.inputs); place += direction {
+		if strings.Contains(strings.ToLower(h.inputs[place]), strings.ToLower(text)) {
+			return place, true
+		}
+	}
+	return from, false
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -44,10 +45,10 @@ func (k *keyboard) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// keySpellings respells keys that readline does not know: Home, End, and Ctrl or Alt with an arrow.
+// keySpellings respells keys that readline does not know: Home, End, Alt-Enter, and Ctrl or Alt with an arrow.
 // Delete works on a line with one more blank, since on an empty one readline takes it for Ctrl-D.
 var keySpellings = strings.NewReplacer(
-	"\r\n", "\r", "\x00", " ",
+	"\r\n", "\r", "\x00", " ", "\x1b\r", string(keyBreakLine),
 	"\x1b[1~", "\x01", "\x1b[7~", "\x01", "\x1b[4~", "\x05", "\x1b[8~", "\x05",
 	"\x1b[1;5D", "\x1bb", "\x1b[1;3D", "\x1bb", "\x1b[1;5C", "\x1bf", "\x1b[1;3C", "\x1bf",
 	"\x1b[3~", " \x04\x7f",
@@ -94,14 +95,20 @@ func (k *keyboard) accept(chunk []byte) {
 
 func pasteLabel(number int) string { return fmt.Sprintf("«long paste %d»", number) }
 
-// unfold puts the long pastes back into a finished line.
-func (k *keyboard) unfold(line string) string {
+// unfold puts the long pastes back into finished lines.
+func (k *keyboard) unfold(lines []string) []string {
 	k.mutex.Lock()
 	defer k.mutex.Unlock()
-	for i, text := range k.folded {
-		line = strings.ReplaceAll(line, pasteLabel(i+1), string(text))
+	if k.folded == nil {
+		return lines
 	}
-	return line
+	unfolded := slices.Clone(lines)
+	for i, line := range lines {
+		for n := 0; n < len(k.folded) && strings.Contains(line, "«"); n++ {
+			unfolded[i] = strings.ReplaceAll(unfolded[i], pasteLabel(n+1), string(k.folded[n]))
+		}
+	}
+	return unfolded
 }
 
 func (k *keyboard) pending() string {

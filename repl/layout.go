@@ -2,6 +2,7 @@ package repl
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -13,7 +14,7 @@ import (
 const indentStep = "  "
 
 // layOut spells a value that starts after margin. What is wider than the terminal gets one term or
-// entry a line. Lines end in their operator, so that the text still reads back when it is pasted.
+// entry a line. A sum's lines start with their sign, inside parentheses that let it be pasted back.
 func layOut(v interp.Value, margin string, width int) string {
 	text := v.String()
 	if len(margin)+runewidth.StringWidth(text) < width {
@@ -23,10 +24,13 @@ func layOut(v interp.Value, margin string, width int) string {
 	switch v := v.(type) {
 	case interp.Expr:
 		if terms := v.Summands(); len(terms) > 1 {
-			return strings.ReplaceAll(strings.Join(terms, " +\n"+margin), " +\n"+margin+"-", " -\n"+margin)
+			return stacked(terms, margin)
 		}
 		return breakSums(text, margin, width)
 	case interp.Rule:
+		if terms := v.Right.Summands(); len(terms) > 1 {
+			return v.Left.String() + " -> " + stacked(terms, margin)
+		}
 		return v.Left.String() + " ->\n" + inner + layOut(interp.Expr{Expr: v.Right}, inner, width)
 	case interp.List:
 		return "[\n" + inner + layOutEntries(v.Items(), inner, width) + "\n" + margin + "]"
@@ -34,61 +38,99 @@ func layOut(v interp.Value, margin string, width int) string {
 	return text
 }
 
-// asTable aligns a list of records that have the same fields, as sectors gives, under their names.
-func asTable(v interp.Value) (string, bool) {
-	list, _ := v.(interp.List)
+// stacked gives each term a line, with the signs in one column.
+func stacked(terms []string, margin string) string {
 	var text strings.Builder
-	table := tabwriter.NewWriter(&text, 0, 0, len(indentStep), ' ', 0)
-	header := ""
-	for i, item := range list.Items() {
+	for i, term := range terms {
+		magnitude, negative := strings.CutPrefix(term, "-")
+		sign := "+ "
+		if negative {
+			sign = "- "
+		} else if i == 0 {
+			sign = "  "
+		}
+		text.WriteString("\n" + margin + indentStep + sign + magnitude)
+	}
+	return "(" + text.String() + "\n" + margin + ")"
+}
+
+// Columns returns the names of the fields, if v is a list of records that have the same ones, as
+// sectors gives. Such a list shows as a table.
+func Columns(v interp.Value) (names []string) {
+	list, _ := v.(interp.List)
+	for _, item := range list.Items() {
 		record, ok := item.(*interp.Record)
 		if !ok || record.Summary != "" {
-			return "", false
+			return nil
 		}
-		var names, cells []string
+		var own []string
 		for _, field := range record.Fields {
-			names, cells = append(names, field.Name), append(cells, field.Value.String())
+			own = append(own, field.Name)
 		}
-		if row := strings.Join(names, "\t"); i == 0 {
-			header = row
-			fmt.Fprintln(table, header)
-		} else if row != header {
-			return "", false
+		if own == nil || names != nil && !slices.Equal(own, names) {
+			return nil
+		}
+		names = own
+	}
+	return names
+}
+
+// asTable aligns the records of a list under the names of their fields.
+func asTable(v interp.Value) (string, bool) {
+	names := Columns(v)
+	if names == nil {
+		return "", false
+	}
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, len(indentStep), ' ', 0)
+	fmt.Fprintln(table, strings.Join(names, "\t"))
+	for _, record := range v.(interp.List).Items() {
+		var cells []string
+		for _, field := range interp.Fields(record) {
+			cells = append(cells, field.Value.String())
 		}
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
 	table.Flush()
-	return strings.TrimSuffix(text.String(), "\n"), header != ""
+	return strings.TrimSuffix(text.String(), "\n"), true
 }
 
 // breakSums lays out a single product, such as a relation: a sum in parentheses that takes most
 // of the width gets one term a line.
 func breakSums(product, margin string, width int) string {
-	var text, group strings.Builder
-	depth := 0
-	for i, r := range product {
+	var text strings.Builder
+	var terms []string
+	depth, opening, start := 0, 0, 0
+	for i := range len(product) {
+		c := product[i]
 		switch {
-		case r == '(':
+		case c == '(':
 			depth++
-		case r == ')':
+			if depth == 1 {
+				terms, opening, start = nil, i, i+1
+			}
+		case c == ')':
 			depth--
-		case r == ' ' && depth == 1 && strings.ContainsAny(product[i-1:i], "+-"):
-			r = '\n'
+			if depth == 0 && terms != nil && len(margin)+i-opening >= width*3/4 {
+				text.WriteString(stacked(append(terms, asSummand(product[start:i])), margin))
+			} else if depth == 0 {
+				text.WriteString(product[opening : i+1])
+			}
+		case depth == 0:
+			text.WriteByte(c)
+		case depth == 1 && (strings.HasPrefix(product[i:], " + ") || strings.HasPrefix(product[i:], " - ")):
+			terms, start = append(terms, asSummand(product[start:i])), i
 		}
-		group.WriteRune(r)
-		if depth > 0 {
-			continue
-		}
-		terms := group.String()
-		if inside, ok := strings.CutPrefix(terms, "("); ok && strings.Contains(terms, "\n") && len(margin)+len(terms) > width*3/4 {
-			terms = strings.ReplaceAll("(\n"+inside[:len(inside)-1], "\n", "\n"+margin+indentStep) + "\n" + margin + ")"
-		} else {
-			terms = strings.ReplaceAll(terms, "\n", " ")
-		}
-		text.WriteString(terms)
-		group.Reset()
 	}
 	return text.String()
+}
+
+// asSummand spells a term with the operator before it as Summands does: " + a" is "a", and " - a" is "-a".
+func asSummand(term string) string {
+	if magnitude, negative := strings.CutPrefix(term, " - "); negative {
+		return "-" + magnitude
+	}
+	return strings.TrimPrefix(term, " + ")
 }
 
 // layOutEntries fills lines with numbers, and gives any other entry a line of its own.

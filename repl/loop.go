@@ -15,11 +15,7 @@ import (
 	"ibp/lang"
 )
 
-const (
-	prompt         = "ibp> "
-	continuePrompt = "...> "
-	inputName      = "<input>"
-)
+const inputName = "<input>"
 
 // A loop is the interactive part of a session.
 type loop struct {
@@ -82,7 +78,7 @@ func (l *loop) turn() error {
 	if strings.TrimSpace(input) == "" {
 		return l.advanceTour()
 	}
-	l.editor.remember(oneLine(input))
+	l.editor.remember(input)
 	if name, argument, ok := l.asCommand(input); ok {
 		return l.runCommand(name, argument)
 	}
@@ -91,24 +87,27 @@ func (l *loop) turn() error {
 
 // read gathers lines until they make whole statements, or a mistake that no further line can mend.
 func (l *loop) read() (string, error) {
-	var input strings.Builder
-	var open brackets
-	for next := prompt; ; next = continuePrompt {
-		line, err := l.editor.readLine(next)
-		input.WriteString(line)
-		if err != nil {
-			return input.String(), err
-		}
-		for t := range lang.Scan(line) {
-			open = open.after(t)
-		}
+	depth := 0
+	return l.editor.read(func(lines []string) bool {
+		depth += opened(lines[len(lines)-1])
 		// While a paste is arriving, open brackets are enough of a sign, and far cheaper than a parse.
 		pasted := firstWord(l.editor.pending())
-		if pasted != "else" && pasted != "{" && (pasted == "" || open == "") && !isIncomplete(input.String()) {
-			return input.String(), nil
+		return pasted != "else" && pasted != "{" && (pasted == "" || depth <= 0) && !IsIncomplete(strings.Join(lines, "\n"))
+	})
+}
+
+// opened returns how many more brackets a line opens than it closes.
+func opened(line string) (count int) {
+	for t := range lang.Scan(line) {
+		switch {
+		case t.Kind != lang.KindSign:
+		case strings.Contains("([{", t.Text):
+			count++
+		case strings.Contains(")]}", t.Text):
+			count--
 		}
-		input.WriteByte('\n')
 	}
+	return count
 }
 
 func firstWord(code string) string {
@@ -120,7 +119,8 @@ func firstWord(code string) string {
 	return ""
 }
 
-func isIncomplete(code string) bool {
+// IsIncomplete reports whether code stops short, so that more lines could complete it.
+func IsIncomplete(code string) bool {
 	_, err := lang.Parse(context.Background(), &lang.Source{Text: code})
 	e, ok := errors.AsType[*lang.Error](err)
 	return ok && e.Incomplete

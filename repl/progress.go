@@ -54,8 +54,17 @@ func (p *progress) start() (stop func()) {
 }
 
 func (p *progress) draw(elapsed time.Duration) {
+	text := runewidth.Truncate(ProgressLine(elapsed, p.latest.Load()), p.out.width()-1, "")
+	p.screen.Lock()
+	defer p.screen.Unlock()
+	fmt.Fprint(p.out, eraseLine, p.out.paint(text, color.Faint))
+	p.visible = true
+}
+
+// ProgressLine says how long work has run, and how far it has come. The state may be nil.
+func ProgressLine(elapsed time.Duration, state *job.Progress) string {
 	text := "working"
-	if state := p.latest.Load(); state != nil {
+	if state != nil {
 		text = state.Phase
 		switch {
 		case state.Total > 0:
@@ -67,11 +76,7 @@ func (p *progress) draw(elapsed time.Duration) {
 			text += ", about " + roughly(state.Left) + " left"
 		}
 	}
-	text = runewidth.Truncate(fmt.Sprintf("[%.1f s] %s", elapsed.Seconds(), text), p.out.width()-1, "")
-	p.screen.Lock()
-	defer p.screen.Unlock()
-	fmt.Fprint(p.out, eraseLine, p.out.paint(text, color.Faint))
-	p.visible = true
+	return fmt.Sprintf("[%.1f s] %s", elapsed.Seconds(), text)
 }
 
 // roughly rounds an estimate to what it can claim.

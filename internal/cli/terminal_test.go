@@ -198,13 +198,13 @@ func TestHistoryLastsAndSavedScriptRuns(t *testing.T) {
 	next.Env = append(next.Env, "IBP_HISTORY="+history)
 	term = openTerminal(t, next)
 	term.expect("ibp> ")
-	term.send(strings.Repeat("\x1b[A", 4), "for k in 1..2 { print base + a + k }")
+	term.send(strings.Repeat("\x1b[A", 4), "for k in 1..2 { # twice\n...>   print base +\n...>  a + k\n...> }")
 }
 
 func TestLongResultsGetOneTermALine(t *testing.T) {
 	term := openPrompt(t)
-	term.send("functions f; x = 0; for k in 1..9 { x = x - (-d)^k f(k) }; x\r", "\nd^9*f(9) -\nd^8*f(8) +\nd^7*f(7) -\n")
-	term.send("(I+ + 2)^7 f\r", "\n(\n  128 +\n  448*I+[1] +\n", "\n)*f\n")
+	term.send("functions f; x = 0; for k in 1..9 { x = x - (-d)^k f(k) }; x\r", "\n(\n    d^9*f(9)\n  - d^8*f(8)\n  + d^7*f(7)\n")
+	term.send("(I+ + 2)^7 f\r", "\n(\n    128\n  + 448*I+[1]\n", "\n)*f\n")
 	term.send("[record(a=1..2, b=d), record(a=3, b=4)]\r", "\na       b\n[1, 2]  d\n3       4\n")
 }
 

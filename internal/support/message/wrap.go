@@ -31,14 +31,16 @@ func Indent(text, margin string) string {
 	return strings.ReplaceAll(indented, "\n"+margin+"\n", "\n\n")
 }
 
-// WrapFormula breaks each line of printed values that is too wide, with a hanging indent. It breaks only
-// after an operator or a comma, so the text still reads back.
+// WrapFormula breaks each line of printed values that is too wide, with a hanging indent. The text
+// still reads back: a sum breaks before its sign inside brackets, and after it outside.
 func WrapFormula(text string, width int) string {
 	var out strings.Builder
+	depth := 0
 	for line := range strings.Lines(text) {
-		margin := line[:len(line)-len(strings.TrimLeft(line, " "))] + "    "
-		column := 0
-		for i, piece := range pieces(line) {
+		indent := len(line) - len(strings.TrimLeft(line, " "))
+		margin, column := strings.Repeat(" ", indent+4), indent
+		out.WriteString(line[:indent])
+		for i, piece := range pieces(line[indent:], &depth) {
 			length := runewidth.StringWidth(strings.TrimRight(piece, "\n"))
 			if i > 0 && column+length >= width {
 				out.WriteString("\n" + margin)
@@ -52,19 +54,30 @@ func WrapFormula(text string, width int) string {
 }
 
 // pieces cuts a line where it may break: between terms, between entries, and next to a factor in
-// parentheses. A string stays whole, and so does a short group such as (d - 3).
-func pieces(line string) (pieces []string) {
+// parentheses. A string stays whole, and so does a short group such as (d - 3). It keeps depth, the
+// number of open brackets, up to date.
+func pieces(line string, depth *int) (pieces []string) {
 	start, quoted := 0, false
-	for i := 0; i+2 < len(line); i++ {
-		switch before, c, after := line[max(i-1, 0)], line[i], line[i+1]; {
+	for i := 0; i < len(line); i++ {
+		before, c, after := line[max(i-1, 0)], line[i], line[min(i+1, len(line)-1)]
+		isSign := before == ' ' && after == ' ' && (c == '+' || c == '-')
+		switch {
 		case c == '\\':
 			i++
 		case c == '"':
 			quoted = !quoted
 		case quoted:
 		case c == '(' || c == '[':
-			i += shortGroup(line[i:])
-		case after == ' ' && (c == ',' || before == ' ' && strings.IndexByte("+-=", c) >= 0),
+			end := shortGroup(line[i:])
+			if end == 0 {
+				*depth++
+			}
+			i += end
+		case c == ')' || c == ']':
+			*depth--
+		case isSign && *depth > 0:
+			pieces, start = append(pieces, line[start:max(start, i-1)]), max(start, i-1)
+		case isSign, after == ' ' && (c == ',' || before == ' ' && c == '='),
 			(c == '*' || c == '/') && (before == ')' || after == '('):
 			pieces, start = append(pieces, line[start:i+1]), i+1
 		}

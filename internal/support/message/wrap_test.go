@@ -8,10 +8,10 @@ func TestProse(t *testing.T) {
 	}
 }
 
-func TestFormulaBreaksAfterOperators(t *testing.T) {
+func TestFormulaBreaksWhereItStillReadsBack(t *testing.T) {
 	for text, want := range map[string]string{
 		"d - 3": "d - 3",
-		"  (d - 3)*(d^2 - 84*d + 100)/7*f(1,1) +\nd": "  (d - 3)*(d^2 -\n      84*d + 100)/\n      7*f(1,1) +\nd",
+		"  (d - 3)*(d^2 - 84*d + 100)/7*f(1,1) +\nd": "  (d - 3)*(d^2\n      - 84*d\n      + 100)/\n      7*f(1,1) +\nd",
 		"(d - 1)*(d - 2)*(d - 3)":                    "(d - 1)*(d - 2)*\n    (d - 3)",
 		"123456789012345678901234 + I+[1]":           "123456789012345678901234 +\n    I+[1]",
 		`"a + b + c + d + e + f + g"`:                `"a + b + c + d + e + f + g"`,

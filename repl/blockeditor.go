@@ -1,0 +1,178 @@
+package repl
+
+import (
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/chzyer/readline"
+)
+
+// A blockEditor has history, completion and colours. Readline knows single lines only, so the
+// editor takes over the keys that lead from one line of a block to another.
+type blockEditor struct {
+	*readline.Instance
+	keys    *keyboard
+	release func()
+	history *history
+	block   *block
+	search  *search // nil outside Ctrl-R
+	column  int     // where the cursor belongs after such a key; -1 after any other
+}
+
+const (
+	keyBreakLine = 'O' - '@' // Ctrl-O
+	// keyTaken replaces a key that the editor has dealt with. Readline does nothing at it, whereas
+	// after a key that was dropped it would read on while the input runs.
+	keyTaken = readline.CharBell
+)
+
+func openBlockEditor(out stream, completer readline.AutoCompleter) (editor, error) {
+	e := &blockEditor{keys: &keyboard{source: readline.Stdin}, release: holdInput(os.Stdin), block: newBlock(out)}
+	path := historyFile()
+	var err error
+	e.Instance, err = readline.NewEx(&readline.Config{
+		Stdin: io.NopCloser(e.keys), Stdout: readline.Stderr, // the prompt is no result
+		FuncGetWidth: out.width, FuncIsTerminal: func() bool { return true },
+		HistoryFile: path, HistoryLimit: historyLimit, DisableAutoSaveHistory: true,
+		AutoComplete: completer, Painter: e, Listener: e, FuncFilterInputRune: e.filter,
+	})
+	if err != nil {
+		e.release()
+	}
+	e.history = readHistory(path)
+	return e, err
+}
+
+func (e *blockEditor) read(finished func([]string) bool) (string, error) {
+	e.history.rewind()
+	e.block, e.search = newBlock(e.block.out), nil
+	for b := e.block; ; b.extend() {
+		e.SetPrompt(b.prompt(b.current))
+		line, err := e.Readline()
+		if errors.Is(err, readline.ErrInterrupt) {
+			return "", errCancelled
+		}
+		b.lines[b.current] = line
+		lines := e.keys.unfold(b.lines)
+		if err != nil || finished(lines) {
+			return strings.Join(lines, "\n"), err
+		}
+	}
+}
+
+// filter sees each key before readline does.
+func (e *blockEditor) filter(key rune) (_ rune, passOn bool) {
+	b := e.block
+	e.column = -1
+	if key != readline.CharCtrlZ && e.Operation.IsInCompleteSelectMode() {
+		return key, true
+	}
+	if e.search != nil && !isSearchKey(key) {
+		e.endSearch(key != readline.CharBell && key != readline.CharInterrupt)
+	}
+	switch isEnter := key == readline.CharEnter || key == readline.CharCtrlJ; {
+	case isEnter, key == readline.CharInterrupt, key == readline.CharDelete && b.lines[b.current] == "", key == 0:
+		e.leave(isEnter)
+		return key, true
+	case key == readline.CharCtrlZ:
+		e.suspend()
+	case key == readline.CharPrev:
+		e.step(-1)
+	case key == readline.CharNext:
+		e.step(+1)
+	case key == readline.CharBckSearch:
+		e.searchOn(-1)
+	case key == readline.CharFwdSearch:
+		e.searchOn(+1)
+	case key == keyBreakLine:
+		b.breakLine()
+	case (key == readline.CharBackspace || key == readline.CharCtrlH) && b.column == 0 && b.current > 0:
+		b.joinPrevious()
+	default:
+		return key, true
+	}
+	e.redraw(b.window())
+	return keyTaken, true
+}
+
+// step goes up (-1) or down (+1): through the block's lines, and past them through the history.
+func (e *blockEditor) step(direction int) {
+	b := e.block
+	if line := b.current + direction; 0 <= line && line <= b.last() {
+		b.moveTo(line)
+		return
+	}
+	input, exists := e.history.step(direction, strings.Join(b.lines, "\n"))
+	if exists {
+		b.replace(0, b.last(), input)
+	}
+}
+
+// leave goes to the block's last line, for a key that ends the line: what follows belongs below the block.
+func (e *blockEditor) leave(isEnter bool) {
+	b := e.block
+	if isEnter {
+		e.Operation.ExitCompleteMode(false)
+	}
+	if b.current == b.last() {
+		return
+	}
+	if isEnter && b.lines[b.last()] == "" {
+		b.lines = b.lines[:b.last()] // an unfinished block gets it back
+	}
+	b.moveTo(b.last())
+	b.end = len(b.lines)
+	e.redraw(0)
+}
+
+// suspend takes over Ctrl-Z, at which readline waits for ever if no shell is there to stop it.
+func (e *blockEditor) suspend() {
+	e.Clean()
+	_ = e.Terminal.ExitRawMode() // the shell sets its own mode anyway
+	suspend()
+	_ = e.Terminal.EnterRawMode()
+	e.block.rowsAbove = 0
+}
+
+func (e *blockEditor) redraw(first int) {
+	b := e.block
+	e.column = b.column
+	e.Clean()
+	io.WriteString(readline.Stderr, b.above(first))
+	e.SetPrompt(b.prompt(b.current))
+	e.Operation.SetBuffer(b.lines[b.current])
+}
+
+// OnChange implements readline.Listener, which alone can place the cursor.
+func (e *blockEditor) OnChange(line []rune, _ int, key rune) (_ []rune, column int, moved bool) {
+	if key != keyTaken || e.column < 0 {
+		return nil, 0, false
+	}
+	return line, min(e.column, len(line)), true
+}
+
+// Paint implements readline.Painter. It is called after every change, and so keeps the block up to date.
+func (e *blockEditor) Paint(line []rune, column int) []rune {
+	b := e.block
+	b.lines[b.current], b.column = string(line), column
+	if e.search != nil {
+		e.showFound()
+	}
+	return []rune(b.out.highlight(string(line)) + b.below())
+}
+
+func (e *blockEditor) remember(input string) {
+	e.history.add(input)
+	_ = e.SaveHistory(strings.ReplaceAll(input, "\n", lineMark)) // a full disk costs the history only
+}
+
+func (e *blockEditor) pending() string { return e.keys.pending() }
+
+func (e *blockEditor) dropPending() { e.keys.drop() }
+
+func (e *blockEditor) close() {
+	e.Close()
+	e.release()
+}
