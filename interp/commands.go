@@ -2,6 +2,7 @@ package interp
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -39,7 +40,13 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 		return nil, err
 	}
 	changesFunction := slices.ContainsFunc(rules, func(r expr.Rule) bool { return r.Left.Kind() != expr.KindScalar })
-	apply := func(e expr.Expr) (expr.Expr, error) { return composed.Apply(f.ctx, e, f.order()) }
+	apply := func(e expr.Expr) (expr.Expr, error) {
+		result, err := composed.Apply(f.ctx, e, f.order())
+		if missing, ok := errors.AsType[*substitution.MissingValueError](err); ok {
+			err = withFix(err, "add the rule %s -> VALUE; a declared symbol can stand for a value that you do not know", missing.Integrals[0])
+		}
+		return result, err
+	}
 	return MapLeaves(f.ctx, target, func(leaf Value) (Value, error) {
 		if old, ok := leaf.(*Family); ok && !changesFunction {
 			changed, err := family.Convert(old.Symbolic, scalar.Field{}, composed.Scalar)

@@ -90,7 +90,7 @@ func (f frame) defineFamily(s *lang.Family) error {
 	}
 	for _, equation := range s.Equations {
 		if err := d.add(equation); err != nil {
-			return at(equation, err)
+			return at(equation, inFamily(err))
 		}
 	}
 	given := family.Definition[scalar.Scalar]{Name: s.Name.Text, Loops: d.space.Loops, Externals: d.space.Externals}

@@ -11,9 +11,10 @@ import (
 // helpTopic is a function because help refers to all topics, itself included.
 func helpTopic() topic {
 	return topic{"Help", []entry{{
-		name: "help", params: []string{"name="}, usage: "help NAME", run: help,
+		name: "help", params: []string{"name="}, usage: "help NAME\nhelp WORD", run: help,
 		summary: "Explains a function, command or statement, with an example; alone it lists them all.",
-		example: "help sqrt",
+		details: "Any other word, or several in quotes, lists the entries whose texts hold them.",
+		example: "help sqrt\nhelp mathematica",
 	}}}
 }
 
@@ -32,11 +33,16 @@ func help(c *interp.Call) (interp.Value, error) {
 	if c.Args[0] == nil {
 		return nil, c.Output().Print(helpPage(overview))
 	}
-	e, err := helpOn(interp.Text(c.Args[0]))
-	if err != nil {
+	name := interp.Text(c.Args[0])
+	e, err := helpOn(name)
+	if err == nil {
+		return nil, c.Output().Print(helpPage(e.page))
+	}
+	found := searchHelp(name)
+	if found == nil {
 		return nil, c.Blame(0, err)
 	}
-	return nil, c.Output().Print(helpPage(e.page))
+	return nil, c.Output().Print(helpPage(func(width int) string { return searchPage(name, found, width) }))
 }
 
 func overview(width int) string {
@@ -55,7 +61,7 @@ func overview(width int) string {
 		listed := message.Indent(message.WrapProse(strings.Join(names, " "), width-column), strings.Repeat(" ", column))
 		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}
-	return text.String() + "\n" + message.WrapProse("Type help NAME for one of them, as in help reduce. "+
+	return text.String() + "\n" + message.WrapProse("Type help NAME for one of them, as in help reduce; any other word searches their texts. "+
 		"At the prompt, tour walks through the paper, and :help lists the prompt's own commands.", width)
 }
 

@@ -1,9 +1,11 @@
 package substitution
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"ibp/internal/symbolic/expr"
 )
@@ -86,7 +88,38 @@ func (t *table) apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, e
 			}
 		}
 	}
-	return pass.remainder.WithTerms(pass.finished)
+	result, err := pass.remainder.WithTerms(pass.finished)
+	if err != nil {
+		return result, cmp.Or(missingValues(pass.finished), err)
+	}
+	return result, nil
+}
+
+// A MissingValueError says that rules gave some integrals of a sum a value, but not these.
+type MissingValueError struct{ Integrals []string }
+
+func (e *MissingValueError) Error() string {
+	const shown = 4
+	names := strings.Join(e.Integrals[:min(shown, len(e.Integrals))], ", ")
+	if len(e.Integrals) > shown {
+		names += fmt.Sprintf(" and %d more", len(e.Integrals)-shown)
+	}
+	return "the rules give no value for " + names + ", and an integral cannot be added to a number"
+}
+
+// missingValues returns nil unless the terms mix scalars with integrals.
+func missingValues(terms []expr.Term) error {
+	integrals := slices.DeleteFunc(slices.Clone(terms), func(t expr.Term) bool { return t.Function == nil })
+	if len(integrals) == 0 || len(integrals) == len(terms) {
+		return nil
+	}
+	e, seen := new(MissingValueError), map[expr.Key]bool{}
+	for _, term := range integrals {
+		if integral := term.Integral(); !seen[integral.Key()] {
+			seen[integral.Key()], e.Integrals = true, append(e.Integrals, integral.String())
+		}
+	}
+	return e
 }
 
 // tablePass visits only the rules that some term reaches, in their order.
