@@ -14,9 +14,10 @@ import (
 )
 
 var picturesTopic = topic{"Pictures and LaTeX", []entry{{
-	name: "draw", params: []string{"path", "x"}, run: drawToFile,
+	name: "draw", params: []string{"path", "x="}, run: drawToFile,
 	summary: "Draws the graph of a family, a root or an integral as SVG; a list gives several, three in a row.",
-	details: "The graph is found from the denominators. Massive lines are bold. A family shows its lines with their numbers, " +
+	details: "A notebook shows the picture too, and there `draw(x)` needs no file. " +
+		"The graph is found from the denominators. Massive lines are bold. A family shows its lines with their numbers, " +
 		"an integral its positive indices with dots, and a root its hard lines with their `lambda`, through letters and a legend " +
 		"where the values are long. An integral that factorises is drawn as a product. A leg's momentum is given up to its sign.",
 	example: twoLoop + `draw("sunrise.svg", [f, f(2,1,1), solve lambda for f])`,
@@ -31,13 +32,23 @@ var picturesTopic = topic{"Pictures and LaTeX", []entry{{
 
 const mostPictures = 300
 
+// A Screen is an output that shows pictures. It serves the Jupyter kernel, and is no supported API.
+type Screen interface{ Picture(svg string) }
+
 func drawToFile(c *interp.Call) (interp.Value, error) {
 	var path interp.Path
 	var x interp.Value
+	screen, hasScreen := c.Output().(Screen)
+	if c.Args[1] == nil {
+		if !hasScreen {
+			return nil, errors.New(`outside a notebook draw needs a file and what to draw, as in draw("graph.svg", f)`)
+		}
+		c.Args[0], c.Args[1] = nil, c.Args[0]
+	}
 	if err := c.Unpack(&path, &x); err != nil {
 		return nil, err
 	}
-	if !strings.EqualFold(filepath.Ext(string(path)), ".svg") {
+	if c.Args[0] != nil && !strings.EqualFold(filepath.Ext(string(path)), ".svg") {
 		return nil, c.Blame(0, errors.New("draw writes SVG, so the file's name must end in .svg"))
 	}
 	items := slices.Collect(interp.Leaves(x))
@@ -55,6 +66,12 @@ func drawToFile(c *interp.Call) (interp.Value, error) {
 	svg, err := draw.SVG(c.Context, pictures...)
 	if err != nil {
 		return nil, err
+	}
+	if hasScreen {
+		screen.Picture(svg)
+	}
+	if c.Args[0] == nil {
+		return nil, nil
 	}
 	return nil, c.Blame(0, userfile.Write(string(path), func(w io.Writer) error {
 		_, err := io.WriteString(w, svg)
