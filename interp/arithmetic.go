@@ -31,16 +31,28 @@ func (f frame) arithmetic(op string, a, b Value) (Value, error) {
 			return nil, withFix(mismatch("an expression", v), "join strings with text(a, b), and separate the items of print with commas")
 		}
 	}
-	x, err := AsExpr(a)
+	if either[Momentum](a, b) {
+		return f.momentumArithmetic(op, a, b)
+	}
+	x, err := withoutWrapper(a)
 	if err != nil {
 		return nil, err
 	}
-	y, err := AsExpr(b)
+	y, err := withoutWrapper(b)
 	if err != nil {
 		return nil, err
 	}
 	result, err := operations[op](x, y)
+	if err == nil && either[Numerator](a, b) {
+		return f.withProducts(result)
+	}
 	return Expr{result}, err
+}
+
+func either[T Value](a, b Value) bool {
+	_, first := a.(T)
+	_, second := b.(T)
+	return first || second
 }
 
 func (f frame) pairwise(op string, a, b List) (Value, error) {

@@ -61,7 +61,7 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 			}
 			leaf = rule
 		}
-		return changeExpr(leaf, apply)
+		return f.changeLinearly(leaf, apply)
 	})
 }
 
@@ -89,7 +89,7 @@ func (f frame) truncate(x *lang.Truncate) (Value, error) {
 		if _, isText := leaf.(Prose); isText {
 			return leaf, nil // from explain or latex, which have used the order
 		}
-		return changeExpr(leaf, func(e expr.Expr) (expr.Expr, error) { return remainder.Small().Truncate(e, order) })
+		return f.changeLinearly(leaf, func(e expr.Expr) (expr.Expr, error) { return remainder.Small().Truncate(e, order) })
 	})
 }
 

@@ -137,6 +137,7 @@ func (f frame) startDefinition(s *lang.Family) (*definition, error) {
 	}
 	space := &space{momentum.Space[scalar.Scalar]{Field: scalar.Field{}, Loops: names[:len(s.Loops)], Externals: names[len(s.Loops):]}}
 	f.scope = newScope(f.scope)
+	f.scope.isFamily = true
 	for i, name := range names {
 		f.scope.values[name] = kinematic{space.Momentum(i), space}
 	}

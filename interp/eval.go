@@ -43,6 +43,9 @@ func (f frame) expression(x lang.Expr) (Value, error) {
 		if v, ok := f.scope.lookup(x.Text); ok {
 			return v, nil
 		}
+		if momentum, ok := f.freeMomentum(x.Text); ok {
+			return momentum, nil
+		}
 		return nil, f.unknownName(x, f.scope)
 	case *lang.List:
 		items, err := convertAll(x.Items, f.eval)

@@ -162,6 +162,22 @@ func MapExprs(ctx context.Context, v Value, change func(expr.Expr) (expr.Expr, e
 	return MapLeaves(ctx, v, func(leaf Value) (Value, error) { return changeExpr(leaf, change) })
 }
 
+// MapLinear is MapExprs for a change that is linear, and so applies to numerators as well.
+func (c *Call) MapLinear(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
+	return MapLeaves(c.Context, v, func(leaf Value) (Value, error) { return c.frame.changeLinearly(leaf, change) })
+}
+
+func (f frame) changeLinearly(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
+	if n, ok := v.(Numerator); ok {
+		x, err := change(n.value)
+		if err != nil {
+			return nil, err
+		}
+		return f.withProducts(x)
+	}
+	return changeExpr(v, change)
+}
+
 func changeExpr(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
 	if rule, ok := v.(Rule); ok {
 		var err error

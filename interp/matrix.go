@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -46,16 +47,25 @@ func AsScalars(items []Value) ([]scalar.Scalar, error) {
 	})
 }
 
-// Sum adds values as + does.
-func (c *Call) Sum(terms []Value) (sum Value, err error) {
-	if len(terms) == 0 {
+// Sum adds values as + does. It adds in halves, which keeps the operands of each addition alike in size.
+func (c *Call) Sum(terms []Value) (Value, error) {
+	switch {
+	case c.Context.Err() != nil:
+		return nil, context.Cause(c.Context)
+	case len(terms) == 0:
 		return Int(0), nil
+	case len(terms) == 1:
+		return terms[0], nil
 	}
-	sum = terms[0]
-	for i := 1; i < len(terms) && err == nil; i++ {
-		sum, err = c.frame.arithmetic("+", sum, terms[i])
+	left, err := c.Sum(terms[:len(terms)/2])
+	if err != nil {
+		return nil, err
 	}
-	return sum, err
+	right, err := c.Sum(terms[len(terms)/2:])
+	if err != nil {
+		return nil, err
+	}
+	return c.frame.arithmetic("+", left, right)
 }
 
 // Contract sums the products of a's and b's entries over the last index of a and the first of b.

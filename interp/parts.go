@@ -1,6 +1,7 @@
 package interp
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -141,6 +142,12 @@ func (f frame) dot(x *lang.Dot) (Value, error) {
 			return nil, err
 		}
 		return f.arithmetic("*", v, right)
+	}
+	if left, ok := v.(Momentum); ok {
+		return f.scalarProduct(left, x.Right)
+	}
+	if left, ok := x.Left.(*lang.Name); ok && f.isMomentum(left.Text) && Fields(v) == nil {
+		return nil, at(left, f.hiddenMomenta(errors.New("a scalar product needs two momenta"), left.Text))
 	}
 	name, ok := x.Right.(*lang.Name)
 	if !ok {

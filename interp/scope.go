@@ -10,6 +10,8 @@ import (
 type scope struct {
 	values map[string]Value
 	outer  *scope
+	// isFamily marks the scope of a family's braces.
+	isFamily bool
 	// unshared marks the names whose list nothing else refers to: it has been copied for them, and
 	// not looked up since.
 	unshared map[string]bool

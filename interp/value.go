@@ -2,10 +2,12 @@ package interp
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -148,6 +150,12 @@ func Equal(a, b Value) bool {
 	case kinematic:
 		b, ok := b.(kinematic)
 		return ok && a.space == b.space && a.space.Equal(a.Expr, b.Expr)
+	case Momentum:
+		b, ok := b.(Momentum)
+		return ok && maps.EqualFunc(a.parts, b.parts, scalar.Scalar.Equal)
+	case Numerator:
+		b, ok := b.(Numerator)
+		return ok && expr.Equal(a.value, b.value)
 	case *Root:
 		b, ok := b.(*Root)
 		return ok && equalFields(a.fields(), b.fields())

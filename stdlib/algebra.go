@@ -123,7 +123,7 @@ func coefficient(c *interp.Call) (interp.Value, error) {
 			return nil, err
 		}
 	}
-	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) { return expr.Coefficient(x, term, bases...) })
+	return c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) { return expr.Coefficient(x, term, bases...) })
 }
 
 func inverse(c *interp.Call) (interp.Value, error) {

@@ -1,14 +1,12 @@
 package stdlib
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"ibp/internal/support/limit"
-	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
@@ -74,28 +72,8 @@ func flatten(c *interp.Call) (interp.Value, error) {
 }
 
 func sum(c *interp.Call) (interp.Value, error) {
-	var terms []expr.Expr
-	if err := c.Unpack(&terms); err != nil || len(terms) == 0 {
-		return interp.Int(0), err
-	}
-	total, err := addInHalves(c.Context, terms)
-	return interp.Expr{Expr: total}, err
-}
-
-// addInHalves keeps the operands of each addition alike in size.
-func addInHalves(ctx context.Context, terms []expr.Expr) (expr.Expr, error) {
-	if len(terms) == 1 {
-		return terms[0], context.Cause(ctx)
-	}
-	left, err := addInHalves(ctx, terms[:len(terms)/2])
-	if err != nil {
-		return left, err
-	}
-	right, err := addInHalves(ctx, terms[len(terms)/2:])
-	if err != nil {
-		return right, err
-	}
-	return expr.Add(left, right)
+	total, err := c.Sum(append(slices.Collect(interp.Leaves(c.Args[0])), interp.Int(0))) // the 0 refuses a lone term that cannot be added
+	return total, c.Blame(0, err)
 }
 
 var errNamed = errors.New("this function takes no named arguments")

@@ -19,6 +19,7 @@ func topics() []topic {
 		matricesTopic,
 		recursionTopic,
 		reductionTopic,
+		amplitudeTopic,
 		picturesTopic,
 		filesTopic,
 		numbersTopic,

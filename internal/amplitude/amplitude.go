@@ -1,0 +1,102 @@
+// Package amplitude writes what stands before and around a reduction as integrals with
+// shifted indices: scalar products in a numerator (products.go), derivatives by a mass
+// or an invariant (derivative.go), and integrals in another dimension (dimension.go).
+//
+// Each of these is a polynomial in the denominators, or in the parameters that raise
+// their powers. It is computed as a scalar with one variable for each line, and then
+// taken apart into moves (moves.go). Nothing here reduces.
+package amplitude
+
+import (
+	"context"
+	"fmt"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/support/job"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
+)
+
+// Family is a family whose masses and invariants may hold symbols.
+type Family = family.Of[scalar.Scalar]
+
+// Families returns the family whose integrals a function stands for.
+type Families func(*expr.Function) (*Family, error)
+
+// A rewriter returns the terms that one multiple of an integral becomes. It is safe for concurrent use.
+type rewriter func(expr.Term) ([]expr.Term, error)
+
+// batch is how many terms are rewritten before like ones are collected.
+const batch = 4096
+
+// rewrite replaces each term of a combination. It prepares one rewriter for each family.
+func rewrite(ctx context.Context, x expr.Expr, families Families, prepare func(*Family) (rewriter, error)) (_ expr.Expr, err error) {
+	defer job.Recover(&err)
+	terms, rewriters := x.Terms(), map[*expr.Function]rewriter{}
+	for _, t := range terms {
+		if rewriters[t.Function] != nil {
+			continue
+		}
+		f, err := families(t.Function)
+		if err != nil {
+			return x, err
+		}
+		if rewriters[t.Function], err = prepare(f); err != nil {
+			return x, err
+		}
+	}
+	var sum collector
+	for done := 0; done < len(terms); done += batch {
+		images := make([][]expr.Term, min(batch, len(terms)-done))
+		err := job.Each(ctx, len(images), func(i int) (err error) {
+			t := terms[done+i]
+			images[i], err = rewriters[t.Function](t)
+			return err
+		})
+		if err != nil {
+			return x, err
+		}
+		for _, image := range images {
+			sum.add(image)
+		}
+		if len(sum.integrals) > limit.Terms {
+			return x, fmt.Errorf("the result is too large: a sum may have %d terms", limit.Terms)
+		}
+	}
+	if terms, err = sum.terms(ctx); err != nil {
+		return x, err
+	}
+	return x.WithTerms(terms)
+}
+
+// A collector gathers the coefficients of each integral, so that they are added on all threads.
+type collector struct {
+	places    map[expr.Key]int
+	integrals []expr.Integral
+	summands  [][]scalar.Scalar
+}
+
+func (c *collector) add(terms []expr.Term) {
+	if c.places == nil {
+		c.places = map[expr.Key]int{}
+	}
+	for _, t := range terms {
+		key := t.Integral().Key()
+		i, known := c.places[key]
+		if !known {
+			i = len(c.integrals)
+			c.places[key], c.integrals, c.summands = i, append(c.integrals, t.Integral()), append(c.summands, nil)
+		}
+		c.summands[i] = append(c.summands[i], t.Coefficient)
+	}
+}
+
+func (c *collector) terms(ctx context.Context) ([]expr.Term, error) {
+	terms := make([]expr.Term, len(c.integrals))
+	return terms, job.Each(ctx, len(terms), func(i int) error {
+		terms[i] = expr.Term{Coefficient: scalar.Sum(c.summands[i]), Function: c.integrals[i].Function, Indices: c.integrals[i].Indices}
+		c.summands[i] = nil
+		return nil
+	})
+}

@@ -1,0 +1,96 @@
+package amplitude
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+)
+
+const (
+	// MaxShift bounds a shift of the dimension.
+	MaxShift = 100
+	// maxDeterminant bounds the size of a determinant in the variables of the lines.
+	maxDeterminant = 8
+)
+
+// ShiftDimension returns x in d + by dimensions through integrals in d dimensions. The shift is even.
+// A loop has the measure d^dk/(i pi^(d/2)), or in the Euclidean metric d^dk/pi^(d/2).
+func ShiftDimension(ctx context.Context, x expr.Expr, by int, euclidean bool, families Families) (_ expr.Expr, err error) {
+	if _, isSeries := x.Order(); isSeries {
+		return x, errors.New("the terms hidden in O(...) cannot be shifted: shift first, and truncate afterwards")
+	}
+	if x.Kind() == expr.KindScalar {
+		return x.MapScalars(func(s scalar.Scalar) (scalar.Scalar, error) { return inDimension(s, by) })
+	}
+	if x.Kind() != expr.KindCombination {
+		return x, fmt.Errorf("expected a combination of integrals, found the %s %.60s", x.Kind(), x)
+	}
+	step, polynomial, apply := 2, raisingPolynomial, lower
+	if by < 0 {
+		step, polynomial, apply = -2, loweringPolynomial, raise
+	}
+	prepare := func(f *Family) (rewriter, error) {
+		p, err := polynomial(f)
+		if !euclidean && len(f.Loops)%2 == 1 {
+			p = p.Neg() // Wick's rotation turns the sign of each product of momenta
+		}
+		moves, _ := movesOf(p, len(f.Denominators))
+		return func(t expr.Term) (_ []expr.Term, err error) {
+			t.Coefficient, err = inDimension(t.Coefficient, step)
+			return apply(t, moves), err
+		}, err
+	}
+	for ; by != 0 && err == nil; by -= step {
+		x, err = rewrite(ctx, x, families, prepare)
+	}
+	return x, err
+}
+
+func inDimension(s scalar.Scalar, by int) (scalar.Scalar, error) {
+	return s.Substitute(scalar.NameD, scalar.D().Add(scalar.Int(int64(by))))
+}
+
+// raisingPolynomial returns what takes a Euclidean integral to d + 2 dimensions, as a polynomial in
+// the denominators. The measure holds the Gram determinant of all momenta to a power that grows as
+// d/2, by (2.10). The rest is the ratio of the normalisations: with L loops and E external momenta,
+// 2^L over their Gram determinant and over (d - E) (d - E - 1) ... (d - E - L + 1).
+func raisingPolynomial(f *Family) (scalar.Scalar, error) {
+	if f.Momenta() > maxDeterminant {
+		return scalar.Scalar{}, fmt.Errorf("the dimension can be raised for at most %d momenta, and family %s has %d", maxDeterminant, f.Name, f.Momenta())
+	}
+	divisor := linalg.Det(scalar.Field{}, f.Gram)
+	if divisor.IsZero() {
+		return divisor, fmt.Errorf("the dimension of family %s can only be lowered: the Gram determinant of its external momenta vanishes", f.Name)
+	}
+	for i := range f.Loops {
+		factor := scalar.D().Sub(scalar.Int(int64(len(f.Externals) + i)))
+		divisor = divisor.Mul(factor).Mul(scalar.Field{}.Inv(scalar.Int(2)))
+	}
+	gram := linalg.Zeros(scalar.Field{}, f.Momenta(), f.Momenta())
+	for i, row := range gram {
+		for k := range row {
+			row[k] = inLines(f.Product(i, k))
+		}
+	}
+	return linalg.DetByMinors(scalar.Bounded{}, gram).Div(divisor)
+}
+
+// loweringPolynomial returns what takes a Euclidean integral to d - 2 dimensions, as a polynomial in
+// the I+. It is Symanzik's U: with Schwinger's parameters, d enters only through U^(-d/2).
+func loweringPolynomial(f *Family) (scalar.Scalar, error) {
+	loops := len(f.Loops)
+	if loops > maxDeterminant {
+		return scalar.Scalar{}, fmt.Errorf("the dimension can be lowered for at most %d loops, and family %s has %d", maxDeterminant, f.Name, loops)
+	}
+	form := linalg.Zeros(scalar.Field{}, loops, loops)
+	for a, d := range f.Denominators {
+		for i, row := range form {
+			linalg.AddMultiple(scalar.Field{}, row, lineVariable(a), d.Form[i][:loops])
+		}
+	}
+	return linalg.DetByMinors(scalar.Bounded{}, form), nil
+}

@@ -1,0 +1,72 @@
+package amplitude
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+)
+
+// ScalarProduct returns the symbol that stands for p.q until it meets an integral. Its name is as it prints.
+func ScalarProduct(p, q string) scalar.Scalar { return scalar.Symbol(min(p, q) + "." + max(p, q)) }
+
+// IsProduct reports whether a symbol is a scalar product. Its momenta may come in either order.
+func IsProduct(symbol string) bool { return strings.Contains(symbol, ".") }
+
+// HasProducts reports whether x holds a scalar product.
+func HasProducts(x expr.Expr) bool {
+	return slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return slices.ContainsFunc(t.Coefficient.Variables(), IsProduct) })
+}
+
+// Momenta returns the names of a family's momenta, the loops first.
+func Momenta(f *Family) []string { return slices.Concat(f.Loops, f.Externals) }
+
+// Absorb writes the scalar products in the coefficients of a combination as shifted indices.
+// Below a fraction bar they must make up denominators of the family.
+func Absorb(ctx context.Context, x expr.Expr, families Families) (expr.Expr, error) {
+	return rewrite(ctx, x, families, func(f *Family) (rewriter, error) {
+		return func(t expr.Term) ([]expr.Term, error) { return absorb(f, t) }, nil
+	})
+}
+
+func absorb(f *Family, t expr.Term) ([]expr.Term, error) {
+	s, momenta := t.Coefficient, Momenta(f)
+	products := slices.DeleteFunc(s.Variables(), func(name string) bool { return !IsProduct(name) })
+	if len(products) == 0 {
+		return []expr.Term{t}, nil
+	}
+	sides := []scalar.Scalar{scalar.FromPoly(s.Numerator()), scalar.FromPoly(s.Denominator())}
+	for _, name := range products {
+		p, q, _ := strings.Cut(name, ".")
+		for _, momentum := range []string{p, q} {
+			if !slices.Contains(momenta, momentum) {
+				return nil, fmt.Errorf("%s multiplies %s, but the momenta of %s are %s, without %s",
+					name, t.Integral(), f.Name, strings.Join(momenta, ", "), momentum)
+			}
+		}
+		value := inLines(f.Product(slices.Index(momenta, p), slices.Index(momenta, q)))
+		for i, side := range sides {
+			var err error
+			if sides[i], err = side.Substitute(name, value); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if sides[1].IsZero() {
+		return nil, fmt.Errorf("%w: %.60s vanishes in family %s", scalar.ErrDivisionByZero, scalar.FromPoly(s.Denominator()), f.Name)
+	}
+	// The sides stay apart, so that no common divisor is sought in the variables of the lines.
+	above, _ := movesOf(sides[0], len(t.Indices))
+	below, _ := movesOf(sides[1], len(t.Indices))
+	if len(below) != 1 {
+		return nil, fmt.Errorf("cannot divide %s by %.60s, which is no product of denominators of %s", t.Integral(), scalar.FromPoly(s.Denominator()), f.Name)
+	}
+	t.Coefficient, t.Indices = scalar.Field{}.Inv(below[0].coefficient), slices.Clone(t.Indices)
+	for a, power := range below[0].powers {
+		t.Indices[a] += power
+	}
+	return lower(t, above), nil
+}

@@ -1,0 +1,194 @@
+package interp
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude"
+	"ibp/internal/symbolic/expr"
+	"ibp/lang"
+)
+
+// A Momentum is a sum of momenta outside a family's braces. They are known by their names
+// alone, and belong to whichever family they meet. No coefficient is zero, and there is at least one.
+type Momentum struct{ parts map[string]scalar.Scalar }
+
+// Type implements Value.
+func (Momentum) Type() string { return "momentum" }
+
+func (m Momentum) String() string {
+	var terms []string
+	for _, name := range slices.Sorted(maps.Keys(m.parts)) {
+		terms = append(terms, m.parts[name].Factored(false).Times(name))
+	}
+	return scalar.JoinSum(terms)
+}
+
+// A Numerator is a scalar or a series that holds scalar products. It is a type of its own so that
+// nothing takes them for masses or constants: they can only meet an integral.
+type Numerator struct{ value expr.Expr }
+
+// Type implements Value.
+func (Numerator) Type() string { return "numerator" }
+
+func (n Numerator) String() string { return n.value.String() }
+
+// WithProducts makes a value of an expression that may hold scalar products. In a combination they become shifted indices.
+func (c *Call) WithProducts(x expr.Expr) (Value, error) { return c.frame.withProducts(x) }
+
+func (f frame) withProducts(x expr.Expr) (Value, error) {
+	switch {
+	case !amplitude.HasProducts(x):
+		return Expr{x}, nil
+	case x.Kind() == expr.KindScalar:
+		return Numerator{x}, nil
+	case x.Kind() != expr.KindCombination:
+		return nil, errors.New("scalar products multiply integrals at fixed indices, not operators or relations")
+	}
+	x, err := amplitude.Absorb(f.ctx, x, f.definitionOf)
+	return Expr{x}, err
+}
+
+// Definitions returns the means to find the family of an integral.
+func (c *Call) Definitions() amplitude.Families { return c.frame.definitionOf }
+
+func (in *Interpreter) definitionOf(fn *expr.Function) (*amplitude.Family, error) {
+	if f, ok := in.families[fn]; ok {
+		return f.Symbolic, nil
+	}
+	return nil, fmt.Errorf("%s is a plain function, not a family", fn.Name())
+}
+
+func (in *Interpreter) isMomentum(name string) bool {
+	for _, f := range in.families {
+		if slices.Contains(f.Symbolic.Loops, name) || slices.Contains(f.Symbolic.Externals, name) {
+			return true
+		}
+	}
+	return false
+}
+
+// freeMomentum returns the momentum that an unbound name stands for. In a family's braces only its own count.
+func (f frame) freeMomentum(name string) (Momentum, bool) {
+	for s := f.scope; s != nil; s = s.outer {
+		if s.isFamily {
+			return Momentum{}, false
+		}
+	}
+	return Momentum{map[string]scalar.Scalar{name: scalar.Int(1)}}, f.isMomentum(name)
+}
+
+// hiddenMomenta adds to an error which bound names hide a partner of these momenta.
+func (f frame) hiddenMomenta(err error, momenta ...string) error {
+	var hidden []string
+	for _, candidate := range f.families {
+		names := amplitude.Momenta(candidate.Symbolic)
+		if slices.ContainsFunc(momenta, func(name string) bool { return !slices.Contains(names, name) }) {
+			continue
+		}
+		for _, name := range names {
+			if v, bound := f.scope.lookup(name); bound && v.Type() != "momentum" {
+				hidden = append(hidden, fmt.Sprintf("%s is bound to %s, so it does not stand for the momentum", name, describe(v)))
+			}
+		}
+	}
+	if hidden == nil {
+		return err
+	}
+	slices.Sort(hidden)
+	return withFix(fmt.Errorf("%w: %s", err, strings.Join(slices.Compact(hidden), "; ")), "give the variable or the momentum another name")
+}
+
+func (f frame) scalarProduct(left Momentum, x lang.Expr) (Value, error) {
+	v, err := f.eval(x)
+	if err != nil {
+		return nil, err
+	}
+	if _, ok := v.(Momentum); !ok {
+		return nil, at(x, f.hiddenMomenta(errors.New("a scalar product needs two momenta"), slices.Collect(maps.Keys(left.parts))...))
+	}
+	return f.momentumArithmetic("*", left, v)
+}
+
+// momentumArithmetic takes operands of which at least one is a Momentum.
+func (f frame) momentumArithmetic(op string, a, b Value) (Value, error) {
+	left, leftIsMomentum := a.(Momentum)
+	right, rightIsMomentum := b.(Momentum)
+	both, vector, other := leftIsMomentum && rightIsMomentum, left, b
+	if !leftIsMomentum {
+		vector, other = right, a
+	}
+	refuse := func(format string, args ...any) (Value, error) {
+		return nil, f.hiddenMomenta(fmt.Errorf(format, args...), slices.Collect(maps.Keys(vector.parts))...)
+	}
+	switch {
+	case op == "+" || op == "-":
+		if !both && !Equal(other, Int(0)) {
+			return refuse("cannot add %s and %s", describe(a), describe(b))
+		}
+		return left.plus(scalar.Int(map[string]int64{"+": 1, "-": -1}[op]), right), nil
+	case op == "*" && both:
+		return f.withProducts(expr.FromScalar(left.dot(right)))
+	case op == "^" && leftIsMomentum:
+		power, err := asInt(b)
+		if err != nil || power%2 != 0 && power != 1 {
+			return refuse("a momentum has only even powers")
+		}
+		if power == 1 {
+			return left, nil
+		}
+		square, err := left.dot(left).Pow(power / 2)
+		if err != nil {
+			return nil, err
+		}
+		return f.withProducts(expr.FromScalar(square))
+	case op == "^", op == "/" && rightIsMomentum:
+		return refuse("%s is no scalar: is a square missing?", describe(right))
+	}
+	x, err := withoutWrapper(other)
+	factor, isScalar := x.Scalar()
+	if err != nil || !isScalar {
+		return refuse("%s cannot multiply %s; only scalar products can", describe(vector), describe(other))
+	}
+	if op == "/" {
+		if factor, err = factor.Inv(); err != nil {
+			return nil, err
+		}
+	}
+	return Momentum{}.plus(factor, vector), nil
+}
+
+// plus returns m + factor other, which is the number 0 if all cancels.
+func (m Momentum) plus(factor scalar.Scalar, other Momentum) Value {
+	sum := map[string]scalar.Scalar{}
+	maps.Copy(sum, m.parts)
+	for name, c := range other.parts {
+		sum[name] = sum[name].Add(factor.Mul(c))
+	}
+	maps.DeleteFunc(sum, func(_ string, c scalar.Scalar) bool { return c.IsZero() })
+	if len(sum) == 0 {
+		return Int(0)
+	}
+	return Momentum{sum}
+}
+
+func (m Momentum) dot(other Momentum) (sum scalar.Scalar) {
+	for p, a := range m.parts {
+		for q, b := range other.parts {
+			sum = sum.Add(a.Mul(b).Mul(amplitude.ScalarProduct(p, q)))
+		}
+	}
+	return sum
+}
+
+// withoutWrapper is AsExpr for those who can deal with scalar products.
+func withoutWrapper(v Value) (expr.Expr, error) {
+	if n, ok := v.(Numerator); ok {
+		return n.value, nil
+	}
+	return AsExpr(v)
+}

@@ -1,0 +1,108 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+// bubble starts the examples that need an external momentum.
+const bubble = "symbols s\nfamily bubble { loops k; externals q; q^2 = s; D1 = k^2; D2 = (k + q)^2 }\n"
+
+var amplitudeTopic = topic{"Amplitudes", []entry{{
+	name: "numerators", usage: "k.q f(1,1)\n(k + q)^2 f(1,2)",
+	summary: "Scalar products times an integral become shifted indices.",
+	details: "A name that is not bound, and is a momentum of some family, stands for that momentum. Momenta add, and multiply to " +
+		"scalar products. A polynomial in those may be kept in a variable, and multiplies the integrals of any family that has its " +
+		"momenta. An integral can also be divided by its family's denominators, and by products of external momenta.",
+	example: bubble + `k.q bubble(1,1)
+#> -s/2*bubble(1,1) + 1/2*bubble(1,0) - 1/2*bubble(0,1)
+bubble(0,0)/(k^4 (k + q)^2)
+#> bubble(2,1)`,
+}, {
+	name: "derivative", params: []string{"x", "symbol"}, run: derivative,
+	summary: "The derivative of a scalar or of integrals by a mass or an invariant, with the other symbols held fixed.",
+	details: "The result is not reduced. The symbol may be a power, such as `m^2`. Scalars may also be differentiated by d.",
+	example: bubble + `reduce(derivative(s bubble(1,1), s))
+#> (d - 2)/2*bubble(1,1)`,
+}, {
+	name: "differential_equation", params: []string{"basis", "symbol", "cut="}, run: differentialEquation,
+	summary: "The matrix A for which the derivative of a list of masters is A times that list.",
+	details: "The entries may be combinations. They must be independent, and their derivatives must need no other master. " +
+		"A list of symbols gives a matrix for each. `cut` is as in `reduce`.",
+	example: bubble + `differential_equation([bubble(1,1)], s)
+#> [[(d - 4)/(2*s)]]`,
+}, {
+	name: "shift_dimension", params: []string{"x", "by", "euclidean="}, run: shiftDimension,
+	summary: "x in `d + by` dimensions, through integrals in d dimensions.",
+	details: "The shift is even and of either sign. It applies to the d in coefficients too, so shift before you put " +
+		"`d -> 4 - 2 eps`. The result is not reduced. Each loop has the measure `d^dk/(i pi^(d/2))`; with `euclidean=true` " +
+		"it is `d^dk/pi^(d/2)`, and `k^2` is positive.",
+	example: bubble + `reduce(shift_dimension(bubble(1,1), 2))
+#> s/(2*(d - 1))*bubble(1,1)`,
+}}}
+
+// A variable is what a derivative is taken by: a power of a symbol.
+type variable struct {
+	symbol string
+	slope  expr.Expr // of that power
+}
+
+func asVariable(v interp.Value) (variable, error) {
+	x, _ := interp.AsExpr(v)
+	s, _ := x.Scalar()
+	if names := s.Variables(); len(names) == 1 && names[0] != scalar.NameAlpha {
+		if s.Equal(scalar.SymbolPower(names[0], s.ValuationIn(names[0]))) {
+			return variable{names[0], expr.FromScalar(s.Derivative(names[0]))}, nil
+		}
+	}
+	return variable{}, fmt.Errorf("a derivative is taken by a symbol or by a power of one, not by the %s %.60s", v.Type(), v)
+}
+
+func (v variable) derive(c *interp.Call, x expr.Expr) (expr.Expr, error) {
+	slope, err := amplitude.Derivative(c.Context, x, v.symbol, c.Definitions())
+	if err != nil {
+		return x, c.Blame(0, err)
+	}
+	return expr.Div(slope, v.slope)
+}
+
+func derivative(c *interp.Call) (interp.Value, error) {
+	by, err := asVariable(c.Args[1])
+	if err != nil {
+		return nil, c.Blame(1, err)
+	}
+	return interp.MapLeaves(c.Context, c.Args[0], func(leaf interp.Value) (interp.Value, error) {
+		switch leaf.(type) {
+		case interp.Rule:
+			return nil, c.Blame(0, errors.New("both sides of a rule have a derivative: take rule.left or rule.right"))
+		case interp.Numerator:
+			return nil, c.Blame(0, errors.New("scalar products have a derivative only in an integral: multiply first"))
+		}
+		return c.MapLinear(leaf, func(x expr.Expr) (expr.Expr, error) { return by.derive(c, x) })
+	})
+}
+
+func shiftDimension(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	var by int
+	var euclidean bool
+	if err := c.Unpack(&x, &by, &euclidean); err != nil {
+		return nil, err
+	}
+	if by%2 != 0 || max(by, -by) > amplitude.MaxShift {
+		return nil, c.Blame(1, fmt.Errorf("the dimension can be shifted by an even number from -%d to %[1]d", amplitude.MaxShift))
+	}
+	if slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" }) {
+		return nil, c.Blame(0, errors.New("both sides of a rule depend on the dimension: take rule.left or rule.right"))
+	}
+	shifted, err := interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		return amplitude.ShiftDimension(c.Context, x, by, euclidean, c.Definitions())
+	})
+	return shifted, c.Blame(0, err)
+}
