@@ -44,6 +44,8 @@ type splitting struct {
 	factors []Factor
 	gaveUp  bool
 	lines   uint64 // tried so far
+	// primes counts those that are passed over: (x + y)(x + y + P) is a square modulo P on every line.
+	primes int
 }
 
 // takeVariables removes the factors that are single variables.
@@ -134,7 +136,7 @@ func (s *splitting) splitOnLine(p Poly, x int) Poly {
 	}
 	// The factors come by rising degree, and the last is what remains.
 	for _, part := range parts[:len(parts)-1] {
-		factor, rest, ok := extendFactor(free, x, point, part.Poly)
+		factor, rest, ok := s.extendFactor(free, x, point, part.Poly)
 		if !ok {
 			return p
 		}
@@ -197,7 +199,7 @@ func (p Poly) onLine(x int, point []int64) upoly.Poly {
 
 // extendFactor finds the factor of the square-free p that is a multiple of onLine on the line along
 // x through a point. It fails if there is none, or if the point hides some of its terms.
-func extendFactor(p Poly, x int, point []int64, onLine upoly.Poly) (factor, rest Poly, ok bool) {
+func (s *splitting) extendFactor(p Poly, x int, point []int64, onLine upoly.Poly) (factor, rest Poly, ok bool) {
 	degrees := p.Degrees()
 	var others []int
 	for v, degree := range degrees {
@@ -207,7 +209,7 @@ func extendFactor(p Poly, x int, point []int64, onLine upoly.Poly) (factor, rest
 	}
 	lifted := newLifter(p, degrees)
 	// One failure may be the prime's fault.
-	for prime, failures := 0, 0; failures < 2; prime++ {
+	for prime, failures := s.primes, 0; failures < 2; prime++ {
 		f := modular.Prime(prime)
 		random, whole, base := &dice{field: f}, p.image(f, degrees), make([]uint64, len(point))
 		for v := range base {
@@ -226,5 +228,6 @@ func extendFactor(p Poly, x int, point []int64, onLine upoly.Poly) (factor, rest
 			}
 		}
 	}
+	s.primes++
 	return Poly{}, Poly{}, false
 }
