@@ -32,9 +32,9 @@ type basisChange struct {
 }
 
 // changeBasis returns the source of the targets in a basis, and in the old masters that complete it.
-func changeBasis(ctx context.Context, name string, inner *source, targets int, basis [][]int, zeros int) (*source, error) {
+func (cf *cutFamily) changeBasis(ctx context.Context, inner *source, targets int, basis [][]int, zeros int) (*source, error) {
 	c := &basisChange{inner: inner, targets: targets, zeros: zeros, basis: basis}
-	if err := c.complete(ctx, name); err != nil {
+	if err := c.complete(ctx, cf); err != nil {
 		return nil, err
 	}
 	outer := &source{Layout: plan.Layout{Masters: c.masters()}, sample: c.samples, width: inner.width}
@@ -55,16 +55,21 @@ func (c *basisChange) masters() [][]int {
 }
 
 // complete finds the old masters that stay, the simplest first. One prime can prove
-// the basis independent, but it takes several to call it dependent.
-func (c *basisChange) complete(ctx context.Context, name string) error {
+// the basis independent, but it takes several to call it dependent. The first prime's
+// sample is needed anyway; a hash chooses the others, and all after an unlucky start.
+func (c *basisChange) complete(ctx context.Context, cf *cutFamily) error {
 	var dependent int
-	for attempt, prime := 0, 0; attempt < maxAttempts; attempt++ {
+	for attempt := range maxAttempts {
+		prime := 0
+		if attempt+cf.prime > 0 {
+			prime = modular.IndexFor(cf.seed(nil, c.basis) + uint64(attempt))
+		}
 		batch, sample, lane, err := c.inner.probeFrom(ctx, prime)
 		if err != nil {
 			return err
 		}
 		field := batch.Field()
-		prime, c.staying = batch.Prime+1, nil
+		c.staying = nil
 		columns, span := linalg.Transpose(c.matrix(field, sample, lane)), linalg.Span[uint64]{Field: field}
 		dependent = -1
 		for j := range c.zeros + len(c.basis) {
@@ -78,7 +83,7 @@ func (c *basisChange) complete(ctx context.Context, name string) error {
 			return nil
 		}
 	}
-	return fmt.Errorf("%w is dependent: %s is a combination of the integrals before it, or zero", errBasis, identity.Name(name, c.basis[dependent]))
+	return fmt.Errorf("%w is dependent: %s is a combination of the integrals before it, or zero", errBasis, identity.Name(cf.family.Name, c.basis[dependent]))
 }
 
 // completion extends a span of sums of masters to all of them, and returns those
@@ -98,13 +103,7 @@ func completion(span *linalg.Span[uint64], masters [][]int) (taken []int) {
 	return taken
 }
 
-// probe returns a sample and a lucky point in it.
-func (s *source) probe(ctx context.Context) (field modular.Field, sample reconstruct.Sample, lane int, err error) {
-	batch, sample, lane, err := s.probeFrom(ctx, 0)
-	return batch.Field(), sample, lane, err
-}
-
-// probeFrom is probe at the first lucky prime from a given one on.
+// probeFrom returns a sample and a lucky point in it, at the first lucky prime from a given one on.
 func (s *source) probeFrom(ctx context.Context, first int) (batch reconstruct.Batch, sample reconstruct.Sample, lane int, err error) {
 	for batch.Prime = first; batch.Prime < first+probePrimes; batch.Prime++ {
 		samples, err := s.sample(ctx, []reconstruct.Batch{batch})

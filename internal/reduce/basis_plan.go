@@ -12,7 +12,7 @@ import (
 // rebasedPlan is changeBasis on the tape.
 func (cf *cutFamily) rebasedPlan(ctx context.Context, inner *plan.Plan, targets int, basis [][]int, zeros int) (*plan.Plan, error) {
 	c := &basisChange{inner: planSource(ctx, inner), targets: targets, zeros: zeros, basis: basis}
-	if err := c.complete(ctx, cf.family.Name); err != nil {
+	if err := c.complete(ctx, cf); err != nil {
 		return nil, err
 	}
 	e, err := cf.extend(ctx, inner)

@@ -145,7 +145,7 @@ func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
 		if err != nil || (cf.engine != engine) != (headStart < 0) {
 			t.Fatalf("the wrong method won with a head start of %d: %v", headStart, err)
 		}
-		got, err := (&source{p.Layout, plan.NewReplayer(p).Samples, 1}).reconstruct(t.Context(), 1)
+		got, err := (&source{p.Layout, plan.NewReplayer(p).Samples, 1}).reconstruct(t.Context(), 1, 0)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -76,11 +76,11 @@ func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros [
 		frame := multivariate.Frame{Sampled: cf.frame.Sampled}
 		return cf.fractions(ctx, p.Layout, len(removed), multivariate.Problem{Oracle: plan.NewOracle(p).Answer, Frame: frame})
 	}
-	s, err := changeBasis(ctx, cf.family.Name, planSource(ctx, p), len(removed), kept, len(zeros))
+	s, err := cf.changeBasis(ctx, planSource(ctx, p), len(removed), kept, len(zeros))
 	if err != nil {
 		return nil, err
 	}
-	return s.reconstruct(ctx, len(removed))
+	return s.reconstruct(ctx, len(removed), cf.seed(integrals(removed), kept))
 }
 
 // irregularSectors lists the representatives whose roots are not isolated.
@@ -139,7 +139,7 @@ func (cf *cutFamily) separate(ctx context.Context, sums []identity.Target) (remo
 	if err != nil {
 		return nil, nil, err
 	}
-	field, sample, lane, err := s.probe(ctx)
+	batch, sample, lane, err := s.probeFrom(ctx, modular.IndexFor(cf.seed(nil, nil)))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -148,6 +148,7 @@ func (cf *cutFamily) separate(ctx context.Context, sums []identity.Target) (remo
 	for j, master := range masters {
 		column[keyOf(master)] = j
 	}
+	field := batch.Field()
 	matrix := linalg.Zeros(field, len(sums), len(masters))
 	for i, at := range s.Entries {
 		matrix[at.Target][column[keyOf(s.Masters[at.Master])]] = sample.Values[i][lane]

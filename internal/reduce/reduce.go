@@ -14,6 +14,7 @@ import (
 	"math/big"
 	"slices"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
@@ -206,7 +207,7 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 		if err != nil {
 			return err
 		}
-		sums, err = s.reconstruct(ctx, len(targets))
+		sums, err = s.reconstruct(ctx, len(targets), cf.seed(targets, o.Basis))
 		return err
 	})
 	if err == nil && cf.frame != nil && !cf.sampled() {
@@ -215,8 +216,13 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 	return sums, err
 }
 
-func (s *source) reconstruct(ctx context.Context, targets int) ([][]Term, error) {
-	functions, err := reconstruct.Functions(ctx, s.sample, len(s.Entries), s.width)
+// seed is a hash of all that the coefficients of some targets in a basis depend on.
+func (cf *cutFamily) seed(targets []identity.Target, basis [][]int) uint64 {
+	return modular.Seed(fmt.Append(nil, family.Fingerprint(cf.family), cf.prime, targets, basis))
+}
+
+func (s *source) reconstruct(ctx context.Context, targets int, seed uint64) ([][]Term, error) {
+	functions, err := reconstruct.Functions(ctx, reconstruct.Problem{Sampler: s.sample, Count: len(s.Entries), Width: s.width, Seed: seed})
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,7 @@ func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target
 	if err != nil {
 		return nil, err
 	}
-	return changeBasis(ctx, cf.family.Name, inner, len(targets), basis, len(zeros))
+	return cf.changeBasis(ctx, inner, len(targets), basis, len(zeros))
 }
 
 // sectorsBelow lists the sectors that the targets and their images reach.

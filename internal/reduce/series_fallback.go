@@ -38,7 +38,9 @@ func (cf *cutFamily) eliminator(sectors []sector.Set, masters [][]int) byseries.
 			return nil, fmt.Errorf(`method="series" has no series in the sectors %v, and elimination failed there: %w`, cuts, err)
 		}
 		replayer := plan.NewReplayer(p)
-		functions, err := reconstruct.Functions(ctx, replayer.Samples, len(p.Entries), replayer.Width(job.Threads(ctx)))
+		functions, err := reconstruct.Functions(ctx, reconstruct.Problem{
+			Sampler: replayer.Samples, Count: len(p.Entries), Width: replayer.Width(job.Threads(ctx)), Seed: cf.seed(integrals(targets), masters),
+		})
 		if err != nil {
 			return nil, err
 		}

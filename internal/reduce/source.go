@@ -31,7 +31,7 @@ func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Op
 	if s = cf.minimal(s); o.Basis == nil {
 		return s, nil
 	}
-	return changeBasis(ctx, cf.family.Name, s, len(targets), o.Basis, 0)
+	return cf.changeBasis(ctx, s, len(targets), o.Basis, 0)
 }
 
 func (cf *cutFamily) methodSource(ctx context.Context, targets []identity.Target, method Method) (*source, error) {

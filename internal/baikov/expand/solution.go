@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
 )
 
 // Solution is a root's solution of the relations modulo a prime, continued to
@@ -76,8 +77,9 @@ func find(all []roots.Root, root roots.Root) int {
 // a series for it: whether (4.7) holds in every sector on the way.
 func Reaches(root roots.Root, integrals [][]int) []bool {
 	// A determinant that is not 0 modulo some prime is not 0.
+	seed := family.Fingerprint(root.Family)
 	holds := func(higher roots.Root, prime int) bool {
-		_, err := newRecursion(higher, modular.Prime(prime), nil)
+		_, err := newRecursion(higher, modular.Prime(modular.IndexFor(seed)+prime), nil)
 		return err == nil
 	}
 	singular := slices.DeleteFunc(between(root, integrals), func(higher roots.Root) bool {

@@ -1,11 +1,25 @@
+// Package reconstruct finds exact rational functions of d from their values modulo primes.
+//
+// In comes a Sampler, which evaluates all functions at a Batch of points. Out come the functions,
+// in lowest terms. Take (d - 3)(7 d^2 + 5)/(6 (d - 4)):
+//
+//  1. At the first prime, points are added until Euclid's algorithm finds a fraction with points
+//     to spare (table.go). Its small linear factors, d - 4 and perhaps d - 3, are split off
+//     (factors.go). The other functions share most of them, and so need fewer points (shapes.go).
+//  2. What is left has a known number of coefficients, and each later prime takes only that many
+//     points. The Chinese remainder theorem joins the primes, until every coefficient looks like a
+//     short fraction: 7/6, 0, 5/6 (unknown.go).
+//  3. That guess is accepted if it predicts a whole batch of values at the confirming prime.
+//
+// The primes of the first two steps are fixed, so that work folders of every release hold the same
+// samples (samples.go). An input can be built out of those, and then gives wrong guesses. So the
+// confirming prime and its points come from a hash of the problem, and have no part in any guess.
 package reconstruct
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/modular"
@@ -14,103 +28,131 @@ import (
 	"ibp/internal/support/job"
 )
 
+// Problem is a list of functions to find.
+type Problem struct {
+	Sampler Sampler
+	Count   int
+	// Width is how many batches to ask for at a time. The result does not depend on it.
+	Width int
+	// Seed chooses the confirming prime. It must be a hash of all that the functions depend on.
+	Seed uint64
+}
+
 // Function is a rational function of d in lowest terms.
 type Function struct {
 	Num, Den upoly.Poly
 }
 
-// maxUnluckyPrimes is how many primes may fail before that cannot be chance.
-const maxUnluckyPrimes = 20
+const (
+	// After maxUnluckyFixed of the fixed primes have failed, the seed chooses the others.
+	maxUnluckyFixed = 3
+	// maxUnluckyPrimes is how many primes may fail before that cannot be chance.
+	maxUnluckyPrimes = 20
+)
 
 // ErrSingular says that the functions cannot be evaluated modulo any prime.
 var ErrSingular = errors.New("the coefficients are singular modulo every prime that was tried")
 
-// An unknown is a function on its way: known linear factors times a rest.
-type unknown struct {
-	number   int
-	factors  factors
-	num, den int // the number of coefficients of the rest, whose denominator is monic
-	lift     modular.Lift
-	guess    []*big.Rat // the coefficients, once the lift suggests them
-	misfit   bool       // its shape is not known, or failed at the present prime
-	done     bool
+type solver struct {
+	supply
+	open       []*unknown
+	functions  []Function
+	confirming *table
+	nextSeeded int             // as modular.Prime counts
+	seeded     map[uint64]bool // those handed out so far
+	unlucky    int
 }
 
-// Functions returns the `count` functions that the sampler evaluates. It asks
-// for `width` batches at a time; the result does not depend on that.
-func Functions(ctx context.Context, sampler Sampler, count, width int) ([]Function, error) {
-	s := &supply{sampler: sampler, width: width, ready: map[Batch]Sample{}}
-	functions, open := make([]Function, count), make([]*unknown, count)
-	for i := range open {
-		open[i] = &unknown{number: i, misfit: true, num: -1}
+// Functions returns the functions that the sampler evaluates.
+func Functions(ctx context.Context, p Problem) ([]Function, error) {
+	s := &solver{
+		supply:    supply{sampler: p.Sampler, width: p.Width, ready: map[Batch]Sample{}},
+		functions: make([]Function, p.Count), nextSeeded: modular.IndexFor(p.Seed), seeded: map[uint64]bool{},
 	}
-	// The first prime is needed even for no function, since the sampler checks itself.
-	for prime, unlucky := 0, 0; len(open) > 0 || prime == 0; prime++ {
-		job.Report(ctx, fmt.Sprintf("reconstructing, prime %d", prime+1), count-len(open), count)
-		err := advance(ctx, s, prime, open)
-		if errors.Is(err, ErrSingular) && unlucky < maxUnluckyPrimes {
-			unlucky, err = unlucky+1, nil
+	for i := range p.Count {
+		s.open = append(s.open, &unknown{number: i, misfit: true, num: -1})
+	}
+	// This is needed even for no function, since the sampler checks itself.
+	job.Report(ctx, "reconstructing, prime 1", 0, p.Count)
+	if err := s.renewConfirming(ctx); err != nil {
+		return nil, err
+	}
+	for round := 0; len(s.open) > 0; round++ {
+		job.Report(ctx, fmt.Sprintf("reconstructing, prime %d", round+1), p.Count-len(s.open), p.Count)
+		prime := round
+		if s.unlucky >= maxUnluckyFixed {
+			prime = s.seededPrime()
 		}
-		if err != nil {
+		err := s.lift(ctx, prime)
+		if err != nil && !s.excuses(err) {
 			return nil, err
 		}
 		s.release(prime)
-		err = job.Each(ctx, len(open), func(i int) error {
-			if open[i].done {
-				functions[open[i].number] = open[i].function()
-			}
-			return nil
-		})
-		if err != nil {
+		if err := s.confirm(ctx); err != nil {
 			return nil, err
 		}
-		open = slices.DeleteFunc(open, func(u *unknown) bool { return u.done })
 	}
-	return functions, nil
+	return s.functions, nil
 }
 
-// advance uses one more prime: to confirm, to extend the lifts, and to find shapes.
-func advance(ctx context.Context, s *supply, prime int, open []*unknown) error {
-	batchesFor := func(wanted func(*unknown) bool) int {
-		points := 1
-		for _, u := range open {
-			if !u.misfit && wanted(u) {
-				points = max(points, u.num+u.den)
-			}
-		}
-		return (points + tape.Lanes - 1) / tape.Lanes
+// seededPrime returns one that nothing has used yet.
+func (s *solver) seededPrime() int {
+	for s.seeded[modular.Prime(s.nextSeeded).P] {
+		s.nextSeeded++
 	}
-	all := batchesFor(func(*unknown) bool { return true })
-	take := func(batches int) (*table, error) {
-		t, err := s.take(ctx, prime, batches, func(i int) Batch {
-			if slices.ContainsFunc(open, func(u *unknown) bool { return u.misfit }) {
-				return Batch{prime, batches + i}
-			}
-			return Batch{prime + (batches+i)/all, (batches + i) % all}
-		})
-		if err == nil && len(t.points) < batches*tape.Lanes/2 {
-			return nil, ErrSingular
+	s.seeded[modular.Prime(s.nextSeeded).P] = true
+	return s.nextSeeded
+}
+
+// excuses counts an unlucky prime, and reports whether the error is one that another prime may cure.
+func (s *solver) excuses(err error) bool {
+	s.unlucky++
+	return errors.Is(err, ErrSingular) && s.unlucky <= maxUnluckyPrimes
+}
+
+// renewConfirming samples a new confirming prime.
+func (s *solver) renewConfirming(ctx context.Context) error {
+	for {
+		prime := s.seededPrime()
+		wanted := []Batch{{Prime: prime}}
+		if s.confirming == nil && len(s.open) > 0 {
+			// With the first fixed batch in front, a cluster foresees the others, and needs no round for this one.
+			wanted = []Batch{{}, {Prime: prime}}
 		}
-		return t, err
+		if err := s.fetch(ctx, wanted, func(i int) Batch { return Batch{Number: 1 + i} }); err != nil {
+			return err
+		}
+		t, err := s.table(prime, 1)
+		s.release(prime)
+		if err == nil {
+			s.confirming = t
+			return nil
+		}
+		if !s.excuses(err) {
+			return err
+		}
 	}
-	t, err := take(batchesFor(func(u *unknown) bool { return u.guess == nil }))
+}
+
+// lift adds a prime to each function of a known shape, and finds the shapes of the others.
+func (s *solver) lift(ctx context.Context, prime int) error {
+	points := 1
+	for _, u := range s.open {
+		if !u.misfit {
+			points = max(points, u.num+u.den)
+		}
+	}
+	batches := (points + tape.Lanes - 1) / tape.Lanes
+	t, err := s.take(ctx, prime, batches)
 	if err != nil {
 		return err
 	}
-	if err = job.Each(ctx, len(open), func(i int) error { open[i].confirm(t); return nil }); err != nil {
+	if err := job.Each(ctx, len(s.open), func(i int) error { s.open[i].extend(t); return nil }); err != nil {
 		return err
 	}
-	batches := batchesFor(func(u *unknown) bool { return !u.done })
-	if t, err = take(batches); err != nil {
-		return err
-	}
-	if err = job.Each(ctx, len(open), func(i int) error { open[i].extend(t); return nil }); err != nil {
-		return err
-	}
-	misfits := slices.DeleteFunc(slices.Clone(open), func(u *unknown) bool { return !u.misfit })
-	shapes := newShapeFinder(t.field)
-	for len(misfits) > 0 {
-		if t, err = take(batches); err != nil {
+	misfits := slices.DeleteFunc(slices.Clone(s.open), func(u *unknown) bool { return !u.misfit })
+	for shapes := newShapeFinder(t.field); len(misfits) > 0; batches += max(1, batches/6) {
+		if t, err = s.take(ctx, prime, batches); err != nil {
 			return err
 		}
 		if misfits, err = shapes.find(ctx, t, misfits); err != nil {
@@ -119,77 +161,47 @@ func advance(ctx context.Context, s *supply, prime int, open []*unknown) error {
 		if t.flawed.Load() {
 			return ErrSingular
 		}
-		batches += max(1, batches/6)
 		job.Report(ctx, "sampling d", len(t.points), 0)
 	}
 	return nil
 }
 
-// confirm tests the guess at all points of a prime that is not in its lift.
-func (u *unknown) confirm(t *table) {
-	if u.guess == nil {
-		return
+// take returns the first batches of a prime. Spare workers go on with this prime while a shape is
+// sought, and otherwise with the next.
+func (s *solver) take(ctx context.Context, prime, batches int) (*table, error) {
+	wanted := make([]Batch, batches)
+	for number := range wanted {
+		wanted[number] = Batch{prime, number}
 	}
-	f := t.field
-	num, numOK := upoly.Poly(u.guess[:u.num]).Modulo(f)
-	den, denOK := upoly.Poly(u.guess[u.num:]).Modulo(f)
-	values, ok := t.values(u.number, u.factors)
-	u.done = ok && numOK && denOK
-	for i, x := range t.points {
-		u.done = u.done && f.Mul(values[i], f.Eval(den, x)) == f.Eval(num, x)
+	seeking := slices.ContainsFunc(s.open, func(u *unknown) bool { return u.misfit })
+	err := s.fetch(ctx, wanted, func(i int) Batch {
+		if seeking {
+			return Batch{prime, batches + i}
+		}
+		return Batch{prime + 1 + i/batches, i % batches}
+	})
+	if err != nil {
+		return nil, err
 	}
+	return s.table(prime, batches)
 }
 
-// extend adds a prime to the lift, if the function has the expected shape there.
-func (u *unknown) extend(t *table) {
-	if u.done || u.misfit {
-		return
-	}
-	rest, ok := t.fit(u.number, u.factors)
-	if u.misfit = !ok || len(rest.Num) != u.num || len(rest.Den) != u.den; !u.misfit {
-		u.absorb(t.field, rest)
-	}
-}
-
-func (u *unknown) absorb(f modular.Field, rest modular.Fraction) {
-	u.lift.Add(f, slices.Concat(rest.Num, rest.Den))
-	u.guess, _ = u.lift.Rationals()
-}
-
-// reshape takes the shape found at a prime. An unlucky prime can only lower the
-// degrees, so a lower shape is passed over and any other starts the lift anew.
-func (u *unknown) reshape(f modular.Field, product factors, rest modular.Fraction) {
-	u.misfit = false
-	size := func(product factors, n int) int {
-		for _, power := range product {
-			n += max(power, -power)
+// confirm finishes the functions whose guesses are right.
+func (s *solver) confirm(ctx context.Context) error {
+	// Two wrong guesses in a row are so rare that the confirming values may be at fault.
+	if slices.ContainsFunc(s.open, func(u *unknown) bool { return u.refuted > 0 && u.refuted%2 == 0 }) {
+		if err := s.renewConfirming(ctx); err != nil {
+			return err
 		}
-		return n
 	}
-	if u.num >= 0 && size(product, len(rest.Num)+len(rest.Den)) < size(u.factors, u.num+u.den) {
-		return
-	}
-	if !maps.Equal(product, u.factors) || len(rest.Num) != u.num || len(rest.Den) != u.den {
-		u.factors, u.num, u.den, u.lift = product, len(rest.Num), len(rest.Den), modular.Lift{}
-	}
-	u.absorb(f, rest)
-}
-
-func (u *unknown) function() Function {
-	expand := func(rest upoly.Poly, sign int) upoly.Poly {
-		if len(rest) == 0 {
-			return nil
+	err := job.Each(ctx, len(s.open), func(i int) error {
+		u := s.open[i]
+		u.confirm(s.confirming)
+		if u.done {
+			s.functions[u.number] = u.function()
 		}
-		content, primitive := rest.Primitive()
-		integers := make([]*big.Int, len(primitive))
-		for k, c := range primitive {
-			integers[k] = new(big.Int).Set(c.Num())
-		}
-		var product upoly.Poly
-		for _, c := range u.factors.times(integers, sign) {
-			product = append(product, new(big.Rat).SetInt(c))
-		}
-		return product.Scale(content)
-	}
-	return Function{expand(u.guess[:u.num], 1), expand(u.guess[u.num:], -1)}
+		return nil
+	})
+	s.open = slices.DeleteFunc(s.open, func(u *unknown) bool { return u.done })
+	return err
 }

@@ -3,17 +3,22 @@ package reconstruct
 import (
 	"context"
 	"errors"
+	"fmt"
+	"maps"
 	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/sampling/tape"
 )
 
 // A product is a function as a test makes it up: integer polynomials, lowest
 // power first, above and below the line. It is evaluated with math/big alone.
 type product struct{ above, below [][]*big.Int }
+
+func (p product) String() string { return fmt.Sprint(p.above, "/", p.below) }
 
 func polynomial(coefficients ...int64) (p []*big.Int) {
 	for _, c := range coefficients {
@@ -88,7 +93,7 @@ func samplerOf(products []product, spoil func(Batch, *Sample)) Sampler {
 
 func check(t *testing.T, products []product, width int, spoil func(Batch, *Sample)) {
 	t.Helper()
-	functions, err := Functions(t.Context(), samplerOf(products, spoil), len(products), width)
+	functions, err := Functions(t.Context(), Problem{samplerOf(products, spoil), len(products), width, modular.Seed(fmt.Append(nil, products))})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -159,27 +164,74 @@ func TestUnluckyPointsAreLeftOut(t *testing.T) {
 // A sampler that is wrong at one point must not have its way, at whichever prime:
 // one in the lift, or the one that confirms.
 func TestOneWrongValueIsNotBelieved(t *testing.T) {
-	products, primes := randomProducts(6, 1), 0
-	check(t, products, 1, func(b Batch, _ *Sample) { primes = max(primes, b.Prime+1) })
+	products := randomProducts(6, 1)
+	primes := map[int]bool{}
+	check(t, products, 1, func(b Batch, _ *Sample) { primes[b.Prime] = true })
 	for prime := range primes {
-		asked := 0
-		functions, err := Functions(t.Context(), samplerOf(products, func(b Batch, s *Sample) {
-			if asked = max(asked, b.Prime+1); b == (Batch{Prime: prime}) {
+		asked := map[int]bool{}
+		check(t, products, 1, func(b Batch, s *Sample) {
+			asked[b.Prime] = true
+			if b == (Batch{Prime: prime}) {
 				s.Values[0][3] = b.Field().Add(s.Values[0][3], 1)
 			}
-		}), 1, 1)
-		if err != nil {
+		})
+		if len(asked) <= len(primes) {
+			t.Errorf("a wrong value at prime %d went unnoticed", prime)
+		}
+	}
+}
+
+// Each of these functions looks like a simpler one, or has no value, modulo all the first primes.
+func TestFunctionsBuiltFromTheFixedPrimes(t *testing.T) {
+	all := big.NewInt(1)
+	for prime := range maxUnluckyPrimes + 5 {
+		all = new(big.Int).Mul(all, new(big.Int).SetUint64(modular.Prime(prime).P))
+		if prime > 3 && prime < maxUnluckyPrimes+4 {
+			continue
+		}
+		one, plus := big.NewInt(1), func(n int64) *big.Int { return new(big.Int).Add(all, big.NewInt(n)) }
+		for _, unlucky := range []product{
+			{above: [][]*big.Int{{all}}},
+			{above: [][]*big.Int{{plus(1)}}},
+			{above: [][]*big.Int{{one, one, all}}},
+			{below: [][]*big.Int{{one, all}}},
+			{below: [][]*big.Int{{all, all}}},
+			{below: [][]*big.Int{{plus(-4), one}}},
+			{above: [][]*big.Int{{plus(-4), one}}, below: [][]*big.Int{polynomial(-4, 1)}},
+		} {
+			check(t, []product{unlucky}, 1+prime%3, nil)
+		}
+	}
+}
+
+func TestAFunctionThatVanishesAtTheFixedPoints(t *testing.T) {
+	var p product
+	for prime := range 2 {
+		for _, x := range (Batch{Prime: prime}).Points() {
+			p.above = append(p.above, polynomial(-int64(x), 1))
+		}
+	}
+	check(t, []product{p}, 1, nil)
+}
+
+// Work folders hold samples at the fixed primes, so all but one must be of those.
+func TestOnlyOneBatchDependsOnTheSeed(t *testing.T) {
+	products, asked := randomProducts(8, 1, 3), map[Batch]int{}
+	for seed := range uint64(2) {
+		sampler := samplerOf(products, func(b Batch, _ *Sample) { asked[b]++ })
+		if _, err := Functions(t.Context(), Problem{sampler, len(products), 1, seed}); err != nil {
 			t.Fatal(err)
 		}
-		if compare(t, products, functions); asked <= primes {
-			t.Errorf("a wrong value at prime %d of %d went unnoticed", prime+1, primes)
-		}
+	}
+	maps.DeleteFunc(asked, func(_ Batch, times int) bool { return times == 2 })
+	if len(asked) != 2 {
+		t.Errorf("these batches were not asked for once in each run: %v", asked)
 	}
 }
 
 func TestFailuresEndTheWork(t *testing.T) {
 	singular := samplerOf(randomProducts(7, 1), func(_ Batch, s *Sample) { s.Unlucky = AllUnlucky })
-	if _, err := Functions(t.Context(), singular, 1, 1); !errors.Is(err, ErrSingular) {
+	if _, err := Functions(t.Context(), Problem{singular, 1, 1, 0}); !errors.Is(err, ErrSingular) {
 		t.Errorf("with no lucky point the error is %v", err)
 	}
 	stop := errors.New("stop")
@@ -190,7 +242,7 @@ func TestFailuresEndTheWork(t *testing.T) {
 			cancel(stop)
 		}
 	})
-	if _, err := Functions(ctx, interrupted, 1, 1); !errors.Is(err, stop) {
+	if _, err := Functions(ctx, Problem{interrupted, 1, 1, 0}); !errors.Is(err, stop) {
 		t.Errorf("after a cancellation the error is %v", err)
 	}
 }

@@ -1,14 +1,9 @@
-// Package reconstruct finds exact rational functions of d from their values
-// modulo primes.
-//
-// The first prime shows each function's degrees and its linear factors a d - b.
-// Later primes need only as many points as the rest has coefficients. A function
-// is done when its lift to the rationals predicts a whole batch of values at a
-// prime that had no part in it.
 package reconstruct
 
 import (
 	"context"
+	"maps"
+	"slices"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/sampling/tape"
@@ -61,41 +56,45 @@ type supply struct {
 	ready   map[Batch]Sample
 }
 
-// take returns the first batches of a prime. Spare workers compute those that
-// `next` lists, which the caller expects to need.
-func (s *supply) take(ctx context.Context, prime, batches int, next func(i int) Batch) (*table, error) {
-	var missing []Batch
-	for number := range batches {
-		if _, known := s.ready[Batch{prime, number}]; !known {
-			missing = append(missing, Batch{prime, number})
+// fetch makes some batches ready. Spare workers compute those that `next` lists, which the caller
+// expects to need.
+func (s *supply) fetch(ctx context.Context, wanted []Batch, next func(i int) Batch) error {
+	isReady := func(b Batch) bool {
+		_, ready := s.ready[b]
+		return ready
+	}
+	missing := slices.DeleteFunc(wanted, isReady)
+	if len(missing) == 0 {
+		return nil
+	}
+	for i := 0; len(missing)%s.width != 0; i++ {
+		if !isReady(next(i)) {
+			missing = append(missing, next(i))
 		}
 	}
-	if len(missing) > 0 {
-		for i := 0; len(missing)%s.width != 0; i++ {
-			if _, known := s.ready[next(i)]; !known {
-				missing = append(missing, next(i))
-			}
-		}
-		samples, err := s.sampler(ctx, missing)
-		if err != nil {
-			return nil, err
-		}
-		for i, b := range missing {
-			s.ready[b] = samples[i]
-		}
+	samples, err := s.sampler(ctx, missing)
+	if err != nil {
+		return err
 	}
+	for i, b := range missing {
+		s.ready[b] = samples[i]
+	}
+	return nil
+}
+
+// table holds the first batches of a prime, which are ready. It fails if most points are unlucky.
+func (s *supply) table(prime, batches int) (*table, error) {
 	t := &table{field: modular.Prime(prime)}
 	for number := range batches {
 		t.add(Batch{prime, number}.Points(), s.ready[Batch{prime, number}])
+	}
+	if len(t.points) < batches*tape.Lanes/2 {
+		return nil, ErrSingular
 	}
 	return t, nil
 }
 
 // release forgets the samples of a prime.
 func (s *supply) release(prime int) {
-	for b := range s.ready {
-		if b.Prime == prime {
-			delete(s.ready, b)
-		}
-	}
+	maps.DeleteFunc(s.ready, func(b Batch, _ Sample) bool { return b.Prime == prime })
 }

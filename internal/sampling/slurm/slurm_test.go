@@ -71,7 +71,7 @@ func collect(t *testing.T, r *Run, round int) error {
 		key := workdir.NewKey(familytest.Banana(0, 0, 1), "test", [][]workdir.Term{nil})
 		_, sample, width, err := r.Folder.Plan(t.Context(), key, slowPlan)
 		must(t, err)
-		functions, err := reconstruct.Functions(t.Context(), sample, 1, width)
+		functions, err := reconstruct.Functions(t.Context(), reconstruct.Problem{Sampler: sample, Count: 1, Width: width})
 		if err != nil {
 			return err
 		}

@@ -71,7 +71,7 @@ func (p *process) reduce(key Key, power int) error {
 	if err != nil {
 		return err
 	}
-	functions, err := reconstruct.Functions(p.ctx, sample, len(layout.Entries), width)
+	functions, err := reconstruct.Functions(p.ctx, reconstruct.Problem{Sampler: sample, Count: len(layout.Entries), Width: width})
 	if err != nil {
 		return err
 	}
