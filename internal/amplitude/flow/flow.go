@@ -1,0 +1,125 @@
+package flow
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/support/job"
+	"ibp/internal/support/limit"
+)
+
+// Term is an integral times a rational function of d with rational coefficients.
+// Without a family it is the coefficient alone.
+type Term struct {
+	Family      *family.Family
+	Indices     []int
+	Coefficient scalar.Scalar
+}
+
+// Options are the user's choices.
+type Options struct {
+	// Digits is the number of significant digits wanted of each value or coefficient.
+	Digits int
+	// Euclidean reads the family with a positive k^2, and takes the measure
+	// d^dk/pi^(d/2) for a loop in place of d^dk/(i pi^(d/2)).
+	Euclidean bool
+}
+
+// Number is within Error of Value. A part of Value that is not known to differ from 0 is 0.
+type Number struct {
+	Value bigcomplex.Complex
+	Error *big.Float
+}
+
+// Series is the start of a Laurent series: Coefficients[i] belongs to eps^(Lowest+i).
+// Leading coefficients that vanish to all digits are left out, so there may be none.
+type Series struct {
+	Lowest       int
+	Coefficients []Number
+}
+
+// Evaluator remembers the reductions and the masters' values of all families
+// that it has met, and knows a family again by its contents. It is not safe for concurrent use.
+type Evaluator struct {
+	planner *planner
+	samples map[sampleKey]*sample
+}
+
+// New returns an evaluator that remembers nothing yet.
+func New() *Evaluator { return &Evaluator{planner: newPlanner(), samples: map[sampleKey]*sample{}} }
+
+// MaxOrder bounds the power of eps through which a series may run.
+const MaxOrder = 100
+
+// Series expands each sum at d = d0 - 2 eps, through the given power of eps.
+// If the digits cannot be reached, a note says how many were, and the errors show it.
+func (e *Evaluator) Series(ctx context.Context, sums [][]Term, d0 *big.Rat, through int, o Options) (series []Series, err error) {
+	switch {
+	case o.Digits < 1 || o.Digits > limit.NumericDigits:
+		return nil, fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits)
+	case through > MaxOrder || through < -MaxOrder:
+		return nil, fmt.Errorf("a numerical series can end at most %d orders from eps^0", MaxOrder)
+	case new(big.Rat).Abs(d0).Cmp(big.NewRat(maxDimension, 1)) > 0:
+		return nil, fmt.Errorf("d must be from %d to %d for a numerical value", -maxDimension, maxDimension)
+	}
+	defer job.Recover(&err)
+	targets, err := e.plan(ctx, sums, o.Euclidean)
+	if err != nil {
+		return nil, err
+	}
+	return e.fit(ctx, targets, d0, through, o.Digits)
+}
+
+const maxDimension = 1000
+
+var errNoDigits = errors.New("no digit of this value could be confirmed")
+
+// plan forgets all after a panic or an error, which may leave quantities half made.
+func (e *Evaluator) plan(ctx context.Context, sums [][]Term, euclidean bool) (targets []*quantity, err error) {
+	complete := false
+	defer func() {
+		if !complete {
+			*e = *New()
+		}
+	}()
+	if targets, err = e.planner.targets(ctx, sums, euclidean); err == nil {
+		err = e.planner.complete(ctx, targets)
+	}
+	complete = err == nil
+	return targets, err
+}
+
+// PoleError says that a sum is infinite in the dimension that was asked for.
+type PoleError struct {
+	Sum, Order int
+	D          *big.Rat
+}
+
+func (e *PoleError) Error() string {
+	return fmt.Sprintf("this has a pole of order %d at d = %s; ask for a series with d=%[2]s - 2 eps", e.Order, e.D.RatString())
+}
+
+// Values returns each sum in d dimensions, or a *PoleError.
+func (e *Evaluator) Values(ctx context.Context, sums [][]Term, d *big.Rat, o Options) ([]Number, error) {
+	series, err := e.Series(ctx, sums, d, 0, o)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]Number, len(series))
+	for i, s := range series {
+		switch {
+		case s.Lowest < 0:
+			return nil, &PoleError{i, -s.Lowest, d}
+		case s.Lowest == 0:
+			values[i] = s.Coefficients[0]
+		default:
+			values[i] = Number{bigcomplex.Zero(), new(big.Float)}
+		}
+	}
+	return values, nil
+}

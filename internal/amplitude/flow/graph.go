@@ -1,0 +1,191 @@
+package flow
+
+import (
+	"fmt"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+)
+
+var (
+	rationals linalg.Rationals
+	scalars   scalar.Field
+	zero, one = new(big.Rat), big.NewRat(1, 1)
+)
+
+// A line is the Euclidean denominator momentum^2 + mass - i0. The momentum lists the loops first.
+type line struct {
+	momentum []*big.Rat
+	mass     *big.Rat // squared
+}
+
+// A graph is any list of lines. Each loop has the measure d^dk/pi^(d/2), and
+// the external momenta have the products in gram, which may have any sign.
+type graph struct {
+	loops int
+	gram  [][]*big.Rat
+	lines []line
+}
+
+// An integral has a positive power of each line of its graph.
+type integral struct {
+	graph
+	powers []int
+}
+
+func (g graph) momenta() int { return g.loops + len(g.gram) }
+
+func (g graph) String() string {
+	text := fmt.Sprint(g.loops, g.gram)
+	for _, l := range g.lines {
+		text += fmt.Sprint(l.momentum, l.mass)
+	}
+	return text
+}
+
+// only returns the graph of some lines.
+func (g graph) only(lines []int) graph {
+	g.lines = pick(g.lines, lines)
+	return g
+}
+
+// with returns the integral that has the given powers, none of them negative.
+func (g graph) with(powers []int) integral {
+	lines := positive(powers)
+	return integral{g.only(lines), pick(powers, lines)}
+}
+
+func pick[T any](list []T, places []int) []T {
+	picked := make([]T, len(places))
+	for i, at := range places {
+		picked[i] = list[at]
+	}
+	return picked
+}
+
+func positive(powers []int) (places []int) {
+	for a, n := range powers {
+		if n > 0 {
+			places = append(places, a)
+		}
+	}
+	return places
+}
+
+func upTo(n int) []int { return positive(slices.Repeat([]int{1}, n)) }
+
+func vanishes(v []*big.Rat) bool {
+	return !slices.ContainsFunc(v, func(x *big.Rat) bool { return x.Sign() != 0 })
+}
+
+// family completes the lines, or returns a *family.DependentError.
+func (g graph) family() (*family.Family, error) {
+	definition := family.Definition[*big.Rat]{Name: "auxiliary", Gram: g.gram}
+	for i := range g.loops {
+		definition.Loops = append(definition.Loops, fmt.Sprint("k", i+1))
+	}
+	for i := range g.gram {
+		definition.Externals = append(definition.Externals, fmt.Sprint("p", i+1))
+	}
+	for _, l := range g.lines {
+		definition.Denominators = append(definition.Denominators, family.Square(rationals, l.momentum, rationals.Sub(zero, l.mass)))
+	}
+	return family.New(rationals, definition)
+}
+
+// independent returns those of some lines whose loop momenta do not follow from earlier ones.
+func (g graph) independent(lines []int) (basis []int) {
+	span := linalg.Span[*big.Rat]{Field: rationals}
+	for _, a := range lines {
+		if span.Add(slices.Clone(g.lines[a].momentum[:g.loops])) {
+			basis = append(basis, a)
+		}
+	}
+	return basis
+}
+
+// rerouted takes the momenta of some lines as the loop momenta. An integral of g
+// is the Jacobian times the same integral of the result.
+func (g graph) rerouted(basis []int) (_ graph, jacobian *quantity) {
+	change := linalg.Identity(rationals, g.momenta())
+	for i, a := range basis {
+		change[i] = g.lines[a].momentum
+	}
+	inverse, _ := linalg.Inverse(rationals, change)
+	lines := make([]line, len(g.lines))
+	for a, l := range g.lines {
+		lines[a] = line{linalg.Mul(rationals, [][]*big.Rat{l.momentum}, inverse)[0], l.mass}
+	}
+	g.lines = lines
+	return g, power(new(big.Rat).Abs(linalg.Det(rationals, change)), -2)
+}
+
+// factors splits a rerouted graph into the sets of lines that share no loop momentum.
+func (g graph) factors() (sets [][]int) {
+	reach := make([][]bool, len(g.lines))
+	for a, l := range g.lines {
+		for _, m := range g.lines {
+			reach[a] = append(reach[a], slices.ContainsFunc(upTo(g.loops), func(i int) bool {
+				return l.momentum[i].Sign() != 0 && m.momentum[i].Sign() != 0
+			}))
+		}
+	}
+	return strongComponents(reach)
+}
+
+// strongComponents returns the sets of indices that reach each other, each after
+// all that it reaches. It overwrites its argument with the transitive closure.
+func strongComponents(reach [][]bool) (sets [][]int) {
+	for k := range reach {
+		reach[k][k] = true
+		for _, row := range reach {
+			if row[k] {
+				for j, step := range reach[k] {
+					row[j] = row[j] || step
+				}
+			}
+		}
+	}
+	for i, row := range reach {
+		set := slices.DeleteFunc(upTo(len(reach)), func(j int) bool { return !row[j] || !reach[j][i] })
+		if set[0] == i {
+			sets = append(sets, set)
+		}
+	}
+	reached := func(set []int) int {
+		return len(slices.DeleteFunc(slices.Clone(reach[set[0]]), func(b bool) bool { return !b }))
+	}
+	slices.SortStableFunc(sets, func(a, b []int) int { return reached(a) - reached(b) })
+	return sets
+}
+
+// trimmed keeps only the loop momenta that the lines of a rerouted graph hold, and the fewest
+// external momenta that give the same products. So their Gram determinant does not vanish.
+func (g graph) trimmed() graph {
+	var all, outer [][]*big.Rat
+	for _, l := range g.lines {
+		all, outer = append(all, l.momentum), append(outer, l.momentum[g.loops:])
+	}
+	columns := linalg.Transpose(all)
+	loops := slices.DeleteFunc(upTo(g.loops), func(i int) bool { return vanishes(columns[i]) })
+	products := linalg.Zeros(rationals, len(outer), len(outer))
+	if len(g.gram) > 0 {
+		products = linalg.Mul(rationals, linalg.Mul(rationals, outer, g.gram), linalg.Transpose(outer))
+	}
+	components, basis := linalg.Echelon(rationals, products)
+	result := graph{loops: len(loops)}
+	for _, a := range basis {
+		result.gram = append(result.gram, pick(products[a], basis))
+	}
+	for a, l := range g.lines {
+		momentum := pick(l.momentum, loops)
+		for _, row := range components {
+			momentum = append(momentum, row[a])
+		}
+		result.lines = append(result.lines, line{momentum, l.mass})
+	}
+	return result
+}

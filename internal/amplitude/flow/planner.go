@@ -1,0 +1,173 @@
+package flow
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+)
+
+// A planner does all the work that holds for every d: it writes integrals as quantities.
+type planner struct {
+	reducers map[string]*reduce.Reducer
+	// masters are known by their keys, and spelled is a shortcut to them.
+	masters, spelled map[string]*quantity
+	gamma            map[gammaKey]*quantity
+}
+
+func newPlanner() *planner {
+	return &planner{
+		reducers: map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
+		gamma: map[gammaKey]*quantity{},
+	}
+}
+
+// reduce writes sums of a family's integrals through masters. Each of its
+// propagators is a factor times a line of the graph.
+func (p *planner) reduce(ctx context.Context, f *family.Family, g graph, factors []*big.Rat, sums []identity.Target) ([][]product, error) {
+	name := fmt.Sprint(f.Name, family.Fingerprint(f), f.Lines, f.Restrictions())
+	if p.reducers[name] == nil {
+		p.reducers[name] = reduce.New(f)
+	}
+	places := slices.DeleteFunc(upTo(len(sums)), func(i int) bool { return len(sums[i]) == 0 })
+	results := make([][]product, len(sums))
+	if len(places) == 0 {
+		return results, nil
+	}
+	reduced, err := p.reducers[name].Reduce(ctx, pick(sums, places), reduce.Options{})
+	if err != nil {
+		return nil, err
+	}
+	for i, terms := range reduced {
+		for _, t := range terms {
+			if slices.Min(t.Master) < 0 {
+				return nil, errNumeratorMaster
+			}
+			master, err := p.master(ctx, g.with(t.Master))
+			if err != nil {
+				return nil, err
+			}
+			for _, a := range positive(t.Master) {
+				t.Coefficient = t.Coefficient.Mul(rationalPower(factors[a], -t.Master[a]))
+			}
+			results[places[i]] = append(results[places[i]], product{t.Coefficient, []*quantity{master}})
+		}
+	}
+	return results, nil
+}
+
+var errNumeratorMaster = errors.New("this cannot be evaluated: one of its masters has a numerator")
+
+// master returns an integral that does not vanish, and is not worth reducing, as a product of its factors.
+func (p *planner) master(ctx context.Context, in integral) (*quantity, error) {
+	text := fmt.Sprint(in.graph, in.powers)
+	if known := p.spelled[text]; known != nil {
+		return known, nil
+	}
+	g, jacobian := in.rerouted(in.independent(upTo(len(in.lines))))
+	factors := []*quantity{jacobian}
+	for _, lines := range g.factors() {
+		factor, err := p.connected(ctx, integral{g.only(lines).trimmed(), pick(in.powers, lines)})
+		if err != nil {
+			return nil, err
+		}
+		factors = append(factors, factor)
+	}
+	p.spelled[text] = times(scalar.Int(1), factors...)
+	return p.spelled[text], nil
+}
+
+// connected returns a master that is no product. It stays open if it needs a flow.
+func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err error) {
+	key := in.key()
+	if known := p.masters[key]; known != nil {
+		return known, nil
+	}
+	massive := slices.DeleteFunc(upTo(len(in.lines)), func(a int) bool { return in.lines[a].mass.Sign() == 0 })
+	_, dependent := in.family()
+	switch {
+	case len(in.gram) == 0 && len(massive) == 1:
+		q, err = p.singleMass(ctx, in, massive[0])
+	case dependent != nil:
+		var list []*quantity
+		if list, err = p.integrals(ctx, in.graph, []integrand{{powers: in.powers}}); err == nil {
+			q = list[0]
+		}
+	default:
+		q = &quantity{open: &in}
+	}
+	p.masters[key] = q
+	return q, err
+}
+
+// singleMass returns a vacuum integral in which only one line has a mass.
+func (p *planner) singleMass(ctx context.Context, in integral, massive int) (*quantity, error) {
+	basis := in.independent(append([]int{massive}, upTo(len(in.lines))...))
+	slices.Reverse(basis)
+	g, jacobian := in.rerouted(basis)
+	list, err := p.opened(ctx, g, massive, []integrand{{powers: in.powers}})
+	if err != nil {
+		return nil, err
+	}
+	mass := in.lines[massive].mass
+	return times(rationalPower(mass, -total(in.powers)), jacobian, power(mass, in.loops), list[0]), nil
+}
+
+// opened returns integrals of a vacuum graph in which one line has the mass 1 and the last loop
+// momentum, q. The other lines have no mass, so they form a propagator, which is a power of q^2.
+func (p *planner) opened(ctx context.Context, g graph, massive int, list []integrand) ([]*quantity, error) {
+	inner := make([]integrand, len(list))
+	for i, in := range list {
+		inner[i] = integrand{slices.Clone(in.powers), in.numerator}
+		inner[i].powers[massive] = 0
+	}
+	results, err := p.integrals(ctx, graph{g.loops - 1, [][]*big.Rat{{one}}, g.lines}, inner)
+	for i, propagator := range results {
+		radial := p.radial(exponent{len(list[i].numerator) - total(inner[i].powers), g.loops - 1}, list[i].powers[massive])
+		results[i] = times(radial.coefficient, append(radial.factors, propagator)...)
+	}
+	return results, err
+}
+
+func total(powers []int) (sum int) {
+	for _, n := range powers {
+		sum += n
+	}
+	return sum
+}
+
+// complete finds a formula for every open master that some quantities need. It starts
+// with the largest, whose flows may give smaller ones too.
+func (p *planner) complete(ctx context.Context, needs []*quantity) error {
+	var open []*quantity
+	seen := map[*quantity]bool{}
+	for queue := slices.Clone(needs); len(queue) > 0; queue = queue[1:] {
+		if q := queue[0]; !seen[q] {
+			if seen[q] = true; q.open != nil {
+				open = append(open, q)
+			}
+			for _, t := range q.terms {
+				queue = append(queue, t.factors...)
+			}
+		}
+	}
+	slices.SortStableFunc(open, func(a, b *quantity) int {
+		return cmp.Or(b.open.loops-a.open.loops, len(b.open.lines)-len(a.open.lines))
+	})
+	for _, q := range open {
+		if q.open == nil {
+			continue
+		}
+		if err := p.planFlow(ctx, q, open); err != nil {
+			return err
+		}
+	}
+	return nil
+}
