@@ -50,6 +50,21 @@ dot([1, d], [identity(2), [[0, 1], [1, 0]]])
 	summary: "The unit matrix.",
 	example: `identity(2)
 #> [[1, 0], [0, 1]]`,
+}, {
+	name: "row_reduce", params: []string{"polynomials", "unknowns"}, run: rowReduce,
+	summary: "Independent combinations of the polynomials, by Gaussian elimination on their monomials.",
+	details: "A monomial goes first if its degree in the unknowns is higher, and then if it has more of an earlier unknown. " +
+		"So the last results have the lowest degree that any combination has. Other symbols are taken as generic constants.",
+	example: `symbols x, y
+row_reduce([x y + x - 1, x y - y, 2 x y + x - y - 1], [x, y])
+#> [y*(x - 1), x + y - 1]`,
+}, {
+	name: "eliminate", params: []string{"polynomials", "unknowns"}, run: eliminate,
+	summary: "A rule for one unknown from each combination of the polynomials that is linear, and taken to vanish.",
+	details: "This is the step with which section 5 of the paper finds `lambda`. Earlier unknowns are written through later ones.",
+	example: `symbols x, y
+eliminate([x y + x - 1, x y - y], [x, y])
+#> [x -> 1 - y]`,
 }}}
 
 func dot(c *interp.Call) (interp.Value, error) {
@@ -155,4 +170,41 @@ func unitMatrix(c *interp.Call) (interp.Value, error) {
 		return nil, c.Blame(0, fmt.Errorf("a matrix has from 0 to %d entries, so it cannot have %d rows", limit.ListLength, size))
 	}
 	return interp.ScalarMatrix(linalg.Identity(scalar.Field{}, size)), nil
+}
+
+func echelonOf(c *interp.Call) ([]scalar.Row, error) {
+	polynomials, err := interp.AsScalars(slices.Collect(interp.Leaves(c.Args[0])))
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	unknowns, err := interp.AsUnknowns(c.Args[1])
+	if err != nil {
+		return nil, c.Blame(1, err)
+	}
+	if slices.ContainsFunc(unknowns, scalar.IsDimension) {
+		return nil, c.Blame(1, errors.New("the unknowns must be declared symbols, not d or alpha"))
+	}
+	rows, err := scalar.Echelon(polynomials, unknowns)
+	return rows, c.Blame(0, err)
+}
+
+func rowReduce(c *interp.Call) (interp.Value, error) {
+	rows, err := echelonOf(c)
+	return interp.ListOf(rows, func(row scalar.Row) interp.Value {
+		return interp.Expr{Expr: expr.FromScalar(row.Leading.Add(row.Rest))}
+	}), err
+}
+
+func eliminate(c *interp.Call) (interp.Value, error) {
+	rows, err := echelonOf(c)
+	var rules []expr.Rule
+	for _, row := range rows {
+		switch row.Degree {
+		case 0:
+			return nil, c.Blame(0, errors.New("these polynomials cannot all vanish: a combination of them is 1"))
+		case 1:
+			rules = append(rules, expr.Rule{Left: expr.FromScalar(row.Leading), Right: expr.FromScalar(row.Rest.Neg())})
+		}
+	}
+	return interp.RuleList(rules), err
 }
