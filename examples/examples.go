@@ -17,7 +17,7 @@ type Script struct{ Name, Title, Code string }
 // Paper returns the scripts in the order of the paper's sections.
 func Paper() []Script {
 	var scripts []Script
-	for _, name := range []string{"one-index", "many-indices", "two-loop", "three-masses", "figure"} {
+	for _, name := range []string{"relations", "one-index", "many-indices", "two-loop", "three-masses", "elimination", "figure", "caption"} {
 		code, _ := paper.ReadFile("paper/" + name + ".ibp") // a test compares the list with the folder
 		title, _, _ := strings.Cut(string(code), "\n")
 		scripts = append(scripts, Script{name, strings.TrimPrefix(title, "# "), string(code)})
@@ -25,10 +25,13 @@ func Paper() []Script {
 	return scripts
 }
 
-// Find returns the script of that name, which may end in .ibp.
+// IsNamed reports whether that is the script's name, with or without .ibp.
+func (s Script) IsNamed(name string) bool { return s.Name == strings.TrimSuffix(name, ".ibp") }
+
+// Find returns the script of that name.
 func Find(name string) (Script, bool) {
 	scripts := Paper()
-	i := slices.IndexFunc(scripts, func(s Script) bool { return s.Name == strings.TrimSuffix(name, ".ibp") })
+	i := slices.IndexFunc(scripts, func(s Script) bool { return s.IsNamed(name) })
 	if i < 0 {
 		return Script{}, false
 	}
