@@ -101,9 +101,14 @@ func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) er
 
 func (in *Interpreter) runSource(ctx context.Context, source *lang.Source) error {
 	script, err := lang.Parse(ctx, source)
-	if err == nil {
-		_, err = frame{in, ctx, in.globals}.block(script)
+	if err != nil {
+		return err
 	}
+	top := frame{in, ctx, in.globals}
+	if narrator, ok := in.output.(Narrator); ok && in.calls == 0 {
+		return top.narrate(narrator, source, script)
+	}
+	_, err = top.block(script)
 	return err
 }
 

@@ -25,6 +25,8 @@ type Options struct {
 	Threads int   // 0 for every core
 	Memory  int64 // in bytes; 0 for most of the machine's
 	JSON    bool  // print each value as a line of JSON
+	// Output, if it is not nil, takes the results in place of standard output.
+	Output interp.Output
 	// Context is the parent of every run's context. It may be nil.
 	Context context.Context
 }
@@ -42,7 +44,7 @@ type Session struct {
 func New(options Options) *Session {
 	c := newConsole(options.JSON)
 	return &Session{
-		interpreter: interp.New(stdlib.Library(), c),
+		interpreter: interp.New(stdlib.Library(), cmp.Or[interp.Output](options.Output, c)),
 		console:     c,
 		base: job.With(cmp.Or(options.Context, context.Background()),
 			job.Settings{Threads: options.Threads, Memory: options.Memory, Report: c.progress.report, Note: c.Note}),

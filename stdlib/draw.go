@@ -22,12 +22,29 @@ var picturesTopic = topic{"Pictures and LaTeX", []entry{{
 		"where the values are long. An integral that factorises is drawn as a product. A leg's momentum is given up to its sign.",
 	example: twoLoop + `draw("sunrise.svg", [f, f(2,1,1), solve lambda for f])`,
 }, {
-	name: "latex", params: []string{"x", "document="}, run: toLatex,
+	name: "latex", params: []string{"x", "document=", "lines="}, run: toLatex,
 	summary: "Any value as LaTeX, in the paper's notation.",
 	details: "The result is a formula without dollars, or paragraphs for what `explain` gives; it needs only amsmath. " +
-		"With `document=true` it is a whole file, in which long formulas break across lines.",
+		"With `document=true` it is a whole file, in which long formulas break across lines.\n\n" +
+		"In a relation, a common fraction stands in front, and each power of `alpha` outside one bracket. Operators have a bar on " +
+		"the hard lines and a tilde on the soft ones. `lines` lists the hard lines; by default they are those that a root, a " +
+		"recursion or a substitution implies, and in a family's relations the family's lines.",
 	example: twoLoop + `latex((d - 3)/(d - 4) f(1,1,1))
-#> \frac{d - 3}{d - 4}\,f(1,1,1)`,
+#> \frac{d - 3}{d - 4}\,f(1,1,1)
+latex((d/2 - I-[1] I+[3]/2) f, lines=[1, 2])
+#> \frac{1}{2}\,\bigl(d - \overline{\mathbf{I}}_{1}^{-}\tilde{\mathbf{I}}_{3}^{+}\bigr)\,f(\underline{n})`,
+}, {
+	name: "notation", params: []string{"lines=", "lambda=", "one_index="}, run: setNotation,
+	summary: "Sets how `ibp --latex` writes the rest of a script; plain output is not changed.",
+	details: "`ibp --latex SCRIPT` prints a document. Comments outside blocks become its text, and a script's first sentence its title. " +
+		"Each `print` becomes an equation, numbered if it starts with a string such as `\"(5.1)\"`; lines with the same number " +
+		"share a display. Formulas in comments and strings are typeset too.\n\n" +
+		"`lines` lists the hard lines, whose operators get a bar, while the others get a tilde. `lambda` lists the symbols that " +
+		"stand for the lines' `lambda`. `one_index=true` leaves the line's number off, as section 3 of the paper does.",
+	example: `symbols l1, l2
+notation(lines=[1], lambda=[l1, l2])
+print "(1)", I+[1] + l1, "is hard"
+#> (1) l1 + I+[1] is hard`,
 }}}
 
 const mostPictures = 300

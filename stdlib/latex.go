@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,22 +9,51 @@ import (
 	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/latex"
 	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
 func toLatex(c *interp.Call) (interp.Value, error) {
 	var x interp.Value
 	var document bool
-	if err := c.Unpack(&x, &document); err != nil {
+	var hard interp.Lines
+	if err := c.Unpack(&x, &document, &hard); err != nil {
 		return nil, err
 	}
+	t := typesetter{call: c}
+	if c.Args[2] != nil {
+		t.Hard = append([]int{}, hard...)
+	}
 	if document {
-		return interp.String(latexDocument(x)), nil
+		return interp.String(latex.Document(t.paragraphs(x))), nil
 	}
 	if _, isProse := x.(*derivation); isProse {
-		return interp.String(latexParagraphs(x)), nil
+		return interp.String(t.paragraphs(x)), nil
 	}
-	return interp.String(latexFormula(x)), nil
+	return interp.String(t.formula(x)), nil
+}
+
+func setNotation(c *interp.Call) (interp.Value, error) {
+	var hard interp.Lines
+	var lambda interp.Value
+	var oneIndex bool
+	if err := c.Unpack(&hard, &lambda, &oneIndex); err != nil {
+		return nil, err
+	}
+	n := latex.Notation{OneIndex: oneIndex}
+	if c.Args[0] != nil {
+		n.Hard = append([]int{}, hard...)
+	}
+	if lambda != nil {
+		var err error
+		if n.Lambda, err = interp.AsUnknowns(lambda); err != nil {
+			return nil, c.Blame(1, errors.New("expected a list of different symbols, one for each line"))
+		}
+	}
+	if output, typesets := c.Output().(interface{ setNotation(latex.Notation) }); typesets {
+		output.setNotation(n)
+	}
+	return nil, nil
 }
 
 // latexDocument returns a file that shows v.
@@ -43,40 +73,98 @@ func spoolLatex(out *job.Spool, v interp.Value) {
 	out.Print(latex.End)
 }
 
-// latexParagraphs gives each entry of a list a paragraph, so that tables break across pages.
-func latexParagraphs(v interp.Value) string {
+func latexParagraphs(v interp.Value) string { return typesetter{}.paragraphs(v) }
+
+func latexLines(v interp.Value) []string { return typesetter{}.lines(v) }
+
+func latexFormula(v interp.Value) string { return stacked(latexLines(v)) }
+
+// A typesetter writes values in one notation.
+type typesetter struct {
+	latex.Notation
+	call *interp.Call // if not nil, it knows the families
+}
+
+// markedFor fills in the hard lines that v implies, unless they are known: those of the recursion
+// or the substitution that it is, or for a relation the lines of its family, as solve takes them.
+func (t typesetter) markedFor(v interp.Value) typesetter {
+	if t.Hard != nil {
+		return t
+	}
+	var rules []expr.Rule
+	for leaf := range interp.Leaves(v) {
+		if rule, isRule := leaf.(interp.Rule); isRule && rule.Left.Kind() == expr.KindRelation {
+			rules = append(rules, rule.Rule)
+		}
+	}
+	t.Hard = latex.HardLinesOf(rules)
+	if x, isExpr := v.(interp.Expr); isExpr && t.call != nil && x.Kind() == expr.KindRelation && x.Len() > 0 {
+		if f, err := t.call.FamilyOf(x.Terms()[0].Function); err == nil {
+			t.Hard = f.Symbolic.Lines
+		}
+	}
+	return t
+}
+
+// paragraphs gives each entry of a list a paragraph, so that tables break across pages.
+func (t typesetter) paragraphs(v interp.Value) string {
 	var text strings.Builder
+	t = t.markedFor(v)
 	for leaf := range interp.Leaves(v) {
 		switch leaf := leaf.(type) {
 		case *derivation:
 			text.WriteString(latex.Notation{Hard: leaf.hard}.Derivation(leaf.steps))
+		case interp.Prose:
+			for line := range strings.Lines(leaf.Prose()) {
+				text.WriteString(latex.PlainParagraph(line))
+			}
 		default:
-			text.WriteString(latex.Display(latexLines(leaf)...))
+			text.WriteString(latex.Display(t.lines(leaf)...))
 		}
 	}
 	return text.String()
 }
 
-func latexFormula(v interp.Value) string {
-	lines := latexLines(v)
+func (t typesetter) formula(v interp.Value) string { return stacked(t.lines(v)) }
+
+func stacked(lines []string) string {
 	if len(lines) == 1 {
 		return lines[0]
 	}
 	return latex.Rows("l", slices.Collect(slices.Chunk(lines, 1)))
 }
 
-// latexLines returns one formula, or one for each part of a value that has parts.
-func latexLines(v interp.Value) []string {
-	var plain latex.Notation
+// line sets what one print statement shows. Its strings are labels, which may hold formulas.
+// If the last value has parts, each gets a row, unless all are short.
+func (t typesetter) line(values []interp.Value) []latex.Row {
+	const short = 120
+	var line latex.Line
+	for i, v := range values {
+		if label, isString := v.(interp.String); isString {
+			line.AddLabel(t.Notation, string(label))
+			continue
+		}
+		parts := t.lines(v)
+		if len(parts) > 1 && i == len(values)-1 && slices.ContainsFunc(parts, func(part string) bool { return len(part) > short }) {
+			return line.RowsWith(parts)
+		}
+		line.AddFormula(strings.Join(parts, `,\quad\allowbreak `))
+	}
+	return []latex.Row{line.Row()}
+}
+
+// lines returns one formula, or one for each part of a value that has parts.
+func (t typesetter) lines(v interp.Value) []string {
+	t = t.markedFor(v)
 	switch v := v.(type) {
 	case interp.Expr:
-		return []string{plain.Expr(v.Expr)}
+		return []string{t.Expr(v.Expr)}
 	case interp.Decimal:
-		return []string{plain.Printed(v.Digits)}
+		return []string{t.Printed(v.Digits)}
 	case interp.Rule:
-		return []string{plain.Expr(v.Left) + ` \to ` + plain.Expr(v.Right)}
+		return []string{t.Expr(v.Left) + ` \to ` + t.Expr(v.Right)}
 	case interp.List:
-		return latexList(v.Items())
+		return t.list(v.Items())
 	case *interp.Root:
 		lines := make([]string, len(v.Lambda))
 		for a, lambda := range v.Lambda {
@@ -97,32 +185,38 @@ func latexLines(v interp.Value) []string {
 	return []string{`\text{` + latex.Text(interp.Text(v)) + `}`}
 }
 
-func latexList(items []interp.Value) []string {
+func (t typesetter) list(items []interp.Value) []string {
 	formulas := func(items []interp.Value) []string {
 		all := make([]string, len(items))
 		for i, item := range items {
-			all[i] = latexFormula(item)
+			all[i] = t.formula(item)
 		}
 		return all
 	}
-	var matrix [][]string
-	rules := 0
-	for _, item := range items {
-		switch item := item.(type) {
-		case interp.List:
-			matrix = append(matrix, formulas(item.Items()))
-		case interp.Rule:
-			rules++
+	count := func(kind string) (n int) {
+		for _, item := range items {
+			if item.Type() == kind {
+				n++
+			}
 		}
+		return n
 	}
 	switch {
 	case len(items) == 0:
-	case len(matrix) == len(items):
+	case count("list") == len(items) && !slices.ContainsFunc(items, holdsLists):
+		matrix := make([][]string, len(items))
+		for i, row := range items {
+			matrix[i] = formulas(row.(interp.List).Items())
+		}
 		return []string{`\left(` + latex.Rows("c", matrix) + `\right)`}
-	case rules == len(items):
+	case count("rule") == len(items):
 		return formulas(items)
 	}
 	return []string{"[" + strings.Join(formulas(items), `,\allowbreak\; `) + "]"}
+}
+
+func holdsLists(list interp.Value) bool {
+	return slices.ContainsFunc(list.(interp.List).Items(), func(item interp.Value) bool { return item.Type() == "list" })
 }
 
 func latexFamily(f *interp.Family) []string {

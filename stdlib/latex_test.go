@@ -22,7 +22,10 @@ latex([[1, d], [3, 4]])
 		"latex(f)":                       `D_{3} = (p_{1} + p_{2})^{2} - 1`,
 		"latex(root)":                    `\overline{\lambda}_{3} = 2`,
 		"latex(explain(f(2,1,1), root))": `f(2,1,1) = (3 - d)\,f(1,1,1)`,
-		"latex(d, document=true)":        `\end{document}`,
+		"latex(relations(f))":            `\frac{1}{2}\,\bigl(d - 2\,\overline{\mathbf{I}}_{1}^{-}`,
+		"functions g like f; latex(recursion(root, g)[3])": `+ {\alpha}\allowbreak \bigl(-\overline{\mathbf{I}}_{1}^{-}`,
+		"latex(I+[3] + I-[1], lines=[1])":                  `\overline{\mathbf{I}}_{1}^{-} + \tilde{\mathbf{I}}_{3}^{+}`,
+		"latex(d, document=true)":                          `\end{document}`,
 	} {
 		if runExample(t, in, printed, code, code); !strings.Contains(printed.String(), want) {
 			t.Errorf("%s lacks %s:\n%s", code, want, printed)

@@ -25,7 +25,7 @@ Usage:
   ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
                              folder, or an .ibp file with one family
   ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
-  ibp examples [NAME]        lists the paper's examples, or runs one
+  ibp examples [NAME]        lists the paper's examples, or runs one, or all
   ibp tour                   walks through section 5 of the paper
   ibp help [NAME]            explains the language, or one function
 
@@ -52,6 +52,7 @@ type invocation struct {
 	code, args          []string
 	family              string
 	interactive, source bool
+	latex               bool
 	help, version       bool
 }
 
@@ -62,6 +63,7 @@ func (v *invocation) flags() *pflag.FlagSet {
 	flags.StringArrayVarP(&v.code, "eval", "e", nil, "run `CODE`, after the script if there is one")
 	flags.BoolVarP(&v.interactive, "interactive", "i", false, "stay in the REPL afterwards")
 	flags.BoolVar(&v.options.JSON, "json", false, "print each value as a line of JSON")
+	flags.BoolVar(&v.latex, "latex", false, "print the comments and results as a LaTeX document")
 	flags.Func("threads", "compute on `N` threads (default: every core)", v.setThreads)
 	flags.Func("memory", "stop work that needs more than `SIZE`, such as 8G", v.setMemory)
 	v.addClusterFlags(flags)
@@ -86,6 +88,8 @@ func Main() {
 		fmt.Printf(usage, strings.ReplaceAll(flags.FlagUsages(), switchValues, strings.Repeat(" ", len(switchValues))))
 	case v.version:
 		fmt.Println("ibp", buildVersion())
+	case v.latex:
+		err = v.runAsDocument()
 	default:
 		err = v.run(session)
 	}

@@ -82,6 +82,8 @@ func TestCommandLine(t *testing.T) {
 		{args: []string{"examples"}, stdout: "two-loop       Section 5"},
 		{args: []string{"examples", "two-loop"}, stdout: "f(2,1,1) = (3 - d)*f(1,1,1)\n"},
 		{args: []string{"examples", "figure", "--source"}, stdout: `import "ladders"`},
+		{args: []string{"examples", "one-index", "--latex"}, stdout: `\section*{Section 3`},
+		{args: []string{"--latex", "--json", "-e", "1"}, stderr: "--latex goes with", status: 2},
 		{args: []string{"examples", "three-loop"}, stderr: "no example three-loop", status: 2},
 		{args: []string{"tour"}, stdout: "(5.11)", stderr: "The tour is over"},
 	} {

@@ -43,7 +43,7 @@ func wrapped(formula string) string {
 func (n Notation) Derivation(steps []recursion.Step) string {
 	var body strings.Builder
 	for i, step := range steps {
-		fmt.Fprintf(&body, "\\subsection*{%d. %s}\n\\noindent Compare %s. %s\n", i+1, n.prose(step.Title), Text(step.Paper), n.prose(step.Text))
+		fmt.Fprintf(&body, "\\subsection*{%d. %s}\n\\noindent Compare %s. %s\n", i+1, n.Prose(step.Title), Text(step.Paper), n.Prose(step.Text))
 		for _, equation := range step.Equations {
 			left := n.Printed(equation.Name)
 			if equation.Name == "" {
@@ -55,27 +55,13 @@ func (n Notation) Derivation(steps []recursion.Step) string {
 	return body.String()
 }
 
-// prose sets those words of a sentence as formulas that are plainly such.
-func (n Notation) prose(sentence string) string {
-	words := strings.Fields(sentence)
-	for i, word := range words {
-		core := strings.TrimRight(word, ".,:")
-		_, isLetter := letter(core)
-		words[i] = Text(word)
-		if isLetter && core != "a" || strings.ContainsAny(core, "^/") || call.MatchString(core) && core[0] != '(' {
-			words[i] = "$" + n.Printed(core) + "$" + word[len(core):]
-		}
-	}
-	return strings.Join(words, " ")
-}
-
 // Preamble and End enclose the paragraphs of a file that pdflatex compiles.
 const (
 	Preamble = `\documentclass[a4paper]{article}
 \usepackage{amsmath}
 \addtolength{\textwidth}{4cm}
 \addtolength{\oddsidemargin}{-2cm}
-\begin{document}
+` + displayMacro + `\begin{document}
 \noindent
 `
 	End = "\\end{document}\n"

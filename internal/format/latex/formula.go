@@ -1,14 +1,14 @@
 // Package latex typesets values in the notation of the paper.
 //
-// It starts from the text that a value prints as, so both always agree on
-// order, signs and factors. Formulas need amsmath and nothing else, and can
+// It starts from the text that a value prints as, so both agree on signs and
+// factors; only arrange.go regroups operators. Formulas need amsmath and nothing else, and can
 // break between terms and between factors.
 package latex
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"ibp/internal/support/job"
@@ -20,6 +20,10 @@ type Notation struct {
 	// Hard, if it is not nil, marks operators and lambda as in section 4: a bar on
 	// these lines, and a tilde on the others.
 	Hard []int
+	// Lambda names the symbol that stands for each line's lambda.
+	Lambda []string
+	// OneIndex leaves the line off operators and lambda, as section 3 does.
+	OneIndex bool
 
 	generic []string // functions that stand at generic indices
 }
@@ -31,9 +35,10 @@ func (n Notation) Expr(x expr.Expr) string {
 			if name := term.Function.Name(); !slices.Contains(n.generic, name) {
 				n.generic = append(n.generic, name)
 			}
+			n.OneIndex = term.Function.Arity() == 1
 		}
 	}
-	return n.Printed(x.String())
+	return n.Printed(Arranged(x))
 }
 
 // Printed returns the formula for a printed value, or for an equation between two.
@@ -99,8 +104,12 @@ func (n Notation) product(text string) string {
 	}
 	top, bottom := n.side(above), n.side(below)
 	fraction, times := `\frac{`+top+`}{`+bottom+`}`, `\,`
-	if max(len(strings.Join(above, "")), len(strings.Join(below, ""))) > widest {
-		// A built-up fraction cannot break.
+	// A built-up fraction cannot break.
+	switch {
+	case max(len(strings.Join(above, "")), len(strings.Join(below, ""))) <= widest:
+	case len(below) == 1 && len(below[0]) <= widest && number.MatchString(below[0]) && strings.HasPrefix(above[0], "("):
+		fraction = `\frac{1}{` + bottom + `}` + n.factors(above)
+	default:
 		fraction, times = n.factors(above)+`\big/\allowbreak `+parenthesised(bottom), ` \times `
 	}
 	if after == nil {
@@ -132,6 +141,7 @@ func (n Notation) factors(factors []string) string {
 		case i == 0:
 		case number.MatchString(factor):
 			formula.WriteString(`\cdot `)
+		case isOperator(factor) && isOperator(factors[i-1]):
 		case !strings.HasPrefix(factor, "("):
 			formula.WriteString(`\,`)
 		}
@@ -149,10 +159,14 @@ func (n Notation) power(text string) string {
 	if len(parts) == 1 {
 		return base
 	}
-	if strings.HasPrefix(text, "I+") || strings.HasPrefix(text, "I-") {
+	if isOperator(text) {
 		base = "(" + base + ")"
 	}
 	return base + "^{" + n.bare(strings.Join(parts[1:], "^")) + "}"
+}
+
+func isOperator(text string) bool {
+	return strings.HasPrefix(text, "I+") || strings.HasPrefix(text, "I-")
 }
 
 var (
@@ -178,10 +192,21 @@ func (n Notation) atom(text string) string {
 	if p, q, isProduct := strings.Cut(text, "."); isProduct {
 		return Name(p) + `\cdot ` + Name(q)
 	}
-	if slices.Contains(n.generic, text) {
-		return Name(text) + `(\underline{n})`
+	switch {
+	case !slices.Contains(n.generic, text):
+		return n.name(text)
+	case n.OneIndex:
+		return Name(text) + "(n)"
 	}
-	return Name(text)
+	return Name(text) + `(\underline{n})`
+}
+
+// name writes the symbols that stand for lambda as such.
+func (n Notation) name(name string) string {
+	if line := slices.Index(n.Lambda, name); line >= 0 {
+		return n.subscripted("lambda", strconv.Itoa(line+1))
+	}
+	return Name(name)
 }
 
 // digits lets a number that is longer than a line break.
@@ -196,23 +221,33 @@ func digits(text string) string {
 	return strings.Join(groups, `\allowbreak `)
 }
 
+// subscripted sets name[subscript]. An operator may lack the subscript, or spell its mark, as Ibar+ does.
 func (n Notation) subscripted(name, subscript string) string {
-	mark := func(symbol string) string {
+	stem := strings.TrimRight(name, "+-")
+	symbol, sign := Name(stem), name[len(stem):]
+	if sign != "" {
+		symbol = strings.Replace(symbol, "I", `\mathbf{I}`, 1)
+	}
+	line, err := strconv.Atoi(subscript)
+	if belongsToLine := err == nil && (isOperator(name) || name == "lambda"); belongsToLine {
 		switch {
-		case n.Hard == nil:
-			return symbol
-		case slices.ContainsFunc(n.Hard, func(line int) bool { return fmt.Sprint(line+1) == subscript }):
-			return `\overline{` + symbol + `}`
+		case n.OneIndex && line == 1:
+			subscript = ""
+		case slices.Contains(n.Hard, line-1):
+			symbol = accent("bar", symbol)
+		case n.Hard != nil:
+			symbol = accent("tilde", symbol)
 		}
-		return `\tilde{` + symbol + `}`
+	} else if sign == "" {
+		symbol = "{" + symbol + "}" // it may have a subscript of its own
 	}
-	switch name {
-	case "I+", "I-":
-		return fmt.Sprintf("%s_{%s}^{%s}", mark(`\mathbf{I}`), subscript, name[1:])
-	case "lambda":
-		return fmt.Sprintf("%s_{%s}", mark(`\lambda`), subscript)
+	if subscript != "" {
+		symbol += "_{" + subscript + "}"
 	}
-	return fmt.Sprintf("{%s}_{%s}", Name(name), subscript)
+	if sign != "" {
+		symbol += "^{" + sign + "}"
+	}
+	return symbol
 }
 
 func (n Notation) call(name, arguments string) string {

@@ -19,7 +19,7 @@ var formulas = map[string]string{
 	"-(d - 5)*(5*d - 24)/(3*d - 16)*f(1,-1)": `-\frac{(d - 5)(5\,d - 24)}{3\,d - 16}\,f(1,-1)`,
 	"(1232 + 28*sqrt(61))/625":               `\frac{1232 + 28\,\sqrt{61}}{625}`,
 	"3 - 4/(9*d^2) + O(d^-3)":                `3 - \frac{4}{9\,d^{2}} + \mathcal{O}(d^{-3})`,
-	"I-[1]*I+[12]^2":                         `\mathbf{I}_{1}^{-}\,(\mathbf{I}_{12}^{+})^{2}`,
+	"I-[1]*I+[12]^2":                         `\mathbf{I}_{1}^{-}(\mathbf{I}_{12}^{+})^{2}`,
 	"alpha^(3 - n[1])*exp(l1*I-[1])":         `{\alpha}^{3 - {n}_{1}}\,\exp\bigl(l_{1}\,\mathbf{I}_{1}^{-}\bigr)`,
 	"ϑ*ϖ*ϱ*ϰ":                                `{\vartheta}\,{\varpi}\,{\varrho}\,{\ifdefined\varkappa\varkappa\else\kappa\fi}`,
 	"1/(d - 4)^2":                            `\frac{1}{(d - 4)^{2}}`,
@@ -61,13 +61,21 @@ func TestDerivationMarksHardAndSoftLines(t *testing.T) {
 }
 
 func TestDocumentCompilesAndFitsThePage(t *testing.T) {
-	if _, err := exec.LookPath("pdflatex"); err != nil {
-		t.Skip("pdflatex is not installed")
-	}
 	long := "(" + strings.Repeat("123456789*d^7 + ", 30) + strings.Repeat("9", 300) + ")/((d - 4)*(d - 5))*f(1,1)"
 	body := derivation(t) + Text(`#$%&_{}\^~<>|é λ 中`) + Display(Notation{}.Printed(long), Rows("c", [][]string{{"1", "2"}, {"[3]"}}))
 	for _, formula := range formulas {
 		body += Display(formula)
+	}
+	if log := compile(t, body); strings.Contains(log, "Overfull") {
+		t.Error(log)
+	}
+}
+
+// compile runs pdflatex on a document, and returns its log.
+func compile(t *testing.T, body string) string {
+	t.Helper()
+	if _, err := exec.LookPath("pdflatex"); err != nil {
+		t.Skip("pdflatex is not installed")
 	}
 	folder := t.TempDir()
 	if err := os.WriteFile(filepath.Join(folder, "test.tex"), []byte(Document(body)), 0o600); err != nil {
@@ -75,7 +83,9 @@ func TestDocumentCompilesAndFitsThePage(t *testing.T) {
 	}
 	command := exec.CommandContext(t.Context(), "pdflatex", "-halt-on-error", "-interaction=nonstopmode", "test.tex")
 	command.Dir = folder
-	if log, err := command.CombinedOutput(); err != nil || strings.Contains(string(log), "Overfull") {
-		t.Errorf("%v\n%s", err, log)
+	log, err := command.CombinedOutput()
+	if err != nil {
+		t.Errorf("%v\n%s", err, log[max(len(log)-2000, 0):])
 	}
+	return string(log)
 }

@@ -2,6 +2,7 @@ package latex
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 )
@@ -25,8 +26,31 @@ func control(command string) string {
 	return `\` + command
 }
 
-// letter returns the formula for a name that stands for a single letter.
+// accents are the endings that put a mark on a letter, as in Ahat and lambdabar.
+var accents = map[string]string{"hat": `\hat`, "bar": `\overline`, "tilde": `\tilde`}
+
+func accent(ending, symbol string) string {
+	if strings.HasPrefix(symbol, "{") {
+		return accents[ending] + symbol
+	}
+	return accents[ending] + "{" + symbol + "}"
+}
+
+// letter returns the formula for a name that stands for a single letter, with or without an accent.
 func letter(name string) (string, bool) {
+	for ending := range accents {
+		stem, found := strings.CutSuffix(name, ending)
+		if symbol, ok := bareLetter(stem); found && ok && !slices.Contains(englishWords, strings.ToLower(name)) {
+			return accent(ending, symbol), true
+		}
+	}
+	return bareLetter(name)
+}
+
+// englishWords only look like letters with a hat.
+var englishWords = []string{"that", "what", "chat"}
+
+func bareLetter(name string) (string, bool) {
 	if len(name) == 1 && 'a' <= name[0]|' ' && name[0]|' ' <= 'z' {
 		return name, true
 	}
@@ -41,6 +65,17 @@ func letter(name string) (string, bool) {
 // Name returns the formula for any name. A letter takes digits, or what follows
 // an underscore, as a subscript, and longer names stand upright.
 func Name(name string) string {
+	formula, _ := symbolic(name)
+	return formula
+}
+
+// isSymbol reports whether a name is a letter with its marks, and so no word.
+func isSymbol(name string) bool {
+	_, ok := symbolic(name)
+	return ok
+}
+
+func symbolic(name string) (formula string, isLetter bool) {
 	plain := strings.TrimRight(name, "'")
 	primes := name[len(plain):]
 	stem := strings.TrimRight(plain, "0123456789")
@@ -54,11 +89,11 @@ func Name(name string) string {
 	symbol, ok := letter(stem)
 	switch {
 	case !ok:
-		return `\textrm{` + Text(plain) + `}` + primes
+		return `\textrm{` + Text(plain) + `}` + primes, false
 	case subscript != "":
-		return symbol + "_{" + subscript + "}" + primes
+		return symbol + "_{" + subscript + "}" + primes, true
 	}
-	return symbol + primes
+	return symbol + primes, true
 }
 
 var escapes = map[rune]string{
