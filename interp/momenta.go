@@ -37,9 +37,22 @@ func (Numerator) Type() string { return "numerator" }
 
 func (n Numerator) String() string { return n.value.String() }
 
-// WithProducts makes a value of an expression that may hold scalar products. In a combination they become shifted indices.
-func (c *Call) WithProducts(x expr.Expr) (Value, error) { return c.frame.withProducts(x) }
+// AbsorbProducts takes a list of expressions or rules from a file, in which scalar products are still symbols.
+func (c *Call) AbsorbProducts(read List) (Value, error) {
+	return MapLeaves(c.Context, read, func(leaf Value) (Value, error) {
+		rule, isRule := leaf.(Rule)
+		if !isRule {
+			return c.frame.withProducts(leaf.(Expr).Expr)
+		}
+		right, err := c.frame.withProducts(rule.Right)
+		if err == nil {
+			rule.Right, err = AsExpr(right)
+		}
+		return rule, err
+	})
+}
 
+// withProducts makes a value of an expression that may hold scalar products. In a combination they become shifted indices.
 func (f frame) withProducts(x expr.Expr) (Value, error) {
 	switch {
 	case !amplitude.HasProducts(x):

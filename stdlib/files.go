@@ -1,6 +1,9 @@
 package stdlib
 
 import (
+	"slices"
+
+	"ibp/internal/amplitude"
 	"ibp/internal/feynman/family"
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/table"
@@ -20,7 +23,7 @@ bubble.size
 	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc or ibp, gzipped or not.",
 	details: "The integrals in the file are taken as those of the family, whatever their name there, unless it is that of another " +
 		"family in the same Kira folder. Where the file is about several families, the rules of the others are left out; `name` says which is this one. " +
-		"A file that lists integrals gives the list of them.",
+		"A file that lists integrals gives the list of them. In FORM's notation, scalar products such as `k.q` become shifted indices.",
 	example: twoLoop + `write("fire.txt", "{G[1, {2,1,1}] -> (3 - d)*G[1, {1,1,1}]}")
 read_table("fire.txt", f)
 #> [f(2,1,1) -> (3 - d)*f(1,1,1)]`,
@@ -68,13 +71,19 @@ func readTable(c *interp.Call) (interp.Value, error) {
 	for _, note := range file.Notes {
 		c.Output().Note(note)
 	}
-	c.DeclareSymbols(file.Symbols...)
+	hasProducts := slices.ContainsFunc(file.Symbols, amplitude.IsProduct)
+	c.DeclareSymbols(slices.DeleteFunc(file.Symbols, amplitude.IsProduct)...)
 	c.DeclareFunctions(file.Others...)
 	if isFamily {
 		f.NoteTable(file.Digest)
 	}
+	content := interp.RuleList(file.Rules)
 	if file.Values != nil {
-		return interp.ExprList(file.Values), nil
+		content = interp.ExprList(file.Values)
 	}
-	return interp.RuleList(file.Rules), nil
+	if hasProducts {
+		absorbed, err := c.AbsorbProducts(content)
+		return absorbed, c.Blame(0, err)
+	}
+	return content, nil
 }

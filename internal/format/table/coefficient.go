@@ -24,6 +24,14 @@ func (c *coefficient) scanner() *infix.Scanner {
 }
 
 func (c *coefficient) Exact() scalar.Scalar {
+	if c.notation.isFORM() && len(c.text) > longBracket {
+		return c.collected()
+	}
+	return c.stepwise()
+}
+
+// stepwise brings every part of the formula to the normal form.
+func (c *coefficient) stepwise() scalar.Scalar {
 	s := c.scanner()
 	value, _ := infix.Sum(s, exact{context.Background(), c.notation, false}).Scalar()
 	if failure, ok := errors.AsType[*infix.Error](s.Err()); ok {

@@ -15,6 +15,8 @@ type notation struct {
 	origin           origin
 }
 
+func (n *notation) isFORM() bool { return n.syntax&infix.BracketedNames != 0 }
+
 // origin says whose habits a file has. In ours, D and I are names like any other.
 type origin uint8
 
@@ -57,6 +59,9 @@ func readAtom[T any](s *infix.Scanner, n *notation, algebra leaves[T]) (value T)
 	escaped := s.Peek() == '['
 	name := s.Name()
 	switch {
+	case n.isFORM() && s.Accept("."): // FORM's scalar product, which stays a symbol of that name
+		other := s.Name()
+		return algebra.symbol(min(name, other) + "." + max(name, other))
 	case s.Peek() != n.opening[0]:
 		return algebra.symbol(n.symbol(s, at, name))
 	case escaped:

@@ -28,6 +28,7 @@ type reader struct {
 	key        []byte           // and for a key of masters
 	indices    []int            // and for those of a bare integral
 	polled     int
+	lastPlain  int            // the offset of the latest summand that stayed as text
 	whole      string         // the text, of which the scanner may have a part
 	family     string         // the last that was met
 	function   *expr.Function // and what it stands for
@@ -106,7 +107,11 @@ func (r *reader) met(i namedIntegral) expr.Integral {
 // sum reads a combination of integrals, or a scalar.
 func (r *reader) sum() expr.Expr {
 	start := r.Next()
-	r.terms = r.appendSum(r.terms[:0])
+	if r.notation.isFORM() {
+		r.terms = r.expandedSum()
+	} else {
+		r.terms = r.appendSum(r.terms[:0])
+	}
 	return r.combine(start, r.terms)
 }
 
@@ -149,6 +154,7 @@ func (r *reader) appendSummand(terms []expr.Term) []expr.Term {
 	case value.isBare: // most likely a left side, met only once
 		return append(terms, expr.Term{Coefficient: one, Function: integral.Function, Indices: slices.Clone(integral.Indices)})
 	case value.isPlain():
+		r.lastPlain = start
 		return append(terms, expr.Term{Coefficient: r.deferred(text), Function: integral.Function, Indices: r.shared(integral)})
 	case strings.Trim(text, "+ \n") == "0":
 		return terms
