@@ -55,7 +55,7 @@ func (r *Reducer) selectAmong(ctx context.Context, list [][]int, o Options) (*se
 // unstoredSource reduces a few integrals to the default masters. It passes the work
 // folder by, so that a cluster is never asked for a single sample.
 func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Method) (*source, error) {
-	if err := cf.prepare(ctx); err != nil {
+	if err := cf.prepareFor(ctx, integrals(list)); err != nil {
 		return nil, err
 	}
 	if method == Series && !cf.sampled() {
@@ -63,7 +63,7 @@ func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Me
 		if err != nil {
 			return nil, err
 		}
-		return cf.minimal(s), nil
+		return cf.minimalSource(ctx, s)
 	}
 	if method == Series {
 		method = Fastest
@@ -72,7 +72,7 @@ func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Me
 	if err != nil {
 		return nil, err
 	}
-	return cf.minimal(planSource(ctx, p)), nil
+	return cf.minimalSource(ctx, planSource(ctx, p))
 }
 
 // confirmedSelection selects at two primes, which must agree.

@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,8 +34,7 @@ type cutFamily struct {
 	learner *identity.Family
 	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
-	// surplus rewrites the sector masters that hidden relations remove. It is nil until prepared.
-	surplus map[integralKey][]Term
+	search
 }
 
 func (r *Reducer) onCut(o Options) (*cutFamily, error) {
@@ -100,25 +98,4 @@ func (cf *cutFamily) classes() (classes []*sector.Class) {
 		classes = append(classes, cf.sectors.Level(lines)...)
 	}
 	return classes
-}
-
-// prepare sorts the sectors and finds the hidden relations, once.
-func (cf *cutFamily) prepare(ctx context.Context) error {
-	for cf.surplus == nil {
-		if err := cf.sectors.Prepare(ctx, len(cf.family.Lines)); err != nil {
-			return err
-		}
-		surplus, err := cf.findSurplus(ctx)
-		if err != nil {
-			return err
-		}
-		if len(surplus) > 0 && cf.cut != 0 && !cf.whole {
-			// Such a relation may bring masters from any sector onto the cut.
-			cf.sectors, cf.whole = cf.sectors.Whole(), true
-			cf.startLearning()
-			continue
-		}
-		cf.surplus = surplus
-	}
-	return nil
 }

@@ -76,8 +76,11 @@ func (e *extension) finish(ctx context.Context, layout plan.Layout, products [][
 	return p, err
 }
 
-// minimalPlan is minimal on the tape.
+// minimalPlan is minimalSource on the tape.
 func (cf *cutFamily) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.Plan, error) {
+	if err := cf.examine(ctx, inner.Masters); err != nil {
+		return nil, err
+	}
 	if cf.isMinimal(inner.Layout) {
 		return inner, nil
 	}

@@ -8,7 +8,6 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/modular"
-	"ibp/internal/baikov/roots"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/multivariate"
@@ -33,33 +32,36 @@ func (cf *cutFamily) isSurplus(master []int) bool {
 	return surplus
 }
 
-// findSurplus returns each surplus master in terms of the others.
-func (cf *cutFamily) findSurplus(ctx context.Context) (map[integralKey][]Term, error) {
-	surplus := map[integralKey][]Term{}
-	sectors, err := cf.irregularSectors(ctx)
-	if err != nil || len(sectors) == 0 {
-		return surplus, err
+// findSurplus returns each master that the hidden relations of some sectors remove,
+// in terms of the others, and all masters in those relations.
+func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (surplus map[integralKey][]Term, related [][]int, err error) {
+	if len(sectors) == 0 {
+		return nil, nil, nil
 	}
 	// A random sum of all the relations is a random hidden one, so a few span them all.
 	var sums []identity.Target
 	var removed, kept [][]int
 	for len(sums) < len(removed)+2 {
 		for range len(sums) + 3 {
-			sums = append(sums, cf.randomRelation(sectors, uint64(len(sums))))
+			sum, err := cf.randomRelation(ctx, sectors, uint64(len(sums)))
+			if err != nil {
+				return nil, nil, err
+			}
+			sums = append(sums, sum)
 		}
 		if removed, kept, err = cf.separate(ctx, sums); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	if len(removed) == 0 {
-		return surplus, nil
+		return nil, nil, nil
 	}
-	sums = sums[:len(removed)+2]
-	values, err := cf.express(ctx, removed, kept, sums)
+	values, err := cf.express(ctx, removed, kept, sums[:len(removed)+2])
+	surplus = map[integralKey][]Term{}
 	for i, value := range values {
 		surplus[keyOf(removed[i])] = value
 	}
-	return surplus, err
+	return surplus, slices.Concat(removed, kept), err
 }
 
 // express writes some masters in the others, given sums that vanish. With symbols,
@@ -83,30 +85,16 @@ func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros [
 	return s.reconstruct(ctx, len(removed), cf.seed(integrals(removed), kept))
 }
 
-// irregularSectors lists the representatives whose roots are not isolated.
-func (cf *cutFamily) irregularSectors(ctx context.Context) ([]sector.Set, error) {
-	classes := slices.DeleteFunc(cf.classes(), func(c *sector.Class) bool {
-		s := c.Representative()
-		return !slices.ContainsFunc(s.Lines(), func(a int) bool { return cf.sectors.Class(s&^(1<<a)) != nil })
-	})
-	sectors := make([]sector.Set, len(classes))
-	err := job.Each(ctx, len(classes), func(i int) error {
-		job.Report(ctx, "counting roots", i, len(classes))
-		_, dimension, err := roots.Count(ctx, cf.family, classes[i].Representative().Lines())
-		if dimension > 0 {
-			sectors[i] = classes[i].Representative()
-		}
-		return err
-	})
-	return slices.DeleteFunc(sectors, func(s sector.Set) bool { return s == 0 }), err
-}
-
 // randomRelation adds up the relations at the low seeds of some sectors, with random weights.
-func (cf *cutFamily) randomRelation(sectors []sector.Set, seed uint64) identity.Target {
+func (cf *cutFamily) randomRelation(ctx context.Context, sectors []sector.Set, seed uint64) (identity.Target, error) {
 	size, relations := cf.family.Size(), cf.learner.Identities
 	points, random := identity.NewTable(size), seed<<32
 	var sums []identity.Coefficient
-	for _, s := range sectors {
+	for i, s := range sectors {
+		job.Report(ctx, "summing relations", i, len(sectors))
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 		for powers := range hiddenSeedPowers + 1 {
 			for indices := range identity.Spread(s.Corner(size), identity.AllLines(size).Lines(), powers) {
 				for _, relation := range relations {
@@ -129,17 +117,13 @@ func (cf *cutFamily) randomRelation(sectors []sector.Set, seed uint64) identity.
 	for id := range sums {
 		target[id] = identity.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Formula: &sums[id]}
 	}
-	return target
+	return target, nil
 }
 
 // separate splits the masters in some vanishing sums into those that the sums
-// remove, which are the most complicated ones, and the rest.
+// remove, which are the most complicated ones, and the rest. Two primes must agree on that.
 func (cf *cutFamily) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
 	s, err := cf.localSource(ctx, sums)
-	if err != nil {
-		return nil, nil, err
-	}
-	batch, sample, lane, err := s.probeFrom(ctx, modular.IndexFor(cf.seed(nil, nil)))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -148,16 +132,28 @@ func (cf *cutFamily) separate(ctx context.Context, sums []identity.Target) (remo
 	for j, master := range masters {
 		column[keyOf(master)] = j
 	}
-	field := batch.Field()
-	matrix := linalg.Zeros(field, len(sums), len(masters))
-	for i, at := range s.Entries {
-		matrix[at.Target][column[keyOf(s.Masters[at.Master])]] = sample.Values[i][lane]
+	var pivots [2][]int
+	occurs, prime := make([]bool, len(masters)), cf.learner.Prime+1
+	for i := range pivots {
+		batch, sample, lane, err := s.probeFrom(ctx, prime)
+		if err != nil {
+			return nil, nil, err
+		}
+		matrix := linalg.Zeros(batch.Field(), len(sums), len(masters))
+		for k, at := range s.Entries {
+			j, value := column[keyOf(s.Masters[at.Master])], sample.Values[k][lane]
+			matrix[at.Target][j], occurs[j] = value, occurs[j] || value != 0
+		}
+		_, pivots[i] = linalg.Echelon(batch.Field(), matrix)
+		prime = batch.Prime + 1
 	}
-	_, pivots := linalg.Echelon(field, matrix)
+	if !slices.Equal(pivots[0], pivots[1]) {
+		return nil, nil, plan.ErrUnlucky
+	}
 	for j, master := range masters {
-		if slices.Contains(pivots, j) {
+		if slices.Contains(pivots[0], j) {
 			removed = append(removed, master)
-		} else {
+		} else if occurs[j] {
 			kept = append(kept, master)
 		}
 	}
@@ -180,3 +176,5 @@ func (cf *cutFamily) localSource(ctx context.Context, targets []identity.Target)
 	}
 	return planSource(ctx, p), nil
 }
+
+func isSumOfRelations(t identity.Target) bool { return len(t) > 0 && t[0].Formula != nil }

@@ -3,6 +3,7 @@ package reduce
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
@@ -22,8 +23,9 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 	}
 	// With external momenta the rules can raise the degree from sector to sector, and
 	// lose by far. With symbols, the shorter tape of elimination is worth a longer wait.
+	// So is its cancelling of terms, where the targets are sums of relations.
 	favourite, rival, lead := Rules, Laporta, int64(headStart)
-	if cf.sampled() && len(cf.family.Externals) > 0 {
+	if len(cf.family.Externals) > 0 && (cf.sampled() || slices.ContainsFunc(targets, isSumOfRelations)) {
 		favourite, rival, lead = Laporta, Rules, 30*headStart
 	}
 	alone := []Method{favourite, rival}

@@ -46,7 +46,15 @@ func (cf *cutFamily) transfers(inner plan.Layout) (outer plan.Layout, transfers 
 	return outer, transfers
 }
 
-// minimal turns a source in the masters of each sector into one in the default basis.
+// minimalSource turns a source in the masters of each sector into one in the default basis.
+func (cf *cutFamily) minimalSource(ctx context.Context, inner *source) (*source, error) {
+	if err := cf.examine(ctx, inner.Masters); err != nil {
+		return nil, err
+	}
+	return cf.minimal(inner), nil
+}
+
+// minimal is minimalSource with the hidden relations that are known.
 func (cf *cutFamily) minimal(inner *source) *source {
 	if cf.isMinimal(inner.Layout) {
 		return inner

@@ -21,19 +21,20 @@ func (r *Reducer) At(ctx context.Context, targets []identity.Target, batch recon
 		return nil, err
 	}
 	err = cf.untilLucky(func() (err error) {
-		if err = cf.sectors.Prepare(ctx, len(cf.family.Lines)); err == nil && hidden {
-			err = cf.prepare(ctx)
-		}
-		if err == nil {
-			rows, err = cf.at(ctx, targets, batch)
-		}
+		rows, err = cf.at(ctx, targets, batch, hidden)
 		return err
 	})
 	return rows, err
 }
 
-func (cf *cutFamily) at(ctx context.Context, targets []identity.Target, batch reconstruct.Batch) ([][]uint64, error) {
+func (cf *cutFamily) at(ctx context.Context, targets []identity.Target, batch reconstruct.Batch, hidden bool) ([][]uint64, error) {
+	if err := cf.sectors.PrepareBelow(ctx, sectorsOf(targets)); err != nil {
+		return nil, err
+	}
 	s, err := cf.localSource(ctx, targets)
+	if err == nil && hidden {
+		err = cf.examine(ctx, s.Masters)
+	}
 	if err != nil {
 		return nil, err
 	}

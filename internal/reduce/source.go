@@ -21,15 +21,16 @@ type source struct {
 // source returns the source of the targets in the basis of the options.
 func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
 	all := slices.Concat(targets, integrals(o.Basis))
-	if err := cf.prepare(ctx); err != nil {
+	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}
 	s, err := cf.methodSource(ctx, all, o.Method)
 	if err != nil {
 		return nil, err
 	}
-	if s = cf.minimal(s); o.Basis == nil {
-		return s, nil
+	s, err = cf.minimalSource(ctx, s)
+	if err != nil || o.Basis == nil {
+		return s, err
 	}
 	return cf.changeBasis(ctx, s, len(targets), o.Basis, 0)
 }

@@ -33,10 +33,11 @@ func (cf *cutFamily) symbolicSums(ctx context.Context, targets []identity.Target
 // symbolicPlan records the whole way to the basis of the options, so that a
 // sample of a few coefficients takes only their part of it.
 func (cf *cutFamily) symbolicPlan(ctx context.Context, targets []identity.Target, o Options) (*plan.Plan, error) {
-	if err := cf.prepare(ctx); err != nil {
+	all := slices.Concat(targets, integrals(o.Basis))
+	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}
-	p, err := cf.learn(ctx, slices.Concat(targets, integrals(o.Basis)), o.Method)
+	p, err := cf.learn(ctx, all, o.Method)
 	if err == nil {
 		p, err = cf.minimalPlan(ctx, p)
 	}

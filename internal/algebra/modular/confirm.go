@@ -13,7 +13,7 @@ func Confirmed(seed uint64, image func(Field) (residues []uint64, lucky bool, er
 	var images Lift
 	var guess []*big.Rat
 	guessed := false
-	for prime, due := 0, 0; ; prime++ {
+	for prime := 0; ; prime++ {
 		f := Prime(IndexFor(seed) + prime)
 		if images.Modulus != nil && f.FromBig(images.Modulus) == 0 {
 			continue
@@ -32,10 +32,6 @@ func Confirmed(seed uint64, image func(Field) (residues []uint64, lucky bool, er
 			return guess, nil
 		}
 		images.Add(f, residues)
-		// A guess costs more as the modulus grows, so it is made ever less often.
-		if guessed = false; prime >= due {
-			guess, guessed = images.Rationals()
-			due = prime + prime/8
-		}
+		guess, guessed = images.Rationals()
 	}
 }

@@ -7,6 +7,7 @@ import "math/big"
 type Lift struct {
 	Modulus  *big.Int
 	Residues []*big.Int // in [0, Modulus)
+	due      int        // the length of the modulus from which another guess is worth its cost
 }
 
 // Add joins the residues modulo one more prime, by the Chinese remainder theorem.
@@ -31,6 +32,9 @@ func (l *Lift) Add(f Field, residues []uint64) {
 // They are a guess until another prime confirms them. Each denominator found
 // is tried on the following entries, which usually share it.
 func (l *Lift) Rationals() ([]*big.Rat, bool) {
+	if l.due > 0 && l.Modulus.BitLen() < l.due {
+		return nil, false
+	}
 	numbers := make([]*big.Rat, len(l.Residues))
 	common := big.NewInt(1)
 	for i, residue := range l.Residues {
@@ -40,11 +44,16 @@ func (l *Lift) Rationals() ([]*big.Rat, bool) {
 			den := new(big.Int).Mul(common, x.Denom())
 			numbers[i], common = new(big.Rat).SetFrac(x.Num(), den), den
 		} else if numbers[i], ok = Rational(residue, l.Modulus); !ok {
+			l.due = l.Modulus.BitLen() + (l.Modulus.BitLen()-cheapBits)/8
 			return nil, false
 		}
 	}
 	return numbers, true
 }
+
+// cheapBits is the length of a modulus up to which a guess costs less than a prime.
+// A guess is quadratic in that length, so beyond it they are made ever less often.
+const cheapBits = 1500
 
 // spareBits is how much smaller than the modulus the product of a guessed
 // numerator and denominator must be.
@@ -66,9 +75,45 @@ func Rational(a, m *big.Int) (*big.Rat, bool) {
 		if r0.BitLen()-r1.BitLen() >= enough {
 			return new(big.Rat).SetFrac(r1, t1), true
 		}
+		if steps := shortSteps(r0, r1); steps[0][1] != 0 {
+			steps.apply(r0, r1)
+			steps.apply(t0, t1)
+			continue
+		}
 		quotient.QuoRem(r0, r1, r0)
 		t0.Sub(t0, quotient.Mul(quotient, t1))
 		r0, r1, t0, t1 = r1, r0, t1, t0
 	}
 	return nil, false
+}
+
+// euclidSteps is the matrix of some steps of Euclid's algorithm.
+type euclidSteps [2][2]int64
+
+// shortSteps finds the next steps for long numbers from their leading bits alone (Lehmer).
+// It stops before a quotient that is large enough to end the search for a fraction.
+func shortSteps(r0, r1 *big.Int) euclidSteps {
+	const leadingBits, longBits = 62, 512
+	s := euclidSteps{{1, 0}, {0, 1}}
+	if r0.BitLen() < longBits {
+		return s
+	}
+	shift := uint(r0.BitLen() - leadingBits)
+	x, y := new(big.Int).Rsh(r0, shift).Int64(), new(big.Int).Rsh(r1, shift).Int64()
+	for y+s[1][0] > 0 && y+s[1][1] > 0 {
+		q := (x + s[0][0]) / (y + s[1][0])
+		if q != (x+s[0][1])/(y+s[1][1]) || q >= 1<<spareBits {
+			break
+		}
+		s, x, y = euclidSteps{s[1], {s[0][0] - q*s[1][0], s[0][1] - q*s[1][1]}}, y, x-q*y
+	}
+	return s
+}
+
+func (s euclidSteps) apply(x, y *big.Int) {
+	var xToY, yToX big.Int
+	xToY.Mul(x, big.NewInt(s[1][0]))
+	yToX.Mul(y, big.NewInt(s[0][1]))
+	x.Add(x.Mul(x, big.NewInt(s[0][0])), &yToX)
+	y.Add(y.Mul(y, big.NewInt(s[1][1])), &xToY)
 }

@@ -86,6 +86,9 @@ func (r *reduction) takeStage(waiting map[sector.Set]*sectorSystem) (stage []*se
 }
 
 func (r *reduction) reduceStage(ctx context.Context, stage []*sectorSystem, basis Basis) error {
+	if len(stage) == 0 {
+		return nil
+	}
 	var classes []*sector.Class
 	for _, p := range stage {
 		if class := r.sectors.Class(p.sector); class.Representative() == p.sector {
@@ -99,8 +102,6 @@ func (r *reduction) reduceStage(ctx context.Context, stage []*sectorSystem, basi
 	for i := range masters {
 		stage[i].masters = masters[i] // a stage has representatives only, or none
 	}
-	return job.Each(ctx, len(stage), func(i int) error {
-		job.Report(ctx, fmt.Sprintf("eliminating in sectors of %d lines", stage[i].sector.Count()), i, len(stage))
-		return stage[i].reduce(ctx)
-	})
+	phase := fmt.Sprintf("eliminating in sectors of %d lines", stage[0].sector.Count())
+	return job.EachInPhase(ctx, phase, len(stage), func(ctx context.Context, i int) error { return stage[i].reduce(ctx) })
 }

@@ -20,9 +20,6 @@ const (
 	wanted
 )
 
-// nanosecondsPerTerm is the nominal cost of finding and recording a term.
-const nanosecondsPerTerm = 400
-
 // A request takes the integrals that one block needs to the block that reduces them.
 type request struct {
 	sender *block
@@ -46,12 +43,11 @@ func (b *block) applyRules(ctx context.Context) error {
 	if err := b.setBudget(ctx); err != nil {
 		return err
 	}
-	known := len(b.entries)
 	defer func() {
-		if b.budget = 0; b.mapping != nil {
+		b.budget = 0
+		if b.mapping != nil {
 			b.mapping.Forget()
 		}
-		job.Spend(ctx, nanosecondsPerTerm*(len(b.entries)-known))
 	}()
 	left, err := b.mark(ctx, stack, wanted)
 	if err != nil || len(left) == 0 {
@@ -78,8 +74,10 @@ func (b *block) mark(ctx context.Context, stack []uint32, why need) (left []uint
 		if b.nodes[id].need >= why {
 			continue
 		}
-		if steps%1024 == 0 && ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+		if steps%1024 == 0 {
+			if err := b.poll(ctx); err != nil {
+				return nil, err
+			}
 		}
 		b.nodes[id].need = why
 		if b.nodes[id].kind == unvisited {
@@ -101,7 +99,7 @@ func (b *block) mark(ctx context.Context, stack []uint32, why need) (left []uint
 			}
 		}
 	}
-	return left, nil
+	return left, b.poll(ctx)
 }
 
 // route returns the way for a sector's integrals, or nil if they vanish.

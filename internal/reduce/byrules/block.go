@@ -26,6 +26,7 @@ type block struct {
 	residual *residual         // likewise
 	mapping  *identity.Mapping // onto the representative; nil for that
 	budget   int               // the work that is left before another order is tried; 0 for no bound
+	work     int               // since the last poll
 	mapped   float64           // the terms that numerators have spread into
 
 	routes   map[sector.Set]*route
@@ -141,7 +142,7 @@ func (b *block) visit(ctx context.Context, id uint32) error {
 // solve makes the entries from start on the equation of an integral.
 func (b *block) solve(id uint32, start int) {
 	n := &b.nodes[id]
-	n.start, n.end, n.kind = uint32(start), uint32(len(b.entries)), solved
+	n.start, n.end, n.kind = uint32(start), job.Index(len(b.entries)), solved
 }
 
 func (b *block) spreadsTooFar(indices []int) bool {
@@ -188,5 +189,6 @@ func (b *block) appendTerm(c *identity.Coefficient, p identity.Point) {
 }
 
 func (b *block) appendEntry(c *identity.Coefficient, unknown uint32) {
+	b.work += nanosecondsPerTerm
 	b.entries = append(job.Grow(b.entries, 1), entry{b.coefficients.Intern(c), unknown})
 }

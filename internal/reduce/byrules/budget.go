@@ -3,6 +3,7 @@ package byrules
 import (
 	"context"
 	"errors"
+	"ibp/internal/support/job"
 	"math"
 	"slices"
 )
@@ -42,4 +43,17 @@ func (b *block) spend(work int) error {
 	}
 	b.budget -= work
 	return nil
+}
+
+// The nominal costs for job.Spend: of finding and recording a term, and of a product on the cut.
+const (
+	nanosecondsPerTerm    = 400
+	nanosecondsPerProduct = 10
+)
+
+// poll passes on the work done, and returns the cause of a cancellation.
+func (b *block) poll(ctx context.Context) error {
+	job.Spend(ctx, b.work)
+	b.work = 0
+	return context.Cause(ctx)
 }

@@ -83,6 +83,7 @@ func (c *cutValues) substitute(terms []term[uint32]) []term[uint32] {
 		if c.states[t.key] != settled {
 			add(t.key, t.value)
 		}
+		c.block.work += nanosecondsPerProduct * len(c.values[t.key])
 		for _, v := range c.values[t.key] {
 			add(v.key, f.Mul(t.value, v.value))
 		}
@@ -99,8 +100,11 @@ func (c *cutValues) substitute(terms []term[uint32]) []term[uint32] {
 // update settles an integral if it can, and takes settled ones out of its value.
 func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
 	b := c.block
-	if c.steps++; c.steps%1024 == 0 && ctx.Err() != nil {
-		return context.Cause(ctx)
+	c.steps++
+	if c.steps%1024 == 0 {
+		if err := b.poll(ctx); err != nil {
+			return err
+		}
 	}
 	if c.states[id] == settled && slices.ContainsFunc(c.values[id], func(t term[uint32]) bool { return c.states[t.key] == settled }) {
 		value, err := c.reduce(ctx, c.values[id])
@@ -154,7 +158,8 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 		}
 	}
 	values, err := sparse.Eliminate(c.block.engine.field, rows, len(ids), func(work int) error {
-		return cmp.Or(context.Cause(ctx), c.block.spend(work))
+		c.block.work += nanosecondsPerProduct * work
+		return cmp.Or(c.block.poll(ctx), c.block.spend(work))
 	})
 	if errors.Is(err, sparse.ErrSingular) {
 		return plan.ErrUnlucky

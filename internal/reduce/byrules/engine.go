@@ -82,8 +82,7 @@ func (e *Engine) Masters(ctx context.Context, classes []*sector.Class) ([][][]in
 	for i, class := range classes {
 		blocks[i] = e.block(class.Representative())
 	}
-	return masters, job.Each(ctx, len(blocks), func(i int) error {
-		job.Report(ctx, "finding masters", i, len(blocks))
+	return masters, job.EachInPhase(ctx, "finding masters", len(blocks), func(ctx context.Context, i int) error {
 		err := blocks[i].prepare(ctx)
 		if err == nil {
 			masters[i] = blocks[i].residual.masters
@@ -134,8 +133,7 @@ func (e *Engine) applyRules(ctx context.Context, stage int) error {
 		return n
 	}
 	slices.SortStableFunc(busy, func(a, b *block) int { return load(b) - load(a) })
-	err := job.Each(ctx, len(busy), func(i int) error {
-		job.Report(ctx, fmt.Sprintf("reducing sectors of %d lines", stage/2), i, len(busy))
+	err := job.EachInPhase(ctx, fmt.Sprintf("reducing sectors of %d lines", stage/2), len(busy), func(ctx context.Context, i int) error {
 		if b := busy[i]; b.sector != b.class.Representative() && b.mapping == nil {
 			b.mapping = e.family.NewMapping(e.route(b.sector).symmetry())
 		}

@@ -55,7 +55,7 @@ func (t *Table) Intern(p Point) (id uint32, fresh bool) {
 	t.points = append(job.Grow(t.points, len(p)), p...)
 	count := t.Len()
 	t.buckets[at] = bucket{hash, uint32(count)}
-	if 2*count > len(t.buckets) {
+	if int(job.Index(2*count)) > len(t.buckets) { // which leaves callers the top bit of a number
 		t.grow()
 	}
 	return uint32(count - 1), true

@@ -105,8 +105,8 @@ func (s *System) solve(ctx context.Context, t *tape.Builder) ([][][]tape.Slot, e
 	}
 	for done, stage := range s.Stages {
 		forks := make([]*tape.Builder, len(stage))
-		err := job.Each(ctx, len(stage), func(i int) error {
-			job.Report(ctx, fmt.Sprintf("recording stage %d of %d", done+1, len(s.Stages)), i, len(stage))
+		phase := fmt.Sprintf("recording stage %d of %d", done+1, len(s.Stages))
+		err := job.EachInPhase(ctx, phase, len(stage), func(ctx context.Context, i int) error {
 			forks[i] = t.Fork()
 			return stage[i].solve(ctx, forks[i], passes, downwards)
 		})

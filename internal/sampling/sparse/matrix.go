@@ -4,7 +4,10 @@
 // No entry is dropped for being zero, so the tape is valid wherever it runs.
 package sparse
 
-import "ibp/internal/sampling/tape"
+import (
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
+)
 
 // Entry is a term of a row. A column may appear in several, which add up.
 type Entry struct {
@@ -26,7 +29,7 @@ func NewMatrix(rows, entries int) *Matrix {
 }
 
 // EndRow makes a row of the entries appended since the last one.
-func (m *Matrix) EndRow() { m.ends = append(m.ends, uint32(len(m.Entries))) }
+func (m *Matrix) EndRow() { m.ends = append(m.ends, job.Index(len(m.Entries))) }
 
 func (m *Matrix) size() int { return len(m.ends) }
 

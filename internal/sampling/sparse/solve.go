@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
 )
 
 // ErrSingular says that the matrix is singular at the builder's point.
@@ -55,7 +56,7 @@ func (s *Solver) Solve(ctx context.Context, constants []Entry) ([]tape.Slot, err
 
 // gather adds up the constants of each row, in one instruction.
 func (s *Solver) gather(constants []Entry) {
-	byRow := (&Matrix{Entries: constants, ends: []uint32{uint32(len(constants))}}).transposed(s.matrix.size())
+	byRow := (&Matrix{Entries: constants, ends: []uint32{job.Index(len(constants))}}).transposed(s.matrix.size())
 	for row := range uint32(byRow.size()) {
 		s.pairs = s.pairs[:0]
 		for _, e := range byRow.row(row) {

@@ -77,8 +77,8 @@ func (b *Builder) Value(s Slot) uint64 {
 }
 
 func (b *Builder) newSlot(value uint64) Slot {
-	b.values = append(job.Grow(b.values, 1), value) // Finish refuses more than MaxSlots
-	return Slot(len(b.inherited) + len(b.values) - 1)
+	b.values = append(job.Grow(b.values, 1), value)
+	return Slot(job.Index(len(b.inherited) + len(b.values) - 1))
 }
 
 // Constant returns a slot that holds n, which must not change afterwards.

@@ -2,7 +2,6 @@ package tape
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math/big"
 	"slices"
@@ -28,17 +27,9 @@ type Program struct {
 	Breaks []int
 }
 
-// MaxSlots is the number of values that a tape can name.
-const MaxSlots = 1<<32 - 1
-
-// ErrTooLong says that a recording has run out of slots.
-var ErrTooLong = errors.New("this reduction needs more than 2^32 intermediate values; ask for fewer or lower integrals at a time")
-
 // Finish ends the recording; the builder must not be used again.
 func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) {
-	if uint64(len(b.values)) > MaxSlots {
-		return nil, ErrTooLong
-	}
+	job.Index(len(b.values)) // forks may have outgrown the slots together
 	b.endSection()
 	a := &allocator{program: &Program{Symbols: b.symbols}, registers: make([]Slot, len(b.values))}
 	a.placeConstants(b.constants)

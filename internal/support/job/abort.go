@@ -1,7 +1,9 @@
 package job
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"runtime/debug"
 )
 
@@ -34,4 +36,15 @@ func Recovered(failure any) error {
 		return abort.error
 	}
 	return &PanicError{failure, debug.Stack()}
+}
+
+// ErrTooLarge says that a count has outgrown the 32 bits in which it is held.
+var ErrTooLarge = errors.New("this reduction needs more than 2^32 terms or values in one place; ask for fewer or lower integrals at a time")
+
+// Index returns a place in a list in 32 bits, and ends the work with ErrTooLarge if it does not fit.
+func Index(n int) uint32 {
+	if uint64(n) > math.MaxUint32 {
+		panic(aborted{ErrTooLarge})
+	}
+	return uint32(n)
 }
