@@ -75,7 +75,8 @@ func roughAberth(p, points []complex128) bool {
 					repulsion += 1 / (z - other)
 				}
 			}
-			if points[i] -= value / (slope - value*repulsion); cmplx.IsNaN(points[i]) || cmplx.IsInf(points[i]) {
+			points[i] -= value / (slope - value*repulsion)
+			if cmplx.IsNaN(points[i]) || cmplx.IsInf(points[i]) {
 				return false
 			}
 		}
@@ -102,7 +103,8 @@ func aberth(p upoly.Poly, points []ball) []ball {
 				repulsion = repulsion.add(one.quotient(z.sub(other)))
 			}
 			step := value.quotient(z.eval(slope).sub(value.mul(repulsion)))
-			if settled[i] = value.mayBeZero() || step.above().BitLen() < 4; !settled[i] {
+			settled[i] = value.mayBeZero() || step.above().BitLen() < 4
+			if !settled[i] {
 				points[i] = z.sub(step)
 			}
 		}

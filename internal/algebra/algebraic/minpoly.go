@@ -60,7 +60,8 @@ func (c *conjugates) conjugatesOf(p upoly.Poly) *conjugates {
 func EvalAll(p upoly.Poly, roots []Number) []Number {
 	values := make([]Number, len(roots))
 	for i, x := range roots {
-		if values[i] = Eval(p, x); i > 0 && values[i].irrational != nil && values[i].irrational.surds == nil {
+		values[i] = Eval(p, x)
+		if i > 0 && values[i].irrational != nil && values[i].irrational.surds == nil {
 			values[i].irrational.conjugates = values[0].irrational.conjugates
 		}
 	}

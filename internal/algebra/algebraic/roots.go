@@ -21,7 +21,8 @@ func (r root) equal(s root) bool {
 }
 
 func (r root) eval(p upoly.Poly) Number {
-	if _, p = p.DivMod(r.of.poly); p.Degree() < 1 {
+	_, p = p.DivMod(r.of.poly)
+	if p.Degree() < 1 {
 		return FromRat(p.Coefficient(0))
 	}
 	v := &irrational{generator: r, poly: p}

@@ -47,7 +47,8 @@ func squareRoot(x *big.Rat) Number {
 		odd := false
 		for quotient.QuoRem(rest, p, remainder); remainder.Sign() == 0; quotient.QuoRem(rest, p, remainder) {
 			rest.Set(quotient)
-			if odd = !odd; !odd {
+			odd = !odd
+			if !odd {
 				outside.Mul(outside, p)
 			}
 		}
@@ -123,7 +124,8 @@ func (a surds) include(t surd) surds {
 	if radicand := a[i].radicand; radicand.Cmp(t.radicand) != 0 {
 		coefficient = t.mul(surd{new(big.Rat).SetFrac(big.NewInt(1), radicand), radicand}).coefficient
 	}
-	if a[i].coefficient = new(big.Rat).Add(a[i].coefficient, coefficient); a[i].coefficient.Sign() == 0 {
+	a[i].coefficient = new(big.Rat).Add(a[i].coefficient, coefficient)
+	if a[i].coefficient.Sign() == 0 {
 		return slices.Delete(a, i, i+1)
 	}
 	return a

@@ -83,7 +83,8 @@ func (b *basis) step(ctx context.Context, degree int) ([]poly, error) {
 			if taken[multiple{i, p.lcm}] || ctx.Err() != nil {
 				continue
 			}
-			if row := b.multiple(i, p.lcm); led[p.lcm] {
+			row := b.multiple(i, p.lcm)
+			if led[p.lcm] {
 				rows = append(rows, row)
 			} else {
 				pivots = append(pivots, row)

@@ -21,11 +21,13 @@ type shape struct {
 // they are, and then those of m'(t) times each unknown, which lift from far
 // fewer primes than the unknowns would (Rouillier's rational representation).
 func (b *basis) parametrise(ctx context.Context) (s shape, residues []uint64, err error) {
-	if s.dimension, err = b.dimension(ctx); s.dimension > 0 || err != nil {
+	s.dimension, err = b.dimension(ctx)
+	if s.dimension > 0 || err != nil {
 		return s, nil, err
 	}
 	standard := b.standardMonomials(MaxSolutions)
-	if s.multiplicity = len(standard); s.multiplicity > MaxSolutions {
+	s.multiplicity = len(standard)
+	if s.multiplicity > MaxSolutions {
 		return s, nil, errSolutions
 	}
 	for len(standard) > 0 {

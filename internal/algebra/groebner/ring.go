@@ -102,7 +102,8 @@ func (r *ring) fromPowers(powers []int) (monomial, error) {
 	clear(r.scratch)
 	degree := 0
 	for v, e := range powers {
-		if degree += min(e, maxDegree+1); degree > maxDegree {
+		degree += min(e, maxDegree+1)
+		if degree > maxDegree {
 			return one, errDegree
 		}
 		r.scratch[v] = uint16(e)

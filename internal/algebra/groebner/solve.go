@@ -68,7 +68,8 @@ func solveRational(ctx context.Context, unknowns int, system []Poly) ([]Point, e
 		}
 		alike := byShape[s]
 		alike.lift.Add(b.field, residues)
-		if alike.primes++; alike.primes < alike.due {
+		alike.primes++
+		if alike.primes < alike.due {
 			continue
 		}
 		alike.due += 1 + alike.due/8

@@ -80,11 +80,13 @@ type size struct{ count, dimension int }
 var counted sync.Map
 
 func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
-	if dimension, err = b.dimension(ctx); dimension > 0 || err != nil {
+	dimension, err = b.dimension(ctx)
+	if dimension > 0 || err != nil {
 		return 0, dimension, err
 	}
 	const most = 1 << 20
-	if count = len(b.standardMonomials(most)); count > most {
+	count = len(b.standardMonomials(most))
+	if count > most {
 		return 0, 0, errSolutions
 	}
 	return count, 0, nil

@@ -43,8 +43,9 @@ func (l *Lift) Rationals() ([]*big.Rat, bool) {
 		if ok {
 			den := new(big.Int).Mul(common, x.Denom())
 			numbers[i], common = new(big.Rat).SetFrac(x.Num(), den), den
-		} else if numbers[i], ok = Rational(residue, l.Modulus); !ok {
-			l.due = l.Modulus.BitLen() + (l.Modulus.BitLen()-cheapBits)/8
+			continue
+		}
+		if numbers[i], ok = Rational(residue, l.Modulus); !ok {
 			return nil, false
 		}
 	}

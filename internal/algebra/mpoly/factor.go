@@ -89,7 +89,8 @@ func (p Poly) linearCandidates(variables []string) []Poly {
 			slope := evaluate(surface.Derivative(variable).tree, value).number()
 			plane = plane.Add(Variable(variable, 1).Sub(Constant(point[variable].number())).Scale(slope))
 		}
-		if _, plane = plane.Primitive(); !plane.IsOne() {
+		_, plane = plane.Primitive()
+		if !plane.IsOne() {
 			candidates = append(candidates, plane)
 		}
 	}

@@ -16,7 +16,8 @@ func linearFactors(p upoly.Poly) (factors []upoly.Factor, rest upoly.Poly) {
 	if isQuickToSolve(p) {
 		return p.LinearFactors()
 	}
-	if factors, rest = smallLinearFactors(p); isQuickToSolve(rest) {
+	factors, rest = smallLinearFactors(p)
+	if isQuickToSolve(rest) {
 		var more []upoly.Factor
 		more, rest = rest.LinearFactors()
 		factors = append(factors, more...)
@@ -53,7 +54,8 @@ func smallLinearFactors(p upoly.Poly) (factors []upoly.Factor, rest upoly.Poly) 
 					continue
 				}
 				factor := upoly.Factor{Poly: upoly.FromInts(-num, den)}
-				if flat, factor.Power = zpoly.DivideOut(flat, FromUnivariate(x[0], factor.Poly).Flat(x)); factor.Power > 0 {
+				flat, factor.Power = zpoly.DivideOut(flat, FromUnivariate(x[0], factor.Poly).Flat(x))
+				if factor.Power > 0 {
 					factors = append(factors, factor)
 				}
 			}

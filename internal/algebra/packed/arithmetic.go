@@ -32,7 +32,8 @@ func Add(x, y *Fraction) *Fraction {
 // times returns p f^n.
 func (f *Factor) times(p zpoly.Poly, variables []string, n int) zpoly.Poly {
 	for k := range n {
-		if p = p.Mul(f.in(variables).flat); k > 16 {
+		p = p.Mul(f.in(variables).flat)
+		if k > 16 {
 			job.Poll()
 		}
 	}

@@ -165,7 +165,8 @@ func New(content *big.Rat, num, den mpoly.Poly) (*Fraction, bool) {
 // factorised returns a polynomial that is not zero as a content and powers of the terms of factors.
 // It fails if that could take long.
 func factorised(p zpoly.Poly, variables []string) (content *big.Int, powers []Power, ok bool) {
-	if content, p = p.Primitive(); !p.IsQuickToFactor() {
+	content, p = p.Primitive()
+	if !p.IsQuickToFactor() {
 		return nil, nil, false
 	}
 	factors, ok := p.Irreducibles()

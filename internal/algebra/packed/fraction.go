@@ -139,7 +139,8 @@ func multiplyOut(p zpoly.Poly, variables []string, powers []Power, sign, atMost 
 	negative := false
 	for _, power := range powers {
 		for range power.Exponent * sign {
-			if p, negative = power.Factor.times(p, variables, 1), negative != power.Factor.flipped; p.Len() > atMost {
+			p, negative = power.Factor.times(p, variables, 1), negative != power.Factor.flipped
+			if p.Len() > atMost {
 				return mpoly.Poly{}, false
 			}
 		}

@@ -48,7 +48,8 @@ func (p Poly) Modulo(f modular.Field, point []uint64) uint64 {
 		if negated := f.P - monomial; c.negative {
 			monomial = negated
 		}
-		if sum = sum.AddProduct(magnitude, monomial); term%wideTerms == wideTerms-1 {
+		sum = sum.AddProduct(magnitude, monomial)
+		if term%wideTerms == wideTerms-1 {
 			sum = modular.Wide{}.AddProduct(f.Narrow(sum), 1)
 		}
 	}
@@ -61,7 +62,8 @@ func (x *Fraction) Modulo(f modular.Field, value func(name string) uint64) (uint
 	at := func(p Poly, variables []string) uint64 {
 		point := buffer[:0]
 		for i, degree := range p.degrees {
-			if point = append(point, 0); degree > 0 {
+			point = append(point, 0)
+			if degree > 0 {
 				point[i] = value(variables[i])
 			}
 		}

@@ -69,7 +69,8 @@ func (p Poly) Terms() iter.Seq2[[]int, *big.Int] {
 		var pace job.Pacer
 		for range p.terms {
 			pace.Step(1)
-			if c.next(); !yield(c.exponents, c.integer(coefficient)) {
+			c.next()
+			if !yield(c.exponents, c.integer(coefficient)) {
 				return
 			}
 		}
@@ -103,7 +104,8 @@ func varint(data []byte, at int) (value, next int) {
 	for shift := 0; ; shift += 7 {
 		b := data[at]
 		at++
-		if value |= int(b&0x7f) << (shift & 63); b < 0x80 {
+		value |= int(b&0x7f) << (shift & 63)
+		if b < 0x80 {
 			return value, at
 		}
 	}
@@ -121,7 +123,8 @@ func (c *cursor) integer(z *big.Int) *big.Int {
 	for offset := 0; offset < c.size; offset += wordBytes {
 		words = append(words, big.Word(c.chunk(offset, wordBytes)))
 	}
-	if z.SetBits(words); c.negative {
+	z.SetBits(words)
+	if c.negative {
 		z.Neg(z)
 	}
 	return z

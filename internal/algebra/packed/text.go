@@ -39,17 +39,20 @@ func (x *Fraction) AppendText(text []byte, spell Spelling, asFactor bool) []byte
 	if !content.IsInt() {
 		below++
 	}
-	if text = x.appendNumerator(text, content, powers, spell, asFactor || below > 0); below == 0 {
+	text = x.appendNumerator(text, content, powers, spell, asFactor || below > 0)
+	if below == 0 {
 		return text
 	}
-	if text = append(text, '/'); below > 1 {
+	text = append(text, '/')
+	if below > 1 {
 		text = append(text, '(')
 	}
 	start := len(text)
 	if !content.IsInt() {
 		text = content.Denom().Append(text, 10)
 	}
-	if text = appendPowers(text, start, powers, -1, spell, true); below > 1 {
+	text = appendPowers(text, start, powers, -1, spell, true)
+	if below > 1 {
 		text = append(text, ')')
 	}
 	return text
@@ -95,7 +98,8 @@ func (x *Fraction) appendNumerator(text []byte, content *big.Rat, powers []Power
 	if !isUnit {
 		text = number.Append(text, 10)
 	}
-	if text = appendPowers(text, start, powers, 1, spell, enclose); x.Rest.isConstant() {
+	text = appendPowers(text, start, powers, 1, spell, enclose)
+	if x.Rest.isConstant() {
 		return text
 	}
 	if len(text) > start {

@@ -145,7 +145,8 @@ func (f *fraction) expand(variable string, order, mostTerms int) []Term {
 			pace.Step(operationSteps)
 			left, _ := den[j].Size()
 			right, _ := quotients[k-j].parts().num.Size()
-			if handled += left*right - 1; handled > mostTerms {
+			handled += left*right - 1
+			if handled > mostTerms {
 				panic(errLongExpansion)
 			}
 			rest = rest.Sub(divisors[j].Mul(quotients[k-j]))

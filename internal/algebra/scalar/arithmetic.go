@@ -139,7 +139,8 @@ func Product(s, t Scalar) (Scalar, error) {
 		a, b := inOneVariable(s, t)
 		_, numA, denB := mpoly.GCD(a.num, b.den)
 		_, numB, denA := mpoly.GCD(b.num, a.den)
-		if err = cmp.Or(checkPolys(numA, numB), checkPolys(denA, denB)); err == nil {
+		err = cmp.Or(checkPolys(numA, numB), checkPolys(denA, denB))
+		if err == nil {
 			return fromCoprime(a.factor.Mul(b.factor), numA.Mul(numB), denA.Mul(denB)), nil
 		}
 	}

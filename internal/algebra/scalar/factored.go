@@ -114,7 +114,8 @@ func (f *Factored) includeFactors(factors []mpoly.Factor, sign int) {
 
 // arrangePositive arranges p, or its negative if the first term would be negative otherwise.
 func arrangePositive(p mpoly.Poly) (sum []mpoly.Monomial, flipped bool) {
-	if sum = arrange(p); isNegative(sum[0].Coefficient) {
+	sum = arrange(p)
+	if isNegative(sum[0].Coefficient) {
 		return negated(sum), true
 	}
 	return sum, false

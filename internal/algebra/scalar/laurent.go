@@ -24,11 +24,14 @@ func (s Scalar) Laurent(symbol string, order int) []Term {
 	// The factors that are free of the symbol stay aside, which spares the division its common divisors.
 	f, free := s.parts(), mpoly.Poly{}
 	for _, c := range f.den.In(symbol) {
-		if _, primitive := c.Primitive(); free.IsZero() && !c.IsZero() {
-			free = primitive
-		} else if !c.IsZero() {
-			free, _, _ = mpoly.GCD(free, primitive)
+		if c.IsZero() {
+			continue
 		}
+		_, primitive := c.Primitive()
+		if free.IsZero() {
+			free = primitive
+		}
+		free, _, _ = mpoly.GCD(free, primitive)
 	}
 	den, _ := f.den.Quo(free)
 	terms := (&fraction{factor: f.factor, num: f.num, den: den}).expand(symbol, order, limit.Products)

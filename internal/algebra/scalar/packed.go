@@ -60,7 +60,8 @@ const manyTerms = 500
 
 // prefersPacked reports whether s is packed, or is so large that it should be.
 func (s Scalar) prefersPacked() bool {
-	if s = s.settled(); s.heldPacked() != nil {
+	s = s.settled()
+	if s.heldPacked() != nil {
 		return true
 	}
 	return s.parts().num.HasMoreTerms(manyTerms) && len(s.Symbols()) > 0
@@ -88,7 +89,8 @@ func (s Scalar) Packed() *packed.Fraction { return s.PackedPast(manyTerms) }
 
 // PackedPast is Packed, where large means more than so many terms above or below.
 func (s Scalar) PackedPast(terms int) *packed.Fraction {
-	if s = s.settled(); s.heldPacked() == nil {
+	s = s.settled()
+	if s.heldPacked() == nil {
 		if f := s.parts(); !f.num.HasMoreTerms(terms) && !f.den.HasMoreTerms(terms) || len(s.Symbols()) == 0 {
 			return nil
 		}
@@ -108,7 +110,8 @@ func packBoth(s, t Scalar) (x, y *packed.Fraction, ok bool) {
 			return nil, nil, false
 		}
 	}
-	if x = s.pack(); x != nil {
+	x = s.pack()
+	if x != nil {
 		y = t.pack()
 	}
 	return x, y, y != nil
@@ -167,7 +170,8 @@ func (s Scalar) substitutePacked(name string, value Scalar) (result Scalar, done
 	}
 	var y *packed.Fraction
 	if !value.IsZero() {
-		if y = value.pack(); y == nil {
+		y = value.pack()
+		if y == nil {
 			return s, false, nil
 		}
 		if err := checkPackedSubstitution(x, name, y); err != nil {

@@ -209,7 +209,8 @@ func (s Scalar) Equal(t Scalar) bool {
 	if s.IsZero() || t.IsZero() {
 		return s == t
 	}
-	if s, t = s.settled(), t.settled(); s.heldPacked() != nil || t.heldPacked() != nil {
+	s, t = s.settled(), t.settled()
+	if s.heldPacked() != nil || t.heldPacked() != nil {
 		return equalPacked(s, t)
 	}
 	return s.parts().equal(t.parts())

@@ -98,7 +98,8 @@ func checkPolyPower(p mpoly.Poly, n int) error {
 	}
 	termsOfPower, steps := p.PowerTerms(), 0.0
 	for k := 1; k < n; k++ {
-		if steps += termsOfPower(k) * float64(terms) * stepsPerTerm(k*growth, max(length, 64)); steps > limit.Products {
+		steps += termsOfPower(k) * float64(terms) * stepsPerTerm(k*growth, max(length, 64))
+		if steps > limit.Products {
 			return errManyTerms
 		}
 	}

@@ -143,7 +143,8 @@ func product(lead *big.Int, factors []integral, m *big.Int) integral {
 // first true factor.
 func (r *recombination) extend(ctx context.Context, chosen []int, more int, trace uint64) (bool, error) {
 	if more == 0 {
-		if r.tried++; r.tried > subsetsTried {
+		r.tried++
+		if r.tried > subsetsTried {
 			return false, ErrTooHard
 		}
 		// Each trace was rounded down by less than one.
@@ -159,7 +160,8 @@ func (r *recombination) extend(ctx context.Context, chosen []int, more int, trac
 	}
 	chosen = slices.Grow(chosen, more)
 	for i := first; i+more <= len(r.lifted); i++ {
-		if found, err := r.extend(ctx, append(chosen, i), more-1, trace+r.traces[i]); found || err != nil {
+		found, err := r.extend(ctx, append(chosen, i), more-1, trace+r.traces[i])
+		if found || err != nil {
 			return found, err
 		}
 	}

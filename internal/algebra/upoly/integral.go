@@ -106,7 +106,8 @@ func (a integral) divide(b integral) (quotient, remainder integral, ok bool) {
 	}
 	term := new(big.Int)
 	for i, c := range slices.Backward(quotient) {
-		if c.QuoRem(remainder[i+len(b)-1], b.lead(), term); term.Sign() != 0 {
+		c.QuoRem(remainder[i+len(b)-1], b.lead(), term)
+		if term.Sign() != 0 {
 			return nil, nil, false
 		}
 		for j, y := range b[:len(b)-1] {

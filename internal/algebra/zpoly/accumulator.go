@@ -115,7 +115,8 @@ func (a *accumulator) take() (int64, *big.Int) {
 
 // emit moves the sum into a new term of p.
 func (a *accumulator) emit(p *Poly, k key) {
-	if n, long := a.take(); long != nil {
+	n, long := a.take()
+	if long != nil {
 		p.push(k, long)
 	} else {
 		p.pushShort(k, n)

@@ -70,13 +70,17 @@ func (p Poly) Mul(q Poly) Poly {
 	m := newMerger(&p, &q)
 	var sum accumulator
 	k := make(key, m.stride)
-	for m.insert(0); len(m.heap) > 0; sum.emit(&product, k) {
-		for copy(k, m.key(m.heap[0].row)); m.isAt(k); {
+	m.insert(0)
+	for len(m.heap) > 0 {
+		copy(k, m.key(m.heap[0].row))
+		for m.isAt(k) {
+			row := m.advance(&sum)
 			// A row cannot be due before the one above it has started.
-			if row := m.advance(&sum); m.column[row] == 1 && row+1 < p.Len() {
+			if m.column[row] == 1 && row+1 < p.Len() {
 				m.insert(row + 1)
 			}
 		}
+		sum.emit(&product, k)
 	}
 	return product
 }
@@ -128,7 +132,8 @@ func (p Poly) Quo(q Poly) (Poly, bool) {
 			copy(k, m.key(m.heap[0].row))
 		}
 		for m.isAt(k) {
-			if row := m.advance(&sum); m.column[row] == quotient.Len() {
+			row := m.advance(&sum)
+			if m.column[row] == quotient.Len() {
 				waiting = append(waiting, row)
 			}
 		}
@@ -152,7 +157,8 @@ func (p Poly) Quo(q Poly) (Poly, bool) {
 			if long == nil {
 				long = view.setInt64(n)
 			}
-			if c.QuoRem(long, lead, &remainder); remainder.Sign() != 0 {
+			c.QuoRem(long, lead, &remainder)
+			if remainder.Sign() != 0 {
 				return Poly{}, false
 			}
 			quotient.push(k, c.Neg(&c))
@@ -194,7 +200,8 @@ func (p Poly) Substitute(variable int, num, den Poly) (result Poly, degree int) 
 	coefficients := p.In(variable)
 	result, power := Poly{variables: p.variables}, one(p.variables)
 	for e, c := range slices.Backward(coefficients) {
-		if result = result.Mul(num).Add(c.Mul(power)); e > 0 {
+		result = result.Mul(num).Add(c.Mul(power))
+		if e > 0 {
 			power = power.Mul(den)
 		}
 		if e > 16 {

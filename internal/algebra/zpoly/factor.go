@@ -131,7 +131,8 @@ func (s *splitting) splitOnLine(p Poly, x int) Poly {
 	if slices.ContainsFunc(parts, func(part upoly.Factor) bool { return part.Power > 1 }) {
 		_, free, _ = GCD(p, p.derivative(x))
 	}
-	if degree = free.Degrees()[x]; degree != totalDegree(parts) {
+	degree = free.Degrees()[x]
+	if degree != totalDegree(parts) {
 		return p
 	}
 	// The factors come by rising degree, and the last is what remains.
@@ -162,7 +163,8 @@ func (s *splitting) takeOut(p, factor Poly) Poly {
 // DivideOut divides p, which is not zero, by a factor that is not constant as often as it goes.
 func DivideOut(p, factor Poly) (rest Poly, power int) {
 	for quotient, ok := p.Quo(factor); ok; quotient, ok = p.Quo(factor) {
-		if p, power = quotient, power+1; power > 16 {
+		p, power = quotient, power+1
+		if power > 16 {
 			job.Poll()
 		}
 	}
@@ -222,8 +224,10 @@ func (s *splitting) extendFactor(p Poly, x int, point []int64, onLine upoly.Poly
 			continue
 		}
 		failures = 0
-		if factor, ok = lifted.add(f, found); ok && factor.Degrees()[x] == onLine.Degree() {
-			if rest, ok = p.Quo(factor); ok {
+		factor, ok = lifted.add(f, found)
+		if ok && factor.Degrees()[x] == onLine.Degree() {
+			rest, ok = p.Quo(factor)
+			if ok {
 				return factor, rest, true
 			}
 		}

@@ -56,7 +56,8 @@ func gcd(a, b Poly, degreesA, degreesB []int) (g, restA, restB Poly) {
 			g, restA = primitive, g.Scale(content)
 		}
 		if ok && slices.Equal(g.Degrees(), bounds) {
-			if restB, ok = b.Quo(g); ok {
+			restB, ok = b.Quo(g)
+			if ok {
 				return g, restA, restB
 			}
 		}

@@ -60,7 +60,8 @@ func (n interpolation) run(onLine modular.Poly, variables []int) (image, bool) {
 	known.degrees[n.x] = onLine.Degree()
 	k := make(key, stride(len(n.base)))
 	for e, c := range onLine {
-		if k.set(n.x, e); c != 0 {
+		k.set(n.x, e)
+		if c != 0 {
 			known.keys, known.residues = append(known.keys, k...), append(known.residues, c)
 		}
 	}
@@ -122,7 +123,8 @@ func (n interpolation) free(known image, free []int, y int) (image, bool) {
 			pace.Step(len(inputs[i].values) + len(planes[i])*len(planes[i][0]))
 		}
 		var ok bool
-		if samples[j], ok = n.extend(planes, y, modular.Poly(own.next(f, n.x, y)[0]).Trim()); !ok || len(samples[j]) != len(samples[0]) || len(samples[j][0]) != len(groups) {
+		samples[j], ok = n.extend(planes, y, modular.Poly(own.next(f, n.x, y)[0]).Trim())
+		if !ok || len(samples[j]) != len(samples[0]) || len(samples[j][0]) != len(groups) {
 			return image{}, false
 		}
 	}

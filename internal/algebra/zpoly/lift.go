@@ -36,7 +36,8 @@ func (l *lifter) add(f modular.Field, p image) (guess Poly, ok bool) {
 	for _, residue := range p.residues {
 		ordered.values = append(ordered.values, int64(residue))
 	}
-	if ordered = ordered.sorted(); ordered.Len() == 0 {
+	ordered = ordered.sorted()
+	if ordered.Len() == 0 {
 		return Poly{}, false
 	}
 	if !slices.Equal(ordered.keys, l.keys) || l.residues.Modulus.BitLen() > l.enough {
@@ -47,7 +48,8 @@ func (l *lifter) add(f modular.Field, p image) (guess Poly, ok bool) {
 		monic[i] = f.Mul(uint64(residue), inverse)
 	}
 	l.residues.Add(f, monic)
-	if l.primes++; l.primes > 4 {
+	l.primes++
+	if l.primes > 4 {
 		job.Poll()
 	}
 	// A guess costs more than a prime, so guesses thin out.

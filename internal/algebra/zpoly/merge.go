@@ -64,10 +64,14 @@ func (m *merger) advance(sum *accumulator) (row int) {
 	row = m.heap[0].row
 	sum.add(m.rows, row, m.columns, m.column[row])
 	var e entry
-	if m.column[row]++; m.column[row] < len(m.columns.values) {
+	m.column[row]++
+	if m.column[row] < len(m.columns.values) {
 		e = m.entry(row)
-	} else if e, m.heap = m.heap[len(m.heap)-1], m.heap[:len(m.heap)-1]; len(m.heap) == 0 {
-		return row
+	} else {
+		e, m.heap = m.heap[len(m.heap)-1], m.heap[:len(m.heap)-1]
+		if len(m.heap) == 0 {
+			return row
+		}
 	}
 	heap, i := m.heap, 0
 	for child := 1; child < len(heap); child = 2*i + 1 {

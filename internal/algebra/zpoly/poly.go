@@ -77,7 +77,8 @@ type integer struct {
 func (z *integer) setInt64(n int64) *big.Int { return z.value.SetBits(z.own[:0]).SetInt64(n) }
 
 func (z *integer) share(words []big.Word, negative bool) *big.Int {
-	if z.value.SetBits(words); negative {
+	z.value.SetBits(words)
+	if negative {
 		z.value.Neg(&z.value)
 	}
 	return &z.value
@@ -183,7 +184,8 @@ func (p Poly) Terms() iter.Seq2[[]int, *big.Int] {
 			for v := range exponents {
 				exponents[v] = k.exponent(v)
 			}
-			if pace.Step(1); !yield(exponents, p.coefficient(i, &view)) {
+			pace.Step(1)
+			if !yield(exponents, p.coefficient(i, &view)) {
 				return
 			}
 		}

@@ -45,7 +45,8 @@ func (r *Recursion) addLayer(ctx context.Context) error {
 	}
 	r.hard.grow(min(r.dots, top))
 	for degree := range top + 1 {
-		if r.soft.grow(degree); ctx.Err() != nil {
+		r.soft.grow(degree)
+		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 	}
@@ -182,7 +183,8 @@ func (r *Recursion) appendSources(sources []source, s *step, term *ruleTerm, com
 		hard = r.hard.times[v][hard]
 	}
 	if v := term.hard.derive; v != none {
-		if factor = uint64(r.hard.power[v][hard]); factor > 0 {
+		factor = uint64(r.hard.power[v][hard])
+		if factor > 0 {
 			hard = r.hard.over[v][hard]
 		} else if face := r.faces[v]; face != nil {
 			// This I- removes the line. It is not h d/du, so the term loses its 2/d.
@@ -211,7 +213,8 @@ func (t *monomials) accumulate(sums []modular.Wide, monomials []int32, a action,
 	for i, m := range monomials {
 		factor := uint64(1)
 		if power != nil {
-			if factor, m = uint64(power[m]), over[m]; factor == 0 {
+			factor, m = uint64(power[m]), over[m]
+			if factor == 0 {
 				continue
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/baikov/expand"
 	"ibp/internal/baikov/roots"
 	"ibp/internal/baikov/roots/rootstest"
@@ -71,7 +72,11 @@ func TestTheStepsAgreeWithExpand(t *testing.T) {
 			const order = 4
 			series := exprtest.Must(expand.Integrals(t.Context(), *root.Numbers, [][]int{indices}, -order/2))[0]
 			got := must(expr.Truncate(must(toCorner(t.Context(), root, indices, order)), order))
-			if want := expr.Series(series.Coefficients, series.Top); !expr.Equal(got, want) {
+			want := expr.Remainder(order)
+			for k, c := range series.Coefficients {
+				want = must(expr.Add(want, expr.FromScalar(scalar.FromNumber(c).Mul(scalar.DPower(series.Top-k)))))
+			}
+			if !expr.Equal(got, want) {
 				t.Errorf("%s at %v: got %s, want %s", c.family.Name, indices, got, want)
 			}
 		}

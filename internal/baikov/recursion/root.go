@@ -119,7 +119,8 @@ func multipliers(root roots.Symbolic) ([][]scalar.Scalar, error) {
 		hat := linalg.Zeros(f.Field, len(f.Loops), f.Momenta())
 		for i, row := range hat {
 			for k := range row {
-				if row[k] = f.Product(i, k).Coefficients[a]; k >= len(f.Loops) {
+				row[k] = f.Product(i, k).Coefficients[a]
+				if k >= len(f.Loops) {
 					row[k] = row[k].Add(row[k])
 				}
 			}

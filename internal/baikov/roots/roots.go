@@ -153,7 +153,8 @@ func equations[T any](f *family.Of[T], hard []int, number func(T) algebraic.Numb
 		equation := groebner.Poly{{Coefficient: number(relation.Trace)}}
 		for term := range growing(relation, hard) {
 			powers := make([]int, max(term.Raise, term.Lower)+1)
-			if powers[term.Raise] = 1; term.Lower != family.None {
+			powers[term.Raise] = 1
+			if term.Lower != family.None {
 				powers[term.Lower] = 1
 			}
 			equation = append(equation, groebner.Term{Coefficient: number(term.Coefficient), Powers: powers})

@@ -39,8 +39,9 @@ func (z *factoriser) split(r modular.Fraction, product factors) modular.Fraction
 	f := z.field
 	divide := func(p modular.Poly, from, sign int) modular.Poly {
 		for i := from; i < len(z.known); i++ {
-			for l := z.known[i]; len(p) > 1 && f.Eval(p, z.roots[i]) == 0; product[l] += sign {
-				p, _ = f.PolyDiv(p, l.modulo(f))
+			for len(p) > 1 && f.Eval(p, z.roots[i]) == 0 {
+				p, _ = f.PolyDiv(p, z.known[i].modulo(f))
+				product[z.known[i]] += sign
 			}
 		}
 		return p
@@ -73,7 +74,8 @@ func (product factors) times(p []*big.Int, sign int) []*big.Int {
 			a, b := big.NewInt(l.a), big.NewInt(-l.b)
 			p = append(p, new(big.Int))
 			for k := len(p) - 1; k >= 0; k-- {
-				if p[k].Mul(p[k], b); k > 0 {
+				p[k].Mul(p[k], b)
+				if k > 0 {
 					p[k].Add(p[k], term.Mul(a, p[k-1]))
 				}
 			}

@@ -48,7 +48,8 @@ func (s *shapeFinder) find(ctx context.Context, t *table, open []*unknown) ([]*u
 				}
 			}
 		}
-		if open = left; len(open) == 0 || maps.Equal(known, s.guess) {
+		open = left
+		if len(open) == 0 || maps.Equal(known, s.guess) {
 			return open, nil
 		}
 		known = maps.Clone(s.guess)

@@ -83,7 +83,8 @@ func Each(ctx context.Context, n int, work func(i int) error) error {
 				if i >= n {
 					break
 				}
-				if errs[i] = attempt(i); errs[i] != nil {
+				errs[i] = attempt(i)
+				if errs[i] != nil {
 					failed.Store(true)
 				}
 			}

@@ -111,7 +111,8 @@ func WithinMemory(ctx context.Context, work func(context.Context) error, release
 		defer g.watch(g.watch(cancel))
 		ctx = inner
 	}
-	if err = work(ctx); IsMemory(err) {
+	err = work(ctx)
+	if IsMemory(err) {
 		release()
 	}
 	return err

@@ -71,7 +71,8 @@ type Pacer struct{ steps int }
 
 // Step counts steps of some nanoseconds each.
 func (p *Pacer) Step(steps int) {
-	if p.steps += steps; p.steps > 1<<13 {
+	p.steps += steps
+	if p.steps > 1<<13 {
 		p.steps = 0
 		Poll()
 	}

@@ -60,7 +60,8 @@ func (s *Spool) Add(size int, piece Piece) {
 }
 
 func (s *Spool) grow(size int) {
-	if s.filling.size += size; s.filling.size >= batchBytes {
+	s.filling.size += size
+	if s.filling.size >= batchBytes {
 		s.start()
 		for len(s.started) > 2*cap(s.seats) {
 			s.writeOldest()
@@ -74,7 +75,8 @@ func (s *Spool) start() {
 	if s.filling = (&batch{}); len(s.idle) > 0 {
 		s.filling, s.idle = s.idle[len(s.idle)-1], s.idle[:len(s.idle)-1]
 	}
-	if s.err = cmp.Or(s.err, context.Cause(s.ctx)); s.err != nil {
+	s.err = cmp.Or(s.err, context.Cause(s.ctx))
+	if s.err != nil {
 		return
 	}
 	b.done, s.started = make(chan error, 1), append(s.started, b)
@@ -102,7 +104,8 @@ func (b *batch) render(ctx context.Context) (err error) {
 func (s *Spool) writeOldest() {
 	b := s.started[0]
 	s.started = s.started[1:]
-	if s.err = cmp.Or(s.err, <-b.done); s.err == nil {
+	s.err = cmp.Or(s.err, <-b.done)
+	if s.err == nil {
 		_, s.err = s.out.Write(b.text)
 	}
 	clear(b.pieces)

@@ -20,7 +20,8 @@ func Expand(path string) string {
 
 // From returns the path that is meant when a script in folder holds path.
 func From(folder, path string) string {
-	if path = Expand(path); filepath.IsAbs(path) || folder == "" || folder == "." {
+	path = Expand(path)
+	if filepath.IsAbs(path) || folder == "" || folder == "." {
 		return path
 	}
 	// Join would cancel a .. against a folder that may be a link.

@@ -119,7 +119,8 @@ func Call(ctx context.Context, relation Expr, indices []int, order int) (Expr, e
 		if integral, err = Mul(single(Term{Coefficient: t.Coefficient, Operator: t.Operator}), integral); err != nil {
 			return Expr{}, err
 		}
-		if terms = append(terms, integral.Terms()...); integral.isSeries {
+		terms = append(terms, integral.Terms()...)
+		if integral.isSeries {
 			if err := LargeD.Check(sum); err != nil {
 				return Expr{}, err
 			}

@@ -57,7 +57,8 @@ func integerPower(base Expr, n int) (power Expr, err error) {
 	}
 	power = Int(1)
 	for bit := bits.Len(uint(n)) - 1; bit >= 0 && err == nil; bit-- {
-		if power, err = Mul(power, power); err == nil && n>>bit&1 == 1 {
+		power, err = Mul(power, power)
+		if err == nil && n>>bit&1 == 1 {
 			power, err = Mul(power, base)
 		}
 	}

@@ -64,7 +64,8 @@ var errManyProducts = fmt.Errorf("the result is too large: multiplying it out wo
 func termProducts(a, b Expr) (count float64) {
 	for s := range a.all() {
 		for t := range b.all() {
-			if count += operator.ProductTerms(s.Operator, t.Operator); count > maxTermProducts {
+			count += operator.ProductTerms(s.Operator, t.Operator)
+			if count > maxTermProducts {
 				return count
 			}
 		}

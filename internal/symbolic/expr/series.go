@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/shift"
@@ -157,15 +156,6 @@ func O(power Expr, bases ...Expr) (Expr, error) {
 
 // Truncate is LargeD.Truncate.
 func Truncate(x Expr, order int) (Expr, error) { return LargeD.Truncate(x, order) }
-
-// Series returns the sum of coefficients[k] d^(top-k), with the next power as its remainder.
-func Series(coefficients []algebraic.Number, top int) Expr {
-	terms := make([]scalar.Scalar, len(coefficients))
-	for k, c := range coefficients {
-		terms[k] = scalar.FromNumber(c).Mul(scalar.DPower(top - k))
-	}
-	return FromScalar(scalar.Sum(terms)).knownBelow(2 * (len(coefficients) - top))
-}
 
 // Valuation returns the power of alpha with which x starts. For zero it is very large.
 func (x Expr) Valuation() int { return LargeD.Start(x) }

@@ -20,7 +20,8 @@ func (x Expr) Spool(out *job.Spool) {
 				return t.appendTo(text), nil
 			}
 			start := len(text) + len(" + ")
-			if text = t.appendTo(append(text, " + "...)); text[start] == '-' {
+			text = t.appendTo(append(text, " + "...))
+			if text[start] == '-' {
 				text[start-len("+ ")] = '-'
 				text = slices.Delete(text, start, start+1)
 			}
@@ -39,7 +40,8 @@ func (t Term) appendTo(text []byte) []byte {
 	if x == nil {
 		return append(text, t.Coefficient.Factored(false).Times(integral)...)
 	}
-	if text = x.AppendText(text, nil, integral != ""); integral != "" {
+	text = x.AppendText(text, nil, integral != "")
+	if integral != "" {
 		text = append(append(text, '*'), integral...)
 	}
 	return text

@@ -26,7 +26,8 @@ func (x Expr) WithTerms(terms []Term) (Expr, error) {
 			alike++
 		}
 		b, c := terms[0].basis(), x.known(sumCoefficients(terms[:alike]))
-		if terms = terms[alike:]; c.IsZero() {
+		terms = terms[alike:]
+		if c.IsZero() {
 			continue
 		}
 		if err := checkTerm(b, x.change); err != nil {

@@ -122,7 +122,8 @@ func (s *termSet) with(changed []Term) *termSet {
 		merged := make([]Term, 0, len(old)+len(changed))
 		for _, t := range changed {
 			i, found := slices.BinarySearchFunc(old, t, compareTerms)
-			if merged, old = append(merged, old[:i]...), old[i:]; found {
+			merged, old = append(merged, old[:i]...), old[i:]
+			if found {
 				old = old[1:]
 			}
 			if !t.Coefficient.IsZero() {

@@ -40,7 +40,8 @@ func (c Change) Image(ctx context.Context, term Term, order int) (terms []Term, 
 		if err != nil {
 			return nil, false, err
 		}
-		if count *= max(sum.length, 1); count > limit.Terms {
+		count *= max(sum.length, 1)
+		if count > limit.Terms {
 			return nil, false, errManyTerms
 		}
 		if term.Coefficient, err = scalar.Product(term.Coefficient, first); err != nil {

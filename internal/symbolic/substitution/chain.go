@@ -182,7 +182,8 @@ func (c *chain) compose(f *expr.Function) (whole link, err error) {
 	for _, l := range c.links {
 		switch {
 		case l.symbol != "":
-			if whole.factor, err = l.scalar(whole.factor); err == nil {
+			whole.factor, err = l.scalar(whole.factor)
+			if err == nil {
 				whole.change, err = whole.change.Map(l.scalar)
 			}
 		case l.from == whole.to:

@@ -31,7 +31,9 @@ func New(rules []expr.Rule) (*List, error) {
 		if isLink {
 			last := lastStage(list, func() *chain { return &chain{} })
 			last.links = append(last.links, link)
-		} else if err := lastStage(list, newTable).add(rule); err != nil {
+			continue
+		}
+		if err := lastStage(list, newTable).add(rule); err != nil {
 			return nil, err
 		}
 	}
