@@ -177,6 +177,9 @@ func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]exp
 				terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: b.family.Function, Indices: t.Master})
 			}
 		}
+		if b.options.Factorised {
+			b.noteMixedFactor(c, sums)
+		}
 		return terms, err
 	}
 	sums, err := b.preference.Reduce(c.Context, targets)
@@ -201,6 +204,9 @@ func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]exp
 func (b *chosenBasis) masters(c *interp.Call) (interp.Value, error) {
 	if b.preference == nil {
 		masters, err := b.reducer.Masters(c.Context, b.options)
+		if err == nil && b.options.Factorised {
+			err = b.noteMixedSectors(c)
+		}
 		if err != nil {
 			return nil, err
 		}

@@ -12,7 +12,7 @@ var reductionTopic = topic{"Reduction to master integrals", []entry{
 			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] prefers those as masters: " +
 			"default masters complete the list, an entry that is zero or follows from earlier ones is dropped, and a note says so. " +
 			"An entry `g(1) -> combination` makes that combination a master, under the name g(1); one without a name is called BASISLC(n), as in Kira. " +
-			`basis="factorised" finds masters for which no denominator mixes d with the symbols. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
+			`basis="factorised" finds masters for which no denominator mixes d with the kinematics, which makes coefficients shorter; it swaps masters for integrals with a few dots or numerators, and a note says where that fails. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
 			`Where the conditions of the paper fail in a sector, "series" eliminates there, and says so.`,
 		example: sunset + `reduce(sun(2,1,2))
 #> (d - 3)*(d - 2)/9*sun(1,1,1) - (d - 2)^2/12*sun(1,1,0)

@@ -12,6 +12,7 @@ import (
 // bases is what a Reducer has learned about other bases than the default one.
 type bases struct {
 	selections map[string]*selection
+	factorised map[sectorOnCut]sectorBasis
 }
 
 // A selection is a basis made from any list of integrals.

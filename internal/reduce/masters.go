@@ -16,6 +16,10 @@ func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 	if err != nil {
 		return nil, err
 	}
+	if o.Factorised {
+		masters, _, err := r.factorisedMasters(ctx, cf)
+		return masters, err
+	}
 	_, bySector, err := cf.masters(ctx)
 	return slices.Concat(bySector...), err
 }

@@ -124,6 +124,9 @@ func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Optio
 	if err := cf.checkDecrees(ctx, targets); err != nil {
 		return nil, err
 	}
+	if o, err = r.resolved(ctx, cf, targets, o); err != nil {
+		return nil, err
+	}
 	keys := make([][sha256.Size]byte, len(targets))
 	place := map[[sha256.Size]byte]int{}
 	options := sha256.Sum256(fmt.Appendf(nil, "%v %t", o, o.Basis == nil))

@@ -1,0 +1,12 @@
+package sector
+
+// Within returns a table in which nothing matters but the representative of a class: the
+// family on that sector's own cut, with the symmetries inside the sector.
+func (t *Table) Within(c *Class) *Table {
+	s := c.representative
+	return &Table{
+		family: t.family, symmetries: t.symmetries, panel: t.panel, signs: t.signs, kinds: t.kinds,
+		cut: s, lines: s, fixed: s, fewest: s.Count(),
+		classes: map[Set]*Class{s: {Members: []Set{s}, OnCut: true, representative: s, shape: c.shape}},
+	}
+}

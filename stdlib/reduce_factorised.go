@@ -1,0 +1,29 @@
+package stdlib
+
+import (
+	"fmt"
+
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+	"ibp/interp"
+)
+
+// noteMixedFactor says so if a result in the factorised basis breaks its promise.
+func (b *chosenBasis) noteMixedFactor(c *interp.Call, sums [][]reduce.Term) {
+	if t, factor, found := reduce.MixedFactor(sums); found {
+		c.Output().Note(fmt.Sprintf("no factorised basis was found: the result is exact, but a coefficient of %s has a denominator that mixes d with the symbols, %.80s",
+			identity.Name(b.family.Name(), t.Master), factor))
+	}
+}
+
+func (b *chosenBasis) noteMixedSectors(c *interp.Call) error {
+	sectors, err := b.reducer.MixedSectors(c.Context, b.options)
+	names := make([]string, len(sectors))
+	for i, s := range sectors {
+		names[i] = s.String()
+	}
+	if len(names) > 0 {
+		c.Output().Note("no factorised basis was found, so denominators may mix d with the symbols, in the sectors " + someOf(names))
+	}
+	return err
+}
