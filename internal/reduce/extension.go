@@ -92,7 +92,7 @@ func (cf *cutFamily) minimalPlan(ctx context.Context, inner *plan.Plan) (*plan.P
 	products, factors := make([][]tape.Slot, len(layout.Entries)), map[*scalar.Scalar]tape.Slot{nil: tape.One}
 	for _, t := range transfers {
 		if _, known := factors[t.factor]; !known {
-			factors[t.factor] = e.scalar(*t.factor, cf.frame.Sampled)
+			factors[t.factor] = e.scalar(*t.factor, cf.frame.variables())
 		}
 		products[t.to] = append(products[t.to], factors[t.factor], e.entries[t.from])
 	}

@@ -64,13 +64,18 @@ func (p *parametric) shape(s Set, kinds []uint64) *shape {
 // U and V, as positions in their lists of lines. It starts with the given
 // positions, and is nil if there is none.
 func (p *panel) match(from, to *shape, start []int) []int {
+	return matchColours(from, to, start, func(image []int) bool { return p.isSymmetry(from, to, image) })
+}
+
+// matchColours returns the first way to send lines to lines that keeps their colours and is accepted.
+func matchColours(from, to *shape, start []int, accept func(image []int) bool) []int {
 	var used Set
 	image := make([]int, 0, len(from.lines))
 	var extend func() bool
 	extend = func() bool {
 		j := len(image)
 		if j == len(from.lines) {
-			return p.isSymmetry(from, to, image)
+			return accept(image)
 		}
 		for k := range to.lines {
 			if used.Has(k) || j < len(start) && start[j] != k {

@@ -77,16 +77,7 @@ func newTable(f *family.Family, cut Set, symmetries, whole bool) *Table {
 		family: f, cut: cut, symmetries: symmetries, whole: whole, lines: SetOf(f.Lines), fixed: SetOf(f.Cut),
 		tops: setsOf(f.TopSectors), zeros: setsOf(f.ZeroSectors), dropped: setsOf(f.DroppedSectors), classes: map[Set]*Class{},
 	}
-	for a := range f.Denominators {
-		sign, kind := 1, uint64(0)
-		if p, ok := f.Propagator(a); ok {
-			sign, kind = p.Scale.Sign(), 1
-		}
-		if slices.Contains(f.Cut, a) {
-			kind += 2
-		}
-		t.signs, t.kinds = append(t.signs, sign), append(t.kinds, modular.Mix(kind))
-	}
+	t.signs, t.kinds = signsAndKinds(f)
 	t.panel = newPanel(f, t.signs)
 	if !symmetries && !whole {
 		t.fixed = cut
@@ -97,6 +88,20 @@ func newTable(f *family.Family, cut Set, symmetries, whole bool) *Table {
 		t.fewest = max(t.fewest, cut.Count())
 	}
 	return t
+}
+
+func signsAndKinds(f *family.Family) (signs []int, kinds []uint64) {
+	for a := range f.Denominators {
+		sign, kind := 1, uint64(0)
+		if p, ok := f.Propagator(a); ok {
+			sign, kind = p.Scale.Sign(), 1
+		}
+		if slices.Contains(f.Cut, a) {
+			kind += 2
+		}
+		signs, kinds = append(signs, sign), append(kinds, modular.Mix(kind))
+	}
+	return signs, kinds
 }
 
 func setsOf(sectors [][]int) (sets []Set) {

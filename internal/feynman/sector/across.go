@@ -1,0 +1,177 @@
+package sector
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
+	"ibp/internal/support/job"
+)
+
+// A Catalogue finds the sectors of its family that equal those of other families.
+// Equal symbols must have the same random values in all of them. It is not safe for concurrent use.
+type Catalogue struct {
+	family      *family.Family
+	fingerprint uint64
+	signs       []int
+	kinds       []uint64
+	// common is at a prime that all catalogues share. It only proposes matches.
+	common  *parametric
+	tops    []Set
+	compare func(a, b Set) int
+	levels  map[int]map[[2]uint64][]Set // by the number of lines and the key, in the order of compare
+}
+
+// NewCatalogue lists the sectors under some top ones. Of equal sectors it finds the least.
+func NewCatalogue(f *family.Family, tops []Set, compare func(a, b Set) int) *Catalogue {
+	c := &Catalogue{family: f, fingerprint: family.Fingerprint(f), tops: tops, compare: compare, levels: map[int]map[[2]uint64][]Set{}}
+	c.signs, c.kinds = signsAndKinds(f)
+	c.common = newParametric(f, c.signs, 0)
+	return c
+}
+
+// Tops returns the top sectors of a family.
+func Tops[T any](f *family.Of[T]) []Set {
+	if f.TopSectors == nil {
+		return []Set{SetOf(f.Lines)}
+	}
+	return setsOf(f.TopSectors)
+}
+
+// A Match sends the integrals without numerators of one family's sector to equal ones of another's.
+type Match struct {
+	To Set
+	// Line a turns into sign[a] times line place[a].
+	place, sign []int
+	size        int
+}
+
+// Apply returns the integral that equals the given one, up to a sign.
+func (m *Match) Apply(indices []int) (image []int, sign int) {
+	image, sign = make([]int, m.size), 1
+	for a, n := range indices {
+		if n > 0 {
+			image[m.place[a]] = n
+		}
+		if n%2 == 1 {
+			sign *= m.sign[a]
+		}
+	}
+	return image, sign
+}
+
+// Find returns a match from sector s of the other catalogue's family, or nil if there is none.
+func (c *Catalogue) Find(ctx context.Context, other *Catalogue, s Set) (*Match, error) {
+	key, compares := other.key(s)
+	if !compares || len(c.family.Loops) != len(other.family.Loops) {
+		return nil, nil
+	}
+	level, err := c.level(ctx, s.Count())
+	if err != nil {
+		return nil, err
+	}
+	for _, to := range level[key] {
+		if m := c.Match(other, s, to); m != nil {
+			return m, nil
+		}
+	}
+	return nil, nil
+}
+
+// key returns U and V at the point that treats like lines alike. A sector compares with
+// none if U vanishes, or if a decree has changed the values of its integrals.
+func (c *Catalogue) key(s Set) (key [2]uint64, compares bool) {
+	f := c.family
+	if !s.Contains(SetOf(f.Cut)) || s.under(setsOf(f.ZeroSectors)) || slices.ContainsFunc(setsOf(f.DroppedSectors), s.Contains) ||
+		slices.ContainsFunc(setsOf(f.ZeroSectors), func(zero Set) bool { return !c.common.scaleless(s & zero) }) {
+		return key, false
+	}
+	lines := s.Lines()
+	x := make([]uint64, len(lines))
+	for j, a := range lines {
+		x[j] = c.common.field.Point(c.kinds[a])
+	}
+	at, regular := c.common.saddle(lines, x)
+	return [2]uint64{at.u, at.v}, regular
+}
+
+func (c *Catalogue) level(ctx context.Context, lines int) (map[[2]uint64][]Set, error) {
+	if level, known := c.levels[lines]; known {
+		return level, nil
+	}
+	var sets []Set
+	for _, top := range c.tops {
+		for s := range top.between(SetOf(c.family.Cut), lines) {
+			if len(sets) == maxSectors {
+				break // which leaves a few masters apart, and is no mistake
+			}
+			sets = append(sets, s)
+		}
+	}
+	slices.SortFunc(sets, c.compare)
+	sets = slices.Compact(sets)
+	keys := make([][2]uint64, len(sets))
+	err := job.Each(ctx, (len(sets)+chunkSize-1)/chunkSize, func(chunk int) error {
+		for i := chunk * chunkSize; i < min((chunk+1)*chunkSize, len(sets)); i++ {
+			keys[i], _ = c.key(sets[i])
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	level := map[[2]uint64][]Set{}
+	for i, s := range sets {
+		level[keys[i]] = append(level[keys[i]], s)
+	}
+	c.levels[lines] = level
+	return level, nil
+}
+
+// Match returns a match from a sector of the other catalogue's family to a given one, or nil.
+func (c *Catalogue) Match(other *Catalogue, from, to Set) *Match {
+	if from.Count() != to.Count() || len(c.family.Loops) != len(other.family.Loops) {
+		return nil
+	}
+	ownKey, compares := c.key(to)
+	if otherKey, _ := other.key(from); !compares || otherKey != ownKey {
+		return nil
+	}
+	before, after := other.common.shape(from, other.kinds), c.common.shape(to, c.kinds)
+	if before.signature != after.signature {
+		return nil
+	}
+	image := matchColours(before, after, nil, func(image []int) bool {
+		moved := make([]int, len(image))
+		for j, k := range image {
+			moved[j] = after.lines[k]
+		}
+		return c.confirms(other, before.lines, moved)
+	})
+	if image == nil {
+		return nil
+	}
+	m := &Match{To: to, place: make([]int, other.family.Size()), sign: make([]int, other.family.Size()), size: c.family.Size()}
+	for j, a := range before.lines {
+		m.place[a] = after.lines[image[j]]
+		m.sign[a] = other.signs[a] * c.signs[m.place[a]]
+	}
+	return m
+}
+
+// confirms compares U and V of two lists of lines, at two primes that a hash of both families chooses.
+func (c *Catalogue) confirms(other *Catalogue, theirs, own []int) bool {
+	seed := modular.Mix(c.fingerprint) + other.fingerprint
+	for agreed := 0; agreed < 2; seed++ {
+		here, there := newParametric(c.family, c.signs, seed), newParametric(other.family, other.signs, seed)
+		if here.field != there.field {
+			continue
+		}
+		if values := here.symanzik(own); values[0] == 0 || values != there.symanzik(theirs) {
+			return false
+		}
+		agreed++
+	}
+	return true
+}

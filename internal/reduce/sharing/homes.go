@@ -1,0 +1,113 @@
+package sharing
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+)
+
+// homes finds the least sector that equals a given one, among all families.
+type homes struct {
+	Problem
+	seed       uint64
+	catalogues []*sector.Catalogue // each is made when it is first needed
+}
+
+func newHomes(p Problem) (*homes, error) {
+	for _, f := range p.Families {
+		if size := f.Symbolic.Size(); size > sector.MaxLines {
+			return nil, fmt.Errorf("family %s has %d denominators, and reduction takes at most %d", f.Symbolic.Name, size, sector.MaxLines)
+		}
+		if err := family.CheckRational(f.Symbolic); err != nil {
+			return nil, err
+		}
+	}
+	return &homes{p, seedOf(p.Families), make([]*sector.Catalogue, len(p.Families))}, nil
+}
+
+// seedOf hashes the masses and invariants, so that none can be built out of a random value.
+func seedOf(families []Family) uint64 {
+	hash := sha256.New()
+	for _, f := range families {
+		for _, e := range family.Entries(f.Symbolic) {
+			if !e.IsFactor {
+				fmt.Fprintln(hash, e.Value)
+			}
+		}
+	}
+	return binary.LittleEndian.Uint64(hash.Sum(nil))
+}
+
+// valueOf returns a symbol's value at the random point of a seed.
+func valueOf(symbol string, seed uint64) *big.Int {
+	const bytes = 16
+	hash := sha256.Sum256(fmt.Append(nil, seed, " ", symbol))
+	return new(big.Int).SetBytes(hash[:bytes])
+}
+
+func (h *homes) atPoint(s scalar.Scalar) (_ *big.Rat, err error) {
+	for _, symbol := range s.Symbols() {
+		if s, err = s.Substitute(symbol, scalar.FromInteger(valueOf(symbol, h.seed))); err != nil {
+			return nil, err
+		}
+	}
+	r, _ := s.Rat()
+	return r, nil
+}
+
+func (h *homes) catalogue(place int) (*sector.Catalogue, error) {
+	if h.catalogues[place] == nil {
+		f := h.Families[place]
+		point, err := family.Convert(f.Symbolic, linalg.Rationals{}, h.atPoint)
+		if err != nil {
+			return nil, err
+		}
+		h.catalogues[place] = sector.NewCatalogue(point, slices.Concat(sector.Tops(point), f.Seeded), func(a, b sector.Set) int {
+			return h.Ordering.compareSectors(f.Symbolic, a, b)
+		})
+	}
+	return h.catalogues[place], nil
+}
+
+// match returns the way from a sector of one family to the least equal one of another, or nil.
+func (h *homes) match(ctx context.Context, from int, s sector.Set, to int) (*sector.Match, error) {
+	source, err := h.catalogue(from)
+	if err != nil {
+		return nil, err
+	}
+	target, err := h.catalogue(to)
+	if err != nil {
+		return nil, err
+	}
+	return target.Find(ctx, source, s)
+}
+
+// earliest returns the first family before a sector's own that has an equal one. The match is nil if there is none.
+func (h *homes) earliest(ctx context.Context, from int, s sector.Set) (home int, _ *sector.Match, _ error) {
+	for home, f := range h.Families[:from] {
+		if f.Private {
+			continue
+		}
+		if m, err := h.match(ctx, from, s, home); m != nil || err != nil {
+			return home, m, err
+		}
+	}
+	return from, nil, nil
+}
+
+// leastOwn returns the least sector of a family that equals one of its own.
+func (h *homes) leastOwn(ctx context.Context, place int, s sector.Set) (sector.Set, error) {
+	m, err := h.match(ctx, place, s, place)
+	if m == nil || h.Ordering.compareSectors(h.Families[place].Symbolic, s, m.To) < 0 {
+		return s, err
+	}
+	return m.To, nil
+}
