@@ -35,7 +35,7 @@ latex((d/2 - I-[1] I+[3]/2) f, lines=[1, 2])
 #> \frac{1}{2}\,\bigl(d - \overline{\mathbf{I}}_{1}^{-}\tilde{\mathbf{I}}_{3}^{+}\bigr)\,f(\underline{n})`,
 }, {
 	name: "notation", params: []string{"lines=", "lambda=", "one_index="}, run: setNotation,
-	summary: "Sets how `ibp --latex` writes the rest of a script; plain output is not changed.",
+	summary: "Sets how `ibp --latex` or a notebook writes the rest of a script; plain output is not changed.",
 	details: "`ibp --latex SCRIPT` prints a document. Comments outside blocks become its text, and a script's first sentence its title. " +
 		"Each `print` becomes an equation, numbered if it starts with a string such as `\"(5.1)\"`; lines with the same number " +
 		"share a display. Formulas in comments and strings are typeset too.\n\n" +

@@ -25,6 +25,7 @@ Usage:
   ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
                              folder, or an .ibp file with one family
   ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
+  ibp jupyter install        makes ibp a kernel for Jupyter's notebooks
   ibp examples [NAME]        lists the paper's examples, or runs one, or all
   ibp tour                   walks through section 5 of the paper
   ibp help [NAME]            explains the language, or one function
@@ -118,6 +119,9 @@ func (v *invocation) run(session *repl.Session) error {
 	}
 	if err := v.cluster.prepareHere(); err != nil {
 		return err
+	}
+	if isJupyterCall(v.args) {
+		return v.runJupyter()
 	}
 	if len(v.args) == 0 && len(v.code) == 0 {
 		if v.interactive || repl.StdinIsTerminal() {

@@ -45,14 +45,18 @@ func (n Notation) Derivation(steps []recursion.Step) string {
 	for i, step := range steps {
 		fmt.Fprintf(&body, "\\subsection*{%d. %s}\n\\noindent Compare %s. %s\n", i+1, n.Prose(step.Title), Text(step.Paper), n.Prose(step.Text))
 		for _, equation := range step.Equations {
-			left := n.Printed(equation.Name)
-			if equation.Name == "" {
-				left = n.Expr(equation.Left)
-			}
-			body.WriteString(Display(left + " = " + n.Expr(equation.Right)))
+			body.WriteString(Display(n.Equation(equation)))
 		}
 	}
 	return body.String()
+}
+
+// Equation returns the formula for one line of an explanation.
+func (n Notation) Equation(e recursion.Equation) string {
+	if e.Name != "" {
+		return n.Printed(e.Name) + " = " + n.Expr(e.Right)
+	}
+	return n.Expr(e.Left) + " = " + n.Expr(e.Right)
 }
 
 // Preamble and End enclose the paragraphs of a file that pdflatex compiles.

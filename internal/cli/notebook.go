@@ -1,0 +1,61 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+
+	"ibp/internal/cli/jupyter"
+)
+
+// isJupyterCall leaves a script that is named jupyter a script.
+func isJupyterCall(args []string) bool {
+	if len(args) == 0 || args[0] != "jupyter" {
+		return false
+	}
+	file, err := os.Stat(args[0])
+	return len(args) > 1 || err != nil || file.IsDir()
+}
+
+// runJupyter is ibp jupyter install, and the call by which Jupyter then starts the kernel.
+func (v *invocation) runJupyter() error {
+	switch args := v.args[1:]; {
+	case len(v.code) > 0 || v.interactive || v.options.JSON:
+		return wrongCallf("-e, -i and --json do not go with ibp jupyter")
+	case len(args) == 1 && args[0] == "install":
+		return v.installKernel()
+	case len(args) == 2 && args[0] == "kernel":
+		return jupyter.Serve(cmp.Or(v.options.Context, context.Background()), args[1], buildVersion(), v.options)
+	}
+	return wrongCallf("to use ibp in notebooks, run: ibp jupyter install")
+}
+
+// installKernel passes its own limits on to every kernel.
+func (v *invocation) installKernel() error {
+	if v.cluster.run.Folder != nil {
+		return wrongCallf("--workdir does not go with ibp jupyter install, since all notebooks would share it")
+	}
+	program, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	command := []string{program}
+	if v.options.Threads > 0 {
+		command = append(command, "--threads", strconv.Itoa(v.options.Threads))
+	}
+	if v.options.Memory > 0 {
+		command = append(command, "--memory", strconv.FormatFloat(float64(v.options.Memory)/(1<<30), 'f', -1, 64)+"G")
+	}
+	path, err := jupyter.Install(append(command, "jupyter", "kernel"))
+	if err != nil {
+		return err
+	}
+	fmt.Printf("Wrote %s.\nIn Jupyter, choose the kernel named ibp. It runs %s.\n", path, program)
+	if strings.Contains(program, "go-build") {
+		fmt.Fprintln(os.Stderr, "note: go run made that program, and Go may delete it; run go install . and then ibp jupyter install")
+	}
+	return nil
+}
