@@ -1,11 +1,12 @@
 package algebraic
 
 import (
-	"context"
+	"errors"
 	"fmt"
 	"math/big"
 
 	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/job"
 )
 
 // MaxDegree bounds the polynomials whose roots are taken, and the product of
@@ -21,6 +22,16 @@ func (e LimitError) Error() string { return string(e) }
 
 var errDegree = LimitError(fmt.Sprintf("this needs algebraic numbers of a degree above %d", MaxDegree))
 
+// raise ends an operation that has met a limit, or the end of its run. It lets nil pass.
+func raise(err error) {
+	switch {
+	case errors.Is(err, upoly.ErrTooHard), errors.Is(err, errDegree):
+		panic(LimitError(err.Error()))
+	case err != nil:
+		job.Abort(err)
+	}
+}
+
 // mixedSum finds x + y among the sums of a conjugate of x and one of y.
 func mixedSum(x, y Number) Number {
 	if x.Equal(y.Neg()) {
@@ -28,7 +39,9 @@ func mixedSum(x, y Number) Number {
 	}
 	a, b := conjugatePowerSums(x, y)
 	sums := make([]*big.Rat, len(a))
+	var pace job.Pacer
 	for k := range sums {
+		pace.Step(128 * k)
 		sums[k] = new(big.Rat)
 		binomial, term := big.NewRat(1, 1), new(big.Rat)
 		for i := 0; i <= k; i++ {
@@ -59,11 +72,8 @@ func conjugatePowerSums(x, y Number) (a, b []*big.Rat) {
 
 // identify returns the root of p that the shrinking balls close in on.
 func identify(p upoly.Poly, enclose func(scale uint) ball) Number {
-	// Factor gives up by itself, so it needs no cancellation.
-	factors, err := p.Factor(context.Background())
-	if err != nil {
-		panic(LimitError(err.Error()))
-	}
+	factors, err := p.Factor(job.Current())
+	raise(err)
 	for scale := uint(firstScale); ; scale *= 2 {
 		target := enclose(scale)
 		if i, ok := only(len(factors), func(i int) ball { return target.eval(factors[i].Poly) }); ok {
@@ -89,10 +99,8 @@ func (x Number) Sqrt() Number {
 			spread[i] = m[i/2]
 		}
 	}
-	candidates, err := Roots(context.Background(), spread)
-	if err != nil {
-		panic(LimitError(err.Error()))
-	}
+	candidates, err := Roots(job.Current(), spread)
+	raise(err)
 	// Of each pair of opposite roots, the wanted one is in the upper half of the order.
 	candidates = candidates[len(candidates)/2:]
 	for scale := uint(firstScale); ; scale *= 2 {

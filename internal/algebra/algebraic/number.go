@@ -8,11 +8,11 @@
 package algebraic
 
 import (
-	"context"
 	"math/big"
 	"sync/atomic"
 
 	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/job"
 )
 
 // Number is an immutable algebraic number. The zero value is 0.
@@ -116,8 +116,8 @@ func (x Number) Inv() Number {
 		return FromRat(new(big.Rat).Inv(r))
 	}
 	if v := x.irrational; v.surds == nil {
-		// Only cancellation makes this fail.
-		inverse, _ := v.poly.InverseModulo(context.Background(), v.generator.of.poly)
+		inverse, err := v.poly.InverseModulo(job.Current(), v.generator.of.poly)
+		raise(err)
 		return v.generator.eval(inverse)
 	}
 	// The minimal polynomial says that x q(x) = -m[0].

@@ -3,9 +3,9 @@ package algebraic
 import (
 	"context"
 	"slices"
-	"sync"
 
 	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/job"
 )
 
 // root is one root of an irreducible polynomial.
@@ -30,7 +30,7 @@ func (r root) eval(p upoly.Poly) Number {
 		v.conjugates = func() *conjugates { return r.of }
 		v.canonical.Store(&r)
 	} else {
-		v.conjugates = sync.OnceValue(func() *conjugates { return r.of.conjugatesOf(p) })
+		v.conjugates = job.Lazy(func() *conjugates { return r.of.conjugatesOf(p) })
 	}
 	return Number{irrational: v}
 }

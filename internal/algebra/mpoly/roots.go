@@ -10,8 +10,8 @@ import (
 	"ibp/internal/support/job"
 )
 
-// linearFactors is upoly.Poly.LinearFactors, which cannot be interrupted. So where that would take
-// more than a moment, it looks for small roots only.
+// linearFactors is upoly.Poly.LinearFactors, for printing. So where that would take more than a
+// moment, it looks for small roots only.
 func linearFactors(p upoly.Poly) (factors []upoly.Factor, rest upoly.Poly) {
 	if isQuickToSolve(p) {
 		return p.LinearFactors()

@@ -72,7 +72,7 @@ func commonDegrees(f modular.Field, images []image, point []uint64) ([]int, bool
 		if a[v].Degree() < images[0].degrees[v] && b[v].Degree() < images[1].degrees[v] {
 			return nil, false
 		}
-		degrees[v] = min(euclid(f, a[v], b[v]).Degree(), images[0].degrees[v], images[1].degrees[v])
+		degrees[v] = min(f.PolyGCD(a[v], b[v]).Degree(), images[0].degrees[v], images[1].degrees[v])
 	}
 	return degrees, true
 }
@@ -105,7 +105,7 @@ func (s gcdSearch) run(images []image) (image, bool) {
 
 // onLine returns a multiple of what is sought on a line, where it must have that degree.
 func (s gcdSearch) onLine(a, b modular.Poly, degree int) (modular.Poly, bool) {
-	found := euclid(s.dice.field, a, b)
+	found := s.dice.field.PolyGCD(a, b)
 	if s.forCofactor && len(found) > 0 {
 		found, _ = s.dice.field.PolyDiv(a, found)
 	}

@@ -28,7 +28,7 @@ func henselExtension(random *dice, base []uint64) extension {
 		// A factor on the line need not come from one on the plane.
 		point := random.next()
 		check := factor.atY(f, point)
-		return factor, len(check) == len(onLine) && len(remainder(f, inputs[0].atY(f, point), check)) == 0
+		return factor, len(check) == len(onLine) && f.Divides(check, inputs[0].atY(f, point))
 	}
 }
 
@@ -64,7 +64,7 @@ func henselSeries(f modular.Field, a plane, onLine modular.Poly) (plane, bool) {
 	}
 	ring := modular.Quotient{Field: f, Modulus: f.Monic(onLine)}
 	cofactor, rest := f.PolyDiv(a[0], ring.Modulus)
-	if len(rest) > 0 || len(euclid(f, cofactor, onLine)) != 1 {
+	if len(rest) > 0 || len(f.PolyGCD(cofactor, onLine)) != 1 {
 		return nil, false
 	}
 	inverse := ring.Inv(ring.Reduce(cofactor))
@@ -95,7 +95,7 @@ func withoutDenominators(f modular.Field, series plane, denominator modular.Poly
 	var content modular.Poly
 	for e := range columns {
 		columns[e] = f.PolyMul(series.column(e), denominator)[:len(series)].Trim()
-		content = euclid(f, columns[e], content)
+		content = f.PolyGCD(columns[e], content)
 	}
 	rows := 0
 	for e := range columns {

@@ -118,36 +118,9 @@ func (q Probe) MayDivide(p Probe) bool { return linesDivide(probeField, q.lines,
 
 func linesDivide(f modular.Field, divisors, lines []modular.Poly) bool {
 	for v, divisor := range divisors {
-		if len(divisor) > 1 && len(remainder(f, slices.Clone(lines[v]), divisor)) > 0 {
+		if len(divisor) > 1 && !f.Divides(divisor, lines[v]) {
 			return false
 		}
 	}
 	return true
-}
-
-// remainder returns a modulo b, in the place of a.
-func remainder(f modular.Field, a, b modular.Poly) modular.Poly {
-	inverse := f.Neg(f.Inv(b[len(b)-1]))
-	var pace job.Pacer
-	for len(a) >= len(b) {
-		f.AddMultiple(a[len(a)-len(b):], f.Mul(a[len(a)-1], inverse), b)
-		a = a.Trim()
-		pace.Step(len(b))
-	}
-	return a
-}
-
-// euclid returns a greatest common divisor. It can be interrupted, which modular's must not be:
-// that runs under the sync.Once of an algebraic number.
-func euclid(f modular.Field, a, b modular.Poly) modular.Poly {
-	a, b = slices.Clone(a), slices.Clone(b)
-	var pace job.Pacer
-	for len(b) > 1 {
-		a, b = b, remainder(f, a, b)
-		pace.Step(len(a))
-	}
-	if len(b) == 1 {
-		return b
-	}
-	return a
 }

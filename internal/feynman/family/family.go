@@ -9,9 +9,9 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
-	"sync"
 
 	"ibp/internal/algebra/linalg"
+	"ibp/internal/support/job"
 )
 
 // Denominator is the sum over i and j of Form[i][j] q_i.q_j, plus Constant.
@@ -112,7 +112,7 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 		f.TopSectors = nil
 	}
 	f.invert()
-	f.relations = sync.OnceValue(f.deriveRelations)
+	f.relations = job.Lazy(f.deriveRelations)
 	return f, nil
 }
 

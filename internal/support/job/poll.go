@@ -36,7 +36,7 @@ func Enter(ctx context.Context) (leave func()) {
 }
 
 // Poll aborts if the calling goroutine is a part of a run that has ended. It costs one load while
-// no run has. Only long work may poll: a sync.Once around a short computation must never see a panic.
+// no run has. Only long work may poll, and a value that it computes once needs Lazy.
 func Poll() {
 	if ended.Load() > 0 {
 		abortIfEnded()
@@ -75,5 +75,25 @@ func (p *Pacer) Step(steps int) {
 	if p.steps > 1<<13 {
 		p.steps = 0
 		Poll()
+	}
+}
+
+// Lazy is sync.OnceValue for work that may poll. That would repeat the panic of one interruption at
+// every later call; this does the work again.
+func Lazy[T any](compute func() T) func() T {
+	var lock sync.Mutex
+	var done atomic.Bool
+	var value T
+	return func() T {
+		if done.Load() {
+			return value
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		if !done.Load() {
+			value, compute = compute(), nil
+			done.Store(true)
+		}
+		return value
 	}
 }

@@ -84,3 +84,18 @@ func TestASpoolKeepsTheOrderOfTextAndOfErrors(t *testing.T) {
 		}
 	}
 }
+
+func TestLazyWorkIsDoneAgainAfterAnAbort(t *testing.T) {
+	cause, calls := errors.New("enough"), 0
+	value := Lazy(func() int {
+		calls++
+		if calls == 1 {
+			Abort(cause)
+		}
+		return calls
+	})
+	err := Each(t.Context(), 1, func(int) error { value(); return nil })
+	if first, second := value(), value(); err != cause || first != 2 || second != 2 {
+		t.Errorf("got %v, and then %d and %d", err, first, second)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
 	"ibp/internal/symbolic/operator"
 	"ibp/internal/symbolic/shift"
 )
@@ -24,7 +25,9 @@ func FromChange(factor scalar.Scalar, change shift.Change) Expr {
 // has none: the replacement of operators in (3.8).
 func Conjugate(change shift.Change, x Expr) (Expr, error) {
 	var terms []Term
+	var pace job.Pacer
 	for t := range x.all() {
+		pace.Step(termSteps * (1 + t.Operator.Degree()))
 		product := single(Term{Coefficient: t.Coefficient, Function: t.Function})
 		for _, p := range t.Operator {
 			image, err := conjugatePower(change.On(p.Line), p)

@@ -1,11 +1,11 @@
 package expr
 
 import (
-	"context"
 	"errors"
 	"fmt"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/operator"
 	"ibp/internal/symbolic/shift"
@@ -32,8 +32,10 @@ func Mul(a, b Expr) (Expr, error) {
 		return Expr{}, errManyProducts
 	}
 	var terms []Term
+	var pace job.Pacer
 	for s := range a.all() {
 		for t := range b.all() {
+			pace.Step(termSteps)
 			c, err := scalar.Product(s.Coefficient, t.Coefficient)
 			if err != nil {
 				return Expr{}, err
@@ -55,10 +57,13 @@ func Mul(a, b Expr) (Expr, error) {
 	return product.WithTerms(terms)
 }
 
-// maxTermProducts keeps one multiplication, which cannot be interrupted, to about a second.
+// maxTermProducts keeps one multiplication to about a second.
 const maxTermProducts = 400_000
 
 var errManyProducts = fmt.Errorf("the result is too large: multiplying it out would give more than %d terms", maxTermProducts)
+
+// termSteps is the least that the work on one term counts for a job.Pacer.
+const termSteps = 64
 
 // termProducts counts the terms of a b before like ones are collected. It stops past the limit.
 func termProducts(a, b Expr) (count float64) {
@@ -97,7 +102,7 @@ func mulChanged(a, b Expr) (moved Expr, err error) {
 	case b.isSeries && !b.small.KeepsOrder(change):
 		return Expr{}, ErrUnknownTerms
 	case b.Kind() == KindCombination:
-		moved, err = Transform(context.Background(), change, b, limit.Order)
+		moved, err = Transform(job.Current(), change, b, limit.Order)
 		if err == nil && moved.isSeries && !b.isSeries {
 			err = errors.New("this is the infinite sum (3.10): write it with substitute, which stops at the working order")
 		}

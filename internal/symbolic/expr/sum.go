@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/shift"
 )
@@ -20,7 +21,9 @@ func (x Expr) WithTerms(terms []Term) (Expr, error) {
 	terms = slices.Clone(terms)
 	slices.SortFunc(terms, compareTerms)
 	sum := terms[:0]
+	var pace job.Pacer
 	for len(terms) > 0 {
+		pace.Step(termSteps)
 		alike := 1
 		for alike < len(terms) && compareTerms(terms[0], terms[alike]) == 0 {
 			alike++
