@@ -20,12 +20,14 @@ type planner struct {
 	// masters are known by their keys, and spelled is a shortcut to them.
 	masters, spelled map[string]*quantity
 	gamma            map[gammaKey]*quantity
+	averages         averages
+	flows            int
 }
 
 func newPlanner() *planner {
 	return &planner{
 		reducers: map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
-		gamma: map[gammaKey]*quantity{},
+		gamma: map[gammaKey]*quantity{}, averages: averages{map[string][]average{}, map[string][][]scalar.Scalar{}},
 	}
 }
 

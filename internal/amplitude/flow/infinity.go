@@ -1,0 +1,227 @@
+package flow
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
+)
+
+// infinity gives the masters at large eta, as series in x = 1/eta.
+type infinity struct {
+	pole
+	toMasters matrix
+	branches  []branch
+}
+
+// A branch is the sum of the regions with one number of hard loops. In the frame, it
+// is x^(first - hardLoops d/2) times a power series, of which the conditions fix some orders.
+type branch struct {
+	hardLoops, first, orders int
+	conditions               []condition
+}
+
+// A condition gives the coefficient of x^(power - hardLoops d/2) in a master.
+type condition struct {
+	master, power int
+	value         *quantity // nil for 0
+}
+
+// maxExpansion bounds the orders of a region beyond the leading one.
+const maxExpansion = 6
+
+var errBoundary = errors.New("this cannot be evaluated: the expansion at large auxiliary mass does not fix its masters")
+
+// generic returns a prime and a value of d at which to learn the structure of an equation.
+// Each sample meets that structure again at a prime of its own.
+func (e *equation) generic() (modular.Field, *big.Rat) {
+	seed := modular.Seed([]byte(e.graph.String()))
+	return modular.PrimeFor(seed), new(big.Rat).SetUint64(modular.Mix(seed)>>16 | 1)
+}
+
+func (p *planner) newInfinity(ctx context.Context, e *equation) (*infinity, error) {
+	inverse := scalar.SymbolPower(variable, -1)
+	slope := linalg.Map(e.slope, func(s scalar.Scalar) scalar.Scalar {
+		s, _ = s.Substitute(variable, inverse)
+		return s.Mul(inverse).Neg()
+	})
+	dimensions := make([]int, len(e.masters))
+	for i, m := range e.masters {
+		dimensions[i] = -total(m)
+	}
+	f, err := fuchsian(slope, dimensions)
+	if err != nil {
+		return nil, err
+	}
+	inf := &infinity{pole: newPole(f.slope), toMasters: newMatrix(f.toMasters)}
+	for hardLoops, regions := range regionsOf(e.graph, e.heavy) {
+		b, err := p.newBranch(ctx, e, inf, hardLoops, regions)
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(b.conditions, func(c condition) bool { return c.value != nil }) {
+			inf.branches = append(inf.branches, b)
+		}
+	}
+	return inf, nil
+}
+
+func (p *planner) newBranch(ctx context.Context, e *equation, inf *infinity, hardLoops int, regions []*region) (branch, error) {
+	const never = math.MaxInt / 2
+	contributing, leading := make([][]*region, len(e.masters)), slices.Repeat([]int{never}, len(e.masters))
+	for i, m := range e.masters {
+		for _, r := range regions {
+			contributes, err := r.contributes(m)
+			if err != nil {
+				return branch{}, err
+			}
+			if contributes {
+				contributing[i], leading[i] = append(contributing[i], r), min(leading[i], r.leadingPower(m))
+			}
+		}
+	}
+	if slices.Min(leading) == never {
+		return branch{}, nil
+	}
+	b, err := inf.choose(e, hardLoops, leading)
+	if err != nil {
+		return b, err
+	}
+	for k, c := range b.conditions {
+		m := e.masters[c.master]
+		switch {
+		case c.power < leading[c.master] || m[e.heavy] == 0 && c.power > 0:
+		case m[e.heavy] == 0:
+			b.conditions[k].value, err = p.master(ctx, e.with(m))
+		default:
+			b.conditions[k].value = &quantity{}
+			for _, r := range contributing[c.master] {
+				if order := c.power - r.leadingPower(m); order >= 0 {
+					r.expand(p.averages, b.conditions[k].value, m, order)
+				}
+			}
+		}
+		if err != nil {
+			return b, err
+		}
+	}
+	for _, r := range regions {
+		if err := p.settle(ctx, r); err != nil {
+			return b, err
+		}
+	}
+	return b, nil
+}
+
+// choose picks the cheapest conditions that fix a branch: zeros before a master's
+// leading power, then the leading powers from the simplest master up, then the next ones.
+func (inf *infinity) choose(e *equation, hardLoops int, leading []int) (branch, error) {
+	f, d := e.generic()
+	l := inf.at(d).over(rationals.Mul(d, big.NewRat(int64(-hardLoops), 2)))
+	first, last := l.starts(f)
+	if first > last {
+		return branch{}, errBoundary
+	}
+	l = l.over(big.NewRat(int64(first), 1))
+	rows, simplest := inf.toMasters.at(d), upTo(len(e.masters))
+	slices.SortStableFunc(simplest, func(i, j int) int {
+		a, b := e.masters[i], e.masters[j]
+		return cmp.Or(min(a[e.heavy], 1)-min(b[e.heavy], 1), len(positive(a))-len(positive(b)), total(a)-total(b))
+	})
+	b, highest := branch{hardLoops: hardLoops, first: first, orders: last - first + 1}, last-first+1
+	for i, r := range rows {
+		if leading[i] < maxPower {
+			highest = max(highest, leading[i]-first-leadingPower(r)+1)
+		}
+	}
+	highest += maxExpansion
+	basis, span := powerSeries(f, l, highest), linalg.Span[uint64]{Field: f}
+	try := func(i, power int) {
+		orders := power - first - leadingPower(rows[i]) + 1
+		if span.Dimension() < len(basis) && span.Add(coefficients(f, rows[i], basis, power-first)) {
+			b.conditions, b.orders = append(b.conditions, condition{master: i, power: power}), max(b.orders, orders)
+		}
+	}
+	for order := range highest {
+		for _, i := range simplest {
+			if power := first + leadingPower(rows[i]) + order; power < leading[i] {
+				try(i, power)
+			}
+		}
+	}
+	for order := range maxExpansion + 1 {
+		for _, i := range simplest {
+			if leading[i] < maxPower {
+				try(i, leading[i]+order)
+			}
+		}
+	}
+	if span.Dimension() < len(basis) {
+		return b, errBoundary
+	}
+	return b, nil
+}
+
+// masters returns their values at eta, which lies beyond all singular points by the factor 1/ratio.
+func (inf *infinity) masters(s *sample, eta bigcomplex.Complex, ratio float64) ([]bigcomplex.Complex, error) {
+	f, x := s.shadows(), bigcomplex.FromInt(1, s.bits).Quo(eta)
+	rows, whole := inf.toMasters.at(s.d), inf.at(s.d)
+	unknowns := slices.Repeat([]bigcomplex.Complex{bigcomplex.Zero()}, len(rows))
+	for _, b := range inf.branches {
+		power := rationals.Sub(big.NewRat(int64(b.first), 1), s.halves(b.hardLoops))
+		l := whole.over(power)
+		basis := powerSeries(f, l, b.orders)
+		var fixed [][]shadowed
+		for _, c := range b.conditions {
+			fixed = append(fixed, coefficients(f, rows[c.master], basis, c.power-b.first))
+		}
+		if len(basis) != len(fixed) {
+			return nil, errUnluckySample
+		}
+		inverse, regular := linalg.Inverse(f, fixed)
+		if !regular {
+			return nil, errUnluckySample
+		}
+		start := make([][]bigcomplex.Complex, b.orders)
+		for n := range start {
+			start[n] = slices.Repeat([]bigcomplex.Complex{bigcomplex.Zero()}, len(rows))
+		}
+		for k, c := range b.conditions {
+			if c.value == nil {
+				continue
+			}
+			value, err := s.value(c.value)
+			if err != nil {
+				return nil, err
+			}
+			for n, order := range combined(f, basis, inverse, k) {
+				for i, c := range order {
+					if !f.IsZero(c) {
+						start[n][i] = start[n][i].Add(value.Scale(c.value))
+					}
+				}
+			}
+		}
+		front := x.Pow(power)
+		for i, sum := range l.sum(start, x, ratio) {
+			unknowns[i] = unknowns[i].Add(sum.Mul(front))
+		}
+	}
+	return apply(rows, x, unknowns), nil
+}
+
+// combined returns the sum of some solutions with the factors in one column of a matrix.
+func combined(f shadows, basis []solution[shadowed], factors [][]shadowed, column int) solution[shadowed] {
+	sum := newSolution(f, len(basis[0]), len(basis[0][0]))
+	for k, s := range basis {
+		sum.addMultiple(f, factors[k][column], s)
+	}
+	return sum
+}

@@ -1,0 +1,91 @@
+package flow
+
+import (
+	"errors"
+	"math/big"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+)
+
+// origin gives the goals at eta = 0 from the masters at a small eta.
+//
+// Near 0 a goal is a power series, plus terms whose powers depend on d and which vanish in dimensional
+// regularisation. A solution of the adjoint equation has a constant product with the masters. If
+// it is a power series too, only their power series shows in that product. So the other terms,
+// which may hold logarithms, never have to be computed.
+type origin struct {
+	direct, adjoint    pole
+	fromMasters, goals matrix
+	// The power series of the direct equation start from first to last.
+	first, last int
+}
+
+var errLimit = errors.New("this cannot be evaluated: the limit of a small auxiliary mass could not be taken")
+
+func newOrigin(e *equation) (*origin, error) {
+	eta := scalar.Symbol(variable)
+	f, err := fuchsian(linalg.Map(e.slope, eta.Mul), make([]int, len(e.slope)))
+	if err != nil {
+		return nil, err
+	}
+	o := &origin{
+		direct: newPole(f.slope), adjoint: newPole(linalg.Map(linalg.Transpose(f.slope), scalar.Scalar.Neg)),
+		fromMasters: newMatrix(f.fromMasters), goals: newMatrix(linalg.Mul(scalars, e.goals, f.toMasters)),
+	}
+	prime, d := e.generic()
+	if o.first, o.last = o.direct.at(d).starts(prime); o.first > o.last {
+		return nil, errLimit
+	}
+	if _, _, _, found := projectors(prime, o, d); !found {
+		return nil, errLimit
+	}
+	return o, nil
+}
+
+// projectors returns the adjoint equation over x^-last and its power series. A column of the
+// factors combines them to one whose product with the unknowns is the limit of a goal.
+func projectors[T any](f field[T], o *origin, d *big.Rat) (adjoint local, basis []solution[T], factors [][]T, found bool) {
+	goals, span := o.goals.at(d), o.last-o.first
+	orders := span + 1
+	for _, goal := range goals {
+		orders = max(orders, 1-o.first-leadingPower(goal))
+	}
+	direct := powerSeries(f, o.direct.at(d).over(big.NewRat(int64(o.first), 1)), orders)
+	adjoint = o.adjoint.at(d).over(big.NewRat(int64(-o.last), 1))
+	basis = powerSeries(f, adjoint, span+1)
+	products := linalg.Zeros(f, len(direct), len(basis))
+	for k, z := range direct {
+		for m, psi := range basis {
+			for n := range psi {
+				products[k][m] = f.Add(products[k][m], linalg.Dot(f, psi[n], z[span-n]))
+			}
+		}
+	}
+	var limits [][]T
+	for _, goal := range goals {
+		limits = append(limits, coefficients(f, goal, direct, -o.first))
+	}
+	factors, found = linalg.Solve(f, products, linalg.Transpose(limits))
+	return adjoint, basis, factors, found
+}
+
+// limits takes the masters at eta, which is ratio times the nearest other singular point.
+// It returns a function that computes the limit of a goal.
+func (o *origin) limits(s *sample, eta bigcomplex.Complex, ratio float64, masters []bigcomplex.Complex) (func(goal int) bigcomplex.Complex, error) {
+	f := s.shadows()
+	adjoint, basis, factors, found := projectors(f, o, s.d)
+	if !found {
+		return nil, errUnluckySample
+	}
+	unknowns, front := apply(o.fromMasters.at(s.d), eta, masters), eta.Pow(big.NewRat(int64(-o.last), 1))
+	return func(goal int) bigcomplex.Complex {
+		start := linalg.Map(combined(f, basis, factors, goal), func(c shadowed) bigcomplex.Complex { return bigcomplex.Real(c.float()) })
+		sum := bigcomplex.Zero()
+		for i, psi := range adjoint.sum(start, eta, ratio) {
+			sum = sum.Add(psi.Mul(unknowns[i]))
+		}
+		return sum.Mul(front)
+	}, nil
+}

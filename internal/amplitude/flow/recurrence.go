@@ -1,0 +1,331 @@
+package flow
+
+import (
+	"math"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/support/job"
+)
+
+// A recurrence gives the real coefficients of some power series, order by order. Nearly all
+// the time of an evaluation is spent here, so it works with whole numbers: each block of
+// unknowns has its own unit, and the coefficients get shorter as the series converge.
+type recurrence struct {
+	terms  [][]term // the sum of those of an unknown is its source
+	blocks []block  // each after those that feed it
+}
+
+// A term is a factor times the coefficient of an unknown some orders back.
+// If it is weighted, the coefficient is multiplied by minus its order.
+type term struct {
+	factor       *big.Int
+	unknown, lag int
+	weighted     bool
+}
+
+// A block's coefficients of order n are adjugate(n)/determinant(n) times their sources.
+type block struct {
+	members     []int
+	leads       []int // about the length of what each source is divided by
+	adjugate    [][][]*big.Int
+	determinant []*big.Int
+}
+
+// A weight is a term that is ready to use: its factor is digits, moved up by offset words.
+type weight struct {
+	digits            []big.Word
+	offset, slot, lag int32
+	negative          bool
+}
+
+// sourceGuard is the bits that a source has below the unit. Products that end in its lowest word are left out.
+const sourceGuard = bits.UintSize + 8
+
+const absent = math.MinInt / 2
+
+// units returns the binary exponent of each unknown's unit, or absent if it stays zero.
+func (r recurrence) units(start [][]*big.Float, precision int) []int {
+	units := slices.Repeat([]int{absent}, len(r.terms))
+	for _, b := range r.blocks {
+		own, fed := absent, absent
+		for at, i := range b.members {
+			for _, order := range start {
+				if order[i].Sign() != 0 {
+					own = max(own, order[i].MantExp(nil)-precision)
+				}
+			}
+			for _, t := range r.terms[i] {
+				if units[t.unknown] != absent && t.factor.Sign() != 0 {
+					fed = max(fed, units[t.unknown]+t.factor.BitLen()-b.leads[at])
+				}
+			}
+		}
+		// A block whose start is all rounding error must not get twice the digits.
+		unit := max(own, fed-precision/2)
+		if own == absent {
+			unit = fed
+		}
+		for _, i := range b.members {
+			units[i] = unit
+		}
+	}
+	return units
+}
+
+// shift sets z to x 2^n, rounded towards minus infinity.
+func shift(z, x *big.Int, n int) *big.Int {
+	if n < 0 {
+		return z.Rsh(x, uint(-n))
+	}
+	return z.Lsh(x, uint(n))
+}
+
+// weights returns those of a source in units of 2^(lead - sourceGuard).
+func (r recurrence) weights(i, lead int, units []int, precision int) (list []weight) {
+	for _, t := range r.terms[i] {
+		if t.factor.Sign() == 0 || units[t.unknown] == absent {
+			continue
+		}
+		exponent := units[t.unknown] - units[i] - lead + sourceGuard
+		lowest := exponent + max(int(t.factor.TrailingZeroBits()), t.factor.BitLen()-precision-bits.UintSize)
+		offset := int(math.Floor(float64(lowest) / bits.UintSize))
+		digits := new(big.Int).Abs(t.factor)
+		w := weight{shift(digits, digits, exponent-offset*bits.UintSize).Bits(), int32(offset), int32(t.unknown), int32(t.lag), t.factor.Sign() < 0}
+		if t.weighted {
+			w.slot, w.negative = w.slot+int32(len(r.terms)), !w.negative
+		}
+		list = append(list, w)
+	}
+	return list
+}
+
+// sum continues the series from their first orders, and returns their values at x, which is about 1 in size
+// and has the precision that is wanted. They converge there like the powers of ratio.
+func (r recurrence) sum(start [][]*big.Float, x bigcomplex.Complex, ratio float64) []bigcomplex.Complex {
+	size, precision := len(r.terms), int(x.Bits())
+	units, weights, depth := r.units(start, precision), make([][]weight, size), 1
+	var live []block
+	for _, b := range r.blocks {
+		if units[b.members[0]] == absent {
+			continue
+		}
+		live = append(live, b.forWeights())
+		for at, i := range b.members {
+			weights[i] = r.weights(i, b.leads[at], units, precision)
+			for _, w := range weights[i] {
+				depth = max(depth, int(w.lag)+1)
+			}
+		}
+	}
+	// window[lag] holds the coefficients that many orders back, and then each times its order.
+	window := make([][]big.Int, depth)
+	for lag := range window {
+		window[lag] = make([]big.Int, 2*size)
+	}
+	values, work := newPartialSums(size, x), workspace{sources: make([]big.Int, size)}
+	orders := len(start) + int(float64(precision)/-math.Log2(ratio))
+	for n, quiet := 0, 0; n < len(start) || n < orders && quiet < depth; n++ {
+		job.Poll()
+		current, order := window[depth-1], big.NewInt(int64(n))
+		copy(window[1:], window)
+		window[0] = current
+		quiet++
+		for _, b := range live {
+			if n < len(start) {
+				for _, i := range b.members {
+					new(big.Float).SetMantExp(start[n][i], -units[i]).Int(&current[i])
+				}
+			} else {
+				work.solve(b, order, weights, window)
+			}
+			for _, i := range b.members {
+				if current[size+i].Mul(&current[i], order); current[i].Sign() != 0 {
+					quiet = 0
+				}
+			}
+		}
+		values.add(current[:size])
+	}
+	return values.result(units)
+}
+
+// forWeights returns the block for sources in the units of the weights.
+func (b block) forWeights() block {
+	least := slices.Min(b.leads) - sourceGuard
+	moved := func(p []*big.Int, n int) (result []*big.Int) {
+		for _, c := range p {
+			result = append(result, new(big.Int).Lsh(c, uint(n)))
+		}
+		return result
+	}
+	// Powers of 2 that would stand above and below are left out.
+	twos := math.MaxInt
+	for _, c := range b.determinant {
+		if c.Sign() != 0 {
+			twos = min(twos, int(c.TrailingZeroBits()))
+		}
+	}
+	result := block{members: b.members, leads: b.leads, determinant: moved(b.determinant, max(-least, 0))}
+	twos = max(min(twos, least), 0)
+	for _, c := range result.determinant {
+		c.Rsh(c, uint(twos))
+	}
+	for _, row := range b.adjugate {
+		var entries [][]*big.Int
+		for j, p := range row {
+			entries = append(entries, moved(p, b.leads[j]-sourceGuard-min(least, 0)-twos))
+		}
+		result.adjugate = append(result.adjugate, entries)
+	}
+	return result
+}
+
+// A workspace is the memory of a recurrence's inner loops.
+type workspace struct {
+	sources                       []big.Int
+	sum, entry, product, divisor  big.Int
+	words                         [2][]big.Word // the sums of the positive and of the negative products
+	carries                       [2][]big.Word
+	positive, negative, remainder big.Int
+}
+
+func horner(z *big.Int, p []*big.Int, n, scratch *big.Int) *big.Int {
+	if len(p) == 1 {
+		return p[0]
+	}
+	z.Set(p[len(p)-1])
+	for k := len(p) - 2; k >= 0; k-- {
+		z.Add(scratch.Mul(z, n), p[k])
+	}
+	return z
+}
+
+// solve computes a block's coefficients of order n.
+func (w *workspace) solve(b block, n *big.Int, weights [][]weight, window [][]big.Int) {
+	for _, i := range b.members {
+		w.source(&w.sources[i], weights[i], window)
+	}
+	divisor := horner(&w.divisor, b.determinant, n, &w.product)
+	for at, i := range b.members {
+		w.sum.SetInt64(0)
+		for j, p := range b.adjugate[at] {
+			if source := &w.sources[b.members[j]]; source.Sign() != 0 {
+				w.sum.Add(&w.sum, w.product.Mul(horner(&w.entry, p, n, &w.product), source))
+			}
+		}
+		window[0][i].QuoRem(&w.sum, divisor, &w.remainder)
+	}
+}
+
+// source sets z to the sum of some weights times their coefficients, without the words below 0.
+func (w *workspace) source(z *big.Int, weights []weight, window [][]big.Int) {
+	for side := range w.words {
+		clear(w.words[side])
+		clear(w.carries[side])
+	}
+	for k := range weights {
+		t := &weights[k]
+		c := &window[t.lag][t.slot]
+		words := c.Bits()
+		if len(words) == 0 {
+			continue
+		}
+		for int(t.offset)+len(t.digits)+len(words)+2 > len(w.words[0]) {
+			for side := range w.words {
+				w.words[side], w.carries[side] = append(w.words[side], 0), append(w.carries[side], 0)
+			}
+		}
+		side := 0
+		if t.negative != (c.Sign() < 0) {
+			side = 1
+		}
+		addProduct(w.words[side], w.carries[side], t.digits, words, int(t.offset))
+	}
+	for side, words := range w.words {
+		var carry uint
+		for i, c := range w.carries[side] {
+			var sum uint
+			sum, carry = bits.Add(uint(words[i]), uint(c), carry)
+			words[i] = big.Word(sum)
+		}
+	}
+	z.Sub(w.positive.SetBits(w.words[0]), w.negative.SetBits(w.words[1]))
+}
+
+// addProduct adds a b, moved up by offset words. What would run on through the sum is counted in carries.
+func addProduct(sum, carries, a, b []big.Word, offset int) {
+	for i, digit := range a {
+		at := offset + i
+		skipped := max(-at, 0)
+		if skipped >= len(b) {
+			continue
+		}
+		part := b[skipped:]
+		target := sum[at+skipped:][:len(part)]
+		var high uint
+		for j, word := range part {
+			hi, lo := bits.Mul(uint(digit), uint(word))
+			lo, carry := bits.Add(lo, uint(target[j]), 0)
+			hi, _ = bits.Add(hi, 0, carry)
+			lo, carry = bits.Add(lo, high, 0)
+			high, _ = bits.Add(hi, 0, carry)
+			target[j] = big.Word(lo)
+		}
+		top, carry := bits.Add(uint(sum[at+len(b)]), high, 0)
+		sum[at+len(b)] = big.Word(top)
+		carries[at+len(b)+1] += big.Word(carry)
+	}
+}
+
+// partialSums adds up real power series at a complex point.
+type partialSums struct {
+	sums      []gaussian
+	x, power  gaussian // in units of 2^-places
+	places    uint
+	precision uint
+	next      gaussian
+	scratch   big.Int
+}
+
+func newPartialSums(size int, x bigcomplex.Complex) *partialSums {
+	s := &partialSums{sums: newGaussians(size), precision: x.Bits(), next: newGaussians(1)[0]}
+	if !x.Re.IsInt() || !x.Im.IsInt() {
+		// The powers of x may shrink by a quarter of a bit at each order.
+		s.places = x.Bits() + x.Bits()/2
+	}
+	x = x.Shift(int(s.places))
+	s.x[0], _ = x.Re.Int(nil)
+	s.x[1], _ = x.Im.Int(nil)
+	s.power = gaussian{new(big.Int).Lsh(big.NewInt(1), s.places), new(big.Int)}
+	return s
+}
+
+// add takes the next order.
+func (s *partialSums) add(coefficients []big.Int) {
+	for part, power := range s.power {
+		for i := range coefficients {
+			if c := &coefficients[i]; c.Sign() != 0 && power.Sign() != 0 {
+				s.sums[i][part].Add(s.sums[i][part], s.scratch.Mul(c, power))
+			}
+		}
+		s.next[part].SetInt64(0)
+	}
+	s.next.addProduct(s.power, s.x, &s.scratch)
+	for part, power := range s.power {
+		power.Rsh(s.next[part], s.places)
+	}
+}
+
+func (s *partialSums) result(units []int) []bigcomplex.Complex {
+	values := make([]bigcomplex.Complex, len(s.sums))
+	for i, sum := range s.sums {
+		values[i] = bigcomplex.Complex{Re: new(big.Float).SetPrec(s.precision).SetInt(sum[0]), Im: new(big.Float).SetPrec(s.precision).SetInt(sum[1])}
+		if units[i] != absent {
+			values[i] = values[i].Shift(units[i] - int(s.places))
+		}
+	}
+	return values
+}

@@ -1,0 +1,113 @@
+package flow_test
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"math/big"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude/flow"
+	"ibp/internal/feynman/family"
+	"ibp/interp"
+	"ibp/stdlib"
+)
+
+// A reference is a series that was computed by another method.
+type reference struct {
+	Name, Family, Integral string
+	D0                     int64
+	Lowest                 int
+	Coefficients           [][2]string
+}
+
+func references(t testing.TB) (list []reference) {
+	text, err := os.ReadFile("../../../../shared/reference/values.json")
+	if os.IsNotExist(err) {
+		t.Skip("there is no ../shared/reference/values.json")
+	}
+	if err == nil {
+		err = json.Unmarshal(text, &list)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return list
+}
+
+// parse returns the family f that a script defines.
+func parse(t testing.TB, script string) *family.Family {
+	t.Helper()
+	in := interp.New(stdlib.Library(), interp.PlainOutput{Results: io.Discard, Notes: io.Discard})
+	if err := in.Run(context.Background(), "test", script); err != nil {
+		t.Fatal(err)
+	}
+	value, _ := in.Lookup("f")
+	f, err := value.(*interp.Family).Numeric()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func integral(f *family.Family, indices ...int) []flow.Term {
+	return []flow.Term{{Family: f, Indices: append(indices, make([]int, f.Size()-len(indices))...), Coefficient: scalar.Int(1)}}
+}
+
+func decimal(text string) *big.Float {
+	x, _, _ := big.ParseFloat(text, 10, 400, big.ToNearestEven)
+	return x
+}
+
+// check compares at most the 35 digits that a reference has.
+func (r reference) check(t testing.TB, digits int) {
+	var indices []int
+	for text := range strings.SplitSeq(strings.Trim(r.Integral, "f()"), ",") {
+		n, _ := strconv.Atoi(text)
+		indices = append(indices, n)
+	}
+	sums := [][]flow.Term{integral(parse(t, r.Family), indices...)}
+	series, err := flow.New().Series(t.Context(), sums, big.NewRat(r.D0, 1), r.Lowest+len(r.Coefficients)-1, flow.Options{Digits: digits})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s := series[0]; s.Lowest != r.Lowest || len(s.Coefficients) != len(r.Coefficients) {
+		t.Fatalf("got %v", s)
+	}
+	for i, got := range series[0].Coefficients {
+		want := bigcomplex.Complex{Re: decimal(r.Coefficients[i][0]), Im: decimal(r.Coefficients[i][1])}
+		claimed := bigcomplex.Real(got.Error).Log2()
+		if claimed > want.Log2()-float64(digits)*math.Log2(10) || got.Value.Sub(want).Log2() > max(claimed, want.Log2()-116) {
+			t.Errorf("eps^%d: got %v within %g, want %v", r.Lowest+i, got.Value, got.Error, want)
+		}
+	}
+}
+
+func TestQuickReferences(t *testing.T) {
+	slow := []string{"banana5_vacuum", "double_box", "propagator3_nonplanar", "propagator4_zigzag", "vacuum4_wheel"}
+	for _, r := range references(t) {
+		if !slices.Contains(slow, r.Name) {
+			t.Run(r.Name, func(t *testing.T) { r.check(t, 30) })
+		}
+	}
+}
+
+func BenchmarkReferences(b *testing.B) {
+	for _, digits := range []int{30, 60} {
+		for _, r := range references(b) {
+			b.Run(fmt.Sprintf("digits=%d/%s", digits, r.Name), func(b *testing.B) {
+				for b.Loop() {
+					r.check(b, digits)
+				}
+			})
+		}
+	}
+}
