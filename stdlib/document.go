@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"ibp/internal/format/draw"
 	"ibp/internal/format/latex"
 	"ibp/interp"
 )
@@ -78,6 +79,11 @@ func (d *Document) Comment(lines []string, opening bool) {
 func (d *Document) EndScript() {
 	d.closeDisplay()
 	d.Notation = latex.Notation{}
+}
+
+func (d *Document) addPictures(page *draw.Page) {
+	d.closeDisplay()
+	d.body.WriteString(page.LaTeX())
 }
 
 func (d *Document) setNotation(n latex.Notation) { d.Notation = n }

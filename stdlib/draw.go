@@ -2,10 +2,8 @@ package stdlib
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"ibp/internal/format/draw"
@@ -14,13 +12,19 @@ import (
 )
 
 var picturesTopic = topic{"Pictures and LaTeX", []entry{{
-	name: "draw", params: []string{"path", "x="}, run: drawToFile,
+	name: "draw", params: []string{"path", "x=", "labels=", "cut="}, run: drawToFile,
 	summary: "Draws the graph of a family, a root or an integral as SVG; a list gives several, three in a row.",
-	details: "A notebook shows the picture too, and there `draw(x)` needs no file. " +
-		"The graph is found from the denominators. Massive lines are bold. A family shows its lines with their numbers, " +
-		"an integral its positive indices with dots, and a root its hard lines with their `lambda`, through letters and a legend " +
-		"where the values are long. An integral that factorises is drawn as a product. A leg's momentum is given up to its sign.",
-	example: twoLoop + `draw("sunrise.svg", [f, f(2,1,1), solve lambda for f])`,
+	details: "A notebook and a document from `--latex` show the picture too, and there `draw(x)` needs no file. " +
+		"The graph is found from the denominators; a planar one is drawn planar, with its legs outside. Massive lines are double, " +
+		"linear ones such as `2 k.v - 1` thick, and a dashed stroke crosses the family's cut lines and those listed in `cut`. " +
+		"An integral that factorises is drawn as a product. A leg's momentum is given up to its sign; a linear line counts as " +
+		"carrying a large momentum along its direction.\n\n" +
+		"A family shows its lines with their numbers, an integral its positive indices with dots, and a root its hard lines with " +
+		"their `lambda`, through letters and a legend where the values are long. `labels` lists a string or a value for each line " +
+		"instead; for a list `x` it may hold such a list for each entry. With strings as labels, the roots of one sector share a " +
+		"picture, whose legend gives each label's `lambda`. Where it has `±`, the upper sign is the second root's.",
+	example: twoLoop + `draw("sunrise.svg", [f, f(2,1,1), solve lambda for f])
+draw("letters.svg", solve lambda for f, labels=["b", "b", "a"], cut=1..3)`,
 }, {
 	name: "latex", params: []string{"x", "document=", "lines="}, run: toLatex,
 	summary: "Any value as LaTeX, in the paper's notation.",
@@ -54,73 +58,44 @@ type Screen interface{ Picture(svg string) }
 
 func drawToFile(c *interp.Call) (interp.Value, error) {
 	var path interp.Path
-	var x interp.Value
-	screen, hasScreen := c.Output().(Screen)
+	var x, labels interp.Value
+	var cut interp.Lines
 	if c.Args[1] == nil {
-		if !hasScreen {
-			return nil, errors.New(`outside a notebook draw needs a file and what to draw, as in draw("graph.svg", f)`)
+		if c.Args[0].Type() == "string" {
+			return nil, errors.New(`draw also needs what to draw, as in draw("graph.svg", f)`)
 		}
 		c.Args[0], c.Args[1] = nil, c.Args[0]
 	}
-	if err := c.Unpack(&path, &x); err != nil {
+	if err := c.Unpack(&path, &x, &labels, &cut); err != nil {
 		return nil, err
 	}
-	if c.Args[0] != nil && !strings.EqualFold(filepath.Ext(string(path)), ".svg") {
+	hasFile := c.Args[0] != nil
+	if hasFile && !strings.EqualFold(filepath.Ext(string(path)), ".svg") {
 		return nil, c.Blame(0, errors.New("draw writes SVG, so the file's name must end in .svg"))
 	}
-	items := slices.Collect(interp.Leaves(x))
-	if len(items) == 0 || len(items) > mostPictures {
-		return nil, c.Blame(1, fmt.Errorf("a file holds from 1 to %d pictures, and this list has %d", mostPictures, len(items)))
-	}
-	pictures := make([]draw.Picture, len(items))
-	for i, item := range items {
-		diagram, err := diagramOf(c, item)
-		if err != nil {
-			return nil, c.Blame(1, err)
-		}
-		pictures[i] = diagram.Picture
-	}
-	svg, err := draw.SVG(c.Context, pictures...)
+	pictures, err := picturesOf(c, x, labels, cut)
 	if err != nil {
 		return nil, err
 	}
-	if hasScreen {
-		screen.Picture(svg)
+	page, err := draw.NewPage(c.Context, pictures...)
+	if err != nil {
+		return nil, err
 	}
-	if c.Args[0] == nil {
+	switch output := c.Output().(type) {
+	case Screen:
+		output.Picture(page.SVG())
+	case *Document:
+		output.addPictures(page)
+	default:
+		if !hasFile {
+			output.Note(`only a notebook and --latex show pictures; to save this one, name a file, as in draw("graph.svg", f)`)
+		}
+	}
+	if !hasFile {
 		return nil, nil
 	}
 	return nil, c.Blame(0, userfile.Write(string(path), func(w io.Writer) error {
-		_, err := io.WriteString(w, svg)
+		_, err := io.WriteString(w, page.SVG())
 		return err
 	}))
-}
-
-func diagramOf(c *interp.Call, v interp.Value) (*draw.Diagram, error) {
-	corner := func(f *interp.Family, lines []int) (*draw.Diagram, error) {
-		indices := make([]int, f.Symbolic.Size())
-		for _, line := range lines {
-			indices[line] = 1
-		}
-		return draw.NewDiagram(c.Context, f.Symbolic, indices, strings.Replace(f.Name(), interp.Unnamed, "the family", 1))
-	}
-	switch v := v.(type) {
-	case *interp.Family:
-		return corner(v, v.Symbolic.Lines)
-	case *interp.Root:
-		diagram, err := corner(v.Owner, v.Hard)
-		if err == nil {
-			diagram.LabelWith(v.Lambda)
-		}
-		return diagram, err
-	case interp.Expr:
-		if integral, ok := v.Integral(); ok {
-			f, err := c.FamilyOf(integral.Function)
-			if err != nil {
-				return nil, err
-			}
-			return draw.NewDiagram(c.Context, f.Symbolic, integral.Indices, integral.String())
-		}
-	}
-	return nil, fmt.Errorf("expected a family, a root or a single integral, found the %s %.40s", v.Type(), v)
 }

@@ -43,7 +43,7 @@ tetra.loops
 	name: "ladders", usage: "import \"ladders\"\nprism(loops)\nmoebius(loops)",
 	summary: "The two series of graphs in the paper's figure, at any loop order.",
 	details: "Line 1 is the massive rung; the other rungs follow, then the ring lines in order. " +
-		"`prism_edges(loops)` and `moebius_edges(loops)` give the edges for `graph`.",
+		"`prism_edges(loops)` and `moebius_edges(loops)` give the edges for `graph`, and `ladder_letters(loops)` the figure's letter for each line.",
 	example: `import "ladders"
 family cube = prism(5)
 (solve lambda for cube)[1].hard[6]

@@ -99,7 +99,7 @@ func diagram(t *testing.T, f *family.Family) *Diagram {
 	for _, line := range f.Lines {
 		indices[line] = 1
 	}
-	d, err := NewDiagram(t.Context(), symbolic, indices, "a<b")
+	d, err := NewDiagram(t.Context(), symbolic, indices, nil, "a<b")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -138,21 +138,101 @@ func TestRootIsLabelledAsInThePaper(t *testing.T) {
 	}
 	d := diagram(t, f)
 	d.LabelWith(found[0].Lambda)
-	svg, err := SVG(t.Context(), d.Picture)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var parsed struct {
-		Caption []string `xml:"text"`
-		Labels  []string `xml:"g>g>text"`
-	}
-	if err := xml.Unmarshal([]byte(svg), &parsed); err != nil {
-		t.Fatal(err)
-	}
+	parsed := parse(t, d)
 	if got := strings.Join(parsed.Labels, ""); got != "accccbeeebbeeeb" || !slices.Contains(parsed.Caption, "e = (57 − 3√41)/16") {
 		t.Errorf("labels %s, caption %q", got, parsed.Caption)
 	}
-	if bold := strings.Count(svg, `stroke="black" stroke-width="4.5"`); bold != 1 {
-		t.Errorf("%d lines are bold", bold)
+	if double := parsed.count("white", "2.5"); double != 1 {
+		t.Errorf("%d lines are double", double)
+	}
+}
+
+type svgFile struct {
+	Caption []string `xml:"g>text"`
+	Labels  []string `xml:"g>g>text"`
+	Paths   []struct {
+		Colour string `xml:"stroke,attr"`
+		Width  string `xml:"stroke-width,attr"`
+	} `xml:"g>g>path"`
+}
+
+func (f svgFile) count(colour, width string) (n int) {
+	for _, path := range f.Paths {
+		if path.Colour == colour && path.Width == width {
+			n++
+		}
+	}
+	return n
+}
+
+func parse(t *testing.T, d *Diagram) (parsed svgFile) {
+	t.Helper()
+	page, err := NewPage(t.Context(), d.Picture)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := xml.Unmarshal([]byte(page.SVG()), &parsed); err != nil {
+		t.Fatal(err)
+	}
+	return parsed
+}
+
+func TestLegendHasThePapersLettersAndBothRoots(t *testing.T) {
+	for _, c := range []struct {
+		f               *family.Family
+		letters, legend string
+	}{
+		{familytest.Prism(5), "acccbeebbeeb", "a = 5; b = −10/3; c = −10/3; e = 20/9"},
+		{familytest.Moebius(6), "accccbeeebbeeeb", "a = 6; b = (−57 ∓ 3√41)/8; c = (51 ± 9√41)/4; e = (57 ± 3√41)/16"},
+	} {
+		found, err := roots.SolveSymbolic(t.Context(), rootstest.Exact(c.f), c.f.Lines)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var lambdas [][]scalar.Scalar
+		for _, root := range found {
+			lambdas = append(lambdas, root.Lambda)
+		}
+		d := diagram(t, c.f)
+		if err := errors.Join(d.Label(strings.Split(c.letters, "")), d.AddLegend(lambdas...)); err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(d.Caption[1:], "; "); got != c.legend {
+			t.Errorf("the legend is %s", got)
+		}
+		if err := errors.Join(d.Label(slices.Repeat([]string{"x"}, len(c.letters))), d.AddLegend(lambdas...)); err == nil {
+			t.Error("one letter stands for different values")
+		}
+	}
+}
+
+func TestLabelsStayText(t *testing.T) {
+	d := diagram(t, familytest.Banana(1, 1, 1))
+	if err := d.Label([]string{"</text><script>", `\input{x}&%`, "a\x00b"}); err != nil {
+		t.Fatal(err)
+	}
+	if got := parse(t, d).Labels; !slices.Equal(got, []string{"</text><script>", `\input{x}&%`, "a b"}) {
+		t.Errorf("labels %q", got)
+	}
+	page, _ := NewPage(t.Context(), d.Picture)
+	if tex := page.LaTeX(); !strings.Contains(tex, `\textbackslash{}input\{x\}\&\%`) {
+		t.Errorf("no escaped label in %s", tex)
+	}
+}
+
+// The two-loop self-energy of a heavy quark, with two gluons that cross its line.
+func TestLinearAndCutLinesShow(t *testing.T) {
+	definition := familytest.FromMomenta("hqet", [][]*big.Rat{{big.NewRat(1, 1)}},
+		[]int64{1, 0, 0, 0}, []int64{0, 1, 0, 0}, []int64{1, -1, 0, 0}, []int64{1, 0, 1, 0}, []int64{0, 1, 1, 0}).Definition
+	for loop := range 2 {
+		form := linalg.Zeros(rationals, 3, 3)
+		form[loop][2], form[2][loop] = big.NewRat(1, 1), big.NewRat(1, 1)
+		definition.Denominators[3+loop] = family.Denominator[*big.Rat]{Form: form, Constant: big.NewRat(-1, 1)}
+	}
+	definition.Cut = []int{0, 3}
+	d := diagram(t, familytest.Must(definition))
+	parsed := parse(t, d)
+	if thick, marks := parsed.count("black", "4.0"), parsed.count("#c00000", "1.8"); thick != 4 || marks != 2 || len(d.Graphs[0].Legs) != 2 {
+		t.Errorf("%d thick lines and legs, %d marks, legs %v", thick, marks, d.Graphs[0].Legs)
 	}
 }

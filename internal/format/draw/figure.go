@@ -1,6 +1,7 @@
 package draw
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -11,16 +12,33 @@ import (
 // Line says how to draw a line.
 type Line struct {
 	Label string
-	Bold  bool
+	Style Style
 	Dots  int
+	Cut   bool
 }
+
+// A Style is a kind of stroke.
+type Style int
+
+// Massless lines are thin, massive ones double as in the paper, and linear ones thick.
+const (
+	Thin Style = iota
+	Double
+	Thick
+	dashed // the mark across a cut line
+)
 
 // Sizes in pixels.
 const (
 	fontSize     = 15
 	labelMargin  = 5 // from a label to the middle of its own line
 	dotRadius    = 5.5
-	vertexRadius = 2.6
+	vertexRadius = 3.2
+	thinWidth    = 1.3
+	thickWidth   = 4
+	doubleOffset = 1.9 // of each half of a double line
+	legLength    = 26
+	markLength   = 22
 	dotSpacing   = 15
 	smallRadius  = 55 // of the rim of a small graph
 )
@@ -33,7 +51,7 @@ type figure struct {
 	bounds   box
 }
 
-// stroke is an edge or a leg.
+// stroke is an edge, a leg or the mark of a cut.
 type stroke struct {
 	arc
 	Line
@@ -62,8 +80,13 @@ func newFigure(g Graph, lines []Line, legName func(Leg) string) figure {
 		}
 		for _, leg := range g.Legs {
 			s := l.leg(leg)
-			f.strokes = append(f.strokes, stroke{arcBetween(s.from, s.to, 0).scaled(radius), Line{Label: legName(leg)}, true})
+			a := arcBetween(s.from, s.to, 0).scaled(radius)
+			if slices.Contains(l.rim.vertices, leg.Vertex) {
+				a.velocity = scaleBy(legLength, unit(a.velocity))
+			}
+			f.strokes = append(f.strokes, stroke{a, Line{Label: legName(leg), Style: legStyle(g, lines, leg)}, true})
 		}
+		f.markCuts()
 		for _, p := range l.position {
 			if g.Vertices > 1 { // a tadpole is a bare circle
 				f.vertices = append(f.vertices, scaleBy(radius, p))
@@ -74,6 +97,55 @@ func newFigure(g Graph, lines []Line, legName func(Leg) string) figure {
 		}
 		radius *= growth
 	}
+}
+
+// legStyle lets a linear line go on where it ends in a leg.
+func legStyle(g Graph, lines []Line, leg Leg) Style {
+	linear := 0
+	for _, edge := range g.Edges {
+		if _, touches := edge.other(leg.Vertex); touches && lines[edge.Line].Style == Thick {
+			linear++
+		}
+	}
+	if linear == 1 {
+		return Thick
+	}
+	return Thin
+}
+
+// markCuts crosses each cut line where there is room, and off its middle if that has dots.
+func (f *figure) markCuts() {
+	for i, s := range f.strokes {
+		if !s.Cut {
+			continue
+		}
+		places := []float64{0.5, 0.35, 0.65, 0.25, 0.75}
+		if s.Dots > 0 {
+			places = places[3:]
+		}
+		room := func(t float64) float64 { return math.Round(min(f.clearance(box{centre: s.at(t)}, i), markLength)) }
+		t := slices.MaxFunc(places, func(a, b float64) int { return cmp.Compare(room(a), room(b)) })
+		across := scaleBy(markLength, s.normal(t))
+		f.strokes = append(f.strokes, stroke{arc: arc{start: s.at(t) - across/2, velocity: across}, Line: Line{Style: dashed}})
+	}
+}
+
+type disc struct {
+	centre point
+	radius float64
+}
+
+// discs returns the vertices and the dots.
+func (f *figure) discs() (discs []disc) {
+	for _, p := range f.vertices {
+		discs = append(discs, disc{p, vertexRadius})
+	}
+	for i := range f.strokes {
+		for _, p := range f.dots(i) {
+			discs = append(discs, disc{p, dotRadius})
+		}
+	}
+	return discs
 }
 
 // dots returns the places of a stroke's dots, around its middle or, if another
@@ -117,8 +189,11 @@ func (f *figure) placeLabels(lastResort bool) bool {
 		for _, p := range s.samples(4) {
 			f.bounds = f.bounds.union(box{p, complex(dotRadius, dotRadius)})
 		}
-		if !lastResort && s.length() < dotSpacing*float64(s.Dots+2) {
+		if !lastResort && !s.leg && s.Style != dashed && s.length() < dotSpacing*float64(s.Dots+2) {
 			return false
+		}
+		if s.Label == "" {
+			continue
 		}
 		places := s.labelPlaces()
 		best, lowest := places[0], math.Inf(1)
@@ -150,9 +225,17 @@ func (f *figure) meetsLabel(place box) bool {
 func (s stroke) labelPlaces() []box {
 	text := textBox(s.Label)
 	if s.leg {
-		return []box{text.beyond(s.at(1), unit(s.velocity), labelMargin)}
+		// A long name beyond a slanting leg would reach back over the graph.
+		direction := unit(s.velocity)
+		if math.Abs(real(direction)) > 0.3 {
+			direction = unit(complex(real(direction), 0.2*imag(direction)*imag(text.half)/real(text.half)))
+		}
+		return []box{text.beyond(s.at(1), direction, labelMargin)}
 	}
 	margin := float64(labelMargin)
+	if s.Style != Thin {
+		margin += doubleOffset
+	}
 	if s.Dots > 0 {
 		margin += dotRadius / 2
 	}

@@ -1,13 +1,19 @@
 // Package draw finds the Feynman graph behind some denominators, lays it out
-// and writes it as SVG.
+// and writes it as SVG or LaTeX.
+//
+// Read it in the order of the work: diagram.go and flows.go take each line's momentum from a
+// family; graph.go and vertices.go find vertices that conserve them; layout.go and rim.go place
+// the vertices; figure.go adds legs, dots and labels; page.go, svg.go and tex.go write the result.
 package draw
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math/big"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 
 	"ibp/internal/algebra/linalg"
@@ -97,13 +103,46 @@ func findPart(ctx context.Context, momenta [][]*big.Rat, loops int) (Graph, erro
 	}
 	if vertices, ok := findVertices(ctx, len(momenta), basicCuts(loopParts(momenta, loops)), 0); ok {
 		if graph, ok := assemble(vertices, momenta, loops); ok {
-			return graph, nil
+			return withFewestLegs(ctx, graph, vertices, momenta, loops), nil
 		}
 	}
 	if ctx.Err() != nil {
 		return Graph{}, context.Cause(ctx)
 	}
 	return Graph{}, ErrNoGraph
+}
+
+// withFewestLegs reorders lines in series, which carry the same loop momentum. A wrong order shows
+// as needless legs. It exchanges two lines at a time.
+func withFewestLegs(ctx context.Context, best Graph, vertices []lineSet, momenta [][]*big.Rat, loops int) Graph {
+	parts := loopParts(momenta, loops)
+	var pairs [][2]int
+	for a := range parts {
+		for b := range a {
+			if linalg.Rank(rationals, [][]*big.Rat{parts[a], parts[b]}) == 1 {
+				pairs = append(pairs, [2]int{a, b})
+			}
+		}
+	}
+	// The walk is random, but the same on every run. Now and then it goes uphill, to leave a dip.
+	random, legs := rand.New(rand.NewPCG(1, 1)), len(best.Legs)
+	for step := 0; step < min(40*len(pairs), 600) && legs > 2 && ctx.Err() == nil; step++ {
+		pair := pairs[random.IntN(len(pairs))]
+		both := lineSet(1)<<pair[0] | 1<<pair[1]
+		moved := slices.Clone(vertices)
+		for i, vertex := range moved {
+			if (vertex & both).size() == 1 {
+				moved[i] ^= both
+			}
+		}
+		if graph, ok := assemble(moved, momenta, loops); ok && (len(graph.Legs) <= legs || random.IntN(8) == 0) {
+			vertices, legs = moved, len(graph.Legs)
+			if legs < len(best.Legs) {
+				best = graph
+			}
+		}
+	}
+	return best
 }
 
 // basicCuts returns the lines in each linear relation of a basis. In a graph
@@ -150,7 +189,7 @@ func assemble(vertices []lineSet, momenta [][]*big.Rat, loops int) (Graph, bool)
 		if vertex == 0 {
 			continue
 		}
-		row := linalg.Zeros(rationals, 1, len(momenta))[0]
+		row := zeros(len(momenta))
 		for line := range vertex.members() {
 			if met>>line&1 == 0 {
 				graph.Edges[line].From, row[line] = graph.Vertices, big.NewRat(1, 1)
@@ -168,11 +207,22 @@ func assemble(vertices []lineSet, momenta [][]*big.Rat, loops int) (Graph, bool)
 	}
 	flows := scaled(linalg.Scale(rationals, rationals.Inv(factors[0][0]), factors[0]), momenta)
 	for vertex, net := range linalg.Mul(rationals, incidence, flows) {
-		if slices.ContainsFunc(net, func(c *big.Rat) bool { return c.Sign() != 0 }) {
+		if !isZero(net) {
 			graph.Legs = append(graph.Legs, Leg{vertex, net[loops:]})
 		}
 	}
+	slices.SortStableFunc(graph.Legs, func(a, b Leg) int { return cmp.Compare(a.externals(), b.externals()) })
 	return graph, true
+}
+
+// externals returns the set of those in the leg, which orders q1 before q2, and both before their sum.
+func (l Leg) externals() (set uint64) {
+	for i, c := range l.Momentum {
+		if c.Sign() != 0 {
+			set |= 1 << i
+		}
+	}
+	return set
 }
 
 func scaled(factors []*big.Rat, momenta [][]*big.Rat) [][]*big.Rat {

@@ -7,34 +7,61 @@ import (
 	"slices"
 )
 
-// layout puts one cycle of a graph, the rim, on the unit circle and the rest inside.
+// layout puts one cycle of a graph, the rim, around the origin and the rest inside.
 type layout struct {
 	Graph
 	rim      cycle
+	cornered bool    // the legs divide the rim into equal parts
+	lopsided float64 // by how many lines the opposite sides of a rectangle differ
 	position []point
 	// A vertex well inside the room of another adds about 1 to crowding.
 	crossings, crowding float64
+	// A line through a vertex that is not its own shows another graph, which is worse than any crossing.
+	overlaps float64
 }
 
-// cost prefers, other things being equal, a long rim.
-func (l *layout) cost() float64 { return l.crossings + l.crowding - 0.05*float64(len(l.rim.edges)) }
-
-// cycle lists edges, and the vertex where each starts.
-type cycle struct{ vertices, edges []int }
+// cost would rather crowd than cross. Other things being equal, it prefers legs at corners and a long rim.
+func (l *layout) cost() float64 {
+	cost := 40*l.overlaps + 12*l.crossings + l.crowding - 0.05*float64(len(l.rim.edges))
+	if l.cornered {
+		cost += 0.1*l.lopsided - 1
+	}
+	return cost
+}
 
 // arrange tries the cycles as rims, with every other vertex at the mean of its
 // neighbours (Tutte's embedding), which shows whatever symmetry the graph has.
 // Only where that crowds are the vertices pushed apart.
 func arrange(g Graph) layout {
-	const refined = 24
-	var layouts []layout
-	for _, rim := range g.cycles() {
-		layouts = append(layouts, g.tutte(rim))
+	best := g.bestLayout(g.cycles())
+	if len(g.corners(best.rim)) == len(g.Legs) {
+		return best
 	}
-	// Rounding keeps symmetric layouts in their order on every machine.
-	byCost := func(a, b layout) int { return cmp.Compare(math.Round(1e6*a.cost()), math.Round(1e6*b.cost())) }
+	if rims := g.openRims(); rims != nil {
+		return slices.MinFunc([]layout{best, g.bestLayout(rims)}, byCost)
+	}
+	return best
+}
+
+// byCost rounds, which keeps symmetric layouts in their order on every machine.
+func byCost(a, b layout) int { return cmp.Compare(math.Round(1e6*a.cost()), math.Round(1e6*b.cost())) }
+
+func (g Graph) bestLayout(rims []cycle) layout {
+	const refined = 12
+	var layouts []layout
+	for _, rim := range rims {
+		layouts = append(layouts, g.tutte(rim, false))
+		if corners := len(g.corners(rim)); corners >= 3 || corners == 2 && len(g.Legs) == 2 {
+			layouts = append(layouts, g.tutte(rim, true))
+		}
+	}
 	slices.SortStableFunc(layouts, byCost)
-	layouts = layouts[:min(len(layouts), refined)]
+	// Parallel paths of a planar graph start on top of each other, so some with overlaps get a chance too.
+	slices.SortStableFunc(layouts[min(len(layouts), refined):], func(a, b layout) int {
+		a.overlaps, b.overlaps = 0, 0
+		return byCost(a, b)
+	})
+	layouts = layouts[:min(len(layouts), 2*refined)]
 	for i := range layouts {
 		layouts[i].spread()
 	}
@@ -45,43 +72,19 @@ func (e Edge) other(vertex int) (int, bool) {
 	return e.From + e.To - vertex, e.From == vertex || e.To == vertex
 }
 
-// cycles returns the simple cycles, the shortest first, as many as are worth trying.
-func (g Graph) cycles() []cycle {
-	const enough = 1500
-	var found []cycle
-	var walk func(path cycle, vertex, length int)
-	walk = func(path cycle, vertex, length int) {
-		path.vertices = append(slices.Clip(path.vertices), vertex)
-		for i, edge := range g.Edges {
-			// A cycle is found once, from its first edge.
-			next, touches := edge.other(vertex)
-			if !touches || len(path.edges) > 0 && i <= path.edges[0] || len(path.edges) == 0 && edge.From != vertex {
-				continue
-			}
-			longer := cycle{path.vertices, append(slices.Clip(path.edges), i)}
-			if len(longer.edges) == length && next == path.vertices[0] {
-				found = append(found, longer)
-			} else if len(longer.edges) < length && !slices.Contains(path.vertices, next) {
-				walk(longer, next, length)
-			}
-		}
+func (g Graph) tutte(rim cycle, cornered bool) layout {
+	l := layout{Graph: g, rim: rim, cornered: cornered, position: make([]point, g.Vertices)}
+	switch {
+	case !cornered:
+		l.placeEvenly()
+	case l.round():
+		l.placeOnHalves(g.corners(rim))
+	default:
+		l.placeOnSides(g.corners(rim))
 	}
-	for length := 1; length <= g.Vertices && len(found) < enough; length++ {
-		for vertex := range g.Vertices {
-			walk(cycle{}, vertex, length)
-		}
-	}
-	return found
-}
-
-func (g Graph) tutte(rim cycle) layout {
-	l := layout{Graph: g, rim: rim, position: make([]point, g.Vertices)}
-	step := 2 * math.Pi / float64(len(rim.vertices))
-	for i, vertex := range rim.vertices {
-		l.position[vertex] = cmplx.Rect(1, step*(float64(i)-0.5)-math.Pi/2)
-	}
+	inner := l.inner()
 	for range 4 * g.Vertices {
-		for _, vertex := range l.inner() {
+		for _, vertex := range inner {
 			var sum, count point
 			for _, edge := range g.Edges {
 				if neighbour, touches := edge.other(vertex); touches {
@@ -91,7 +94,6 @@ func (g Graph) tutte(rim cycle) layout {
 			l.position[vertex] = sum / count
 		}
 	}
-	l.turnLegsLeft()
 	l.measure()
 	return l
 }
@@ -106,35 +108,12 @@ func (l *layout) inner() []int {
 	return inner
 }
 
-// turnLegsLeft points the first leg to the left, or the first two if there are over three.
-func (l *layout) turnLegsLeft() {
-	if len(l.Legs) == 0 {
-		return
-	}
-	left := l.position[l.Legs[0].Vertex]
-	if both := left + l.position[l.Legs[1].Vertex]; len(l.Legs) > 3 && cmplx.Abs(both) > 0.1 {
-		left = both
-	}
-	for vertex := range l.position {
-		l.position[vertex] /= -unit(left)
-	}
-}
-
-// round says that the rim is drawn as a circle; boxes and triangles stay straight.
-func (l *layout) round() bool { return len(l.Legs) < 3 || len(l.rim.edges) < 3 }
-
-// leg returns a leg as a segment from its vertex to beyond the rim.
-func (l *layout) leg(leg Leg) segment {
-	from := l.position[leg.Vertex]
-	return segment{from, scaleBy(1.35, unit(from))}
-}
-
 // measure counts the crossings, and adds a penalty for each vertex that is close
 // to another, to the rim or to a line.
 func (l *layout) measure() {
 	room := 1.3 / math.Sqrt(float64(l.Vertices)+3)
 	crowding := func(distance, wanted float64) float64 { return 3 * math.Pow(max(1-distance/wanted, 0), 2) }
-	l.crossings, l.crowding = 0, 0
+	l.crossings, l.crowding, l.overlaps = 0, 0, 0
 	var segments []segment
 	add := func(s segment, from, to int) {
 		for _, other := range segments {
@@ -144,7 +123,9 @@ func (l *layout) measure() {
 		}
 		for vertex, p := range l.position {
 			if vertex != from && vertex != to {
-				l.crowding += crowding(s.distance(p), 0.7*room)
+				distance := s.distance(p)
+				l.crowding += crowding(distance, 0.7*room)
+				l.overlaps += min(crowding(distance, 0.25*room), 1)
 			}
 		}
 		segments = append(segments, s)
@@ -165,7 +146,7 @@ func (l *layout) measure() {
 		for _, q := range l.position[:vertex] {
 			l.crowding += crowding(cmplx.Abs(p-q), room)
 		}
-		if slices.Contains(inner, vertex) {
+		if slices.Contains(inner, vertex) && (l.round() || !l.cornered) {
 			l.crowding += 4 * crowding(1-cmplx.Abs(p), 0.7*room)
 		}
 	}
@@ -211,9 +192,12 @@ func (l *layout) arcs() []arc {
 	if l.Vertices == 1 {
 		return []arc{{start: 1i, velocity: -2 * math.Pi, turn: 2 * math.Pi}}
 	}
-	arcs, rimTurn := make([]arc, len(l.Edges)), 0.0
-	if l.round() {
-		rimTurn = 2 * math.Pi / float64(len(l.rim.edges))
+	arcs := make([]arc, len(l.Edges))
+	rimTurn := func(from, to int) float64 {
+		if !l.round() {
+			return 0
+		}
+		return math.Pi + cmplx.Phase(-l.position[to]/l.position[from])
 	}
 	// fan bends the edges between two vertices, each a step more to the inside than the last.
 	fan := func(edges []int, from, to int, turn, step float64) {
@@ -224,19 +208,18 @@ func (l *layout) arcs() []arc {
 		}
 	}
 	for place, i := range l.rim.edges {
-		from := l.rim.vertices[place]
-		to, _ := l.Edges[i].other(from)
-		fan([]int{i}, from, to, rimTurn, 0)
+		if from, to := l.rim.ends(place); i != gap {
+			fan([]int{i}, from, to, rimTurn(from, to), 0)
+		}
 	}
-	for place, i := range l.rim.edges {
-		from := l.rim.vertices[place]
-		to, _ := l.Edges[i].other(from)
+	for place := range l.rim.edges {
+		from, to := l.rim.ends(place)
 		inside := slices.DeleteFunc(l.between(from, to), func(k int) bool { return slices.Contains(l.rim.edges, k) })
-		step := min(rimTurn+1.2, 2*math.Pi/3) / max(float64(len(inside))/1.5, 1)
+		step := min(rimTurn(from, to)+1.2, 2*math.Pi/3) / max(float64(len(inside))/1.5, 1)
 		if len(l.rim.edges) == 2 {
 			step = 2 * math.Pi / float64(len(inside)+1)
 		}
-		fan(inside, from, to, rimTurn-step, step)
+		fan(inside, from, to, rimTurn(from, to)-step, step)
 	}
 	for _, edge := range l.Edges {
 		bundle := l.between(edge.From, edge.To)
