@@ -40,9 +40,7 @@ latex((d/2 - I-[1] I+[3]/2) f, lines=[1, 2])
 }, {
 	name: "notation", params: []string{"lines=", "lambda=", "one_index="}, run: setNotation,
 	summary: "Sets how `ibp --latex` or a notebook writes the rest of a script; plain output is not changed.",
-	details: "`ibp --latex SCRIPT` prints a document. Comments outside blocks become its text, and a script's first sentence its title. " +
-		"Each `print` becomes an equation, numbered if it starts with a string such as `\"(5.1)\"`; lines with the same number " +
-		"share a display. Formulas in comments and strings are typeset too.\n\n" +
+	details: "`ibp --latex SCRIPT` prints a document, with the comments as its text and the results as its equations.\n\n" +
 		"`lines` lists the hard lines, whose operators get a bar, while the others get a tilde. `lambda` lists the symbols that " +
 		"stand for the lines' `lambda`. `one_index=true` leaves the line's number off, as section 3 of the paper does.",
 	example: `symbols l1, l2
