@@ -74,7 +74,7 @@ func (k *kernel) execute(ctx context.Context, r *request) (reply object, failed 
 
 // failure describes an error. Clients show its traceback, and only tools read the rest.
 func failure(err error) object {
-	const red, green, plain = "\x1b[1;31m", "\x1b[32m", "\x1b[0m"
+	const bold, plain = "\x1b[1m", "\x1b[0m" // no colour reads well on the red of every theme
 	name, cause := "error", err
 	if errors.Is(err, repl.ErrInterrupted) {
 		name = "interrupted"
@@ -83,13 +83,7 @@ func failure(err error) object {
 		cause = placed.Cause
 	}
 	lines := strings.Split(printable(shortenText(err.Error())), "\n")
-	for i, line := range lines {
-		if i == 0 {
-			lines[i] = red + line + plain
-		} else if strings.HasPrefix(line, "fix: ") {
-			lines[i] = green + line + plain
-		}
-	}
+	lines[0] = bold + lines[0] + plain
 	headline, _, _ := strings.Cut(printable(shortenText(cause.Error())), "\n")
 	return object{"ename": name, "evalue": headline, "traceback": lines}
 }

@@ -186,7 +186,7 @@ func (k *kernel) answerCell(ctx context.Context, r *request) {
 	})
 	for _, next := range behind {
 		if next.kind == "execute_request" {
-			k.answer(next, func() object { return object{"status": "aborted", "execution_count": k.count} })
+			k.answer(next, func() object { return object{"status": "aborted"} })
 		} else {
 			k.answerShell(ctx, next)
 		}

@@ -32,7 +32,7 @@ class Notebook(unittest.TestCase):
         with tempfile.TemporaryDirectory() as folder:
             nbclient.NotebookClient(fresh, timeout=WAIT, resources={"metadata": {"path": folder}}).execute()
         nbformat.validate(fresh)
-        self.assertEqual([texts(c) for c in stored.cells], [texts(c) for c in fresh.cells])
+        self.assertEqual([texts(c) for c in stored.cells], [texts(c) for c in fresh.cells], "run it in Jupyter, and save it")
         self.assertIn("(3 - d)*f(1,1,1)", "".join(texts(c) for c in fresh.cells))
 
 
