@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"slices"
 	"strconv"
@@ -22,8 +23,9 @@ const (
 	taskVariable = "SLURM_ARRAY_TASK_ID"
 )
 
-// The first words of the status of a run that has ended.
+// The first words of the status of a run that has not begun, or has ended.
 const (
+	queued = "queued"
 	done   = "done"
 	failed = "failed"
 )
@@ -37,7 +39,9 @@ const longTape = 1 << 20
 // Sample computes this task's share of a round's order.
 func (r *Run) Sample(ctx context.Context, round int) error {
 	task, err := strconv.Atoi(os.Getenv(taskVariable))
-	if err != nil {
+	if r.Tasks == 1 {
+		task = 0 // the job is no array
+	} else if err != nil {
 		return fmt.Errorf("this is no task of a job array: %s is not set", taskVariable)
 	}
 	order, err := workdir.ReadOrder(ctx, r.orderPath(round))
@@ -62,8 +66,12 @@ func (r *Run) Sample(ctx context.Context, round int) error {
 func (r *Run) Collect(ctx context.Context, round int, script func() error) error {
 	id := os.Getenv(jobVariable)
 	printed := r.printedPath(id)
-	if r.hasEnded() {
+	state := r.state()
+	if state == done || state == failed || !r.mayCollect(round, id) {
 		return os.Remove(printed)
+	}
+	if waits := r.extra(firstJob); state == queued && round > 0 && waits != nil {
+		return errors.Join(r.setStatus("%s: the first job, with %s, was cancelled", failed, strings.Join(waits, " ")), os.Remove(printed))
 	}
 	if err := r.setStatus("round %d: job %s is running the script", round, id); err != nil {
 		return err
@@ -74,7 +82,10 @@ func (r *Run) Collect(ctx context.Context, round int, script func() error) error
 	lack, lacking := errors.AsType[*workdir.Lack](err)
 	switch {
 	case lacking:
-		err = errors.Join(r.orderMore(ctx, round, lack), os.Remove(printed))
+		if err = r.orderMore(ctx, round, lack); err == nil {
+			_ = os.WriteFile(r.passedPath(round), nil, 0o666) // without it, a requeued job only repeats work
+		}
+		err = errors.Join(err, os.Remove(printed))
 	case err == nil:
 		err = r.publish(printed)
 	}
@@ -85,6 +96,20 @@ func (r *Run) Collect(ctx context.Context, round int, script func() error) error
 		return errors.Join(err, r.setStatus("%s: %v\nWhat the script printed is in %s", failed, err, printed))
 	}
 	return errors.Join(err, r.setStatus("%s: %v", failed, err))
+}
+
+// mayCollect reports whether a round is still to be collected, and by this job. Slurm may run a job again
+// from its start. If it dies just after submitting a round, that round is queued twice, and the first collector wins.
+func (r *Run) mayCollect(round int, id string) bool {
+	if _, err := os.Stat(r.passedPath(round)); err == nil {
+		return false
+	}
+	// A link appears in one step with its content, also on NFS.
+	if err := os.Symlink(id, r.collectorPath(round)); errors.Is(err, fs.ErrExist) {
+		owner, _ := os.Readlink(r.collectorPath(round))
+		return owner == id
+	}
+	return true
 }
 
 // orderMore starts the next round.
@@ -134,8 +159,9 @@ func (r *Run) setStatus(format string, args ...any) error {
 	})
 }
 
-func (r *Run) hasEnded() bool {
+// state returns the status up to its colon.
+func (r *Run) state() string {
 	status, _ := os.ReadFile(r.StatusPath()) // without one, the run goes on
 	word, _, _ := strings.Cut(string(status), ":")
-	return word == done || word == failed
+	return strings.TrimSpace(word)
 }

@@ -2,6 +2,8 @@ package slurm
 
 import (
 	"fmt"
+	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -23,12 +25,16 @@ func (r *Run) submission(j Job, tasks int, after string) submission {
 			options = append(options, fmt.Sprintf(format, value))
 		}
 	}
-	add(j.Role == Sample, "--array=0-%d", tasks-1)
+	add(j.Role == Sample && r.Tasks > 1, "--array=0-%s", fmt.Sprint(tasks-1, r.runningLimit()))
 	add(after != "", "--dependency=afterany:%s", after)
 	add(r.Time != "", "--time=%s", r.Time)
-	add(r.Memory > 0, "--mem=%dM", r.Memory>>20)
+	add(r.Memory > 0 && !slices.ContainsFunc(r.Extra, otherMemory.MatchString), "--mem=%dM", r.Memory>>20)
 	add(r.Partition != "", "--partition=%s", r.Partition)
-	others := slices.Concat(r.Extra, []string{"--parsable", "--output=" + strings.ReplaceAll(r.logPath(j.Role), "%", "%%")})
+	others := r.extra(everyJob)
+	if j.Round == 0 {
+		others = r.extra(everyJob, firstJob)
+	}
+	others = append(others, "--parsable", "--output="+strings.ReplaceAll(r.logPath(j.Role), "%", "%%"))
 
 	var script strings.Builder
 	script.WriteString("#!/bin/sh\n")
@@ -36,6 +42,10 @@ func (r *Run) submission(j Job, tasks int, after string) submission {
 		fmt.Fprintln(&script, "#SBATCH", option)
 	}
 	fmt.Fprintf(&script, "# Round %d, %s. Submitted with: sbatch %s\n", j.Round, j.Role, quote(others...))
+	// A node may start a job with a bare environment, in which it must still reach Slurm.
+	if path, err := exec.LookPath("sbatch"); err == nil && j.Role == Collect {
+		fmt.Fprintf(&script, "export PATH=%s:\"$PATH\"\n", quote(filepath.Dir(path)))
+	}
 	fmt.Fprintf(&script, "cd %s || exit\nexec %s", quote(r.Directory), quote(r.Command(j)...))
 	if j.Role == Collect {
 		fmt.Fprintf(&script, ` >%s"$%s"`, quote(r.printedPath("")), jobVariable)

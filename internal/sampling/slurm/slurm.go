@@ -61,21 +61,23 @@ type Job struct {
 	Run   string
 	Role  Role
 	Round int
+	// Tasks is the size of the run's arrays, which the cluster may have lowered. It is 0 in a job of an earlier release.
+	Tasks int
 }
 
-func (j Job) String() string { return fmt.Sprintf("%s:%s:%d", j.Run, j.Role, j.Round) }
+func (j Job) String() string { return fmt.Sprintf("%s:%s:%d:%d", j.Run, j.Role, j.Round, j.Tasks) }
 
 // ParseJob is the inverse of Job.String.
 func ParseJob(text string) (j Job, err error) {
-	_, err = fmt.Sscanf(strings.ReplaceAll(text, ":", " "), "%s %s %d", &j.Run, &j.Role, &j.Round)
-	if err != nil || j.Role != Sample && j.Role != Collect {
+	_, err = fmt.Sscanf(strings.ReplaceAll(text, ":", " ")+" 0", "%s %s %d %d", &j.Run, &j.Role, &j.Round, &j.Tasks)
+	if err != nil || j.Tasks < 0 || j.Role != Sample && j.Role != Collect {
 		return j, errors.New("expected what ibp slurm writes into a job script")
 	}
 	return j, nil
 }
 
 var (
-	timeLimit  = regexp.MustCompile(`^((\d+-)?\d+(:\d+){0,2})?$`)
+	timeLimit  = regexp.MustCompile(`^((\d+-)?\d+(:\d+){0,2}|(?i:unlimited|infinite))?$`)
 	partitions = regexp.MustCompile(`^[\w.,+@-]*$`)
 	longOption = regexp.MustCompile(`^--\w[\w-]*(=\PC*)?$`)
 )
@@ -88,15 +90,15 @@ func (r *Run) Check() error {
 	case r.CPUs < 1 || r.CPUs > 4096:
 		return errors.New("--cpus takes a number from 1 to 4096")
 	case !timeLimit.MatchString(r.Time):
-		return fmt.Errorf("--time takes minutes, hours:minutes:seconds or days-hours, not %q", r.Time)
+		return fmt.Errorf("--time takes minutes, hours:minutes:seconds, days-hours or UNLIMITED, not %q", r.Time)
 	case !partitions.MatchString(r.Partition):
 		return fmt.Errorf("%q is not the name of a partition", r.Partition)
 	case strings.ContainsFunc(r.path(""), func(c rune) bool { return c == '\\' || unicode.IsControl(c) }):
 		return fmt.Errorf("the path of the work folder has a backslash or a control character, which Slurm cannot take: %q", r.absolute(r.Folder.Path()))
 	}
 	for _, option := range r.Extra {
-		if !longOption.MatchString(option) {
-			return fmt.Errorf("--sbatch takes one long option of sbatch, such as --account=theory, not %q", option)
+		if err := checkExtra(option); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -126,6 +128,12 @@ func (r *Run) OutputPath() string {
 }
 
 func (r *Run) orderPath(round int) string { return r.path(fmt.Sprint("order-", round)) }
+
+// collectorPath returns the link that names the one job that may collect a round.
+func (r *Run) collectorPath(round int) string { return r.path(fmt.Sprint("collector-", round)) }
+
+// passedPath returns the file that says that a round has handed over to the next.
+func (r *Run) passedPath(round int) string { return r.path(fmt.Sprint("passed-", round)) }
 
 // printedPath returns the file that takes a collecting job's standard output.
 func (r *Run) printedPath(jobID string) string { return r.path("printed-" + jobID) }

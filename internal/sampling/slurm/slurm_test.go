@@ -44,6 +44,7 @@ echo "$(grep -c '' "${0%/*}/calls");cluster"
 `
 	must(t, os.WriteFile(filepath.Join(bin, "sbatch"), []byte(mock), 0o700))
 	must(t, os.WriteFile(filepath.Join(bin, "scancel"), []byte(mock), 0o700))
+	must(t, os.WriteFile(filepath.Join(bin, "scontrol"), []byte("#!/bin/sh\necho \"$MOCK_CONFIG\"\n"), 0o700))
 	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
 	t.Setenv(jobVariable, "77")
 	r = &Run{
@@ -158,7 +159,7 @@ func TestWordsStayText(t *testing.T) {
 	r.Command = func(Job) []string { return append([]string{"printf", `%s\0`}, words...) }
 	must(t, r.Check())
 	must(t, os.MkdirAll(r.path(""), 0o777))
-	must(t, exec.Command("sh", "-c", r.submission(Job{r.Name, Collect, 1}, 1, "5").script).Run())
+	must(t, exec.Command("sh", "-c", r.submission(Job{r.Name, Collect, 1, 1}, 1, "5").script).Run())
 	if got := read(r.printedPath("77")); got != strings.Join(words, "\x00")+"\x00" {
 		t.Errorf("the job got %q", got)
 	}
@@ -172,6 +173,11 @@ func TestCheckRefusesWhatSlurmWouldInterpret(t *testing.T) {
 		func(r *Run) { r.Partition = "a --exclusive" },
 		func(r *Run) { r.Extra = []string{"script.sh"} },
 		func(r *Run) { r.Extra = []string{"--comment=a\nb"} },
+		func(r *Run) { r.Extra = []string{"--array=1-5"} },
+		func(r *Run) { r.Extra = []string{"--arr=1"} },
+		func(r *Run) { r.Extra = []string{"--wait"} },
+		func(r *Run) { r.Extra = []string{"--wrap=true"} },
+		func(r *Run) { r.Extra = []string{"--clusters=a,b"} },
 		func(r *Run) { r.Folder = workdir.New("a\nb") },
 		func(r *Run) { r.Folder = workdir.New(`a\b`) },
 	} {
@@ -183,11 +189,88 @@ func TestCheckRefusesWhatSlurmWouldInterpret(t *testing.T) {
 }
 
 func TestJobReadsBack(t *testing.T) {
-	j := Job{NewName(), Sample, 12}
+	j := Job{NewName(), Sample, 12, 3}
 	if parsed, err := ParseJob(j.String()); err != nil || parsed != j {
 		t.Errorf("%v reads as %v: %v", j, parsed, err)
 	}
+	if older, err := ParseJob("run:collect:2"); err != nil || older != (Job{"run", Collect, 2, 0}) {
+		t.Errorf("a job of an earlier release reads as %v: %v", older, err)
+	}
 	if _, err := ParseJob("run:rest:1"); err == nil {
 		t.Error("an unknown role is accepted")
+	}
+}
+
+func TestUsersOptionsGoWhereTheyBelong(t *testing.T) {
+	r, calls := newRun(t)
+	r.Time, r.Memory = "UNLIMITED", 1<<30
+	r.Extra = []string{"--dep=afterok:5", "--begin=now+1hour", "--array=%2", "--account=theory", "--wait-all-nodes=1", "--mem-per-cpu=1G"}
+	must(t, r.Check())
+	rounds, err := play(t, r, calls, func(round, task int) bool { return round > 1 || task > 0 })
+	if must(t, err); rounds < 2 {
+		t.Fatalf("there were only %d rounds", rounds)
+	}
+	for i, call := range calls() {
+		for option, want := range map[string]bool{
+			"afterok:5": i == 0, "--begin": i == 0, "%2": i%2 == 1, "--array": i%2 == 1,
+			"--account=theory": true, "--wait-all-nodes": true, "--time=UNLIMITED": true, "--mem=": false,
+		} {
+			if strings.Contains(call, option) != want {
+				t.Errorf("call %d is wrong about %s: %s", i, option, call)
+			}
+		}
+	}
+}
+
+func TestRunDoesNotPassItsCancelledFirstJob(t *testing.T) {
+	r, _ := newRun(t)
+	r.Extra = []string{"--dependency=afterok:5"}
+	_, err := r.Start(t.Context())
+	must(t, err)
+	must(t, collect(t, r, 1))
+	if status := read(r.StatusPath()); !strings.HasPrefix(status, "failed: the first job") {
+		t.Errorf("the status is %q", status)
+	}
+}
+
+func TestArraysFitTheCluster(t *testing.T) {
+	for config, want := range map[string]int{
+		"MaxArraySize            = 3": 3, "MaxArraySize = 1001\nSchedulerParameters = bf_continue,max_array_tasks=2": 2, "MaxArraySize = 0": 1,
+	} {
+		r, calls := newRun(t)
+		r.Tasks = 5000
+		t.Setenv("MOCK_CONFIG", config)
+		_, err := r.Start(t.Context())
+		must(t, err)
+		if array := calls()[1]; r.round(2)[0].Tasks != want || strings.Contains(array, fmt.Sprintf("--array=0-%d ", want-1)) != (want > 1) {
+			t.Errorf("%s: %d tasks, submitted with %s", config, r.Tasks, array)
+		}
+	}
+}
+
+func TestNoRoundIsCollectedTwice(t *testing.T) {
+	r, calls := newRun(t)
+	_, err := r.Start(t.Context())
+	must(t, err)
+	must(t, collect(t, r, 0))
+	must(t, collect(t, r, 1))
+	submitted := len(calls())
+	must(t, collect(t, r, 1)) // requeued after it has submitted round 2
+	must(t, collect(t, r, 0))
+	must(t, os.Symlink("76", r.collectorPath(2)))
+	must(t, collect(t, r, 2)) // the twin of a job that was first
+	if submitted != 5 || len(calls()) != submitted || !strings.HasPrefix(read(r.StatusPath()), "round 2: ") {
+		t.Errorf("the status is %q after the calls %q", read(r.StatusPath()), calls())
+	}
+}
+
+func TestJobFindsSbatchWithABarePath(t *testing.T) {
+	r, calls := newRun(t)
+	r.Command = func(Job) []string { return []string{"sbatch", "--from-the-node"} }
+	must(t, os.MkdirAll(r.path(""), 0o777))
+	node := exec.Command("sh", "-c", r.submission(Job{r.Name, Collect, 1, 1}, 1, "").script)
+	node.Env = []string{"PATH=" + t.TempDir()}
+	if must(t, node.Run()); calls()[0] != "sbatch --from-the-node" {
+		t.Errorf("the calls are %q", calls())
 	}
 }

@@ -8,15 +8,18 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
+
+	"ibp/internal/support/job"
 )
 
 // round lists the jobs of a round.
 func (r *Run) round(number int) []Job {
-	return []Job{{r.Name, Sample, number}, {r.Name, Collect, number}}
+	return []Job{{r.Name, Sample, number, r.Tasks}, {r.Name, Collect, number, r.Tasks}}
 }
 
-func (r *Run) firstJobs() []Job { return append([]Job{{r.Name, Collect, 0}}, r.round(1)...) }
+func (r *Run) firstJobs() []Job { return append([]Job{{r.Name, Collect, 0, r.Tasks}}, r.round(1)...) }
 
 // Scripts returns the job scripts that Start would submit.
 func (r *Run) Scripts() string {
@@ -32,6 +35,13 @@ func (r *Run) Scripts() string {
 func (r *Run) Start(ctx context.Context) ([]string, error) {
 	if _, err := exec.LookPath("sbatch"); err != nil {
 		return nil, errors.New("there is no sbatch on the PATH: run this where Slurm takes jobs, or add --dry-run")
+	}
+	for _, option := range r.extra(overridden) {
+		job.Note(ctx, "%s has no effect, since ibp sets that option of sbatch itself", option)
+	}
+	if most := largestArray(ctx, r.Tasks); most < r.Tasks {
+		job.Note(ctx, "this cluster limits the size of a job array, so %d tasks share the work of %d", most, r.Tasks)
+		r.Tasks = most
 	}
 	if err := r.Folder.Prepare(); err != nil {
 		return nil, err
@@ -54,7 +64,7 @@ func (r *Run) start(ctx context.Context) ([]string, error) {
 	if info, err := os.Stat(r.OutputPath()); err == nil && !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("cannot write %s: it is not a regular file", r.OutputPath())
 	}
-	if err := r.setStatus("queued"); err != nil {
+	if err := r.setStatus(queued); err != nil {
 		return nil, err
 	}
 	return r.submit(ctx, r.firstJobs(), r.Tasks)
@@ -80,6 +90,10 @@ var printedID = regexp.MustCompile(`(?m)^(\d+)(?:;.*)?$`)
 
 func sbatch(ctx context.Context, s submission) (id string, err error) {
 	cmd := exec.CommandContext(ctx, "sbatch", s.arguments...)
+	// These would make an array of a collecting job, or have it wait for the next round.
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool {
+		return strings.HasPrefix(setting, "SBATCH_ARRAY_INX=") || strings.HasPrefix(setting, "SBATCH_WAIT=")
+	})
 	var complaint strings.Builder
 	cmd.Stdin, cmd.Stderr = strings.NewReader(s.script), &complaint
 	answer, err := cmd.Output()
