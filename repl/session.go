@@ -70,6 +70,9 @@ func (s *Session) RunFile(path string) error {
 	return err
 }
 
+// Do runs other work than a script's, with the same settings, progress line and Ctrl-C.
+func (s *Session) Do(work func(context.Context) error) error { return s.supervise(work) }
+
 // Report writes an error to standard error.
 func (s *Session) Report(err error) { s.console.report(err) }
 

@@ -22,9 +22,11 @@ Usage:
   ibp                        the REPL on a terminal; otherwise runs standard input
   ibp SCRIPT                 runs a script
   ibp -e CODE                runs the code
+  ibp kira jobs.yaml         runs a Kira job; see ibp kira --help
   ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
                              folder, or an .ibp file with one family
   ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
+  ibp slurm kira jobs.yaml   runs a Kira job as Slurm jobs
   ibp jupyter install        makes ibp a kernel for Jupyter's notebooks
   ibp examples [NAME]        lists the paper's examples, or runs one, or all
   ibp tour                   walks through section 5 of the paper
@@ -50,6 +52,7 @@ func wrongCallf(format string, args ...any) error { return wrongCall{fmt.Errorf(
 type invocation struct {
 	options             repl.Options
 	cluster             cluster
+	kira                *kiraCall // nil unless a Kira job is called for
 	code, args          []string
 	family              string
 	interactive, source bool
@@ -79,17 +82,22 @@ func (v *invocation) flags() *pflag.FlagSet {
 func Main() {
 	var v invocation
 	flags := v.flags()
-	err := flags.Parse(os.Args[1:])
+	words, err := v.withoutKiraOptions(os.Args[0], os.Args[1:])
+	if err == nil {
+		err = flags.Parse(words)
+	}
 	v.args = flags.Args()
 	session := repl.New(v.options)
 	switch {
 	case err != nil:
 		err = wrongCall{err}
+	case v.help && v.kira != nil:
+		fmt.Print(kiraUsage)
 	case v.help:
 		fmt.Printf(usage, strings.ReplaceAll(flags.FlagUsages(), switchValues, strings.Repeat(" ", len(switchValues))))
 	case v.version:
 		fmt.Println("ibp", buildVersion())
-	case v.latex:
+	case v.latex && v.kira == nil:
 		err = v.runAsDocument()
 	default:
 		err = v.run(session)
@@ -99,7 +107,11 @@ func Main() {
 	}
 	session.Report(err)
 	if _, wrong := errors.AsType[wrongCall](err); wrong {
-		fmt.Fprintln(os.Stderr, "See ibp --help.")
+		help := "ibp --help"
+		if v.kira != nil {
+			help = "ibp kira --help"
+		}
+		fmt.Fprintf(os.Stderr, "See %s.\n", help)
 		os.Exit(2)
 	}
 	if errors.Is(err, repl.ErrInterrupted) {
@@ -119,6 +131,12 @@ func (v *invocation) run(session *repl.Session) error {
 	}
 	if err := v.cluster.prepareHere(); err != nil {
 		return err
+	}
+	if v.kira != nil {
+		if err := v.checkKiraCall(v.args); err != nil {
+			return err
+		}
+		return v.kira.run(session)
 	}
 	if isJupyterCall(v.args) {
 		return v.runJupyter()

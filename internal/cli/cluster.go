@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/pflag"
 
+	"ibp/internal/format/kira"
 	"ibp/internal/sampling/slurm"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
@@ -21,10 +23,11 @@ import (
 
 // cluster holds the options of long runs.
 type cluster struct {
-	run    slurm.Run
-	dryRun bool
-	job    slurm.Job      // which this process is, if a job script has started it
-	flags  *pflag.FlagSet // those that go with ibp slurm alone
+	run     slurm.Run
+	dryRun  bool
+	implied []string       // the flags that the jobs get beside the user's
+	job     slurm.Job      // which this process is, if a job script has started it
+	flags   *pflag.FlagSet // those that go with ibp slurm alone
 }
 
 const jobFlag = "job"
@@ -72,6 +75,14 @@ func (c *cluster) prepareHere() (err error) {
 // runOnCluster is ibp slurm. Its jobs repeat the user's command line, with --job before it.
 func (v *invocation) runOnCluster() error {
 	c, run := &v.cluster, &v.cluster.run
+	if ending := strings.ToLower(filepath.Ext(v.args[len(v.args)-1])); v.kira == nil && (ending == ".yaml" || ending == ".yml") {
+		v.kira = &kiraCall{}
+	}
+	if v.kira != nil {
+		if err := v.prepareKiraOnCluster(); err != nil {
+			return err
+		}
+	}
 	switch {
 	case len(v.args) != 2 || v.args[1] == "-" || len(v.code) > 0 || v.interactive:
 		return wrongCallf("slurm takes one script's file: ibp slurm --workdir DIR SCRIPT")
@@ -93,26 +104,51 @@ func (v *invocation) runOnCluster() error {
 	}
 	run.Name, run.Memory = cmp.Or(c.job.Run, slurm.NewName()), v.options.Memory
 	run.Command = func(j slurm.Job) []string {
-		return slices.Concat([]string{program, fmt.Sprintf("--%s=%s", jobFlag, j)}, arguments)
+		return slices.Concat([]string{program, fmt.Sprintf("--%s=%s", jobFlag, j)}, c.implied, arguments)
 	}
 	if err := run.Check(); err != nil {
 		return wrongCall{err}
 	}
-	if c.job.Run == "" {
-		return c.submit(v.args[1])
+	switch script := v.args[1]; {
+	case c.job.Run != "" && v.kira != nil:
+		return c.work(v.options, v.kira.run)
+	case c.job.Run != "":
+		return c.work(v.options, func(s *repl.Session) error { return s.RunFile(script) })
+	case v.kira == nil:
+		if err := checkSyntax(script); err != nil {
+			return err
+		}
 	}
-	return c.work(v.args[1], v.options)
+	return c.submit()
 }
 
-func (c *cluster) submit(script string) error {
-	if err := checkSyntax(script); err != nil {
+// prepareKiraOnCluster checks a job before it has waited in a queue, and finds its work folder.
+func (v *invocation) prepareKiraOnCluster() error {
+	if err := v.checkKiraCall(v.args[1:]); err != nil {
 		return err
 	}
+	if v.cluster.job.Run != "" {
+		return nil
+	}
+	jobs, err := kira.Load(withNotes(job.Settings{}), v.kira.Options)
+	if err == nil && v.cluster.run.Folder == nil {
+		v.cluster.run.Folder, v.cluster.implied = workdir.New(jobs.WorkFolder()), []string{"--workdir=" + jobs.WorkFolder()}
+	}
+	return err
+}
+
+// withNotes returns a context whose notes go to standard error.
+func withNotes(settings job.Settings) context.Context {
+	settings.Note = interp.PlainOutput{Notes: os.Stderr}.Note
+	return job.With(context.Background(), settings)
+}
+
+func (c *cluster) submit() error {
 	if c.dryRun {
 		_, err := fmt.Print(c.run.Scripts())
 		return err
 	}
-	ids, err := c.run.Start(context.Background())
+	ids, err := c.run.Start(withNotes(job.Settings{}))
 	if err != nil {
 		return err
 	}
@@ -136,12 +172,11 @@ func checkSyntax(script string) error {
 }
 
 // work carries out the job that this process is.
-func (c *cluster) work(script string, options repl.Options) error {
-	options.Threads = cmp.Or(options.Threads, c.run.CPUs)
-	log := interp.PlainOutput{Notes: os.Stderr}
-	ctx := job.With(context.Background(), job.Settings{Threads: options.Threads, Memory: options.Memory, Note: log.Note})
+func (c *cluster) work(options repl.Options, whole func(*repl.Session) error) error {
+	options.Threads, c.run.Tasks = cmp.Or(options.Threads, c.run.CPUs), cmp.Or(c.job.Tasks, c.run.Tasks)
+	ctx := withNotes(job.Settings{Threads: options.Threads, Memory: options.Memory})
 	if c.job.Role == slurm.Sample {
 		return c.run.Sample(ctx, c.job.Round)
 	}
-	return c.run.Collect(ctx, c.job.Round, func() error { return repl.New(options).RunFile(script) })
+	return c.run.Collect(ctx, c.job.Round, func() error { return whole(repl.New(options)) })
 }

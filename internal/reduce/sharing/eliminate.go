@@ -1,7 +1,6 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -10,23 +9,6 @@ import (
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
 )
-
-// Compare puts the lesser of two masters first.
-func (r *Reduction) Compare(a, b Integral) int {
-	rank := func(i Integral) int {
-		if i.Family == Named {
-			return i.Indices[0]
-		}
-		if place, isPreferred := r.rank[i.Key()]; isPreferred {
-			return place
-		}
-		return len(r.Preferred) + i.Family
-	}
-	if order := cmp.Compare(rank(a), rank(b)); order != 0 || a.Family == Named {
-		return order
-	}
-	return r.Ordering.compare(r.Families[a.Family].Symbolic, a.Indices, b.Indices)
-}
 
 // A system is the relations among the local masters, exactly or at a point.
 type system[T any] struct {

@@ -54,9 +54,9 @@ func (r *Reduction) admitPreferred(ctx context.Context, h *homes) error {
 		}
 		if p.IsNamed {
 			r.relate(append(Sum{{Integral{Named, []int{entry}}, scalar.Int(-1)}}, p.Sum...))
-		} else if _, listed := r.rank[p.Sum[0].Key()]; !listed {
+		} else {
 			l := r.local(p.Sum[0].Family)
-			r.rank[p.Sum[0].Key()], l.preferred = entry, append(l.preferred, p.Sum[0].Indices)
+			l.preferred = append(l.preferred, p.Sum[0].Indices)
 		}
 	}
 	return nil

@@ -2,13 +2,11 @@ package sharing
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
 )
 
@@ -68,103 +66,44 @@ func (o Ordering) compare(f *family.Of[scalar.Scalar], a, b []int) int {
 	return cmp.Or(powers[o.way()], slices.CompareFunc(a, b, func(m, n int) int { return min(m, 0) - min(n, 0) }), slices.Compare(a, b))
 }
 
-// maxRank bounds the numerator powers that are tried in place of a master with dots.
-const maxRank = 6
-
-// choose sets the basis: each integral that does not follow from lesser ones. The default masters
-// show the sectors in which to look, and how far. Only an ordering that avoids dots may need more
-// powers than they have, and gets them one by one.
-func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Ordering, blocks []*block) error {
-	if o == Own {
-		return l.keepIndependent(ctx, l.preferred)
-	}
-	first := slices.Clip(l.preferred)
-	for _, b := range slices.Backward(blocks) {
-		if b.shared {
-			first = append(first, b.masters...)
-		}
-	}
-	blocks = slices.DeleteFunc(blocks, func(b *block) bool { return b.shared })
-	ranks, gained := map[sector.Set]int{}, map[sector.Set]int{}
-	for before := map[sector.Set]int{}; ; {
-		var candidates [][]int
-		for _, b := range blocks {
-			candidates = append(candidates, o.candidates(f.Size(), b, 1+ranks[b.least])...)
-		}
-		slices.SortFunc(candidates, func(a, b []int) int { return o.compare(f, a, b) })
-		if err := l.keepIndependent(ctx, slices.Concat(first, candidates)); err != nil {
-			return err
-		}
-		if o.way() != fewestDots {
-			return nil
-		}
-		dotted := map[sector.Set]int{}
-		for _, master := range l.options.Basis {
-			if dots, _ := identity.Powers(master); dots > 0 && !holds(first, master) {
-				dotted[sector.Of(master)]++
-			}
-		}
-		raised := false
-		for s, count := range dotted {
-			if count != before[s] {
-				gained[s] = ranks[s]
-			}
-			// A symmetry can leave one rank without a master, but two such ranks end the search.
-			if s.Count() < f.Size() && ranks[s] < min(gained[s]+2, maxRank-1) {
-				ranks[s], raised = ranks[s]+1, true
-			}
-		}
-		if before = dotted; !raised {
-			return nil
-		}
-	}
+// An Order ranks the masters of all families.
+type Order struct {
+	problem Problem
+	rank    map[Key]int // of the preferred integrals
 }
 
-func holds(list [][]int, integral []int) bool {
-	return slices.ContainsFunc(list, func(other []int) bool { return slices.Equal(other, integral) })
-}
-
-// keepIndependent makes a basis of the integrals that do not follow from those before them.
-func (l *local) keepIndependent(ctx context.Context, list [][]int) error {
-	preference, err := l.reducer.Prefer(ctx, reduce.Entries(list), l.options)
-	if err != nil {
-		return err
-	}
-	dropped := make([]bool, len(list))
-	for _, i := range slices.Concat(preference.Zero, preference.Redundant) {
-		dropped[i] = true
-	}
-	l.options.Basis = nil
-	for i, integral := range list {
-		if !dropped[i] {
-			l.options.Basis = append(l.options.Basis, integral)
+// NewOrder returns that of a problem.
+func NewOrder(p Problem) Order {
+	o := Order{p, map[Key]int{}}
+	for entry, preferred := range slices.Backward(p.Preferred) {
+		if !preferred.IsNamed {
+			o.rank[preferred.Sum[0].Key()] = entry
 		}
 	}
-	return nil
+	return o
 }
 
-// candidates lists integrals that span a block, and all lesser ones, as far as their numerators have at most the given rank.
-func (o Ordering) candidates(size int, b *block, rank int) (list [][]int) {
-	var mostDots, mostNumerators, most int
-	for _, master := range b.masters {
-		dots, numerators := identity.Powers(master)
-		mostDots, mostNumerators, most = max(mostDots, dots), max(mostNumerators, numerators), max(most, dots+numerators)
+// Entry returns the first place of a master among the preferred ones, if it has one.
+func (o Order) Entry(i Integral) (place int, isPreferred bool) {
+	if i.Family == Named {
+		return i.Indices[0], true
 	}
-	if most == 0 {
-		rank = 0
+	if len(o.rank) > 0 {
+		place, isPreferred = o.rank[i.Key()]
 	}
-	for dots := 0; dots <= most; dots++ {
-		limit := most - dots
-		switch {
-		case o.way() >= fewestPowersThenDots:
-		case o.way() == fewestDots && dots == 0:
-			limit = max(rank, mostNumerators)
-		case dots <= mostDots:
-			limit = mostNumerators
-		default:
-			continue
+	return place, isPreferred
+}
+
+// Compare puts the lesser of two masters first.
+func (o Order) Compare(a, b Integral) int {
+	rank := func(i Integral) int {
+		if place, isPreferred := o.Entry(i); isPreferred {
+			return place
 		}
-		list = reduce.AppendSector(list, b.least, size, dots, limit)
+		return len(o.problem.Preferred) + i.Family
 	}
-	return list
+	if order := cmp.Compare(rank(a), rank(b)); order != 0 || a.Family == Named {
+		return order
+	}
+	return o.problem.Ordering.compare(o.problem.Families[a.Family].Symbolic, a.Indices, b.Indices)
 }

@@ -6,7 +6,7 @@
 // ones first, then those of the earliest family, in the Ordering.
 //
 // Each family is reduced by itself, to the least basis that it can see alone (local.go,
-// ordering.go). A sector that equals one of an earlier family keeps its default masters,
+// choose.go). A sector that equals one of an earlier family keeps its default masters,
 // which have only dots and so are equal to integrals there (homes.go). Those equalities, the
 // further relations and the definitions of named masters are a small linear system among
 // the local masters, and its solution rewrites the targets (eliminate.go). An integral that
@@ -90,14 +90,14 @@ type Problem struct {
 // A Reduction is a problem whose families have found their own bases.
 type Reduction struct {
 	Problem
+	Order
 	locals    []*local // nil for a family that is not needed
 	relations []Sum    // all that tie the local masters
-	rank      map[Key]int
 }
 
 // New finds the sectors that the families share, and each one's basis.
 func New(ctx context.Context, p Problem) (*Reduction, error) {
-	r := &Reduction{Problem: p, locals: make([]*local, len(p.Families)), rank: map[Key]int{}}
+	r := &Reduction{Problem: p, locals: make([]*local, len(p.Families)), Order: NewOrder(p)}
 	homes, err := newHomes(p)
 	if err != nil {
 		return nil, err

@@ -1,0 +1,145 @@
+package familyfile
+
+import (
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"go.yaml.in/yaml/v3"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/format/infix"
+)
+
+// A Config is a Kira folder's families, of which only those are worked out that are asked for.
+// It is safe for concurrent use.
+type Config struct {
+	Names      []string
+	Invariants []string
+	// Unit is the symbol_to_replace_by_one, or empty. If it is among the invariants, Family leaves it a symbol.
+	Unit string
+
+	families, kinematics document
+	nodes                []*yaml.Node
+	sizes                []int
+	tops                 []*yaml.Node
+}
+
+// ReadConfig reads a job folder or a config folder.
+func ReadConfig(ctx context.Context, folder string) (*Config, error) {
+	if _, err := os.Stat(filepath.Join(folder, familiesFile)); err != nil {
+		folder = filepath.Join(folder, "config")
+	}
+	var documents []*document
+	for _, name := range []string{familiesFile, kinematicsFile} {
+		path := filepath.Join(folder, name)
+		text, err := infix.Load(ctx, path)
+		if err != nil {
+			return nil, err
+		}
+		documents = append(documents, parseYAML(path, text))
+	}
+	return parseConfig(documents[0], documents[1])
+}
+
+func parseConfig(families, kinematics *document) (*Config, error) {
+	c := &Config{families: *families, kinematics: *kinematics}
+	d := &c.families
+	top := d.fields(d.root, []string{"integralfamilies"})["integralfamilies"]
+	for _, node := range d.list(top) {
+		name := d.entry(node, "name")
+		if name == nil {
+			d.fail(node, "expected the key name")
+		}
+		if slices.Contains(c.Names, d.text(name)) {
+			d.fail(name, "two families are called %s", d.text(name))
+		}
+		c.Names, c.nodes = append(c.Names, d.text(name)), append(c.nodes, node)
+		c.sizes, c.tops = append(c.sizes, len(d.list(d.entry(node, "propagators")))), append(c.tops, d.entry(node, "top_level_sectors"))
+	}
+	if len(c.Names) == 0 {
+		d.fail(top, "there is no family here")
+	}
+	if d.err != nil {
+		return nil, d.err
+	}
+	return c, c.readInvariants()
+}
+
+func (c *Config) readInvariants() error {
+	const unitKey = "symbol_to_replace_by_one"
+	d := &c.kinematics
+	top := d.fields(d.root, []string{"kinematics"})["kinematics"]
+	for _, invariant := range d.list(d.entry(top, "kinematic_invariants")) {
+		symbol, _ := d.pair(invariant, "a symbol and its mass dimension, as in [s, 2]")
+		c.Invariants = append(c.Invariants, d.name(symbol))
+	}
+	unit := d.entry(top, unitKey)
+	if c.Unit = d.text(unit); slices.Contains(c.Invariants, c.Unit) {
+		*unit = yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+	}
+	return d.err
+}
+
+// entry returns the value of one key in a mapping, or nil.
+func (d *document) entry(node *yaml.Node, key string) *yaml.Node {
+	if mapping, ok := d.is(node, yaml.MappingNode, "keys such as "+key); ok {
+		for pair := range slices.Chunk(mapping.Content, 2) {
+			if pair[0].Value == key {
+				return pair[1]
+			}
+		}
+	}
+	return nil
+}
+
+// Size returns the number of a family's propagators.
+func (c *Config) Size(place int) int { return c.sizes[place] }
+
+// Family returns the one at a place in Names.
+func (c *Config) Family(place int) (*family.Of[scalar.Scalar], error) {
+	alone, kinematics := c.families, c.kinematics
+	alone.root = &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{
+		{Kind: yaml.ScalarNode, Value: "integralfamilies"}, {Kind: yaml.SequenceNode, Content: c.nodes[place : place+1]},
+	}}
+	file, err := parseKira(&alone, &kinematics, "")
+	return file.Family, err
+}
+
+// topSectors returns a family's top_level_sectors, which by default are all its propagators.
+func (c *Config) topSectors(place int) (sectors [][]int, err error) {
+	d := c.families
+	for _, node := range d.list(c.tops[place]) {
+		sectors = append(sectors, d.sector(node, c.sizes[place]))
+	}
+	if sectors == nil {
+		sectors = [][]int{nil}
+		for a := range c.sizes[place] {
+			sectors[0] = append(sectors[0], a)
+		}
+	}
+	return sectors, d.err
+}
+
+// Digest is a hash of the kinematics and of the first families. Comments and layout do not change it.
+func (c *Config) Digest(families int) string {
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%q", c.Unit)
+	for _, node := range append([]*yaml.Node{c.kinematics.root}, c.nodes[:min(families, len(c.nodes))]...) {
+		spell(hash, node)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// spell writes an alias as its name, since it may refer to itself.
+func spell(w io.Writer, node *yaml.Node) {
+	fmt.Fprintf(w, "%q %q %d ", node.Anchor, node.Value, len(node.Content))
+	for _, child := range node.Content {
+		spell(w, child)
+	}
+}

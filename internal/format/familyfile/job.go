@@ -1,0 +1,256 @@
+package familyfile
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"ibp/internal/format/infix"
+)
+
+// A Job is an entry of a Kira job file: a reduction or an export.
+type Job struct {
+	Reduction *Reduction
+	Export    *Export
+	// Folder is the alt_dir, which holds results and tmp.
+	Folder string
+}
+
+// A Reduction is the job reduce_sectors.
+type Reduction struct {
+	Seeds []Range
+	Selection
+	Preferred, Relations, Points string // the paths of files; empty where there is none
+	PointsPerFile                int
+	Ordering                     int // 0 if the job names none
+	CheckMasters                 bool
+	// Kept are the numbers, from 1, of the masters that select_masters_reduction keeps in each family.
+	Kept map[int][]int
+	// Starts is false for a job that goes on from an earlier one, and Solves for one that ends
+	// before the back substitution. MastersOnly says that no table is wanted at all.
+	Starts, Solves, MastersOnly bool
+}
+
+// An Export is one of the jobs kira2math, kira2form, kira2formfill and kira2file.
+type Export struct {
+	Format      string // the job's name
+	Outputs     []Output
+	RestoreMass bool
+}
+
+// ExportFormats are the names of the exports.
+var ExportFormats = []string{"kira2math", "kira2form", "kira2formfill", "kira2file"}
+
+// These keys steer only Kira's own work.
+var steeringKeys = []string{
+	"conditional", "data_file", "write_numerical_system", "pyred_database", "algebraic_reconstruction", "factor_scan",
+	"iterative_reduction", "insert_prefactors", "lorenz_invariance", "symbols_2_nums", "weight_notation", "reduce_automatic",
+	"truncate_sp", "truncate_more", "truncate_more_dots",
+}
+
+// unsupported gives the reason for each key that is refused.
+var unsupported = map[string]string{
+	"reduce_user_defined_system":  "ibp solves only the relations of a family; extra_relations adds equations to those",
+	"input_system":                "ibp solves only the relations of a family; extra_relations adds equations to those",
+	"generate_input":              "ibp writes no system of equations",
+	"amplitude_translate":         "reduce the amplitude's integrals, or the amplitude itself in a script",
+	"create_denominator_database": "ibp finds the denominators by itself",
+	"set_zero_sectors":            "use select_masters_reduction, or zero_sectors in the family",
+	"merge":                       "ibp has no kira.db; ibp slurm spreads one job over several machines",
+	"dgl":                         "use differential_equation in a script",
+}
+
+// defaultPointsPerFile is Kira's.
+const defaultPointsPerFile = 1000
+
+// jobReader reads a job file. Families are known by their places in the configuration.
+type jobReader struct {
+	*document
+	config *Config
+}
+
+// ReadJobs reads a Kira job file.
+func (c *Config) ReadJobs(ctx context.Context, path string) ([]Job, error) {
+	text, err := infix.Load(ctx, path)
+	if err != nil {
+		return nil, err
+	}
+	return c.parseJobs(path, text)
+}
+
+func (c *Config) parseJobs(path, text string) (jobs []Job, _ error) {
+	r := jobReader{parseYAML(path, text), c}
+	top := r.fields(r.root, []string{"jobs"})["jobs"]
+	kinds := append([]string{"reduce_sectors"}, ExportFormats...)
+	for _, item := range r.list(top) {
+		keys := r.supportedFields(item, kinds...)
+		if node, isReduction := keys["reduce_sectors"]; isReduction {
+			jobs = append(jobs, r.reduction(node))
+		}
+		for _, format := range ExportFormats {
+			if node, isExport := keys[format]; isExport {
+				jobs = append(jobs, r.export(format, node))
+			}
+		}
+	}
+	if len(jobs) == 0 {
+		r.fail(top, "expected a list of jobs, such as reduce_sectors and kira2math")
+	}
+	return jobs, r.err
+}
+
+// supportedFields is fields for optional keys. It refuses by name what only Kira can do, unless it is switched off.
+func (r jobReader) supportedFields(node *yaml.Node, keys ...string) map[string]*yaml.Node {
+	if mapping, ok := r.is(node, yaml.MappingNode, "keys such as "+keys[0]); ok {
+		for pair := range slices.Chunk(mapping.Content, 2) {
+			reason, refused := unsupported[pair[0].Value]
+			if refused && pair[1].Value == "false" {
+				keys = append(slices.Clip(keys), pair[0].Value)
+			} else if refused {
+				r.fail(pair[0], "%s is not supported: %s", pair[0].Value, reason)
+			}
+		}
+	}
+	return r.fields(node, nil, keys...)
+}
+
+// setting reads true, false or one of some other words. An absent key is false.
+func (r jobReader) setting(node *yaml.Node, others ...string) string {
+	switch word := strings.ToLower(r.text(node)); {
+	case slices.Contains([]string{"true", "yes", "on"}, word):
+		return "true"
+	case slices.Contains(others, word):
+		return word
+	case !slices.Contains([]string{"", "false", "no", "off"}, word):
+		r.fail(node, "expected %s", strings.Join(append([]string{"true", "false"}, others...), " or "))
+	}
+	return ""
+}
+
+// count reads an integer from some least one on.
+func (r jobReader) count(node *yaml.Node, least int) int {
+	n := r.integer(node)
+	if n < least {
+		r.fail(node, "expected a number from %d on", least)
+	}
+	return n
+}
+
+func (r jobReader) reduction(node *yaml.Node) Job {
+	anywhere := []string{"preferred_masters", "select_masters", "extra_relations", "check_masters", "select_masters_reduction"}
+	keys := r.supportedFields(node, slices.Concat([]string{
+		"reduce", "select_integrals", "sector_selection", "identities", "integral_ordering", "numerical_points", "alt_dir",
+		"run_symmetries", "run_initiate", "run_triangular", "run_back_substitution", "run_firefly",
+	}, anywhere, steeringKeys)...)
+	inner := r.fields(keys["select_integrals"], nil, append([]string{
+		"select_mandatory_list", "select_mandatory_recursively", "select_optional_list", "select_optional_recursively",
+	}, anywhere...)...)
+	// As in Kira, a later spelling overrides an earlier one.
+	either := func(names ...string) (value *yaml.Node) {
+		for _, level := range []map[string]*yaml.Node{keys, inner} {
+			for _, name := range names {
+				if level[name] != nil {
+					value = level[name]
+				}
+			}
+		}
+		return value
+	}
+	job := &Reduction{
+		Preferred: r.text(either("select_masters", "preferred_masters")), Relations: r.text(either("extra_relations")),
+		CheckMasters: r.setting(either("check_masters")) != "", Kept: r.keptMasters(either("select_masters_reduction")),
+	}
+	if job.CheckMasters && job.Preferred == "" {
+		r.fail(either("check_masters"), "check_masters needs preferred_masters")
+	}
+	for _, item := range r.list(keys["reduce"]) {
+		job.Seeds = append(job.Seeds, r.ranges(item)...)
+	}
+	job.Seeds = append(job.Seeds, r.olderSeeds(keys["sector_selection"], keys["identities"])...)
+	for _, item := range r.list(inner["select_mandatory_list"]) {
+		job.Lists = append(job.Lists, r.listEntry(item))
+	}
+	for _, item := range r.list(inner["select_mandatory_recursively"]) {
+		job.Ranges = append(job.Ranges, r.selectedRanges(item)...)
+	}
+	if len(job.Seeds)+len(job.Lists)+len(job.Ranges) == 0 {
+		r.fail(node, "this job has nothing to reduce: expected the key reduce or select_integrals")
+	}
+	if ordering := keys["integral_ordering"]; ordering != nil {
+		if job.Ordering = r.integer(ordering); job.Ordering < 1 || job.Ordering > 8 {
+			r.fail(ordering, "expected an ordering from 1 to 8")
+		}
+	}
+	job.Points, job.PointsPerFile = r.points(keys["numerical_points"])
+	r.readSteps(job, keys)
+	return Job{Reduction: job, Folder: r.text(keys["alt_dir"])}
+}
+
+// readSteps follows Kira, which takes every step if the job names none.
+func (r jobReader) readSteps(job *Reduction, keys map[string]*yaml.Node) {
+	initiate, back := r.setting(keys["run_initiate"], "masters", "input"), r.setting(keys["run_back_substitution"])
+	if initiate == "input" {
+		r.fail(keys["run_initiate"], "run_initiate: input is not supported: %s", unsupported["generate_input"])
+	}
+	all := initiate+back+r.setting(keys["run_triangular"], "sectorwise")+r.setting(keys["run_symmetries"]) == ""
+	job.MastersOnly, job.Starts = initiate == "masters", all || initiate != ""
+	job.Solves = r.setting(keys["run_firefly"], "back")+back != "" || all
+}
+
+func (r jobReader) points(node *yaml.Node) (path string, perFile int) {
+	if node == nil || node.Kind != yaml.MappingNode {
+		return r.text(node), defaultPointsPerFile
+	}
+	keys := r.fields(node, []string{"file"}, "points_per_output_file")
+	if perFile = defaultPointsPerFile; keys["points_per_output_file"] != nil {
+		perFile = r.count(keys["points_per_output_file"], 1)
+	}
+	return r.text(keys["file"]), perFile
+}
+
+func (r jobReader) keptMasters(node *yaml.Node) map[int][]int {
+	kept := map[int][]int{}
+	for _, item := range r.list(node) {
+		if item.Kind == yaml.ScalarNode {
+			r.fail(item, "select_masters_reduction with a file is not supported: give the masters' numbers, as in [box, [1, 3]]")
+		}
+		name, numbers := r.pair(item, "a family and the numbers of its masters, as in [box, [1, 3]]")
+		place := r.family(name)
+		kept[place] = append([]int{}, kept[place]...)
+		for _, number := range r.list(numbers) {
+			kept[place] = append(kept[place], r.count(number, 1))
+		}
+	}
+	return kept
+}
+
+func (r jobReader) export(format string, node *yaml.Node) Job {
+	keys := r.fields(node, []string{"target"}, "reconstruct_mass", "alt_dir")
+	e := &Export{Format: format, RestoreMass: r.setting(keys["reconstruct_mass"]) != ""}
+	add := func(place int, name string, s Selection) {
+		i := slices.IndexFunc(e.Outputs, func(o Output) bool { return o.Family == place && o.Name == name })
+		if i < 0 {
+			i, e.Outputs = len(e.Outputs), append(e.Outputs, Output{Family: place, Name: name})
+		}
+		o := &e.Outputs[i]
+		o.Lists, o.Ranges = append(o.Lists, s.Lists...), append(o.Ranges, s.Ranges...)
+	}
+	for _, item := range r.list(keys["target"]) {
+		if item.Kind != yaml.MappingNode && len(r.list(item)) <= 2 {
+			list := r.listEntry(item)
+			add(max(list.Family, 0), FileName(list.Path), Selection{Lists: []List{list}})
+			continue
+		}
+		for _, within := range r.selectedRanges(item) {
+			name := r.config.Names[within.Family]
+			if item.Kind != yaml.MappingNode {
+				parts := r.list(item)
+				name = r.text(parts[1]) + "_" + r.text(parts[2]) + "_" + r.text(parts[3])
+			}
+			add(within.Family, FileName(name), Selection{Ranges: []Range{within}})
+		}
+	}
+	return Job{Export: e, Folder: r.text(keys["alt_dir"])}
+}

@@ -1,0 +1,224 @@
+package kira
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/support/job"
+)
+
+// A layout is the text around the rules of one of Kira's formats.
+type layout struct {
+	ending                string
+	start, between, end   string // of the file and its rules
+	before, after         string // an integral on the left
+	plus, zero            string
+	opening, middle, last string // of a quotient
+	inFORM                bool
+}
+
+var layouts = map[string]layout{
+	"kira2math":     {".m", "{\n", ",\n", "}\n", "", " -> \n", " + ", " + 0\n", "(", ")/(", ")", false},
+	"kira2form":     {".inc", "", ";\n\n", ";\n", "id ", " = \n", " + ", " + 0\n", "num(", ")*den(", ")", true},
+	"kira2formfill": {".h", "", ";\n\n", ";\n", "Fill ", " = \n", " + ", " + 0\n", "num(", ")*den(", ")", true},
+	"kira2file":     {".kira", "", "\n", "\n", "", "*(-1)\n", "", "", "(", ")/(", ")", false},
+}
+
+func (r *Run) loadExport(ctx context.Context, s *step) error {
+	for _, output := range s.Export.Outputs {
+		integrals, err := r.listed(ctx, output.Lists)
+		if err != nil {
+			return err
+		}
+		for _, within := range output.Ranges {
+			more, err := r.everything(within)
+			if err != nil {
+				return err
+			}
+			integrals = append(integrals, more...)
+		}
+		if err := r.checkName(output.Family); err != nil {
+			return err
+		}
+		s.outputs = append(s.outputs, distinct(integrals))
+	}
+	if s.Export.RestoreMass && r.Unit != "" && !slices.Contains(r.Invariants, r.Unit) {
+		return fmt.Errorf("reconstruct_mass needs %s among the kinematic_invariants", r.Unit)
+	}
+	return nil
+}
+
+func (r *Run) export(ctx context.Context, s *step) error {
+	databases, err := r.completeFor(ctx, s)
+	if err != nil {
+		return err
+	}
+	l := layouts[s.Export.Format]
+	for k, output := range s.Export.Outputs {
+		path := r.result(s, output.Family, "kira_"+output.Name+l.ending)
+		var zeros, others []rule
+		var lacking []string
+		for _, i := range s.outputs[k] {
+			db, left := databases[i.Family], r.spell(i)
+			terms := db.rules[left]
+			if terms == nil {
+				lacking = append(lacking, left)
+			}
+			if terms == nil || len(terms) == 1 && terms[0].master == left && db.keeps(left) {
+				continue
+			}
+			current := rule{left: left, terms: slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !db.keeps(t.master) })}
+			if db.Settings.KeepsUnit && !s.Export.RestoreMass {
+				current.unit = r.Unit
+			}
+			if len(current.terms) == 0 {
+				zeros = append(zeros, current)
+			} else {
+				others = append(others, current)
+			}
+		}
+		if lacking != nil {
+			job.Note(ctx, "%s has no rule for %d integrals, such as %s, since no job has made a table of their families", path, len(lacking), lacking[0])
+		}
+		if err := write(path, func(file io.Writer) error { return l.write(newPrinter(file), append(zeros, others...)) }); err != nil {
+			return err
+		}
+		r.logf("%s: %d rules", path, len(zeros)+len(others))
+	}
+	return nil
+}
+
+// completeFor returns the databases of an export's families, and reduces what they lack as their own jobs would have.
+func (r *Run) completeFor(ctx context.Context, s *step) (map[int]*database, error) {
+	databases, wanted := map[int]*database{}, map[int][]sharing.Integral{}
+	var places []int
+	for _, i := range slices.Concat(s.outputs...) {
+		if wanted[i.Family] == nil {
+			places = append(places, i.Family)
+		}
+		wanted[i.Family] = append(wanted[i.Family], i)
+	}
+	for _, place := range places {
+		if err := r.checkName(place); err != nil {
+			return nil, err
+		}
+		db, err := r.database(s, place)
+		if err != nil {
+			return nil, err
+		}
+		if databases[place] = db; db.exists() {
+			if err := r.complete(ctx, s, db, wanted[place]); err != nil {
+				return nil, err
+			}
+		}
+	}
+	reduces := slices.ContainsFunc(r.steps, func(other *step) bool { return other.Reduction != nil && other.Folder == s.Folder })
+	if places != nil && !reduces && !slices.ContainsFunc(places, func(place int) bool { return databases[place].exists() }) {
+		return nil, fmt.Errorf("%s finds no reduction in %s: run the job with reduce_sectors first; ibp cannot read Kira's own kira.db",
+			s.Export.Format, r.result(s, places[0], ""))
+	}
+	return databases, nil
+}
+
+func (r *Run) complete(ctx context.Context, s *step, db *database, wanted []sharing.Integral) error {
+	settings := db.Settings
+	if r.Ordering != 0 && r.Ordering != settings.Ordering {
+		return fmt.Errorf("%s was reduced with the integral ordering %d, not %d", db.path, settings.Ordering, r.Ordering)
+	}
+	for _, a := range r.values {
+		if !slices.Contains(settings.Values, a) && !slices.ContainsFunc(r.steps, func(s *step) bool { return s.points != nil }) {
+			return fmt.Errorf("%s was not reduced with %s = %s: give --set_value to the job with reduce_sectors", db.path, a.Symbol, a.Value)
+		}
+	}
+	if db.Sampled {
+		return nil
+	}
+	settings.KeepsUnit = settings.KeepsUnit || s.Export.RestoreMass && r.Unit != ""
+	db.adopt(settings)
+	if !slices.ContainsFunc(wanted, func(i sharing.Integral) bool { return db.rules[r.spell(i)] == nil }) {
+		return nil
+	}
+	place := wanted[0].Family
+	t, err := r.newTask(ctx, settings, place)
+	if err != nil {
+		return err
+	}
+	if err := t.fill(ctx, map[int]*database{place: db}, wanted); err != nil {
+		return err
+	}
+	return r.save(db, t)
+}
+
+// A rule is on its way into a file. Its unit, unless that is empty, is to become 1.
+type rule struct {
+	left  string
+	terms []term
+	unit  string
+}
+
+var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
+
+func (l layout) write(w printer, rules []rule) error {
+	spell := func(integral string) string {
+		if l.inFORM {
+			return roundBrackets.Replace(integral)
+		}
+		return integral
+	}
+	w.print(l.start)
+	for i, r := range rules {
+		if i > 0 {
+			w.print(l.between)
+		}
+		if w.print(l.before, spell(r.left), l.after); len(r.terms) == 0 {
+			w.print(l.zero)
+		}
+		for _, t := range r.terms {
+			w.print(l.plus, spell(t.master), "*(")
+			if above, below := withOne(t.above, r.unit), withOne(t.below, r.unit); below == "" || below == "1" {
+				w.print(above, ")\n")
+			} else {
+				w.print(l.opening, above, l.middle, below, l.last, ")\n")
+			}
+		}
+	}
+	w.print(l.end)
+	return w.Flush()
+}
+
+// withOne sets a symbol to 1 in a spelled product of polynomials. The terms of a homogeneous one stay distinct.
+func withOne(text, symbol string) string {
+	if symbol == "" {
+		return text
+	}
+	inName := func(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) }
+	result := make([]byte, 0, len(text))
+	for {
+		before, after, found := strings.Cut(text, symbol)
+		if result = append(result, before...); !found {
+			return string(result)
+		}
+		previous, _ := utf8.DecodeLastRune(result)
+		if next, _ := utf8.DecodeRuneInString(after); inName(previous) || inName(next) {
+			result, text = append(result, symbol...), after
+			continue
+		}
+		if power, raised := strings.CutPrefix(after, "^"); raised {
+			after = strings.TrimLeft(power, "0123456789")
+		}
+		rest, multiplies := strings.CutPrefix(after, "*")
+		switch text = rest; {
+		case multiplies:
+		case previous == '*':
+			result = result[:len(result)-1]
+		default:
+			result = append(result, '1')
+		}
+	}
+}

@@ -1,0 +1,188 @@
+package kira
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/format/familyfile"
+	"ibp/internal/format/infix"
+	"ibp/internal/format/table"
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/support/job"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/expr"
+)
+
+// A folder is the families of a job, known by their places in its configuration.
+type folder struct {
+	*familyfile.Config
+	families  []*family.Of[scalar.Scalar] // the first ones, as far as they were needed
+	functions map[string]*expr.Function
+	places    map[*expr.Function]int
+}
+
+// combinationName is Kira's for the combinations among the preferred masters.
+const combinationName = "BASISLC"
+
+func newFolder(config *familyfile.Config) *folder {
+	f := &folder{Config: config, functions: map[string]*expr.Function{}, places: map[*expr.Function]int{}}
+	for place, name := range config.Names {
+		f.functions[name] = expr.NewFunction(name, config.Size(place))
+		f.places[f.functions[name]] = place
+	}
+	return f
+}
+
+// plainName matches the names that are safe as a folder's, and that stay names in the results.
+var plainName = regexp.MustCompile(`^[\pL_][\pL\d_]*$`)
+
+func (f *folder) checkName(place int) error {
+	if name := f.Names[place]; !plainName.MatchString(name) || name == combinationName {
+		return fmt.Errorf("a family cannot be called %q: its name is that of a folder and of a function, so use letters, digits and _", name)
+	}
+	return nil
+}
+
+// loadThrough works out the families up to one. Any of them may hold its masters.
+func (f *folder) loadThrough(ctx context.Context, last int) error {
+	known := len(f.families)
+	more := make([]*family.Of[scalar.Scalar], max(0, last+1-known))
+	err := job.Each(ctx, len(more), func(i int) (err error) {
+		if err := f.checkName(known + i); err != nil {
+			return err
+		}
+		more[i], err = f.Family(known + i)
+		return err
+	})
+	if err == nil {
+		f.families = append(f.families, more...)
+	}
+	return err
+}
+
+// entries reads the text of a file with integrals. Those without a name belong to the given family.
+func (f *folder) entries(ctx context.Context, file source, unnamed int) ([]sharing.Preferred, error) {
+	if len(f.Names) == 1 {
+		unnamed = 0
+	}
+	names := table.ListNames{Symbols: append([]string{f.Unit}, f.Invariants...), Family: func(name string) *expr.Function {
+		if name == "" && unnamed != familyfile.AnyFamily {
+			name = f.Names[unnamed]
+		}
+		return f.functions[name]
+	}}
+	entries, err := table.ParseKiraList(ctx, file.Path, file.Text, names)
+	if err != nil {
+		return nil, err
+	}
+	list := make([]sharing.Preferred, len(entries))
+	for i, e := range entries {
+		list[i].IsNamed = !e.IsBare
+		for _, t := range e.Terms {
+			if err := identity.CheckRange(t.Function.Name(), t.Indices); err != nil {
+				return nil, fmt.Errorf("%s: %w", file.Path, err)
+			}
+			integral := sharing.Integral{Family: f.places[t.Function], Indices: t.Indices}
+			list[i].Sum = append(list[i].Sum, sharing.Term[scalar.Scalar]{Integral: integral, Coefficient: t.Coefficient})
+		}
+	}
+	return list, nil
+}
+
+// A source is a file that a job names, or none if its path is empty.
+type source struct{ Path, Text string }
+
+func load(ctx context.Context, path string) (file source, err error) {
+	if file.Path = path; path != "" {
+		file.Text, err = infix.Load(ctx, path)
+	}
+	return file, err
+}
+
+// listed returns the integrals in some files.
+func (f *folder) listed(ctx context.Context, lists []familyfile.List) (integrals []sharing.Integral, _ error) {
+	for _, list := range lists {
+		file, err := load(ctx, list.Path)
+		if err != nil {
+			return nil, err
+		}
+		entries, err := f.entries(ctx, file, list.Family)
+		if err != nil {
+			return nil, err
+		}
+		for _, e := range entries {
+			if e.IsNamed {
+				return nil, fmt.Errorf("%s: %s has a coefficient, but a list of integrals has none", list.Path, f.spell(e.Sum[0].Integral))
+			}
+			integrals = append(integrals, e.Sum[0].Integral)
+		}
+	}
+	return integrals, nil
+}
+
+func (f *folder) spell(i sharing.Integral) string {
+	return f.Names[i.Family] + "[" + expr.JoinIndices(i.Indices) + "]"
+}
+
+// within lists the integrals of a range in some of its sectors.
+func (f *folder) within(r familyfile.Range, sectors []sector.Set) (integrals []sharing.Integral, _ error) {
+	if r.Empty != nil {
+		return nil, r.Empty
+	}
+	size, count := f.Size(r.Family), 0.0
+	mostDots := func(s sector.Set) int { return min(r.Dots, r.Positive-s.Count()) }
+	for _, s := range sectors {
+		powers := max(mostDots(s), r.Numerators)
+		if powers < identity.MaxIndex {
+			count += mpoly.Multisets(s.Count()+1, mostDots(s)) * mpoly.Multisets(size-s.Count()+1, r.Numerators)
+		}
+		if powers >= identity.MaxIndex || count > limit.Terms {
+			return nil, f.tooMany(r)
+		}
+	}
+	for _, s := range sectors {
+		for dots := range mostDots(s) + 1 {
+			for _, indices := range reduce.AppendSector(nil, s, size, dots, r.Numerators) {
+				integrals = append(integrals, sharing.Integral{Family: r.Family, Indices: indices})
+			}
+		}
+	}
+	return integrals, nil
+}
+
+func (f *folder) tooMany(r familyfile.Range) error {
+	return fmt.Errorf("the range of %s with r: %d and s: %d has more than %d integrals, or too large indices; select those that you need with select_mandatory_list",
+		f.Names[r.Family], r.Positive, r.Numerators, limit.Terms)
+}
+
+// everything lists the integrals of a range, with those that vanish.
+func (f *folder) everything(r familyfile.Range) ([]sharing.Integral, error) {
+	top := sector.SetOf(r.Sector)
+	if top.Count() > 30 || 1<<top.Count() > limit.Terms {
+		return nil, f.tooMany(r)
+	}
+	var sectors []sector.Set
+	for s := top; s != 0; s = (s - 1) & top {
+		sectors = append(sectors, s)
+	}
+	slices.Reverse(sectors)
+	return f.within(r, sectors)
+}
+
+// distinct keeps the first of each integral.
+func distinct(integrals []sharing.Integral) []sharing.Integral {
+	seen := make(map[sharing.Key]bool, len(integrals))
+	return slices.DeleteFunc(integrals, func(i sharing.Integral) (again bool) {
+		key := i.Key()
+		again, seen[key] = seen[key], true
+		return again
+	})
+}

@@ -1,0 +1,149 @@
+// Package kira runs the jobs of Kira's job files, and writes Kira's results.
+//
+// Load reads and checks everything that the jobs name, so that a mistake costs no work. A reduction
+// (reduce.go) hands its targets to package sharing, and keeps the rules as text in a database
+// beside the results (database.go). An export (export.go) copies rules from there. The database also
+// has the settings that made them (settings.go), so an export reduces whatever it finds lacking.
+package kira
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"ibp/internal/format/familyfile"
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/sampling/workdir"
+	"ibp/internal/support/userfile"
+)
+
+// Options are what Kira's command line says. Paths start at the working directory.
+type Options struct {
+	JobFile  string
+	Values   []string // as in s=3/7
+	Ordering int      // 0 if it names none
+	Log      io.Writer
+}
+
+// A Run is the jobs of one file.
+type Run struct {
+	Options
+	*folder
+	steps     []*step
+	values    []assignment
+	databases map[string]*database // by their paths
+}
+
+// A step is a job with the contents of its files.
+type step struct {
+	familyfile.Job
+	selected []sharing.Integral   // by the lists of a reduction
+	outputs  [][]sharing.Integral // of an export
+	settings settings
+	points   []pointSet
+}
+
+// Load reads the jobs and all their files, and refuses what cannot be done.
+func Load(ctx context.Context, o Options) (*Run, error) {
+	if _, err := os.Stat(o.JobFile); err != nil {
+		return nil, fmt.Errorf("there is no job file %s", o.JobFile)
+	}
+	config, err := familyfile.ReadConfig(ctx, "config")
+	if _, missing := os.Stat("config"); missing != nil {
+		err = fmt.Errorf("there is no folder config here: run %s from the folder that holds it, as with Kira", o.JobFile)
+	}
+	if err != nil {
+		return nil, err
+	}
+	jobs, err := config.ReadJobs(ctx, o.JobFile)
+	if err != nil {
+		return nil, err
+	}
+	// Kira takes exports after all reductions, so people may write them first.
+	first := max(0, slices.IndexFunc(jobs, func(j familyfile.Job) bool { return j.Reduction != nil }))
+	r := &Run{Options: o, folder: newFolder(config), databases: map[string]*database{}}
+	if r.values, err = r.parseValues(ctx); err != nil {
+		return nil, err
+	}
+	for _, job := range slices.Concat(jobs[first:], jobs[:first]) {
+		job.Folder = filepath.Clean(job.Folder)
+		s := &step{Job: job}
+		if job.Export != nil {
+			err = r.loadExport(ctx, s)
+		} else {
+			err = r.loadReduction(ctx, s)
+		}
+		if err != nil {
+			return nil, err
+		}
+		r.steps = append(r.steps, s)
+	}
+	return r, nil
+}
+
+// WorkFolder returns where the first job keeps its work, unless the context has a work folder.
+func (r *Run) WorkFolder() string { return workFolder(r.steps[0].Folder) }
+
+func workFolder(parent string) string { return filepath.Join(parent, "tmp", "ibp") }
+
+// Do runs the jobs in order.
+func (r *Run) Do(ctx context.Context) error {
+	mastersOnly := false
+	for i, s := range r.steps {
+		ctx := ctx
+		if workdir.From(ctx) == nil {
+			work := workdir.New(workFolder(s.Folder))
+			if err := work.Prepare(); err != nil {
+				return err
+			}
+			ctx = workdir.With(ctx, work)
+		}
+		var err error
+		switch {
+		case s.Reduction != nil:
+			mastersOnly = s.Reduction.MastersOnly
+			err = r.reduce(ctx, s, r.exportsAfter(i))
+		case mastersOnly:
+			r.logf("%s is skipped, since run_initiate: masters makes no table", s.Export.Format)
+		default:
+			err = r.export(ctx, s)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// exportsAfter lists those that read the results of a reduction, before another one replaces them.
+func (r *Run) exportsAfter(i int) (exports []*step) {
+	own := r.steps[i]
+	for _, s := range r.steps[i+1:] {
+		switch {
+		case s.Folder != own.Folder:
+		case s.Export != nil:
+			exports = append(exports, s)
+		case slices.ContainsFunc(reducedFamilies(s), func(place int) bool { return slices.Contains(reducedFamilies(own), place) }):
+			return exports
+		}
+	}
+	return exports
+}
+
+func (r *Run) logf(format string, args ...any) { fmt.Fprintf(r.Log, format+"\n", args...) }
+
+// result returns the path of one of a family's results.
+func (r *Run) result(s *step, family int, name string) string {
+	return filepath.Join(s.Folder, "results", r.Names[family], name)
+}
+
+// write replaces a result in one step.
+func write(path string, fill func(io.Writer) error) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return userfile.Write(path, fill)
+}

@@ -1,0 +1,158 @@
+package kira
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/sharing"
+)
+
+// An outcome is what a reduction has found.
+type outcome struct {
+	*task
+	step      *step
+	selected  []sharing.Integral
+	databases map[int]*database
+	masters   map[int][]sharing.Integral // of each family's selected integrals, the least first
+}
+
+// setMasters sorts them, and checks them against the job.
+func (o *outcome) setMasters(masters map[int][]sharing.Integral) error {
+	o.masters = masters
+	order := sharing.NewOrder(o.Problem)
+	for _, place := range slices.Sorted(maps.Keys(o.databases)) {
+		masters[place] = distinct(masters[place])
+		slices.SortFunc(masters[place], order.Compare)
+		var unlisted []string
+		for _, master := range masters[place] {
+			if _, isPreferred := order.Entry(master); o.step.Reduction.CheckMasters && !isPreferred {
+				unlisted = append(unlisted, o.name(master))
+			}
+		}
+		if unlisted != nil {
+			return fmt.Errorf("check_masters: %s lacks the masters %s", o.step.settings.Preferred.Path, strings.Join(unlisted, ", "))
+		}
+		numbers, some := o.step.Reduction.Kept[place]
+		if o.databases[place].Kept = nil; some {
+			o.databases[place].Kept = []string{}
+		}
+		for _, number := range numbers {
+			if number > len(masters[place]) {
+				return fmt.Errorf("select_masters_reduction names master %d of %s, which has %d", number, o.Names[place], len(masters[place]))
+			}
+			o.databases[place].Kept = append(o.databases[place].Kept, o.name(masters[place][number-1]))
+		}
+	}
+	return nil
+}
+
+// findMasters reads them off the rules.
+func (o *outcome) findMasters(ctx context.Context) error {
+	names := map[int]map[string]bool{}
+	for _, i := range o.selected {
+		if names[i.Family] == nil {
+			names[i.Family] = map[string]bool{}
+		}
+		for _, t := range o.databases[i.Family].rules[o.spell(i)] {
+			names[i.Family][t.master] = true
+		}
+	}
+	masters := map[int][]sharing.Integral{}
+	for place := range names {
+		for name := range names[place] {
+			var number int
+			if _, err := fmt.Sscanf(name, combinationName+"[%d]", &number); err == nil {
+				masters[place] = append(masters[place], sharing.Integral{Family: sharing.Named, Indices: []int{o.bare + number - 1}})
+				continue
+			}
+			entries, err := o.entries(ctx, source{o.databases[place].path, name}, place)
+			if err != nil {
+				return err
+			}
+			masters[place] = append(masters[place], entries[0].Sum[0].Integral)
+		}
+	}
+	return o.setMasters(masters)
+}
+
+// record writes the databases and the lists of masters.
+func (r *Run) record(o *outcome, solved bool) error {
+	for _, place := range reducedFamilies(o.step) {
+		db := o.databases[place]
+		if err := r.save(db, o.task); err != nil {
+			return err
+		}
+		masters := o.masters[place]
+		path := r.result(o.step, place, "masters")
+		if err := o.writeMasters(path, masters); err != nil {
+			return err
+		}
+		r.logf("%s: %d masters", path, len(masters))
+		if solved {
+			if err := o.writeMasters(path+".final", o.finalMasters(place)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// finalMasters returns those that an export can show. As in Kira, a target that is a master and occurs in no rule comes last.
+func (o *outcome) finalMasters(place int) []sharing.Integral {
+	db, occurs := o.databases[place], map[string]bool{}
+	for _, i := range o.selected {
+		if i.Family != place {
+			continue
+		}
+		left := o.spell(i)
+		for _, t := range db.rules[left] {
+			occurs[t.master] = occurs[t.master] || t.master != left
+		}
+	}
+	var first, last []sharing.Integral
+	for _, master := range o.masters[place] {
+		switch name := o.name(master); {
+		case !db.keeps(name):
+		case occurs[name]:
+			first = append(first, master)
+		default:
+			last = append(last, master)
+		}
+	}
+	return append(first, last...)
+}
+
+func (r *Run) save(db *database, t *task) error {
+	db.Families = min(max(db.Families, len(t.Families)), len(r.Names))
+	db.Config = r.Digest(db.Families)
+	return db.save()
+}
+
+func (db *database) keeps(master string) bool {
+	return db.Kept == nil || slices.Contains(db.Kept, master)
+}
+
+// writeMasters lists each with the number of its sector, in two columns.
+func (t *task) writeMasters(path string, masters []sharing.Integral) error {
+	var names, numbers []string
+	var nameWidth, numberWidth int
+	for i, master := range masters {
+		names, numbers = append(names, t.name(master)), append(numbers, fmt.Sprint(uint64(sector.Of(master.Indices))))
+		if master.Family == sharing.Named {
+			numbers[i] = "1"
+		}
+		nameWidth, numberWidth = max(nameWidth, len(names[i])), max(numberWidth, len(numbers[i]))
+	}
+	return write(path, func(file io.Writer) error {
+		w := newPrinter(file)
+		for i := range masters {
+			w.print(fmt.Sprintf("%-*s # %*s\n", nameWidth, names[i], numberWidth, numbers[i]))
+		}
+		return w.Flush()
+	})
+}

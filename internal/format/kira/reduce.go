@@ -1,0 +1,261 @@
+package kira
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/format/familyfile"
+	"ibp/internal/format/table"
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/support/job"
+)
+
+// reducedFamilies lists those that a reduction seeds, or without seeds those that it selects.
+func reducedFamilies(s *step) (places []int) {
+	for _, within := range s.Reduction.Seeds {
+		places = append(places, within.Family)
+	}
+	if places == nil {
+		for _, within := range s.Reduction.Ranges {
+			places = append(places, within.Family)
+		}
+		for _, i := range s.selected {
+			places = append(places, i.Family)
+		}
+	}
+	slices.Sort(places)
+	return slices.Compact(places)
+}
+
+func (r *Run) loadReduction(ctx context.Context, s *step) (err error) {
+	j := s.Reduction
+	if r.Ordering != 0 && j.Ordering != 0 && r.Ordering != j.Ordering {
+		return fmt.Errorf("--integral_ordering is %d, but %s says %d", r.Ordering, r.JobFile, j.Ordering)
+	}
+	s.settings = settings{Ordering: cmp.Or(r.Ordering, j.Ordering), Values: r.values, Seeds: map[string][]sector.Set{}}
+	for _, within := range j.Seeds {
+		name := r.Names[within.Family]
+		s.settings.Seeds[name] = append(s.settings.Seeds[name], sector.SetOf(within.Sector))
+	}
+	for _, within := range j.Ranges {
+		if within.Empty != nil {
+			return within.Empty
+		}
+	}
+	if s.settings.Preferred, err = load(ctx, j.Preferred); err != nil {
+		return err
+	}
+	if s.settings.Relations, err = load(ctx, j.Relations); err != nil {
+		return err
+	}
+	if s.selected, err = r.listed(ctx, j.Lists); err != nil {
+		return err
+	}
+	if err := r.loadPoints(ctx, s); err != nil {
+		return err
+	}
+	_, err = r.newTask(ctx, s.settings, slices.Max(append(reducedFamilies(s), 0)))
+	return err
+}
+
+// settle completes the settings of a reduction, and works them out.
+func (r *Run) settle(ctx context.Context, s *step, places []int, exports []*step) (*task, error) {
+	own := &s.settings
+	if !s.Reduction.Starts {
+		// A later step of a reduction need not repeat what the first one has said.
+		db, err := r.database(s, places[0])
+		if err != nil {
+			return nil, err
+		}
+		earlier := db.Settings
+		own.Ordering = cmp.Or(own.Ordering, earlier.Ordering)
+		own.Preferred, own.Relations = cmp.Or(own.Preferred, earlier.Preferred), cmp.Or(own.Relations, earlier.Relations)
+	}
+	own.Ordering = cmp.Or(own.Ordering, 1)
+	if slices.Contains(r.Invariants, r.Unit) && s.points == nil {
+		own.KeepsUnit = true
+		t, err := r.newTask(ctx, *own, slices.Max(places))
+		if err == nil && t.scalesWithUnit(places) || slices.ContainsFunc(exports, func(e *step) bool { return e.Export.RestoreMass }) {
+			return t, err
+		}
+		own.KeepsUnit = false
+	}
+	return r.newTask(ctx, *own, slices.Max(places))
+}
+
+// reduce runs a reduction. It also takes the integrals of the exports that follow, which share its work.
+func (r *Run) reduce(ctx context.Context, s *step, exports []*step) error {
+	j, places := s.Reduction, reducedFamilies(s)
+	if places == nil {
+		job.Note(ctx, "a reduction in %s selects no integral", r.JobFile)
+		return nil
+	}
+	t, err := r.settle(ctx, s, places, exports)
+	if err != nil {
+		return err
+	}
+	solves := !j.MastersOnly && (j.Solves || exports != nil)
+	if s.points != nil {
+		solves = solves && j.Solves && exports != nil
+	}
+	selected, err := t.selection(ctx, s, places, s.points != nil || solves && exports == nil)
+	if err != nil {
+		return err
+	}
+	o := outcome{task: t, step: s, selected: selected, databases: map[int]*database{}}
+	for _, place := range places {
+		if o.databases[place], err = r.database(s, place); err != nil {
+			return err
+		}
+		o.databases[place].adopt(s.settings)
+		o.databases[place].Sampled = s.points != nil && !solves
+	}
+	if !solves || j.CheckMasters || s.points != nil {
+		if err := r.sample(ctx, &o); err != nil {
+			return err
+		}
+	}
+	if solves {
+		wanted := slices.Clone(selected)
+		for _, e := range exports {
+			wanted = append(wanted, slices.Concat(e.outputs...)...)
+		}
+		if err := t.fill(ctx, o.databases, wanted); err != nil {
+			return err
+		}
+		if o.masters == nil {
+			if err := o.findMasters(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	return r.record(&o, solves)
+}
+
+// selection lists the targets of a reduction. Where the job selects none of a family, they are
+// all its seeds if those are wanted for themselves, and else enough to show every master.
+func (t *task) selection(ctx context.Context, s *step, places []int, allSeeds bool) ([]sharing.Integral, error) {
+	j := s.Reduction
+	selected := slices.DeleteFunc(slices.Clone(s.selected), func(i sharing.Integral) bool { return !slices.Contains(places, i.Family) })
+	for _, place := range places {
+		isOther := func(within familyfile.Range) bool { return within.Family != place }
+		ranges := slices.DeleteFunc(slices.Clone(j.Ranges), isOther)
+		unselected := len(ranges) == 0 && !slices.ContainsFunc(j.Lists, func(l familyfile.List) bool { return l.Family == place || l.Family == familyfile.AnyFamily }) &&
+			!slices.ContainsFunc(selected, func(i sharing.Integral) bool { return i.Family == place })
+		if unselected {
+			ranges = slices.DeleteFunc(slices.Clone(j.Seeds), isOther)
+		}
+		more, err := t.inRanges(ctx, place, ranges, unselected && !allSeeds)
+		if err != nil {
+			return nil, err
+		}
+		selected = append(selected, more...)
+	}
+	return distinct(selected), nil
+}
+
+// inRanges lists the integrals of a family's ranges that do not vanish, or only the default masters of their sectors.
+func (t *task) inRanges(ctx context.Context, place int, ranges []familyfile.Range, onlyMasters bool) (integrals []sharing.Integral, _ error) {
+	if len(ranges) == 0 {
+		return nil, nil
+	}
+	var tops []sector.Set
+	for _, within := range ranges {
+		tops = append(tops, sector.SetOf(within.Sector))
+	}
+	reducer, err := sharing.Narrowed(t.Families[place].Symbolic, tops)
+	if err != nil {
+		return nil, err
+	}
+	if onlyMasters {
+		masters, err := reducer.Masters(ctx, reduce.Options{})
+		for _, master := range masters {
+			integrals = append(integrals, sharing.Integral{Family: place, Indices: master})
+		}
+		return integrals, err
+	}
+	for _, within := range ranges {
+		corners, err := reducer.Integrals(ctx, reduce.Range{Sectors: [][]int{within.Sector}, Subsectors: true})
+		if err != nil {
+			return nil, err
+		}
+		sectors := make([]sector.Set, len(corners))
+		for i, corner := range corners {
+			sectors[i] = sector.Of(corner)
+		}
+		more, err := t.within(within, sectors)
+		if err != nil {
+			return nil, err
+		}
+		integrals = append(integrals, more...)
+	}
+	return integrals, nil
+}
+
+// reduction sets some integrals as the targets, and also returns them by their families.
+func (t *task) reduction(ctx context.Context, integrals []sharing.Integral) (*sharing.Reduction, [][]sharing.Integral, error) {
+	problem, byFamily := t.Problem, make([][]sharing.Integral, len(t.Families))
+	problem.Families = slices.Clone(t.Families)
+	for _, i := range integrals {
+		f := &problem.Families[i.Family]
+		f.Targets, byFamily[i.Family] = append(f.Targets, identity.Integral(i.Indices)), append(byFamily[i.Family], i)
+	}
+	reduction, err := sharing.New(ctx, problem)
+	return reduction, byFamily, err
+}
+
+// fill reduces those of some integrals that belong into the databases and are not there.
+func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []sharing.Integral) error {
+	wanted = distinct(slices.DeleteFunc(wanted, func(i sharing.Integral) bool {
+		return databases[i.Family] == nil || databases[i.Family].rules[t.spell(i)] != nil
+	}))
+	if len(wanted) == 0 {
+		return nil
+	}
+	reduction, byFamily, err := t.reduction(ctx, wanted)
+	if err != nil {
+		return err
+	}
+	results, err := reduction.Exact(ctx)
+	if err != nil {
+		return err
+	}
+	for place, sums := range results {
+		rules := make([][]term, len(sums))
+		err := job.Each(ctx, len(sums), func(i int) (err error) {
+			if rules[i], err = t.spelled(sums[i]); err != nil {
+				return fmt.Errorf("in the reduction of %s: %w", t.spell(byFamily[place][i]), err)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		for i, rule := range rules {
+			databases[place].rules[t.spell(byFamily[place][i])] = rule
+		}
+	}
+	return nil
+}
+
+func (t *task) spelled(sum sharing.Sum) (_ []term, err error) {
+	terms := make([]term, 0, len(sum))
+	for _, s := range sum {
+		if t.dimension != nil {
+			if s.Coefficient, err = s.Coefficient.Substitute(scalar.NameD, *t.dimension); err != nil {
+				return nil, err
+			}
+		}
+		if !s.Coefficient.IsZero() {
+			above, below := table.Sides(s.Coefficient)
+			terms = append(terms, term{t.name(s.Integral), above, below})
+		}
+	}
+	return terms, nil
+}

@@ -1,0 +1,207 @@
+package kira
+
+import (
+	"context"
+	"fmt"
+	"math/big"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/format/familyfile"
+	"ibp/internal/format/table"
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/support/job"
+)
+
+// settings are all that decides a rule, beside the families. A database holds them as JSON.
+type settings struct {
+	Ordering             int
+	Values               []assignment
+	Preferred, Relations source
+	Seeds                map[string][]sector.Set // by the names of the families
+	// KeepsUnit says that the rules have the symbol_to_replace_by_one.
+	KeepsUnit bool
+}
+
+// An assignment is a --set_value.
+type assignment struct{ Symbol, Value string }
+
+func (r *Run) parseValues(ctx context.Context) (values []assignment, _ error) {
+	for _, given := range r.Values {
+		symbol, text, ok := strings.Cut(given, "=")
+		if symbol = strings.TrimSpace(symbol); !ok || symbol == "" {
+			return nil, fmt.Errorf("--set_value takes a symbol and its value, as in s=3/7, not %q", given)
+		}
+		value, err := table.ParseScalar(ctx, text)
+		switch {
+		case err != nil:
+			return nil, fmt.Errorf("--set_value %s: %w", symbol, err)
+		case symbol == r.Unit && !value.IsOne():
+			return nil, fmt.Errorf("--set_value cannot change %s, which is the symbol_to_replace_by_one", symbol)
+		case slices.ContainsFunc(values, func(a assignment) bool { return a.Symbol == symbol && a.Value != value.String() }):
+			return nil, fmt.Errorf("--set_value gives %s two values", symbol)
+		case symbol == r.Unit:
+		case symbol != scalar.NameD && !slices.Contains(r.Invariants, symbol):
+			job.Note(ctx, "--set_value has no effect on %s, which is not one of the kinematic_invariants", symbol)
+		default:
+			values = append(values, assignment{symbol, value.String()})
+		}
+	}
+	return values, nil
+}
+
+// A task is some settings, worked out.
+type task struct {
+	sharing.Problem
+	*folder
+	dimension *scalar.Scalar // nil if d stays a symbol
+	bare      int            // how many preferred masters come before the combinations
+}
+
+// newTask loads the families up to the last one, and those that the settings name.
+func (f *folder) newTask(ctx context.Context, s settings, last int) (*task, error) {
+	t := &task{folder: f, Problem: sharing.Problem{Ordering: sharing.Ordering(s.Ordering)}}
+	set, err := t.substitution(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	var lists [2][]sharing.Preferred
+	for k, file := range []source{s.Preferred, s.Relations} {
+		if lists[k], err = f.entries(ctx, file, familyfile.AnyFamily); err != nil {
+			return nil, err
+		}
+		for _, entry := range lists[k] {
+			for i, term := range entry.Sum {
+				if entry.Sum[i].Coefficient, err = set(term.Coefficient); err != nil {
+					return nil, fmt.Errorf("%s: %w", file.Path, err)
+				}
+				last = max(last, term.Family)
+			}
+		}
+	}
+	// Kira ranks the combinations above the single integrals.
+	t.Preferred = slices.DeleteFunc(slices.Clone(lists[0]), func(p sharing.Preferred) bool { return p.IsNamed })
+	t.bare = len(t.Preferred)
+	t.Preferred = append(t.Preferred, slices.DeleteFunc(lists[0], func(p sharing.Preferred) bool { return !p.IsNamed })...)
+	if err := t.addFamilies(ctx, s, last, set); err != nil {
+		return nil, err
+	}
+	for _, relation := range lists[1] {
+		if !relation.IsNamed {
+			return nil, fmt.Errorf("%s: %s has no coefficient; each line of a relation is like box[1,1,1,1]*(d - 4)", s.Relations.Path, f.spell(relation.Sum[0].Integral))
+		}
+		if s.KeepsUnit {
+			if err := t.restoreUnit(relation.Sum); err != nil {
+				return nil, fmt.Errorf("%s: %w", s.Relations.Path, err)
+			}
+		}
+		t.Relations = append(t.Relations, relation.Sum)
+	}
+	return t, nil
+}
+
+// substitution returns what gives the symbols their values. That of d waits for the results.
+func (t *task) substitution(ctx context.Context, s settings) (func(scalar.Scalar) (scalar.Scalar, error), error) {
+	var symbols []string
+	var values []scalar.Scalar
+	for _, a := range s.Values {
+		value, err := table.ParseScalar(ctx, a.Value)
+		if err != nil {
+			return nil, err
+		}
+		if a.Symbol == scalar.NameD {
+			t.dimension = &value
+		} else {
+			symbols, values = append(symbols, a.Symbol), append(values, value)
+		}
+	}
+	if t.Unit != "" && !s.KeepsUnit {
+		symbols, values = append(symbols, t.Unit), append(values, scalar.Int(1))
+	}
+	return func(c scalar.Scalar) (_ scalar.Scalar, err error) {
+		for i := 0; i < len(symbols) && err == nil; i++ {
+			c, err = c.Substitute(symbols[i], values[i])
+		}
+		return c, err
+	}, nil
+}
+
+func (t *task) addFamilies(ctx context.Context, s settings, last int, set func(scalar.Scalar) (scalar.Scalar, error)) error {
+	if err := t.loadThrough(ctx, last); err != nil {
+		return err
+	}
+	t.Families = make([]sharing.Family, last+1)
+	return job.Each(ctx, last+1, func(place int) (err error) {
+		f := t.families[place]
+		if len(s.Values) > 0 || t.Unit != "" && !s.KeepsUnit {
+			if f, err = family.Convert(f, scalar.Field{}, set); err != nil {
+				return fmt.Errorf("family %s at the given values: %w", t.Names[place], err)
+			}
+		}
+		t.Families[place] = sharing.Family{Symbolic: f, Seeded: s.Seeds[f.Name]}
+		return nil
+	})
+}
+
+// scalesWithUnit reports whether keeping the unit as a symbol costs the families nothing.
+func (t *task) scalesWithUnit(places []int) bool {
+	return !slices.ContainsFunc(places, func(place int) bool {
+		f := t.Families[place].Symbolic
+		return slices.Contains(family.Symbols(f), t.Unit) && family.FindScaling(f, nil).Weights[t.Unit] == 0
+	})
+}
+
+// restoreUnit makes a relation homogeneous, since its author may have set the unit to 1.
+func (t *task) restoreUnit(relation sharing.Sum) error {
+	var first *big.Rat
+	for i, term := range relation {
+		scaling := family.FindScaling(t.Families[term.Family].Symbolic, nil)
+		power := func(weight *big.Rat) (scalar.Scalar, error) {
+			if weight.IsInt() && weight.Num().IsInt64() {
+				return scalar.Symbol(t.Unit).Pow(int(weight.Num().Int64()))
+			}
+			return scalar.Scalar{}, fmt.Errorf("no whole power of %s gives the terms with %s one dimension", t.Unit, t.spell(term.Integral))
+		}
+		unit := int64(scaling.Weights[t.Unit])
+		if unit == 0 {
+			return fmt.Errorf("%s cannot be restored by dimension, since family %s does not scale with it", t.Unit, t.Names[term.Family])
+		}
+		weight := new(big.Rat)
+		for a, line := range scaling.Lines {
+			weight.Add(weight, new(big.Rat).Mul(line, big.NewRat(int64(term.Indices[a]), unit)))
+		}
+		if i == 0 {
+			first = weight
+		}
+		c, err := term.Coefficient.Substitute(t.Unit, scalar.Int(1))
+		if err != nil {
+			return err
+		}
+		for _, symbol := range c.Symbols() {
+			factor, err := power(big.NewRat(-int64(scaling.Weights[symbol]), unit))
+			if err == nil {
+				c, err = c.Substitute(symbol, scalar.Symbol(symbol).Mul(factor))
+			}
+			if err != nil {
+				return err
+			}
+		}
+		factor, err := power(new(big.Rat).Sub(weight, first))
+		if err != nil {
+			return err
+		}
+		relation[i].Coefficient = c.Mul(factor)
+	}
+	return nil
+}
+
+// name spells a master as Kira does.
+func (t *task) name(master sharing.Integral) string {
+	if master.Family == sharing.Named {
+		return fmt.Sprintf("%s[%d]", combinationName, master.Indices[0]-t.bare+1)
+	}
+	return t.spell(master)
+}
