@@ -91,7 +91,7 @@ func play(t *testing.T, r *Run, calls func() []string, survives func(round, task
 		var last int
 		_, err = fmt.Sscanf(array[strings.Index(array, "--array="):], "--array=0-%d", &last)
 		must(t, err)
-		if want := fmt.Sprint("--dependency=afterany:", 2*round); !strings.HasSuffix(calls()[2*round], want) {
+		if want := fmt.Sprint("--dependency=afterany:", 2*round); !slices.Contains(strings.Fields(calls()[2*round]), want) {
 			t.Errorf("no %s in %s", want, calls()[2*round])
 		}
 		for task := range last + 1 {
