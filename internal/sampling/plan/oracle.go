@@ -36,6 +36,9 @@ func (o *Oracle) Replayer(r multivariate.Request) *Replayer {
 func (o *Oracle) Answer(ctx context.Context, requests []multivariate.Request, take func(request, batch int, s reconstruct.Sample)) error {
 	for i, request := range requests {
 		r, field := o.Replayer(request), modular.Prime(request.Prime)
+		if err := r.Expect(ctx, len(request.Batches)); err != nil {
+			return err
+		}
 		buffers := sync.Pool{New: func() any { return new(make([]tape.Vector, r.machines.Outputs())) }}
 		err := job.Each(ctx, len(request.Batches), func(batch int) error {
 			outputs := buffers.Get().(*[]tape.Vector)

@@ -15,11 +15,17 @@ type Replayer struct {
 	program  *tape.Program
 	entries  int // the outputs before the checks
 	machines *tape.Pool
+	words    int
+	expected int // the replays announced so far
 }
 
 // NewReplayer returns a replayer of all entries.
 func NewReplayer(p *Plan) *Replayer {
-	return &Replayer{p.Program, len(p.Entries), tape.NewPool(p.Program)}
+	return newReplayer(p.Program, len(p.Entries))
+}
+
+func newReplayer(p *tape.Program, entries int) *Replayer {
+	return &Replayer{program: p, entries: entries, machines: tape.NewPool(p), words: len(p.Code)}
 }
 
 // Only returns a replayer of some entries, with or without the checks.
@@ -28,12 +34,28 @@ func (r *Replayer) Only(entries []int, checked bool) *Replayer {
 	for i := r.entries; checked && i < len(r.program.Outputs); i++ {
 		outputs = append(outputs, i)
 	}
-	program := r.program.Only(outputs)
-	return &Replayer{program, len(entries), tape.NewPool(program)}
+	return newReplayer(r.program.Only(outputs), len(entries))
 }
 
-// Words returns the length of the tape.
-func (r *Replayer) Words() int { return len(r.program.Code) }
+// manyReplays pay for putting a tape into a better order.
+const manyReplays = 48
+
+// Expect announces replays, while none is running.
+func (r *Replayer) Expect(ctx context.Context, replays int) error {
+	before := r.expected
+	r.expected += replays
+	if before >= manyReplays || r.expected < manyReplays {
+		return nil
+	}
+	program, err := r.program.SharingInversions(ctx)
+	if err == nil {
+		r.program, r.machines = program, tape.NewPool(program)
+	}
+	return err
+}
+
+// Words returns the length of the tape as it was recorded.
+func (r *Replayer) Words() int { return r.words }
 
 // longProgram is the length from which a replay outweighs the work on its results.
 const longProgram = 1 << 18

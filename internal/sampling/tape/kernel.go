@@ -9,28 +9,42 @@ import (
 
 //go:generate go run ./generate -out kernel_amd64.s -pkg tape
 
-// A kernel runs instructions without inversions. Registers hold x 2^52 modulo
-// the prime (Montgomery's form), fully reduced, so all kernels agree bit for bit.
+// A kernel runs instructions without inversions, on registers in a form of its own.
 type kernel struct {
 	name string
 	run  func(code []Slot, registers []Vector, m *modulus)
-	// combine sets result to the sum of 1 to maxPairs weights times consecutive vectors, over 2^52.
+	// enter brings residues into that form, and leave brings them back.
+	enter func(x uint64, m *modulus) uint64
+	leave func(result, x *Vector, m *modulus)
+	// combine sets result to the sum of 1 to maxPairs weights times consecutive vectors of residues, over 2^52.
 	combine func(result *Vector, weights []uint64, first *Vector, m *modulus)
 }
 
-var portable = kernel{"portable", runPortable, combinePortable}
+// montgomery returns a kernel whose registers hold x 2^52 modulo the prime, fully reduced.
+func montgomery(name string, run func([]Slot, []Vector, *modulus), combine func(*Vector, []uint64, *Vector, *modulus)) kernel {
+	one := []uint64{1}
+	return kernel{
+		name: name, run: run, combine: combine,
+		enter: func(x uint64, m *modulus) uint64 { return m.field.Mul(x, m.one) },
+		leave: func(result, x *Vector, m *modulus) { combine(result, one, x, m) },
+	}
+}
+
+var portable = montgomery("portable", runPortable, combinePortable)
 
 const (
 	montgomeryBits = 52
 	montgomeryMask = 1<<montgomeryBits - 1
 )
 
-// modulus holds a prime's constants. The assembly reads the first three by offset.
+// modulus holds a prime's constants. The assembly reads them by offset.
 type modulus struct {
-	p        uint64
-	negative uint64 // -1/p modulo 2^52
-	gap      uint64 // 2^50 - p, which is below 2^32
-	one      uint64 // 2^52 modulo p
+	p              uint64
+	negative       uint64  // -1/p modulo 2^52
+	gap            uint64  // 2^50 - p, which is below 2^32
+	one            uint64  // 2^52 modulo p
+	float, inverse float64 // p and 1/p
+	field          modular.Field
 }
 
 func newModulus(field modular.Field) modulus {
@@ -38,7 +52,7 @@ func newModulus(field modular.Field) modulus {
 	for range 5 { // Newton's iteration doubles the correct bits, from three.
 		inverse *= 2 - field.P*inverse
 	}
-	return modulus{field.P, -inverse & montgomeryMask, 1<<modular.PrimeBits - field.P, 1 << montgomeryBits % field.P}
+	return modulus{field.P, -inverse & montgomeryMask, 1<<modular.PrimeBits - field.P, 1 << montgomeryBits % field.P, float64(field.P), 1 / float64(field.P), field}
 }
 
 // reduce returns (hi 2^64 + lo) / 2^52 modulo p, for a sum of up to maxPairs products.
@@ -51,22 +65,6 @@ func (m *modulus) reduce(hi, lo uint64) uint64 {
 }
 
 func (m *modulus) mul(a, b uint64) uint64 { return m.reduce(bits.Mul64(a, b)) }
-
-// negativeInverse shares one inversion among the lanes, and returns those that are zero.
-func (m *modulus) negativeInverse(field modular.Field, result *Vector, x Vector) (zero uint32) {
-	product := m.one
-	for lane := range x {
-		if x[lane] == 0 {
-			x[lane], zero = m.one, zero|1<<lane
-		}
-		result[lane], product = product, m.mul(product, x[lane])
-	}
-	inverse := field.Mul(field.Neg(field.Inv(product)), field.Mul(m.one, m.one))
-	for lane := Lanes - 1; lane >= 0; lane-- {
-		result[lane], inverse = m.mul(result[lane], inverse), m.mul(inverse, x[lane])
-	}
-	return zero
-}
 
 func runPortable(code []Slot, registers []Vector, m *modulus) {
 	for len(code) > 0 {

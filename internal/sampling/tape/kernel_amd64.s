@@ -41,7 +41,7 @@ instruction:
 	VPXORQ     Z3, Z3, Z5
 	VPXORQ     Z3, Z3, Z7
 
-pairA:
+pair:
 	LEAQ        192(BX), DI
 	LEAQ        -8(CX), R8
 	CMPQ        DI, R8
@@ -68,7 +68,7 @@ pairA:
 	VPMADD52HUQ Z9, Z8, Z7
 	ADDQ        $0x08, BX
 	DECL        SI
-	JNZ         pairA
+	JNZ         pair
 	VPXORQ      Z3, Z3, Z8
 	VPMADD52LUQ Z1, Z4, Z8
 	VPMADD52LUQ Z0, Z8, Z4
@@ -92,7 +92,7 @@ pairA:
 	VPSUBQ      Z0, Z7, Z4
 	VPMINUQ     Z4, Z7, Z7
 	CMPL        8(AX), $0x01
-	JE          storeA
+	JE          store
 	MOVL        8(AX), SI
 	SHLQ        $0x07, SI
 	VMOVDQA64   Z6, Z5
@@ -128,7 +128,7 @@ pairA:
 	VPSUBQ      Z0, Z7, Z4
 	VPMINUQ     Z4, Z7, Z7
 
-storeA:
+store:
 	MOVL      (AX), AX
 	SHLQ      $0x07, AX
 	VMOVDQU64 Z6, (DX)(AX*1)
@@ -139,428 +139,260 @@ storeA:
 	VZEROUPPER
 	RET
 
-// func runAVX2(code []uint32, registers [][16]uint64, m *[4]uint64)
-// Requires: AVX, AVX2, CMOV, MMX+
-TEXT ·runAVX2(SB), NOSPLIT, $0-56
+// func runFMA(code []uint32, registers [][16]uint64, m *[4]uint64)
+// Requires: AVX, AVX2, CMOV, FMA3, MMX+
+TEXT ·runFMA(SB), NOSPLIT, $0-56
 	MOVQ         code_base+0(FP), AX
 	MOVQ         code_len+8(FP), CX
 	MOVQ         registers_base+24(FP), DX
 	MOVQ         m+48(FP), BX
 	LEAQ         (AX)(CX*4), CX
-	MOVQ         $0x0000000003ffffff, SI
+	MOVQ         $0x4338000000000000, SI
 	VMOVQ        SI, X0
-	VPBROADCASTQ X0, Y0
+	VPBROADCASTQ X0, Y2
+	VBROADCASTSD 32(BX), Y0
+	VBROADCASTSD 40(BX), Y1
 
 instruction:
-	LEAQ       192(AX), SI
-	LEAQ       -12(CX), DI
-	CMPQ       SI, DI
-	CMOVQHI    DI, SI
-	MOVL       (SI), DI
-	SHLQ       $0x07, DI
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 64(DX)(DI*1)
-	MOVL       4(SI), DI
-	SHLQ       $0x07, DI
-	PREFETCHT0 (DX)(DI*1)
-	PREFETCHT0 64(DX)(DI*1)
-	MOVL       8(SI), SI
-	SHLQ       $0x07, SI
-	PREFETCHT0 (DX)(SI*1)
-	PREFETCHT0 64(DX)(SI*1)
-	MOVL       4(AX), DI
-	LEAQ       12(AX), SI
-	VPXOR      Y0, Y0, Y1
-	VPXOR      Y0, Y0, Y2
-	VPXOR      Y0, Y0, Y3
-	VPXOR      Y0, Y0, Y4
-	VPXOR      Y0, Y0, Y5
-	VPXOR      Y0, Y0, Y6
-
-pairA:
-	LEAQ         192(SI), R8
-	LEAQ         -8(CX), R9
-	CMPQ         R8, R9
-	CMOVQHI      R9, R8
-	MOVL         (R8), R9
-	SHLQ         $0x07, R9
-	PREFETCHT0   (DX)(R9*1)
-	PREFETCHT0   64(DX)(R9*1)
-	MOVL         4(R8), R8
+	LEAQ         192(AX), BX
+	LEAQ         -12(CX), SI
+	CMPQ         BX, SI
+	CMOVQHI      SI, BX
+	MOVL         (BX), SI
+	SHLQ         $0x07, SI
+	PREFETCHT0   (DX)(SI*1)
+	PREFETCHT0   64(DX)(SI*1)
+	MOVL         4(BX), SI
+	SHLQ         $0x07, SI
+	PREFETCHT0   (DX)(SI*1)
+	PREFETCHT0   64(DX)(SI*1)
+	MOVL         8(BX), BX
+	SHLQ         $0x07, BX
+	PREFETCHT0   (DX)(BX*1)
+	PREFETCHT0   64(DX)(BX*1)
+	MOVL         4(AX), SI
+	LEAQ         12(AX), BX
+	LEAQ         192(BX), DI
+	LEAQ         -8(CX), R8
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	MOVL         (DI), R8
 	SHLQ         $0x07, R8
 	PREFETCHT0   (DX)(R8*1)
 	PREFETCHT0   64(DX)(R8*1)
-	MOVL         (SI), R8
+	MOVL         4(DI), DI
+	SHLQ         $0x07, DI
+	PREFETCHT0   (DX)(DI*1)
+	PREFETCHT0   64(DX)(DI*1)
+	MOVL         (BX), DI
+	SHLQ         $0x07, DI
+	MOVL         4(BX), R8
 	SHLQ         $0x07, R8
-	MOVL         4(SI), R9
-	SHLQ         $0x07, R9
-	VMOVDQU      (DX)(R8*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VMOVDQU      (DX)(R9*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y8, Y10, Y11
-	VPADDQ       Y11, Y1, Y1
-	VPMULUDQ     Y8, Y9, Y8
-	VPADDQ       Y8, Y2, Y2
-	VPMULUDQ     Y7, Y10, Y8
-	VPADDQ       Y8, Y2, Y2
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y3, Y3
-	VMOVDQU      32(DX)(R8*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VMOVDQU      32(DX)(R9*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y8, Y10, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPMULUDQ     Y8, Y9, Y8
-	VPADDQ       Y8, Y5, Y5
-	VPMULUDQ     Y7, Y10, Y8
-	VPADDQ       Y8, Y5, Y5
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y6, Y6
-	ADDQ         $0x08, SI
-	DECL         DI
-	JNZ          pairA
-	VPBROADCASTQ (BX), Y7
-	VPBROADCASTQ 8(BX), Y8
-	VPBROADCASTQ 16(BX), Y9
-	VPAND        Y0, Y7, Y10
-	VPSRLQ       $0x1a, Y7, Y11
-	VPMULUDQ     Y8, Y1, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y13
-	VPADDQ       Y13, Y1, Y1
-	VPMULUDQ     Y12, Y11, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPSRLQ       $0x1a, Y1, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPMULUDQ     Y8, Y2, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y1
-	VPADDQ       Y1, Y2, Y2
-	VPMULUDQ     Y12, Y11, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSRLQ       $0x1a, Y2, Y12
-	VPADDQ       Y12, Y3, Y3
-	VPSRLQ       $0x32, Y3, Y12
-	VPSLLQ       $0x0e, Y3, Y3
-	VPSRLQ       $0x0e, Y3, Y3
-	VPMULUDQ     Y12, Y9, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSUBQ       Y7, Y3, Y12
-	VBLENDVPD    Y12, Y3, Y12, Y3
-	VPMULUDQ     Y8, Y4, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y4, Y4
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPSRLQ       $0x1a, Y4, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPMULUDQ     Y8, Y5, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y5, Y5
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x1a, Y5, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x32, Y6, Y1
-	VPSLLQ       $0x0e, Y6, Y6
-	VPSRLQ       $0x0e, Y6, Y6
-	VPMULUDQ     Y1, Y9, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSUBQ       Y7, Y6, Y1
-	VBLENDVPD    Y1, Y6, Y1, Y6
+	VMOVUPD      (DX)(DI*1), Y3
+	VMOVUPD      (DX)(R8*1), Y5
+	VMULPD       Y5, Y3, Y4
+	VFMSUB213PD  Y4, Y5, Y3
+	VMOVAPD      Y2, Y5
+	VFMADD231PD  Y1, Y4, Y5
+	VSUBPD       Y2, Y5, Y5
+	VFNMADD231PD Y0, Y5, Y4
+	VADDPD       Y4, Y3, Y3
+	VMOVAPD      Y3, Y3
+	VMOVUPD      32(DX)(DI*1), Y4
+	VMOVUPD      32(DX)(R8*1), Y6
+	VMULPD       Y6, Y4, Y5
+	VFMSUB213PD  Y5, Y6, Y4
+	VMOVAPD      Y2, Y6
+	VFMADD231PD  Y1, Y5, Y6
+	VSUBPD       Y2, Y6, Y6
+	VFNMADD231PD Y0, Y6, Y5
+	VADDPD       Y5, Y4, Y4
+	VMOVAPD      Y4, Y4
+	VMOVUPD      64(DX)(DI*1), Y5
+	VMOVUPD      64(DX)(R8*1), Y7
+	VMULPD       Y7, Y5, Y6
+	VFMSUB213PD  Y6, Y7, Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y6, Y7
+	VSUBPD       Y2, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y6
+	VADDPD       Y6, Y5, Y5
+	VMOVAPD      Y5, Y5
+	VMOVUPD      96(DX)(DI*1), Y6
+	VMOVUPD      96(DX)(R8*1), Y8
+	VMULPD       Y8, Y6, Y7
+	VFMSUB213PD  Y7, Y8, Y6
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y2, Y8, Y8
+	VFNMADD231PD Y0, Y8, Y7
+	VADDPD       Y7, Y6, Y6
+	VMOVAPD      Y6, Y6
+	ADDQ         $0x08, BX
+	DECL         SI
+	JZ           scale
+
+pair:
+	LEAQ         192(BX), DI
+	LEAQ         -8(CX), R8
+	CMPQ         DI, R8
+	CMOVQHI      R8, DI
+	MOVL         (DI), R8
+	SHLQ         $0x07, R8
+	PREFETCHT0   (DX)(R8*1)
+	PREFETCHT0   64(DX)(R8*1)
+	MOVL         4(DI), DI
+	SHLQ         $0x07, DI
+	PREFETCHT0   (DX)(DI*1)
+	PREFETCHT0   64(DX)(DI*1)
+	MOVL         (BX), DI
+	SHLQ         $0x07, DI
+	MOVL         4(BX), R8
+	SHLQ         $0x07, R8
+	VMOVUPD      (DX)(DI*1), Y7
+	VMOVUPD      (DX)(R8*1), Y9
+	VMULPD       Y9, Y7, Y8
+	VFMSUB213PD  Y8, Y9, Y7
+	VMOVAPD      Y2, Y9
+	VFMADD231PD  Y1, Y8, Y9
+	VSUBPD       Y2, Y9, Y9
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVUPD      32(DX)(DI*1), Y7
+	VMOVUPD      32(DX)(R8*1), Y9
+	VMULPD       Y9, Y7, Y8
+	VFMSUB213PD  Y8, Y9, Y7
+	VMOVAPD      Y2, Y9
+	VFMADD231PD  Y1, Y8, Y9
+	VSUBPD       Y2, Y9, Y9
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y4, Y4
+	VMOVUPD      64(DX)(DI*1), Y7
+	VMOVUPD      64(DX)(R8*1), Y9
+	VMULPD       Y9, Y7, Y8
+	VFMSUB213PD  Y8, Y9, Y7
+	VMOVAPD      Y2, Y9
+	VFMADD231PD  Y1, Y8, Y9
+	VSUBPD       Y2, Y9, Y9
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y5, Y5
+	VMOVUPD      96(DX)(DI*1), Y7
+	VMOVUPD      96(DX)(R8*1), Y9
+	VMULPD       Y9, Y7, Y8
+	VFMSUB213PD  Y8, Y9, Y7
+	VMOVAPD      Y2, Y9
+	VFMADD231PD  Y1, Y8, Y9
+	VSUBPD       Y2, Y9, Y9
+	VFNMADD231PD Y0, Y9, Y8
+	VADDPD       Y8, Y7, Y7
+	VADDPD       Y7, Y6, Y6
+	ADDQ         $0x08, BX
+	DECL         SI
+	TESTL        $0x00000007, SI
+	JNZ          pair
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y3, Y7
+	VSUBPD       Y2, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y3
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y4, Y7
+	VSUBPD       Y2, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y4
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y5, Y7
+	VSUBPD       Y2, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y5
+	VMOVAPD      Y2, Y7
+	VFMADD231PD  Y1, Y6, Y7
+	VSUBPD       Y2, Y7, Y7
+	VFNMADD231PD Y0, Y7, Y6
+	TESTL        SI, SI
+	JNZ          pair
+
+scale:
 	CMPL         8(AX), $0x01
-	JE           storeA
+	JE           store
 	MOVL         8(AX), SI
 	SHLQ         $0x07, SI
-	VPAND        Y0, Y3, Y4
-	VPSRLQ       $0x1a, Y3, Y5
-	VPXOR        Y0, Y0, Y1
-	VPXOR        Y0, Y0, Y2
-	VPXOR        Y0, Y0, Y3
-	VMOVDQU      (DX)(SI*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VPMULUDQ     Y4, Y8, Y9
-	VPADDQ       Y9, Y1, Y1
-	VPMULUDQ     Y4, Y7, Y4
-	VPADDQ       Y4, Y2, Y2
-	VPMULUDQ     Y5, Y8, Y4
-	VPADDQ       Y4, Y2, Y2
-	VPMULUDQ     Y5, Y7, Y4
-	VPADDQ       Y4, Y3, Y3
-	VPAND        Y0, Y6, Y7
-	VPSRLQ       $0x1a, Y6, Y8
-	VPXOR        Y0, Y0, Y4
-	VPXOR        Y0, Y0, Y5
-	VPXOR        Y0, Y0, Y6
-	VMOVDQU      32(DX)(SI*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y7, Y10, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y5, Y5
-	VPMULUDQ     Y8, Y10, Y7
-	VPADDQ       Y7, Y5, Y5
-	VPMULUDQ     Y8, Y9, Y7
-	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTQ (BX), Y7
-	VPBROADCASTQ 8(BX), Y8
-	VPBROADCASTQ 16(BX), Y9
-	VPAND        Y0, Y7, Y10
-	VPSRLQ       $0x1a, Y7, Y11
-	VPMULUDQ     Y8, Y1, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y13
-	VPADDQ       Y13, Y1, Y1
-	VPMULUDQ     Y12, Y11, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPSRLQ       $0x1a, Y1, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPMULUDQ     Y8, Y2, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y1
-	VPADDQ       Y1, Y2, Y2
-	VPMULUDQ     Y12, Y11, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSRLQ       $0x1a, Y2, Y12
-	VPADDQ       Y12, Y3, Y3
-	VPSRLQ       $0x32, Y3, Y12
-	VPSLLQ       $0x0e, Y3, Y3
-	VPSRLQ       $0x0e, Y3, Y3
-	VPMULUDQ     Y12, Y9, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSUBQ       Y7, Y3, Y12
-	VBLENDVPD    Y12, Y3, Y12, Y3
-	VPMULUDQ     Y8, Y4, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y4, Y4
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPSRLQ       $0x1a, Y4, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPMULUDQ     Y8, Y5, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y5, Y5
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x1a, Y5, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x32, Y6, Y1
-	VPSLLQ       $0x0e, Y6, Y6
-	VPSRLQ       $0x0e, Y6, Y6
-	VPMULUDQ     Y1, Y9, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSUBQ       Y7, Y6, Y1
-	VBLENDVPD    Y1, Y6, Y1, Y6
+	VMOVUPD      (DX)(SI*1), Y8
+	VMULPD       Y8, Y3, Y7
+	VFMSUB213PD  Y7, Y8, Y3
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y2, Y8, Y8
+	VFNMADD231PD Y0, Y8, Y7
+	VADDPD       Y7, Y3, Y3
+	VMOVUPD      32(DX)(SI*1), Y8
+	VMULPD       Y8, Y4, Y7
+	VFMSUB213PD  Y7, Y8, Y4
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y2, Y8, Y8
+	VFNMADD231PD Y0, Y8, Y7
+	VADDPD       Y7, Y4, Y4
+	VMOVUPD      64(DX)(SI*1), Y8
+	VMULPD       Y8, Y5, Y7
+	VFMSUB213PD  Y7, Y8, Y5
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y2, Y8, Y8
+	VFNMADD231PD Y0, Y8, Y7
+	VADDPD       Y7, Y5, Y5
+	VMOVUPD      96(DX)(SI*1), Y8
+	VMULPD       Y8, Y6, Y7
+	VFMSUB213PD  Y7, Y8, Y6
+	VMOVAPD      Y2, Y8
+	VFMADD231PD  Y1, Y7, Y8
+	VSUBPD       Y2, Y8, Y8
+	VFNMADD231PD Y0, Y8, Y7
+	VADDPD       Y7, Y6, Y6
 
-storeA:
-	MOVL    (AX), SI
-	SHLQ    $0x07, SI
-	VMOVDQU Y3, (DX)(SI*1)
-	VMOVDQU Y6, 32(DX)(SI*1)
-	MOVL    4(AX), DI
-	LEAQ    12(AX), SI
-	VPXOR   Y0, Y0, Y1
-	VPXOR   Y0, Y0, Y2
-	VPXOR   Y0, Y0, Y3
-	VPXOR   Y0, Y0, Y4
-	VPXOR   Y0, Y0, Y5
-	VPXOR   Y0, Y0, Y6
-
-pairB:
-	MOVL         (SI), R8
-	SHLQ         $0x07, R8
-	MOVL         4(SI), R9
-	SHLQ         $0x07, R9
-	VMOVDQU      64(DX)(R8*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VMOVDQU      64(DX)(R9*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y8, Y10, Y11
-	VPADDQ       Y11, Y1, Y1
-	VPMULUDQ     Y8, Y9, Y8
-	VPADDQ       Y8, Y2, Y2
-	VPMULUDQ     Y7, Y10, Y8
-	VPADDQ       Y8, Y2, Y2
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y3, Y3
-	VMOVDQU      96(DX)(R8*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VMOVDQU      96(DX)(R9*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y8, Y10, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPMULUDQ     Y8, Y9, Y8
-	VPADDQ       Y8, Y5, Y5
-	VPMULUDQ     Y7, Y10, Y8
-	VPADDQ       Y8, Y5, Y5
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y6, Y6
-	ADDQ         $0x08, SI
-	DECL         DI
-	JNZ          pairB
-	VPBROADCASTQ (BX), Y7
-	VPBROADCASTQ 8(BX), Y8
-	VPBROADCASTQ 16(BX), Y9
-	VPAND        Y0, Y7, Y10
-	VPSRLQ       $0x1a, Y7, Y11
-	VPMULUDQ     Y8, Y1, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y13
-	VPADDQ       Y13, Y1, Y1
-	VPMULUDQ     Y12, Y11, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPSRLQ       $0x1a, Y1, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPMULUDQ     Y8, Y2, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y1
-	VPADDQ       Y1, Y2, Y2
-	VPMULUDQ     Y12, Y11, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSRLQ       $0x1a, Y2, Y12
-	VPADDQ       Y12, Y3, Y3
-	VPSRLQ       $0x32, Y3, Y12
-	VPSLLQ       $0x0e, Y3, Y3
-	VPSRLQ       $0x0e, Y3, Y3
-	VPMULUDQ     Y12, Y9, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSUBQ       Y7, Y3, Y12
-	VBLENDVPD    Y12, Y3, Y12, Y3
-	VPMULUDQ     Y8, Y4, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y4, Y4
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPSRLQ       $0x1a, Y4, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPMULUDQ     Y8, Y5, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y5, Y5
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x1a, Y5, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x32, Y6, Y1
-	VPSLLQ       $0x0e, Y6, Y6
-	VPSRLQ       $0x0e, Y6, Y6
-	VPMULUDQ     Y1, Y9, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSUBQ       Y7, Y6, Y1
-	VBLENDVPD    Y1, Y6, Y1, Y6
-	CMPL         8(AX), $0x01
-	JE           storeB
-	MOVL         8(AX), DI
-	SHLQ         $0x07, DI
-	VPAND        Y0, Y3, Y4
-	VPSRLQ       $0x1a, Y3, Y5
-	VPXOR        Y0, Y0, Y1
-	VPXOR        Y0, Y0, Y2
-	VPXOR        Y0, Y0, Y3
-	VMOVDQU      64(DX)(DI*1), Y7
-	VPAND        Y0, Y7, Y8
-	VPSRLQ       $0x1a, Y7, Y7
-	VPMULUDQ     Y4, Y8, Y9
-	VPADDQ       Y9, Y1, Y1
-	VPMULUDQ     Y4, Y7, Y4
-	VPADDQ       Y4, Y2, Y2
-	VPMULUDQ     Y5, Y8, Y4
-	VPADDQ       Y4, Y2, Y2
-	VPMULUDQ     Y5, Y7, Y4
-	VPADDQ       Y4, Y3, Y3
-	VPAND        Y0, Y6, Y7
-	VPSRLQ       $0x1a, Y6, Y8
-	VPXOR        Y0, Y0, Y4
-	VPXOR        Y0, Y0, Y5
-	VPXOR        Y0, Y0, Y6
-	VMOVDQU      96(DX)(DI*1), Y9
-	VPAND        Y0, Y9, Y10
-	VPSRLQ       $0x1a, Y9, Y9
-	VPMULUDQ     Y7, Y10, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPMULUDQ     Y7, Y9, Y7
-	VPADDQ       Y7, Y5, Y5
-	VPMULUDQ     Y8, Y10, Y7
-	VPADDQ       Y7, Y5, Y5
-	VPMULUDQ     Y8, Y9, Y7
-	VPADDQ       Y7, Y6, Y6
-	VPBROADCASTQ (BX), Y7
-	VPBROADCASTQ 8(BX), Y8
-	VPBROADCASTQ 16(BX), Y9
-	VPAND        Y0, Y7, Y10
-	VPSRLQ       $0x1a, Y7, Y11
-	VPMULUDQ     Y8, Y1, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y13
-	VPADDQ       Y13, Y1, Y1
-	VPMULUDQ     Y12, Y11, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPSRLQ       $0x1a, Y1, Y12
-	VPADDQ       Y12, Y2, Y2
-	VPMULUDQ     Y8, Y2, Y12
-	VPAND        Y0, Y12, Y12
-	VPMULUDQ     Y12, Y10, Y1
-	VPADDQ       Y1, Y2, Y2
-	VPMULUDQ     Y12, Y11, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSRLQ       $0x1a, Y2, Y12
-	VPADDQ       Y12, Y3, Y3
-	VPSRLQ       $0x32, Y3, Y12
-	VPSLLQ       $0x0e, Y3, Y3
-	VPSRLQ       $0x0e, Y3, Y3
-	VPMULUDQ     Y12, Y9, Y1
-	VPADDQ       Y1, Y3, Y3
-	VPSUBQ       Y7, Y3, Y12
-	VBLENDVPD    Y12, Y3, Y12, Y3
-	VPMULUDQ     Y8, Y4, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y4, Y4
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPSRLQ       $0x1a, Y4, Y1
-	VPADDQ       Y1, Y5, Y5
-	VPMULUDQ     Y8, Y5, Y1
-	VPAND        Y0, Y1, Y1
-	VPMULUDQ     Y1, Y10, Y2
-	VPADDQ       Y2, Y5, Y5
-	VPMULUDQ     Y1, Y11, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x1a, Y5, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSRLQ       $0x32, Y6, Y1
-	VPSLLQ       $0x0e, Y6, Y6
-	VPSRLQ       $0x0e, Y6, Y6
-	VPMULUDQ     Y1, Y9, Y1
-	VPADDQ       Y1, Y6, Y6
-	VPSUBQ       Y7, Y6, Y1
-	VBLENDVPD    Y1, Y6, Y1, Y6
-
-storeB:
+store:
 	MOVL    (AX), AX
 	SHLQ    $0x07, AX
-	VMOVDQU Y3, 64(DX)(AX*1)
-	VMOVDQU Y6, 96(DX)(AX*1)
-	MOVQ    SI, AX
+	VMOVUPD Y3, (DX)(AX*1)
+	VMOVUPD Y4, 32(DX)(AX*1)
+	VMOVUPD Y5, 64(DX)(AX*1)
+	VMOVUPD Y6, 96(DX)(AX*1)
+	MOVQ    BX, AX
 	CMPQ    AX, CX
 	JB      instruction
+	VZEROUPPER
+	RET
+
+// func leaveFMA(result *[16]uint64, x *[16]uint64, m *[4]uint64)
+// Requires: AVX, AVX2
+TEXT ·leaveFMA(SB), NOSPLIT, $0-24
+	MOVQ         result+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         m+16(FP), DX
+	MOVQ         $0x4338000000000000, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VPBROADCASTQ (DX), Y1
+	VADDPD       (CX), Y0, Y2
+	VPSUBQ       Y0, Y2, Y2
+	VPADDQ       Y1, Y2, Y3
+	VBLENDVPD    Y2, Y3, Y2, Y2
+	VMOVDQU      Y2, (AX)
+	VADDPD       32(CX), Y0, Y2
+	VPSUBQ       Y0, Y2, Y2
+	VPADDQ       Y1, Y2, Y3
+	VBLENDVPD    Y2, Y3, Y2, Y2
+	VMOVDQU      Y2, 32(AX)
+	VADDPD       64(CX), Y0, Y2
+	VPSUBQ       Y0, Y2, Y2
+	VPADDQ       Y1, Y2, Y3
+	VBLENDVPD    Y2, Y3, Y2, Y2
+	VMOVDQU      Y2, 64(AX)
+	VADDPD       96(CX), Y0, Y2
+	VPSUBQ       Y0, Y2, Y2
+	VPADDQ       Y1, Y2, Y0
+	VBLENDVPD    Y2, Y0, Y2, Y2
+	VMOVDQU      Y2, 96(AX)
 	VZEROUPPER
 	RET
 

@@ -45,15 +45,15 @@ func (m *Machine) ReplayInto(ctx context.Context, field modular.Field, point, ou
 	if m.modulus.p != field.P {
 		m.loadConstants(field)
 	}
-	// The kernels divide by 2^52, which takes a value to Montgomery's form and back.
-	entering, leaving := []uint64{field.Mul(m.modulus.one, m.modulus.one)}, []uint64{1}
 	for i := range 1 + p.Symbols {
-		m.kernel.combine(&m.registers[int(D)+i], entering, &point[i], &m.modulus)
+		for lane, x := range &point[i] {
+			m.registers[int(D)+i][lane] = m.kernel.enter(x, &m.modulus)
+		}
 	}
 	start := 0
 	for _, end := range p.Breaks {
 		if code := p.Code[start:end]; code[headPairs] == 0 {
-			singular |= m.modulus.negativeInverse(field, &m.registers[code[headDestination]], m.registers[code[headScale]])
+			singular |= m.negativeInverse(&m.registers[code[headDestination]], &m.registers[code[headScale]])
 		} else if ctx.Err() != nil {
 			return 0, context.Cause(ctx)
 		} else {
@@ -62,16 +62,41 @@ func (m *Machine) ReplayInto(ctx context.Context, field modular.Field, point, ou
 		start = end
 	}
 	for i, s := range p.Outputs {
-		m.kernel.combine(&outputs[i], leaving, &m.registers[s], &m.modulus)
+		m.kernel.leave(&outputs[i], &m.registers[s], &m.modulus)
 	}
 	return singular, context.Cause(ctx)
 }
 
+// negativeInverse shares one inversion among the lanes, and returns those that are zero.
+// Node i of the tree is the product of nodes 2i and 2i+1, and then its negative inverse.
+func (m *Machine) negativeInverse(result, x *Vector) (zero uint32) {
+	var tree [2 * Lanes]uint64
+	f := m.modulus.field
+	m.kernel.leave(result, x, &m.modulus)
+	for lane, value := range result {
+		if value == 0 {
+			value, zero = 1, zero|1<<lane
+		}
+		tree[Lanes+lane] = value
+	}
+	for i := Lanes - 1; i > 0; i-- {
+		tree[i] = f.Mul(tree[2*i], tree[2*i+1])
+	}
+	tree[1] = f.Neg(f.Inv(tree[1]))
+	for i := 1; i < Lanes; i++ {
+		tree[2*i], tree[2*i+1] = f.Mul(tree[i], tree[2*i+1]), f.Mul(tree[i], tree[2*i])
+	}
+	for lane, value := range tree[Lanes:] {
+		result[lane] = m.kernel.enter(value, &m.modulus)
+	}
+	return zero
+}
+
 func (m *Machine) loadConstants(field modular.Field) {
 	m.modulus = newModulus(field)
-	m.registers[One] = Broadcast(m.modulus.one)
+	m.registers[One] = Broadcast(m.kernel.enter(1, &m.modulus))
 	for i, c := range m.program.Constants {
-		m.registers[int(Symbol(m.program.Symbols))+i] = Broadcast(field.Mul(field.FromBig(c), m.modulus.one))
+		m.registers[int(Symbol(m.program.Symbols))+i] = Broadcast(m.kernel.enter(field.FromBig(c), &m.modulus))
 	}
 }
 

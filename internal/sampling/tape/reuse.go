@@ -68,12 +68,7 @@ func (p *Program) Only(outputs []int) *Program {
 // recording can go on from its outputs, which it returns.
 func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
 	slots := make([]Slot, p.Registers)
-	for s := range Symbol(p.Symbols) {
-		slots[s] = s
-	}
-	for i, c := range p.Constants {
-		slots[int(Symbol(p.Symbols))+i] = b.Constant(c)
-	}
+	b.placeInputs(p, slots)
 	var pairs []Slot
 	for code, count := p.Code, 0; len(code) > 0; count++ {
 		if count%4096 == 0 && ctx.Err() != nil {
@@ -96,4 +91,14 @@ func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
 		outputs[i] = slots[s]
 	}
 	return outputs, nil
+}
+
+// placeInputs finds the slots for the registers that a program starts with.
+func (b *Builder) placeInputs(p *Program, slots []Slot) {
+	for s := range Symbol(p.Symbols) {
+		slots[s] = s
+	}
+	for i, c := range p.Constants {
+		slots[int(Symbol(p.Symbols))+i] = b.Constant(c)
+	}
 }

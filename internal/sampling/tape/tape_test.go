@@ -68,23 +68,28 @@ func TestEveryKernelRepeatsTheRecording(t *testing.T) {
 }
 
 func TestKernelsOnEdgeValues(t *testing.T) {
-	for _, field := range []modular.Field{modular.Prime(0), modular.Prime(2000)} {
+	for _, field := range []modular.Field{modular.Prime(0), modular.Prime(2000), modular.PrimeFor(1)} {
 		m := newModulus(field)
-		edges := Vector{0, 1, 2, field.P - 1, field.P - 2, field.P / 2, 1<<26 - 1, 1 << 26, 1<<32 - 1, 1 << 32,
+		edges := Vector{0, 1, 2, field.P - 1, field.P - 2, field.P / 2, field.P/2 + 1, 1 << 26, 1<<32 - 1, 1 << 32,
 			1<<49 - 1, 1 << 49, m.one, field.P - m.one, field.P &^ (1<<26 - 1), field.P&^(1<<26-1) - 1}
 		for turn := range Lanes {
-			for _, count := range []int{1, 2, 5, maxPairs} {
+			for _, count := range []int{1, 2, 5, 8, 9, 10, 17, maxPairs} {
 				code := append([]Slot{3, Slot(count), 4}, slices.Repeat([]Slot{3, 4}, count)...)
 				turned := Vector(slices.Concat(edges[turn:], edges[:turn]))
 				var want Vector
 				for lane := range want {
-					factor := field.Mul(turned[lane], field.Inv(m.one))
+					factor := turned[lane]
 					want[lane] = field.Mul(field.Mul(edges[lane], uint64(count)), field.Mul(factor, factor))
 				}
 				for _, k := range kernels() {
-					registers := []Vector{3: edges, 4: turned}
-					if k.run(code, registers, &m); registers[3] != want {
-						t.Fatalf("%s, %d products: got %v, want %v", k.name, count, registers[3], want)
+					registers, got := make([]Vector, 5), Vector{}
+					for lane := range Lanes {
+						registers[3][lane], registers[4][lane] = k.enter(edges[lane], &m), k.enter(turned[lane], &m)
+					}
+					k.run(code, registers, &m)
+					k.leave(&got, &registers[3], &m)
+					if got != want {
+						t.Fatalf("%s, %d products: got %v, want %v", k.name, count, got, want)
 					}
 				}
 			}
@@ -205,5 +210,30 @@ func TestInversesOfSymbolsShareOneInversion(t *testing.T) {
 		if inversions := slices.DeleteFunc(starts[:len(starts)-1], func(at int) bool { return program.Code[at+headPairs] > 0 }); len(inversions) != 1 {
 			t.Errorf("%d inverses take %d inversions", count, len(inversions))
 		}
+	}
+}
+
+func TestSharedInversionsGiveTheSameValues(t *testing.T) {
+	field, random := modular.PrimeFor(2), rand.New(rand.NewPCG(6, 6))
+	b := NewBuilder(field, 5, 7)
+	slots := []Slot{One, D, Symbol(0), b.Constant(big.NewInt(-11))}
+	pick := func() Slot { return slots[random.IntN(len(slots))] }
+	for i := range 4 * mostWaiting {
+		if slots = append(slots, b.Dot(pick(), pick(), pick(), One, pick())); i%5 == 0 {
+			slots = append(slots, b.NegativeInverse(slots[len(slots)-1]))
+		}
+	}
+	program, _ := b.Finish(t.Context(), append(slots, Zero))
+	shared, err := program.SharingInversions(t.Context())
+	if err != nil || len(shared.Breaks) > len(program.Breaks)/10 {
+		t.Fatalf("%d segments are left of %d: %v", len(shared.Breaks), len(program.Breaks), err)
+	}
+	var outputs [2][]Vector
+	for i, p := range []*Program{program, shared} {
+		m, _ := NewMachine(t.Context(), p)
+		outputs[i], _, _ = m.Replay(t.Context(), field, points(field), Broadcast(123456789))
+	}
+	if !slices.Equal(outputs[0], outputs[1]) {
+		t.Error("the values differ")
 	}
 }

@@ -101,6 +101,9 @@ func (a *answerStore) answer(ctx context.Context, requests []multivariate.Reques
 			}
 			continue
 		}
+		if err := r.replayer.Expect(ctx, len(r.Batches)); err != nil {
+			return err
+		}
 		// A piece that another process is computing waits for the second turn.
 		done := make([]bool, r.pieces())
 		for _, patient := range []bool{true, false} {
@@ -202,6 +205,9 @@ func (a *answerStore) fill(ctx context.Context, requests []multivariate.Request,
 			continue
 		}
 		r := a.divide(request)
+		if err := r.replayer.Expect(ctx, len(own)*r.size); err != nil {
+			return err
+		}
 		err := job.Each(ctx, len(own), func(k int) (err error) {
 			if own[k].Number < r.pieces() && !a.file(r, own[k].Number).exists() {
 				_, err = a.produce(ctx, r, own[k].Number)

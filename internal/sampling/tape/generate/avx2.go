@@ -8,7 +8,7 @@ import (
 
 const limbBits = 26
 
-// avx2 splits each factor into two limbs of 26 bits and keeps a sum for each
+// avx2 serves combine alone. It splits each factor into two limbs of 26 bits and keeps a sum for each
 // of the three weights. Sixteen registers hold eight lanes at a time.
 func avx2(f frame) arithmetic {
 	limb := lowBits(limbBits, build.YMM())
@@ -55,12 +55,6 @@ func avx2(f frame) arithmetic {
 			zero(0)
 			zero(1)
 		},
-		accumulate: func(a, b operand.Mem) {
-			for half := range sums {
-				a0, a1 := split(load(a.Offset(32 * half)))
-				add(half, a0, a1, b.Offset(32*half))
-			}
-		},
 		weigh: func(weight, b operand.Mem) {
 			x := build.YMM()
 			build.VPBROADCASTQ(weight, x)
@@ -88,13 +82,6 @@ func avx2(f frame) arithmetic {
 				addProduct(sum[2], t, gap)
 				build.VPSUBQ(prime, sum[2], t)
 				build.VBLENDVPD(t, sum[2], t, sum[2]) // keeps the sum where t is negative
-			}
-		},
-		multiply: func(scale operand.Mem) {
-			for half := range sums {
-				a0, a1 := split(sums[half][2])
-				zero(half)
-				add(half, a0, a1, scale.Offset(32*half))
 			}
 		},
 		store: func(result operand.Mem) {

@@ -12,6 +12,7 @@ import (
 const (
 	destinationAt, pairsAt, scaleAt, headerBytes = 0, 4, 8, 12
 	primeAt, negativeAt, gapAt                   = 0, 8, 16
+	floatAt, inverseAt                           = 32, 40
 
 	vectorShift = 7 // a register has 2^7 bytes
 	slotOne     = 1
@@ -22,9 +23,9 @@ const (
 
 func main() {
 	run := newFrame("runIFMA")
-	run.loop(ifma(run), 0)
-	run = newFrame("runAVX2")
-	run.loop(avx2(run), 0, 64)
+	run.loop(ifma(run))
+	runFMA()
+	leaveFMA()
 	combine("combineIFMA", ifma, 0)
 	combine("combineAVX2", avx2, 0, 64)
 	build.Generate()
@@ -84,35 +85,33 @@ type arithmetic struct {
 	store      func(result operand.Mem)
 }
 
-// loop emits the kernel's body. Each offset is one pass over an instruction,
-// for the lanes that start at that byte.
-func (f frame) loop(a arithmetic, offsets ...int) {
+// loop emits the body of a kernel whose arithmetic covers all lanes.
+func (f frame) loop(a arithmetic) {
 	build.Label("instruction")
 	f.prefetch(f.code, headerBytes/4)
-	pair := build.GP64()
-	for pass, offset := range offsets {
-		label := func(name string) string { return name + string(rune('A'+pass)) }
-		count := build.GP32()
-		build.MOVL(operand.Mem{Base: f.code, Disp: pairsAt}, count)
-		build.LEAQ(operand.Mem{Base: f.code, Disp: headerBytes}, pair)
-		a.clear()
-		build.Label(label("pair"))
-		if pass == 0 {
-			f.prefetch(pair, 2)
-		}
-		a.accumulate(f.register(pair, 0).Offset(offset), f.register(pair, 4).Offset(offset))
-		build.ADDQ(operand.U8(8), pair)
-		build.DECL(count)
-		build.JNZ(operand.LabelRef(label("pair")))
-		a.reduce()
-		build.CMPL(operand.Mem{Base: f.code, Disp: scaleAt}, operand.U8(slotOne))
-		build.JE(operand.LabelRef(label("store")))
-		a.multiply(f.register(f.code, scaleAt).Offset(offset))
-		a.reduce()
-		build.Label(label("store"))
-		a.store(f.register(f.code, destinationAt).Offset(offset))
-	}
-	build.MOVQ(pair, f.code)
+	pair, count := build.GP64(), build.GP32()
+	build.MOVL(operand.Mem{Base: f.code, Disp: pairsAt}, count)
+	build.LEAQ(operand.Mem{Base: f.code, Disp: headerBytes}, pair)
+	a.clear()
+	build.Label("pair")
+	f.prefetch(pair, 2)
+	a.accumulate(f.register(pair, 0), f.register(pair, 4))
+	build.ADDQ(operand.U8(8), pair)
+	build.DECL(count)
+	build.JNZ(operand.LabelRef("pair"))
+	a.reduce()
+	build.CMPL(operand.Mem{Base: f.code, Disp: scaleAt}, operand.U8(slotOne))
+	build.JE(operand.LabelRef("store"))
+	a.multiply(f.register(f.code, scaleAt))
+	a.reduce()
+	build.Label("store")
+	a.store(f.register(f.code, destinationAt))
+	f.next(pair)
+}
+
+// next goes on with the instruction at an address, or returns at the end.
+func (f frame) next(at reg.Register) {
+	build.MOVQ(at, f.code)
 	build.CMPQ(f.code, f.end)
 	build.JB(operand.LabelRef("instruction"))
 	build.VZEROUPPER()
@@ -142,11 +141,13 @@ func combine(name string, instructions func(frame) arithmetic, offsets ...int) {
 	build.RET()
 }
 
-// lowBits fills a new register with 2^bits - 1 in every lane.
-func lowBits(bits uint, mask reg.VecVirtual) reg.VecVirtual {
+// lowBits fills a register with 2^bits - 1 in every lane.
+func lowBits(bits uint, mask reg.VecVirtual) reg.VecVirtual { return broadcastBits(1<<bits-1, mask) }
+
+func broadcastBits(bits uint64, into reg.VecVirtual) reg.VecVirtual {
 	word, narrow := build.GP64(), build.XMM()
-	build.MOVQ(operand.U64(1<<bits-1), word)
+	build.MOVQ(operand.U64(bits), word)
 	build.VMOVQ(word, narrow)
-	build.VPBROADCASTQ(narrow, mask)
-	return mask
+	build.VPBROADCASTQ(narrow, into)
+	return into
 }
