@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"ibp/internal/algebra/algebraic"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -31,9 +32,16 @@ func (f frame) arithmetic(op string, a, b Value) (Value, error) {
 			return nil, withFix(mismatch("an expression", v), "join strings with text(a, b), and separate the items of print with commas")
 		}
 	}
-	if either[Momentum](a, b) {
+	switch {
+	case either[Momentum](a, b):
 		return f.momentumArithmetic(op, a, b)
+	case either[Decimal](a, b):
+		return f.approximateArithmetic(op, a, b)
 	}
+	return f.exactArithmetic(op, a, b)
+}
+
+func (f frame) exactArithmetic(op string, a, b Value) (Value, error) {
 	x, err := withoutWrapper(a)
 	if err != nil {
 		return nil, err
@@ -84,7 +92,12 @@ func compare(op string, a, b Value) (bool, error) {
 	if op == "==" || op == "!=" {
 		return Equal(a, b) == (op == "=="), nil
 	}
-	numbers, err := convertAll([]Value{a, b}, asNumber)
+	numbers, err := convertAll([]Value{a, b}, func(v Value) (algebraic.Number, error) {
+		if x, ok := v.(Decimal); ok {
+			v = Expr{x.Centre()}
+		}
+		return asNumber(v)
+	})
 	if err != nil {
 		return false, err
 	}

@@ -3,6 +3,7 @@ package interp
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -164,6 +165,15 @@ func (c *Call) Order() int { return c.frame.order() }
 func (c *Call) OrderIn(symbol string) (int, bool) {
 	order, ok := c.frame.orders[expr.Small(symbol)]
 	return order, ok
+}
+
+// Kept returns the session's one T, in which built-in functions remember their work.
+func Kept[T any](c *Call, create func() T) T {
+	key := reflect.TypeFor[T]()
+	if _, known := c.frame.kept[key]; !known {
+		c.frame.kept[key] = create()
+	}
+	return c.frame.kept[key].(T)
 }
 
 // Output returns where results and notes go.

@@ -36,7 +36,7 @@ func AsExpr(v Value) (expr.Expr, error) {
 	case Expr:
 		return v.Expr, nil
 	case Decimal:
-		return v.Expr.Expr, nil
+		return v.exact()
 	case *Family:
 		return v.Function.Generic(), nil
 	}
@@ -46,6 +46,9 @@ func AsExpr(v Value) (expr.Expr, error) {
 // part returns what take finds in v as an expression.
 func part[T any](want string, v Value, take func(expr.Expr) (T, bool)) (T, error) {
 	x, err := AsExpr(v)
+	if isMeasured(v) {
+		return *new(T), err
+	}
 	t, ok := take(x)
 	if err != nil || !ok {
 		return t, mismatch(want, v)

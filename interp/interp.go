@@ -15,6 +15,7 @@ import (
 	"context"
 	"io/fs"
 	"maps"
+	"reflect"
 	"slices"
 
 	"ibp/internal/algebra/scalar"
@@ -46,6 +47,7 @@ type Interpreter struct {
 	builtins *scope
 	globals  *scope
 	families map[*expr.Function]*Family
+	kept     map[reflect.Type]any    // see Kept
 	folders  map[*lang.Source]string // where the paths in each script file start
 	imported map[string]bool
 	running  []string // the files being run, outermost first
@@ -73,6 +75,7 @@ func New(library Library, output Output) *Interpreter {
 	return &Interpreter{
 		library: library, output: output, builtins: builtins, globals: newScope(builtins),
 		families: map[*expr.Function]*Family{}, folders: map[*lang.Source]string{}, imported: map[string]bool{},
+		kept: map[reflect.Type]any{},
 	}
 }
 

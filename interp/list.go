@@ -10,6 +10,7 @@ import (
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -162,14 +163,17 @@ func MapExprs(ctx context.Context, v Value, change func(expr.Expr) (expr.Expr, e
 	return MapLeaves(ctx, v, func(leaf Value) (Value, error) { return changeExpr(leaf, change) })
 }
 
-// MapLinear is MapExprs for a change that is linear, and so applies to numerators as well.
+// MapLinear is MapExprs for a change that is linear, and so applies to numerators and approximate values as well.
 func (c *Call) MapLinear(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
 	return MapLeaves(c.Context, v, func(leaf Value) (Value, error) { return c.frame.changeLinearly(leaf, change) })
 }
 
 func (f frame) changeLinearly(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
-	if n, ok := v.(Numerator); ok {
-		x, err := change(n.value)
+	switch v := v.(type) {
+	case Decimal:
+		return changeDecimal(v, func(x approximate.Value) (approximate.Value, error) { return x.Map(change) }, change)
+	case Numerator:
+		x, err := change(v.value)
 		if err != nil {
 			return nil, err
 		}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -35,14 +36,6 @@ func (x Expr) Type() string {
 	}
 	return x.Kind().String()
 }
-
-// A Decimal is an expression that prints with decimal points. In arithmetic it is exact like any other.
-type Decimal struct {
-	Expr
-	Digits string
-}
-
-func (x Decimal) String() string { return x.Digits }
 
 // A Rule is left -> right.
 type Rule struct{ expr.Rule }
@@ -164,12 +157,12 @@ func Equal(a, b Value) bool {
 			return a == b || a.Name() == b.Name() && a.sameIntegrals(b)
 		}
 	}
-	x, errX := AsExpr(a)
-	y, errY := AsExpr(b)
+	x, errX := asApproximate(a)
+	y, errY := asApproximate(b)
 	if errX != nil && errY != nil {
 		return a == b
 	}
-	return errX == nil && errY == nil && expr.Equal(x, y)
+	return errX == nil && errY == nil && approximate.Equal(x, y)
 }
 
 func equalFields(a, b []Field) bool {

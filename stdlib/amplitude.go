@@ -45,7 +45,7 @@ bubble(0,0)/(k^4 (k + q)^2)
 		"it is `d^dk/pi^(d/2)`, and `k^2` is positive.",
 	example: bubble + `reduce(shift_dimension(bubble(1,1), 2))
 #> s/(2*(d - 1))*bubble(1,1)`,
-}}}
+}, evaluateEntry}}
 
 // A variable is what a derivative is taken by: a power of a symbol.
 type variable struct {

@@ -209,7 +209,7 @@ func expressionsIn(x interp.Value) iter.Seq[expr.Expr] {
 					return
 				}
 			default:
-				if value, err := interp.AsExpr(leaf); err == nil && !yield(value) {
+				if value, err := interp.Estimate(leaf); err == nil && !yield(value) {
 					return
 				}
 			}

@@ -160,7 +160,7 @@ func (t typesetter) lines(v interp.Value) []string {
 	case interp.Expr:
 		return []string{t.Expr(v.Expr)}
 	case interp.Decimal:
-		return []string{t.Printed(v.Digits)}
+		return []string{t.Printed(v.String())}
 	case interp.Rule:
 		return []string{t.Expr(v.Left) + ` \to ` + t.Expr(v.Right)}
 	case interp.List:

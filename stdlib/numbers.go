@@ -11,13 +11,14 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/algebra/upoly"
 	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
 var numbersTopic = topic{"Numbers", []entry{{
-	name: "sqrt", params: []string{"x"}, run: onEach(expr.Sqrt),
-	summary: "The exact square root of a number.",
+	name: "sqrt", params: []string{"x"}, run: onNumbers(approximate.Value.Sqrt, expr.Sqrt),
+	summary: "The square root of a number, exact if that is.",
 	example: `sqrt(8) + 1/sqrt(2)
 #> 5*sqrt(2)/2`,
 }, {
@@ -35,14 +36,27 @@ minpoly((57 + 3 sqrt(41))/16, e)
 }, {
 	name: "numeric", params: []string{"x", "digits="}, run: numeric,
 	summary: "x with its numbers rounded to 15 significant digits, or as many as given.",
-	details: "Scalars, series and combinations are multiplied out. Of a rule it takes the right side, and of a root its lambda.",
+	details: "Scalars, series and combinations are multiplied out. Of a rule it takes the right side, and of a root its lambda. " +
+		"The result stays approximate under arithmetic, and then prints only the digits that are still right.",
 	example: `numeric([sqrt(2), 20/9], digits=5)
 #> [1.4142, 2.2222]
 numeric(sqrt(2) d - 1/(3 d) + O(d^-2), 3)
-#> 1.41*d - 0.333/d + O(d^-2)`,
+#> 1.41*d - 0.333/d + O(d^-2)
+100 numeric(1/7, 5) - 14
+#> 0.286`,
 }, {
-	name: "abs", params: []string{"x"}, run: onEach(absolute),
-	summary: "The absolute value of a real number.",
+	name: "re", params: []string{"x"}, run: complexPart(algebraic.FromInt(1)),
+	summary: "The real part of a number, a scalar or a series. Symbols and d count as real.",
+	example: `re((1 + sqrt(-3))^2)
+#> -2`,
+}, {
+	name: "im", params: []string{"x"}, run: complexPart(algebraic.FromInt(-1).Sqrt()),
+	summary: "The imaginary part of a number, a scalar or a series. Symbols and d count as real.",
+	example: `im(1/(d + sqrt(-1)))
+#> -1/(d^2 + 1)`,
+}, {
+	name: "abs", params: []string{"x"}, run: onNumbers(approximate.Value.Abs, absolute),
+	summary: "The absolute value of a number.",
 	example: `abs(-3/2)
 #> 3/2`,
 }, {
@@ -119,17 +133,6 @@ func minimalPolynomial(c *interp.Call) (interp.Value, error) {
 	return interp.Expr{Expr: expr.FromScalar(scalar.FromPoly(mpoly.FromUnivariate(name, number.MinPoly())))}, nil
 }
 
-func absolute(x expr.Expr) (expr.Expr, error) {
-	number, ok := x.Number()
-	if !ok || !number.IsReal() {
-		return x, fmt.Errorf("%.60s is not a real number", x)
-	}
-	if number.Compare(algebraic.Number{}) < 0 {
-		return expr.Neg(x), nil
-	}
-	return x, nil
-}
-
 // extreme makes min for the sign -1, and max for 1.
 func extreme(sign int) func(*interp.Call) (interp.Value, error) {
 	return func(c *interp.Call) (interp.Value, error) {
@@ -140,7 +143,7 @@ func extreme(sign int) func(*interp.Call) (interp.Value, error) {
 		var bound algebraic.Number
 		for i, arg := range c.Args {
 			for leaf := range interp.Leaves(arg) {
-				x, err := interp.AsExpr(leaf)
+				x, err := interp.Estimate(leaf)
 				number, ok := x.Number()
 				if err != nil || !ok || !number.IsReal() {
 					return nil, c.Blame(i, fmt.Errorf("%.60s is not a real number", leaf))

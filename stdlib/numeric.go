@@ -3,24 +3,34 @@ package stdlib
 import (
 	"fmt"
 
-	"ibp/internal/support/limit"
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/approximate"
+	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
 func numeric(c *interp.Call) (interp.Value, error) {
 	var x interp.Value
-	digits := 15
+	digits := defaultDigits
 	if err := c.Unpack(&x, &digits); err != nil {
 		return nil, err
 	}
-	if digits < 1 || digits > limit.NumericDigits {
-		return nil, c.Blame(1, fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits))
+	if err := checkDigits(digits); err != nil {
+		return nil, c.Blame(1, err)
 	}
 	var round func(interp.Value) (interp.Value, error)
 	round = func(leaf interp.Value) (interp.Value, error) {
 		switch v := leaf.(type) {
 		case *interp.Root:
 			return interp.MapLeaves(c.Context, interp.ScalarList(v.Lambda), round)
+		case interp.Decimal:
+			rounded, text, err := v.Round(digits)
+			if v.Digits == "" {
+				text = "" // after arithmetic, not all digits of the centre are right
+			}
+			return interp.Decimal{Value: rounded, Digits: text}, c.Blame(0, err)
 		case interp.Rule:
 			leaf = interp.Expr{Expr: v.Right}
 		}
@@ -28,8 +38,46 @@ func numeric(c *interp.Call) (interp.Value, error) {
 		if err != nil {
 			return nil, c.Blame(0, err)
 		}
-		rounded, text, err := exact.Rounded(digits)
-		return interp.Decimal{Expr: interp.Expr{Expr: rounded}, Digits: text}, c.Blame(0, err)
+		rounded, text, err := approximate.Exact(exact).Round(digits)
+		return interp.Decimal{Value: rounded, Digits: text}, c.Blame(0, err)
 	}
 	return interp.MapLeaves(c.Context, x, round)
+}
+
+// onNumbers makes a built-in that maps a function of exact and of approximate values over lists.
+func onNumbers(apply func(approximate.Value) (approximate.Value, error), exact func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
+	return func(c *interp.Call) (interp.Value, error) { return c.MapNumbers(c.Args[0], apply, exact) }
+}
+
+func absolute(x expr.Expr) (expr.Expr, error) {
+	number, ok := x.Number()
+	if !ok {
+		return x, fmt.Errorf("%.60s is not a number", x)
+	}
+	return expr.FromNumber(number.Abs()), nil
+}
+
+// complexPart makes the built-in that takes the part along 1 or along sqrt(-1).
+func complexPart(direction algebraic.Number) func(*interp.Call) (interp.Value, error) {
+	part := func(x expr.Expr) (expr.Expr, error) {
+		if x.Kind() != expr.KindScalar {
+			return x, fmt.Errorf("only numbers, scalars and their series have real and imaginary parts here, not the %s %.60s", x.Kind(), x)
+		}
+		return x.MapScalars(func(s scalar.Scalar) (scalar.Scalar, error) {
+			mirrored, err := conjugate(s.Numerator()).Div(conjugate(s.Denominator()))
+			if !direction.IsReal() {
+				mirrored = mirrored.Neg()
+			}
+			return s.Add(mirrored).Mul(scalar.FromNumber(direction.Add(direction).Inv())), err
+		})
+	}
+	return onNumbers(func(v approximate.Value) (approximate.Value, error) { return v.Project(part) }, part)
+}
+
+func conjugate(p mpoly.Poly) scalar.Scalar {
+	monomials := p.Monomials()
+	for i, m := range monomials {
+		monomials[i].Coefficient = m.Coefficient.Conj()
+	}
+	return scalar.FromPoly(mpoly.FromMonomials(monomials))
 }

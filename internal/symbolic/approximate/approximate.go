@@ -1,0 +1,252 @@
+// Package approximate is expressions whose numbers are known only to some digits.
+//
+// A value is an exact centre and a list of doubts. A doubt is an exact shape, such as
+// 1/eps or s f(1,1), and a radius: the true value differs from the centre by a sum of
+// the shapes, each times a complex number within its radius. So whatever is linear acts
+// on the shapes as on the centre, and a series needs no arithmetic of its own.
+//
+// Read this file first, then arithmetic.go, and print.go for which digits are shown.
+package approximate
+
+import (
+	"errors"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+)
+
+// Value is immutable.
+type Value struct {
+	centre expr.Expr
+	doubts []doubt // with distinct shapes, each one atom, all below the order of the centre
+	digits int     // the most that are shown
+	// measured says that some number came from a numerical method. Otherwise the centre is
+	// what exact arithmetic makes of rounded numbers, and a script may rely on it.
+	measured bool
+}
+
+type doubt struct {
+	shape  expr.Expr
+	radius *big.Float
+}
+
+// allDigits is the digits of an exact value.
+const allDigits = 1 << 30
+
+// guardDigits are kept in a measured centre beyond those that are shown.
+const guardDigits = 30
+
+// Exact returns x without any doubt, as an operand.
+func Exact(x expr.Expr) Value { return Value{centre: x, digits: allDigits} }
+
+// Measured returns a number that is within a radius of z.
+func Measured(z bigcomplex.Complex, radius *big.Float, digits int) Value {
+	re, _ := z.Re.Rat(nil)
+	im, _ := z.Im.Rat(nil)
+	v := Value{centre: expr.FromNumber(gaussian(re, im)), digits: digits, measured: true}
+	if radius.Sign() > 0 {
+		v.doubts = []doubt{{expr.Int(1), bound().Set(radius)}}
+	}
+	return v
+}
+
+// Round returns v with no more than so many significant digits. A measured value only shows
+// fewer. In any other the centre is rounded, and the text is that of the new centre.
+func (v Value) Round(digits int) (_ Value, text string, err error) {
+	const finer = 10
+	v.digits = min(v.digits, digits)
+	if v.measured {
+		return v, "", nil
+	}
+	x, doubts := v.centre, slices.Clone(v.doubts)
+	if v.centre, text, err = x.Rounded(digits); err != nil {
+		return v, "", err
+	}
+	rounded := v.centre.Terms()
+	for i, t := range x.Terms() {
+		if t.Coefficient.Equal(rounded[i].Coefficient) {
+			continue
+		}
+		// The error is taken from a finer rounding, since x may hold numbers that are costly to subtract from.
+		term, _ := expr.Combine(rounded[i : i+1])
+		better, _ := t.Coefficient.Rounded(digits + finer)
+		if !better.Denominator().Equal(rounded[i].Coefficient.Denominator()) {
+			doubts = append(doubts, doubt{term, tenTo(1 - digits)})
+			continue
+		}
+		t.Coefficient = better.Sub(rounded[i].Coefficient)
+		missing, _ := expr.Combine([]expr.Term{t})
+		doubts = append(doubts, doubt{missing, tenTo(0)}, doubt{term, tenTo(2 - digits - finer)})
+	}
+	v, err = v.with(doubts)
+	return v, text, err
+}
+
+// Centre returns the best estimate of v.
+func (v Value) Centre() expr.Expr { return v.centre }
+
+// IsMeasured reports whether some number in v came from a numerical method, not from rounding.
+func (v Value) IsMeasured() bool { return v.measured }
+
+// Map applies a linear function.
+func (v Value) Map(linear func(expr.Expr) (expr.Expr, error)) (_ Value, err error) {
+	doubts, err := v.images(linear)
+	if err != nil {
+		return v, err
+	}
+	if v.centre, err = linear(v.centre); err != nil {
+		return v, err
+	}
+	return v.with(doubts)
+}
+
+// Project applies a function that brings no two values further apart, as the real part does.
+func (v Value) Project(project func(expr.Expr) (expr.Expr, error)) (_ Value, err error) {
+	v.centre, err = project(v.centre)
+	return v, err
+}
+
+// images applies a linear function to the shapes. Each is given the centre's remainder,
+// so that the function sees a series where the value is one.
+func (v Value) images(linear func(expr.Expr) (expr.Expr, error)) ([]doubt, error) {
+	images := slices.Clone(v.doubts)
+	for i, d := range images {
+		shape, err := expr.Add(d.shape, v.centre.Remainder())
+		if err != nil {
+			return nil, err
+		}
+		if images[i].shape, err = linear(shape); err != nil {
+			return nil, err
+		}
+	}
+	return images, nil
+}
+
+var errChange = errors.New("exp(...) and alpha^n take only exact numbers")
+
+// with returns v with these doubts in place of its own. Their shapes may be any expressions.
+// One that is a series can end the centre earlier, as where a pole of the centre has cancelled.
+func (v Value) with(doubts []doubt) (_ Value, err error) {
+	if len(v.centre.Change()) > 0 {
+		return v, errChange
+	}
+	for _, d := range doubts {
+		if v.centre, err = expr.Add(v.centre, d.shape.Remainder()); err != nil {
+			return v, err
+		}
+	}
+	if v.measured {
+		if v.centre, doubts, err = shortened(v.centre, doubts, v.digits+guardDigits); err != nil {
+			return v, err
+		}
+	}
+	v.doubts = nil
+	places := map[key]int{}
+	for _, d := range doubts {
+		shape, err := expr.Add(d.shape, v.centre.Remainder())
+		if err != nil {
+			return v, err
+		}
+		for _, a := range atomsOf(shape) {
+			i, known := places[a.key]
+			if !known {
+				i = len(v.doubts)
+				places[a.key], v.doubts = i, append(v.doubts, doubt{a.expr(), bound()})
+			}
+			v.doubts[i].radius.Add(v.doubts[i].radius, times(d.radius, size(a.number)))
+		}
+	}
+	return v, nil
+}
+
+// shortened rounds the numbers of a centre that have grown long, and adds the doubts that this causes.
+func shortened(centre expr.Expr, doubts []doubt, digits int) (_ expr.Expr, _ []doubt, err error) {
+	const bitsPerDigit = 20 // a rounded number takes 4, so rounding is rare
+	atoms := atomsOf(centre)
+	if !slices.ContainsFunc(atoms, func(a atom) bool { return mpoly.Bits(a.number) > bitsPerDigit*digits }) {
+		return centre, doubts, nil
+	}
+	terms := make([]expr.Term, len(atoms))
+	for i, a := range atoms {
+		terms[i] = a.shape
+		terms[i].Coefficient = a.shape.Coefficient.Mul(scalar.FromNumber(gaussian(a.number.Numeric(digits))))
+	}
+	centre, err = centre.WithTerms(terms)
+	return centre, append(slices.Clip(doubts), doubt{centre, tenTo(1 - digits)}), err
+}
+
+// An atom is a number times a shape: one monomial over a denominator, times an operator or an integral.
+type atom struct {
+	number algebraic.Number
+	shape  expr.Term
+	key    key
+}
+
+type key struct {
+	basis       basis
+	coefficient string
+}
+
+// A basis stands for what the coefficient of a term multiplies.
+type basis struct {
+	integral expr.Key
+	operator string
+}
+
+func basisOf(t expr.Term) basis { return basis{t.Integral().Key(), t.Operator.String()} }
+
+func (a atom) expr() expr.Expr {
+	x, _ := expr.Combine([]expr.Term{a.shape}) // it was a term of an expression
+	return x
+}
+
+func atomsOf(x expr.Expr) (atoms []atom) {
+	for _, t := range x.Terms() {
+		inverse := scalar.Field{}.Inv(scalar.FromPoly(t.Coefficient.Denominator()))
+		for _, m := range t.Coefficient.Numerator().Monomials() {
+			shape := scalar.FromPoly(mpoly.FromMonomials([]mpoly.Monomial{{Coefficient: algebraic.FromInt(1), Powers: m.Powers}})).Mul(inverse)
+			lead := shape.Numerator().Leading() // not 1 where alpha has turned into d
+			a := atom{number: m.Coefficient.Mul(lead), shape: t}
+			a.shape.Coefficient = shape.Mul(scalar.FromNumber(lead.Inv()))
+			a.key = key{basisOf(t), a.shape.Coefficient.String()}
+			atoms = append(atoms, a)
+		}
+	}
+	return atoms
+}
+
+var imaginaryUnit = algebraic.FromInt(-1).Sqrt()
+
+func gaussian(re, im *big.Rat) algebraic.Number {
+	return algebraic.FromRat(re).Add(algebraic.FromRat(im).Mul(imaginaryUnit))
+}
+
+// bound returns a zero whose arithmetic rounds upwards.
+func bound() *big.Float { return new(big.Float).SetPrec(64).SetMode(big.AwayFromZero) }
+
+func times(a, b *big.Float) *big.Float { return bound().Mul(a, b) }
+
+func exactlyTenTo(n int) *big.Rat {
+	power := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(n, -n))), nil))
+	if n < 0 {
+		power.Inv(power)
+	}
+	return power
+}
+
+func tenTo(n int) *big.Float { return bound().SetRat(exactlyTenTo(n)) }
+
+// size returns |x| to the precision of a radius.
+func size(x algebraic.Number) *big.Float {
+	if r, ok := x.Rat(); ok {
+		return bound().Abs(bound().SetRat(r))
+	}
+	re, im := x.Numeric(25)
+	a, b := bound().SetRat(re), bound().SetRat(im)
+	return bound().Sqrt(bound().Add(times(a, a), times(b, b)))
+}

@@ -1,0 +1,244 @@
+package approximate
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"math/bits"
+	"slices"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
+)
+
+// combined returns a result of a and b, still without doubts.
+func combined(centre expr.Expr, a, b Value) Value {
+	return Value{centre: centre, digits: min(a.digits, b.digits), measured: a.measured || b.measured}
+}
+
+// Add returns a + b.
+func Add(a, b Value) (Value, error) {
+	sum, err := expr.Add(a.centre, b.centre)
+	if err != nil {
+		return a, err
+	}
+	for _, pair := range [][2]Value{{a, b}, {b, a}} {
+		// A centre that has cancelled is 0, which adds to any kind. Its doubts do not.
+		if len(pair[0].doubts) > 0 {
+			for _, other := range []expr.Expr{pair[1].centre, pair[1].someShape()} {
+				if _, err := expr.Add(pair[0].someShape(), other); err != nil {
+					return a, err
+				}
+			}
+		}
+	}
+	return combined(sum, a, b).with(slices.Concat(a.doubts, b.doubts))
+}
+
+func (v Value) someShape() expr.Expr {
+	if len(v.doubts) == 0 {
+		return expr.Expr{}
+	}
+	return v.doubts[0].shape
+}
+
+// Sub returns a - b.
+func Sub(a, b Value) (Value, error) {
+	b.centre = expr.Neg(b.centre)
+	return Add(a, b)
+}
+
+// Mul returns a b.
+func Mul(a, b Value) (Value, error) {
+	product, err := expr.Mul(a.centre, b.centre)
+	if err != nil {
+		return a, err
+	}
+	left, err := a.images(func(x expr.Expr) (expr.Expr, error) { return expr.Mul(x, b.centre) })
+	if err != nil {
+		return a, err
+	}
+	right, err := b.images(func(x expr.Expr) (expr.Expr, error) { return expr.Mul(a.centre, x) })
+	if err != nil {
+		return a, err
+	}
+	doubts := slices.Concat(left, right)
+	if len(a.doubts) > 0 && len(b.doubts) > 0 {
+		for _, d := range a.doubts {
+			job.Poll()
+			both, err := b.images(func(x expr.Expr) (expr.Expr, error) { return expr.Mul(d.shape, x) })
+			if err != nil {
+				return a, err
+			}
+			for _, other := range both {
+				doubts = append(doubts, doubt{other.shape, times(d.radius, other.radius)})
+			}
+		}
+	}
+	return combined(product, a, b).with(doubts)
+}
+
+// Div returns a/b.
+func Div(a, b Value) (Value, error) {
+	if len(b.doubts) == 0 {
+		quotient, err := a.Map(func(x expr.Expr) (expr.Expr, error) { return expr.Div(x, b.centre) })
+		quotient.digits, quotient.measured = min(a.digits, b.digits), a.measured || b.measured
+		return quotient, err
+	}
+	inverse, err := b.inverse()
+	if err != nil {
+		return a, err
+	}
+	return Mul(a, inverse)
+}
+
+var errNearZero = errors.New("this cannot be told from 0 at its digits, or its first term cannot")
+
+// inverse uses 1/(c + e) = (1 + r)(1 + r^2)(1 + r^4).../c, where r = -e/c has only doubts.
+func (v Value) inverse() (Value, error) {
+	if v.centre.Len() == 0 {
+		return v, fmt.Errorf("cannot divide by %s: %w", v, errNearZero)
+	}
+	centre, err := expr.Div(expr.Int(1), v.centre)
+	if err != nil {
+		return v, err
+	}
+	result := combined(centre, v, v)
+	ratio, err := Mul(Value{centre: v.centre.Remainder(), doubts: v.doubts, digits: v.digits}, Exact(centre))
+	if err != nil {
+		return v, err
+	}
+	_, isSeries := centre.Order()
+	for _, d := range ratio.doubts {
+		_, isNumber := d.shape.Number()
+		switch start := centre.Small().Start(d.shape); {
+		case isSeries && start > 0, isNumber && d.radius.Cmp(big.NewFloat(0.25)) <= 0:
+		case isNumber, isSeries && start < 0:
+			return v, fmt.Errorf("cannot divide by %.80s: %w", v, errNearZero)
+		case v.measured:
+			return v, fmt.Errorf("cannot divide by %.80s: an approximate divisor must be a single term, or a series that starts with one", v)
+		default:
+			return result.with([]doubt{{centre, tenTo(1 - v.digits)}})
+		}
+	}
+	// Past so many factors, no series has an order left and the power of a number is nothing.
+	for range 5 + bits.Len(uint(len(ratio.doubts))) {
+		factor, err := Add(Exact(expr.Int(1)), ratio)
+		if err != nil {
+			return v, err
+		}
+		if result, err = Mul(result, factor); err != nil {
+			return v, err
+		}
+		if ratio, err = Mul(ratio, ratio); err != nil {
+			return v, err
+		}
+	}
+	return result, nil
+}
+
+// maxPower bounds an exponent, so that no radius leaves the range of a big.Float.
+const maxPower = 10_000
+
+// Pow returns base^exponent, for an exact integer or half of one.
+func Pow(base, exponent Value) (_ Value, err error) {
+	twice, _ := expr.Mul(expr.Int(2), exponent.centre)
+	n, ok := twice.Int()
+	if !ok || len(exponent.doubts) > 0 || max(n, -n) > 2*maxPower {
+		return base, fmt.Errorf("with approximate numbers an exponent must be an exact integer or half of one, at most %d in size", maxPower)
+	}
+	if n%2 == 0 {
+		n /= 2
+	} else if base, err = base.Sqrt(); err != nil {
+		return base, err
+	}
+	if n < 0 {
+		base, err = Div(Exact(expr.Int(1)), base)
+		n = -n
+	}
+	power := combined(expr.Int(1), base, exponent)
+	for bit := bits.Len(uint(n)) - 1; bit >= 0 && err == nil; bit-- {
+		if power, err = Mul(power, power); err == nil && n>>bit&1 == 1 {
+			power, err = Mul(power, base)
+		}
+	}
+	return power, err
+}
+
+// number returns the centre and the radius of a value that is a number.
+func (v Value) number() (algebraic.Number, *big.Float, error) {
+	centre, ok := v.centre.Number()
+	if _, plain := v.someShape().Number(); !ok || !plain || len(v.doubts) > 1 {
+		return centre, nil, fmt.Errorf("%.60s is not a number", v)
+	}
+	if len(v.doubts) == 0 {
+		return centre, bound(), nil
+	}
+	return centre, v.doubts[0].radius, nil
+}
+
+// Sqrt returns the principal square root of a number. One with a real centre counts as real.
+func (v Value) Sqrt() (Value, error) {
+	centre, radius, err := v.number()
+	if err != nil {
+		return v, err
+	}
+	if centre.IsZero() || size(centre).Cmp(radius) <= 0 {
+		v.centre = expr.Expr{}
+		return v.with([]doubt{{expr.Int(1), bound().Sqrt(bound().Add(radius, size(centre)))}}[:len(v.doubts)])
+	}
+	digits := v.digits + guardDigits
+	re, im := centre.Numeric(digits)
+	if re.Sign() < 0 && im.Sign() != 0 && size(algebraic.FromRat(im)).Cmp(radius) <= 0 {
+		return v, errors.New("the digits of this number do not tell on which side of the negative axis it lies")
+	}
+	doubts := []doubt{{expr.Int(1), bound().Quo(radius, bound().Sqrt(size(centre)))}}[:len(v.doubts)]
+	if !v.measured {
+		v.centre = expr.FromNumber(centre.Sqrt())
+		return v.with(doubts)
+	}
+	// An exact root would bring a new irrational number into every later step.
+	precision := uint(4 * digits)
+	z := bigcomplex.Complex{Re: bigcomplex.FromRat(re, precision).Re, Im: bigcomplex.FromRat(im, precision).Re}.Pow(big.NewRat(1, 2))
+	if im.Sign() == 0 && re.Sign() < 0 {
+		z.Re = new(big.Float)
+	}
+	v.centre = Measured(z, bound(), v.digits).centre
+	return v.with(append(doubts, doubt{v.centre, tenTo(2 - digits)}))
+}
+
+// Abs returns the absolute value of a number.
+func (v Value) Abs() (Value, error) {
+	centre, _, err := v.number()
+	if err != nil {
+		return v, err
+	}
+	if centre.IsReal() || !v.measured {
+		v.centre = expr.FromNumber(centre.Abs())
+		return v, nil
+	}
+	root, err := combined(expr.FromNumber(centre.Mul(centre.Conj())), v, v).Sqrt()
+	if err != nil {
+		return v, err
+	}
+	return root.with(slices.Concat(root.doubts, v.doubts))
+}
+
+// Equal compares centres, unless a value is measured. Then it reports whether a and b agree in the digits that they show.
+func Equal(a, b Value) bool {
+	if !a.measured && !b.measured {
+		return expr.Equal(a.centre, b.centre)
+	}
+	difference, err := Sub(a.asShown(), b.asShown())
+	if err != nil || !expr.Equal(a.centre.Remainder(), b.centre.Remainder()) {
+		return false
+	}
+	for _, g := range difference.groups() {
+		if slices.ContainsFunc(g.entries, func(e entry) bool { return size(e.number).Cmp(e.radius) > 0 }) {
+			return false
+		}
+	}
+	return true
+}

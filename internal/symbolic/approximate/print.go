@@ -1,0 +1,194 @@
+package approximate
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/big"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/symbolic/expr"
+)
+
+// A group is what multiplies one integral or operator: a sum of entries over a denominator.
+type group struct {
+	basis       expr.Term
+	denominator scalar.Scalar // it starts with 1, and has no power of a variable as a factor
+	entries     []entry
+}
+
+// An entry is a number within a radius, times powers of variables.
+type entry struct {
+	number algebraic.Number
+	radius *big.Float
+	powers scalar.Scalar
+}
+
+func (v Value) groups() []group {
+	type part struct {
+		coefficient scalar.Scalar
+		radius      *big.Float // nil for the centre
+	}
+	var groups []group
+	var parts [][]part
+	places := map[basis]int{}
+	add := func(x expr.Expr, radius *big.Float) {
+		for _, t := range x.Terms() {
+			i, known := places[basisOf(t)]
+			if !known {
+				i = len(groups)
+				places[basisOf(t)], groups, parts = i, append(groups, group{basis: t, denominator: scalar.Int(1)}), append(parts, nil)
+			}
+			parts[i] = append(parts[i], part{t.Coefficient, radius})
+			groups[i].denominator = groups[i].denominator.Mul(sumsBelow(t.Coefficient.Mul(groups[i].denominator)))
+		}
+	}
+	add(v.centre, nil)
+	for _, d := range v.doubts {
+		add(d.shape, d.radius)
+	}
+	for i := range groups {
+		g, places := &groups[i], map[key]int{}
+		for _, p := range parts[i] {
+			for _, a := range atomsOf(expr.FromScalar(p.coefficient.Mul(g.denominator))) {
+				k, known := places[a.key]
+				if !known {
+					k = len(g.entries)
+					places[a.key], g.entries = k, append(g.entries, entry{radius: bound(), powers: a.shape.Coefficient})
+				}
+				if e := &g.entries[k]; p.radius == nil {
+					e.number = a.number
+				} else {
+					e.radius.Add(e.radius, times(p.radius, size(a.number)))
+				}
+			}
+		}
+	}
+	return groups
+}
+
+// sumsBelow returns the denominator of s without its powers of single variables, scaled to start with 1.
+func sumsBelow(s scalar.Scalar) scalar.Scalar {
+	below := s.Denominator()
+	for _, name := range below.Variables() {
+		below, _ = below.Quo(mpoly.Variable(name, scalar.FromPoly(below).ValuationIn(name)))
+	}
+	return scalar.FromPoly(below.Scale(below.Leading().Inv()))
+}
+
+// String shows only right digits: each number is within one unit of its last place. A number
+// of which no digit is known shows how small it is, as in 0*10^-20.
+func (v Value) String() string {
+	var summands []string
+	_, isSeries := v.centre.Order()
+	for _, g := range v.groups() {
+		if small := v.centre.Small(); isSeries {
+			slices.SortStableFunc(g.entries, func(a, b entry) int { return cmp.Compare(small.Valuation(a.powers), small.Valuation(b.powers)) })
+		}
+		texts := make([]string, len(g.entries))
+		for i, e := range g.entries {
+			texts[i] = product(e.text(v.digits), e.powers.String())
+		}
+		text := scalar.JoinSum(texts)
+		if !g.denominator.IsOne() {
+			_, below := g.denominator.Rounded(v.digits)
+			text = product(text, "1/("+below+")")
+		}
+		g.basis.Coefficient = scalar.Int(1)
+		what, _ := expr.Combine([]expr.Term{g.basis})
+		summands = append(summands, product(text, what.String()))
+	}
+	if isSeries {
+		summands = append(summands, v.centre.Remainder().String())
+	}
+	return scalar.JoinSum(summands)
+}
+
+func product(sum, factor string) string {
+	if factor == "1" {
+		return sum
+	}
+	if strings.Contains(sum, " ") {
+		sum = "(" + sum + ")"
+	}
+	if strings.HasPrefix(factor, "1/") {
+		return sum + factor[1:]
+	}
+	return sum + "*" + factor
+}
+
+// asShown widens the doubts to a unit in the last place that is shown.
+func (v Value) asShown() Value {
+	if v.digits == allDigits {
+		return v
+	}
+	var doubts []doubt
+	for _, g := range v.groups() {
+		for _, e := range g.entries {
+			g.basis.Coefficient = e.powers.Mul(scalar.Field{}.Inv(g.denominator))
+			_, last := e.places(v.digits)
+			doubts = append(doubts, doubt{atom{shape: g.basis}.expr(), tenTo(last)})
+		}
+	}
+	v.doubts = doubts
+	return v
+}
+
+// places returns the power of ten that is above both parts of the number, and that of the last
+// digit to show. They are equal if there is none. Half a unit is left for the rounding.
+func (e entry) places(digits int) (above, last int) {
+	above, last = math.MinInt, math.MinInt
+	if !e.number.IsZero() {
+		re, im := e.number.Numeric(digits + guardDigits)
+		larger := slices.MaxFunc([]*big.Rat{new(big.Rat).Abs(re), new(big.Rat).Abs(im)}, (*big.Rat).Cmp)
+		above = powerAbove(larger)
+		last = above - digits
+	}
+	if e.radius.Sign() > 0 {
+		radius, _ := e.radius.Rat(nil)
+		last = max(last, powerAbove(radius.Add(radius, radius)))
+	}
+	if last >= above {
+		whole, _ := bound().Add(size(e.number), e.radius).Rat(nil)
+		return powerAbove(whole), powerAbove(whole)
+	}
+	return above, last
+}
+
+// powerAbove returns the least n with x < 10^n, for a positive x.
+func powerAbove(x *big.Rat) int {
+	n := int(math.Floor(float64(x.Num().BitLen()-x.Denom().BitLen()-1) * math.Log10(2)))
+	for x.Cmp(exactlyTenTo(n)) >= 0 {
+		n++
+	}
+	return n
+}
+
+// leadingZeros is how many may follow the decimal point before a power of ten is written.
+const leadingZeros = 5
+
+func (e entry) text(digits int) string {
+	above, last := e.places(digits)
+	if above == last {
+		return fmt.Sprintf("0*10^%d", last)
+	}
+	part := func(x *big.Rat) string {
+		if last > 0 || above < -leadingZeros {
+			return fmt.Sprintf("%s*10^%d", new(big.Rat).Mul(x, exactlyTenTo(1-above)).FloatString(above-1-last), above-1)
+		}
+		return x.FloatString(-last)
+	}
+	var parts []string
+	re, im := e.number.Numeric(above - last)
+	if re.Sign() != 0 {
+		parts = append(parts, part(re))
+	}
+	if im.Sign() != 0 {
+		parts = append(parts, part(im)+"*sqrt(-1)")
+	}
+	return scalar.JoinSum(parts)
+}

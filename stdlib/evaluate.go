@@ -1,0 +1,227 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/mpoly"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude/flow"
+	"ibp/internal/support/limit"
+	"ibp/internal/symbolic/approximate"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+var evaluateEntry = entry{
+	name: "evaluate", params: []string{"x", "d=", "digits=", "euclidean="}, run: evaluate,
+	summary: "The numerical value of an integral, a combination or a list, whose families have rational masses and invariants.",
+	details: "A rational d gives a number. The default `d=4 - 2 eps`, like any rational number plus a multiple of a symbol, gives " +
+		"a Laurent series: through `eps^0`, or as far as a `truncate` around the call asks. Each number has 15 significant digits, " +
+		"or as many as given. Coefficients may hold that symbol, and others as factors.\n\n" +
+		"Each loop has the measure `d^dk/(i pi^(d/2))`, and each denominator is read as `k^2 - m^2 + i0` or `m^2 - k^2 - i0`. " +
+		"With `euclidean=true` the measure is `d^dk/pi^(d/2)`, and `k^2` is positive.\n\n" +
+		"The result is approximate. It stays so under arithmetic, and prints only the digits that are right.",
+	example: `symbols eps
+family tadpole { loops k; D1 = k^2 - 1 }
+evaluate(tadpole(1), d=3)
+#> 3.54490770181103
+truncate evaluate(tadpole(1), d=4 - 2 eps, digits=6) at eps^2
+#> 1.00000/eps + 0.422784 + 1.41184*eps + O(eps^2)`,
+}
+
+// A dimension is base + slope symbol. Without a symbol it is a number.
+type dimension struct {
+	base, slope *big.Rat
+	symbol      string
+}
+
+func asDimension(x expr.Expr) (dimension, error) {
+	if base, ok := x.Rat(); ok {
+		return dimension{base: base}, nil
+	}
+	s, _ := x.Scalar()
+	if names := s.Variables(); len(names) == 1 && !s.HasDimension() {
+		slope := s.Derivative(names[0])
+		base, baseOK := s.Sub(slope.Mul(scalar.Symbol(names[0]))).Rat()
+		if rational, ok := slope.Rat(); ok && baseOK {
+			return dimension{base, rational, names[0]}, nil
+		}
+	}
+	return dimension{}, fmt.Errorf("d must be a rational number, or one plus a multiple of a symbol as in 4 - 2 eps, not %.60s", x)
+}
+
+// An evaluation is one call of evaluate. Each expression is a sum of factors times sums that the
+// evaluator can take: the factors hold irrational numbers, and symbols such as colour factors.
+type evaluation struct {
+	dimension
+	sums    [][]flow.Term
+	factors []scalar.Scalar
+	owners  []int // the expression of each sum
+}
+
+const defaultDigits = 15
+
+func evaluate(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	d := expr.FromScalar(scalar.Int(4).Sub(scalar.Int(2).Mul(scalar.Symbol("eps"))))
+	options := flow.Options{Digits: defaultDigits}
+	err := c.Unpack(&x, &d, &options.Digits, &options.Euclidean)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkDigits(options.Digits); err != nil {
+		return nil, c.Blame(2, err)
+	}
+	var e evaluation
+	if e.dimension, err = asDimension(d); err != nil {
+		return nil, c.Blame(1, err)
+	}
+	leaves := slices.Collect(interp.Leaves(x))
+	for i, leaf := range leaves {
+		if err := e.add(c, i, leaf); err != nil {
+			return nil, c.Blame(0, err)
+		}
+	}
+	values, remainder, err := e.values(c, options)
+	if pole, ok := errors.AsType[*flow.PoleError](err); ok && len(leaves) > 1 {
+		err = fmt.Errorf("entry %d: %w", e.owners[pole.Sum]+1, err)
+	}
+	if err != nil {
+		return nil, err
+	}
+	zero, err := approximate.Add(approximate.Measured(bigcomplex.Zero(), new(big.Float), options.Digits), approximate.Exact(remainder))
+	if err != nil {
+		return nil, err
+	}
+	totals := slices.Repeat([]approximate.Value{zero}, len(leaves))
+	for i, value := range values {
+		if totals[e.owners[i]], err = addMultiple(totals[e.owners[i]], e.factors[i], value); err != nil {
+			return nil, err
+		}
+	}
+	if c.Args[1] == nil {
+		c.DeclareSymbols(e.symbol)
+	}
+	return interp.MapLeaves(c.Context, x, func(interp.Value) (interp.Value, error) {
+		total := totals[0]
+		totals = totals[1:]
+		return interp.Decimal{Value: total}, nil
+	})
+}
+
+func checkDigits(digits int) error {
+	if digits < 1 || digits > limit.NumericDigits {
+		return fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits)
+	}
+	return nil
+}
+
+func addMultiple(sum approximate.Value, factor scalar.Scalar, v approximate.Value) (approximate.Value, error) {
+	term, err := approximate.Mul(approximate.Exact(expr.FromScalar(factor)), v)
+	if err != nil {
+		return sum, err
+	}
+	return approximate.Add(sum, term)
+}
+
+func (e *evaluation) add(c *interp.Call, owner int, v interp.Value) error {
+	if rule, ok := v.(interp.Rule); ok {
+		v = interp.Expr{Expr: rule.Right}
+	}
+	if _, ok := v.(interp.Decimal); ok {
+		return errors.New("evaluate takes exact coefficients: multiply by approximate numbers afterwards")
+	}
+	x, err := interp.AsExpr(v)
+	if err != nil {
+		return err
+	}
+	if _, isSeries := x.Order(); isSeries {
+		return errors.New("the terms hidden in O(...) may meet poles of the integrals: write truncate evaluate(x, d=4 - 2 eps) at eps^2 with an exact x")
+	}
+	if x.Kind() != expr.KindScalar && x.Kind() != expr.KindCombination {
+		return fmt.Errorf("expected a combination of integrals, found the %s %.60s", v.Type(), v)
+	}
+	places := map[string]int{}
+	for _, t := range x.Terms() {
+		term := flow.Term{Indices: t.Indices}
+		if t.Function != nil {
+			f, err := c.FamilyOf(t.Function)
+			if err != nil {
+				return err
+			}
+			if term.Family, err = f.Numeric(); err != nil {
+				return err
+			}
+		}
+		parts, den, err := e.separate(t.Coefficient)
+		if err != nil {
+			return err
+		}
+		for _, part := range parts {
+			i, known := places[part.Key]
+			if !known {
+				i = len(e.sums)
+				places[part.Key], e.sums, e.factors, e.owners = i, append(e.sums, nil), append(e.factors, part.Outer), append(e.owners, owner)
+			}
+			if term.Coefficient, err = scalar.FromPoly(mpoly.FromMonomials(part.Inner)).Div(scalar.FromPoly(den)); err != nil {
+				return err
+			}
+			e.sums[i] = append(e.sums[i], term)
+		}
+	}
+	return nil
+}
+
+// separate first writes the symbol of the expansion through d.
+func (e *evaluation) separate(s scalar.Scalar) (_ []scalar.Part, _ mpoly.Poly, err error) {
+	if e.symbol != "" {
+		inD := scalar.D().Sub(scalar.FromRat(e.base)).Mul(scalar.FromRat(new(big.Rat).Inv(e.slope)))
+		if s, err = s.Substitute(e.symbol, inD); err != nil || s.IsZero() {
+			return nil, mpoly.Poly{}, err
+		}
+	}
+	parts, den, ok := s.Separate(scalar.IsDimension)
+	if !ok {
+		err = fmt.Errorf("the coefficient %.60s must be a sum of rational functions of d times other factors: give its symbols values", s)
+	}
+	return parts, den, err
+}
+
+// values returns each sum, and the remainder that they all have.
+func (e *evaluation) values(c *interp.Call, o flow.Options) (values []approximate.Value, remainder expr.Expr, err error) {
+	evaluator := interp.Kept(c, flow.New)
+	measured := func(n flow.Number) approximate.Value { return approximate.Measured(n.Value, n.Error, o.Digits) }
+	if e.symbol == "" {
+		numbers, err := evaluator.Values(c.Context, e.sums, e.base, o)
+		for _, n := range numbers {
+			values = append(values, measured(n))
+		}
+		return values, remainder, err
+	}
+	order, _ := c.OrderIn(e.symbol)
+	order = max(order, 1)
+	remainder = expr.Small(e.symbol).Remainder(order)
+	series, err := evaluator.Series(c.Context, e.sums, e.base, order-1, o)
+	if err != nil {
+		return nil, remainder, err
+	}
+	// The evaluator's eps is that of d = base - 2 eps.
+	eps := scalar.Symbol(e.symbol).Mul(scalar.FromRat(new(big.Rat).Mul(e.slope, big.NewRat(-1, 2))))
+	values = slices.Repeat([]approximate.Value{approximate.Exact(remainder)}, len(series))
+	for i, s := range series {
+		for k, n := range s.Coefficients {
+			power, err := eps.Pow(s.Lowest + k)
+			if err == nil {
+				values[i], err = addMultiple(values[i], power, measured(n))
+			}
+			if err != nil {
+				return nil, remainder, err
+			}
+		}
+	}
+	return values, remainder, nil
+}
