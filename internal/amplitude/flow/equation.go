@@ -2,6 +2,7 @@ package flow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -20,57 +21,65 @@ const variable = "eta"
 
 // An equation says how the masters of a graph change as eta is added to the squared mass of one line.
 type equation struct {
+	// graph has the propagators first, and then the numerators that complete them.
 	graph
-	heavy   int     // that line
-	masters [][]int // the power of each line
+	propagators int
+	heavy       int     // the line that takes eta
+	masters     [][]int // the power of each line
 	// The derivative of the masters is slope times the masters, and the goals are goals times them.
 	slope, goals [][]scalar.Scalar
 }
 
-// heavyLine chooses the line that leaves the fewest sectors to work with. A line that
-// has a mass already gives no scale to sectors that had none.
-func heavyLine(ctx context.Context, g graph) (int, error) {
-	best, fewest := 0, 0
+// heavyLines sorts the lines by the number of sectors that they leave to work with. A line
+// that has a mass already gives no scale to sectors that had none.
+func heavyLines(ctx context.Context, g graph) ([]int, error) {
+	counts := make([]int, len(g.lines))
 	for a := range g.lines {
 		trial := g
 		trial.lines = slices.Clone(g.lines)
 		trial.lines[a].mass = rationals.Add(g.lines[a].mass, big.NewRat(1000003, 1009))
 		f, err := trial.family()
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
 		table, err := sector.NewTable(f, 0, true)
 		if err == nil {
 			err = table.Prepare(ctx, len(g.lines))
 		}
 		if err != nil {
-			return 0, err
+			return nil, err
 		}
-		count := 0
 		for lines := range len(g.lines) + 1 {
-			count += len(table.Level(lines))
-		}
-		if a == 0 || count < fewest {
-			best, fewest = a, count
+			counts[a] += len(table.Level(lines))
 		}
 	}
-	return best, nil
+	lines := upTo(len(g.lines))
+	slices.SortStableFunc(lines, func(a, b int) int { return counts[a] - counts[b] })
+	return lines, nil
 }
 
 // newEquation reduces the goals, and the derivatives of the masters that they lead to.
 func newEquation(ctx context.Context, g graph, heavy int, goals [][]int) (*equation, error) {
-	reducer, size, err := heavyReducer(g, heavy)
+	f, err := g.family()
 	if err != nil {
 		return nil, err
 	}
-	options := reduce.Options{}
+	e := &equation{graph: g, propagators: len(g.lines), heavy: heavy}
+	for _, d := range f.Denominators[f.Given:] {
+		e.lines = append(slices.Clip(e.lines), g.propagator(d.Form, d.Constant).line)
+	}
+	reducer, err := heavyReducer(f, heavy)
+	if err != nil {
+		return nil, err
+	}
+	options := reduce.Options{Factorised: true}
 	masters, err := reducer.Masters(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	var targets []identity.Target
 	for _, goal := range goals {
-		targets = append(targets, identity.Integral(padded(goal, size)))
+		targets = append(targets, identity.Integral(padded(goal, f.Size())))
 	}
 	derivative := map[string]int{}
 	for _, m := range masters {
@@ -94,20 +103,16 @@ func newEquation(ctx context.Context, g graph, heavy int, goals [][]int) (*equat
 		}
 		return row
 	}
-	e := &equation{graph: g, heavy: heavy}
 	for _, terms := range reduced[:len(goals)] {
 		e.goals = append(e.goals, rowOf(terms))
 	}
 	for i := 0; i < len(reached); i++ {
 		m := reached[i]
-		if slices.Min(m) < 0 {
-			return nil, errNumeratorMaster
-		}
 		var terms []reduce.Term
 		if m[heavy] != 0 {
 			terms = reduced[derivative[fmt.Sprint(m)]]
 		}
-		e.masters = append(e.masters, m[:len(g.lines)])
+		e.masters = append(e.masters, m)
 		e.slope = append(e.slope, linalg.Scale(scalars, scalar.Int(int64(-m[heavy])), rowOf(terms)))
 	}
 	for _, matrix := range [][][]scalar.Scalar{e.goals, e.slope} {
@@ -118,34 +123,36 @@ func newEquation(ctx context.Context, g graph, heavy int, goals [][]int) (*equat
 	return e, nil
 }
 
-// heavyReducer also returns the number of indices.
-func heavyReducer(g graph, heavy int) (*reduce.Reducer, int, error) {
-	f, err := g.family()
-	if err != nil {
-		return nil, 0, err
-	}
+func heavyReducer(f *family.Family, heavy int) (*reduce.Reducer, error) {
 	symbolic, err := family.Convert(f, scalars, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
 	definition := symbolic.Definition
 	definition.Denominators[heavy].Constant = definition.Denominators[heavy].Constant.Add(scalar.Symbol(variable))
 	if symbolic, err = family.New(scalars, definition); err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	reducer, err := reduce.NewWithSymbols(symbolic)
-	return reducer, f.Size(), err
+	return reduce.NewWithSymbols(symbolic)
 }
 
 // planFlow gives an open master its formula, and those among the others that the same flow reaches.
+// If the best line leads nowhere, it tries the next.
 func (p *planner) planFlow(ctx context.Context, top *quantity, others []*quantity) error {
 	g := top.open.graph
-	job.Report(ctx, "planning flows", p.flows, 0)
-	p.flows++
-	heavy, err := heavyLine(ctx, g)
-	if err != nil {
-		return err
+	lines, err := p.heavyLines(ctx, g)
+	for _, heavy := range lines {
+		job.Report(ctx, "planning flows", p.flows, 0)
+		p.flows++
+		err = p.planFlowOf(ctx, g, heavy, others)
+		if !slices.ContainsFunc([]error{errIrregular, errBoundary, errLimit, identity.ErrUnreduced}, func(kind error) bool { return errors.Is(err, kind) }) {
+			break
+		}
 	}
+	return err
+}
+
+func (p *planner) planFlowOf(ctx context.Context, g graph, heavy int, others []*quantity) error {
 	var served []*quantity
 	var goals [][]int
 	for _, q := range others {
@@ -167,10 +174,11 @@ func (p *planner) planFlow(ctx context.Context, top *quantity, others []*quantit
 	}
 	unit := linalg.Identity(scalars, len(e.masters))
 	for i, m := range e.masters {
-		if m[heavy] == 0 {
+		if m[heavy] == 0 || slices.Min(m) < 0 {
 			continue
 		}
-		if q := p.masters[g.with(m).key()]; q != nil && q.open != nil && !slices.Contains(served, q) {
+		q := p.masters[e.with(m).key()]
+		if q != nil && q.open != nil && !slices.Contains(served, q) {
 			served, e.goals = append(served, q), append(e.goals, unit[i])
 		}
 	}

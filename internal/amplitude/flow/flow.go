@@ -79,19 +79,12 @@ const maxDimension = 1000
 
 var errNoDigits = errors.New("no digit of this value could be confirmed")
 
-// plan forgets all after a panic or an error, which may leave quantities half made.
-func (e *Evaluator) plan(ctx context.Context, sums [][]Term, euclidean bool) (targets []*quantity, err error) {
-	complete := false
-	defer func() {
-		if !complete {
-			*e = *New()
-		}
-	}()
-	if targets, err = e.planner.targets(ctx, sums, euclidean); err == nil {
-		err = e.planner.complete(ctx, targets)
+func (e *Evaluator) plan(ctx context.Context, sums [][]Term, euclidean bool) ([]*quantity, error) {
+	targets, err := e.planner.targets(ctx, sums, euclidean)
+	if err != nil {
+		return nil, err
 	}
-	complete = err == nil
-	return targets, err
+	return targets, e.planner.complete(ctx, targets)
 }
 
 // PoleError says that a sum is infinite in the dimension that was asked for.

@@ -22,6 +22,10 @@ type line struct {
 	mass     *big.Rat // squared
 }
 
+func (l line) denominator() family.Denominator[*big.Rat] {
+	return family.Square(rationals, l.momentum, rationals.Sub(zero, l.mass))
+}
+
 // A graph is any list of lines. Each loop has the measure d^dk/pi^(d/2), and
 // the external momenta have the products in gram, which may have any sign.
 type graph struct {
@@ -91,7 +95,7 @@ func (g graph) family() (*family.Family, error) {
 		definition.Externals = append(definition.Externals, fmt.Sprint("p", i+1))
 	}
 	for _, l := range g.lines {
-		definition.Denominators = append(definition.Denominators, family.Square(rationals, l.momentum, rationals.Sub(zero, l.mass)))
+		definition.Denominators = append(definition.Denominators, l.denominator())
 	}
 	return family.New(rationals, definition)
 }

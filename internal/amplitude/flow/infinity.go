@@ -61,7 +61,7 @@ func (p *planner) newInfinity(ctx context.Context, e *equation) (*infinity, erro
 		return nil, err
 	}
 	inf := &infinity{pole: newPole(f.slope), toMasters: newMatrix(f.toMasters)}
-	for hardLoops, regions := range regionsOf(e.graph, e.heavy) {
+	for hardLoops, regions := range regionsOf(e) {
 		b, err := p.newBranch(ctx, e, inf, hardLoops, regions)
 		if err != nil {
 			return nil, err
@@ -98,7 +98,7 @@ func (p *planner) newBranch(ctx context.Context, e *equation, inf *infinity, har
 		m := e.masters[c.master]
 		switch {
 		case c.power < leading[c.master] || m[e.heavy] == 0 && c.power > 0:
-		case m[e.heavy] == 0:
+		case m[e.heavy] == 0 && slices.Min(m) >= 0:
 			b.conditions[k].value, err = p.master(ctx, e.with(m))
 		default:
 			b.conditions[k].value = &quantity{}
@@ -133,7 +133,7 @@ func (inf *infinity) choose(e *equation, hardLoops int, leading []int) (branch, 
 	rows, simplest := inf.toMasters.at(d), upTo(len(e.masters))
 	slices.SortStableFunc(simplest, func(i, j int) int {
 		a, b := e.masters[i], e.masters[j]
-		return cmp.Or(min(a[e.heavy], 1)-min(b[e.heavy], 1), len(positive(a))-len(positive(b)), total(a)-total(b))
+		return cmp.Or(min(a[e.heavy]*a[e.heavy], 1)-min(b[e.heavy]*b[e.heavy], 1), len(positive(a))-len(positive(b)), slices.Min(b)-slices.Min(a), total(a)-total(b))
 	})
 	b, highest := branch{hardLoops: hardLoops, first: first, orders: last - first + 1}, last-first+1
 	for i, r := range rows {

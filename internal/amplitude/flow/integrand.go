@@ -19,7 +19,7 @@ type pair [2]int
 
 func pairOf(i, k int) pair { return pair{min(i, k), max(i, k)} }
 
-// An integrand is a product of pairs over powers, none negative, of the lines of a graph.
+// An integrand is a product of pairs over powers of the lines of a graph.
 type integrand struct {
 	powers    []int
 	numerator []pair
@@ -38,7 +38,8 @@ func (c combination) add(powers []int, factor *big.Rat) {
 	if old, present := c[key]; present {
 		factor = rationals.Add(factor, old.factor)
 	}
-	if c[key] = (multiple{powers, factor}); factor.Sign() == 0 {
+	c[key] = multiple{powers, factor}
+	if factor.Sign() == 0 {
 		delete(c, key)
 	}
 }
@@ -81,8 +82,15 @@ func (p *planner) integrals(ctx context.Context, g graph, list []integrand) ([]*
 	results, relations := make([]*quantity, len(list)), newRelations(g)
 	for i, in := range list {
 		results[i] = &quantity{}
-		for _, m := range relations.apart(in.powers) {
+		below, above := make([]int, len(g.lines)), []int(nil)
+		for a, n := range in.powers {
+			below[a], above = max(n, 0), append(above, slices.Repeat([]int{a}, max(-n, 0))...)
+		}
+		for _, m := range relations.apart(below) {
 			if g.loops == 0 {
+				for _, a := range above {
+					m.factor = rationals.Mul(m.factor, relations.constants[a])
+				}
 				for _, q := range in.numerator {
 					m.factor = rationals.Mul(m.factor, g.gram[q[0]][q[1]])
 				}
@@ -105,6 +113,9 @@ func (p *planner) integrals(ctx context.Context, g graph, list []integrand) ([]*
 			sum.add(padded(pick(m.powers, parts[at].lines), f.Size()), m.factor)
 			for _, q := range in.numerator {
 				sum = sum.times(f.Product(q[0], q[1]))
+			}
+			for _, a := range above {
+				sum = sum.times(f.Express(g.lines[a].denominator()))
 			}
 			for _, t := range sum.sorted() {
 				parts[at].sums[i] = append(parts[at].sums[i], weighted(t.powers, upoly.New(t.factor), upoly.New(one)))

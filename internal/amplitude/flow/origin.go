@@ -13,8 +13,8 @@ import (
 //
 // Near 0 a goal is a power series, plus terms whose powers depend on d and which vanish in dimensional
 // regularisation. A solution of the adjoint equation has a constant product with the masters. If
-// it is a power series too, only their power series shows in that product. So the other terms,
-// which may hold logarithms, never have to be computed.
+// its powers are whole, only their power series shows in that product. So the other terms never
+// have to be computed. The adjoint solution may need logarithms, but their coefficients give 0.
 type origin struct {
 	direct, adjoint    pole
 	fromMasters, goals matrix
@@ -30,18 +30,32 @@ func newOrigin(e *equation) (*origin, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &origin{
-		direct: newPole(f.slope), adjoint: newPole(linalg.Map(linalg.Transpose(f.slope), scalar.Scalar.Neg)),
-		fromMasters: newMatrix(f.fromMasters), goals: newMatrix(linalg.Mul(scalars, e.goals, f.toMasters)),
-	}
+	o := &origin{direct: newPole(f.slope), fromMasters: newMatrix(f.fromMasters), goals: newMatrix(linalg.Mul(scalars, e.goals, f.toMasters))}
 	prime, d := e.generic()
-	if o.first, o.last = o.direct.at(d).starts(prime); o.first > o.last {
-		return nil, errLimit
+	o.first, o.last = o.direct.at(d).starts(prime)
+	for logarithms := 0; o.first <= o.last && logarithms <= 2*e.loops; logarithms++ {
+		o.adjoint = adjoint(f.slope, logarithms)
+		if _, _, _, found := projectors(prime, o, d); found {
+			return o, nil
+		}
 	}
-	if _, _, _, found := projectors(prime, o, d); !found {
-		return nil, errLimit
+	return nil, errLimit
+}
+
+// adjoint returns the equation for the coefficients of log(x)^k/k!, up to some k, in an adjoint solution.
+func adjoint(slope [][]scalar.Scalar, logarithms int) pole {
+	size := len(slope)
+	entries := linalg.Zeros(scalars, size*(logarithms+1), size*(logarithms+1))
+	for at, list := range entries {
+		i := at % size
+		for j, other := range slope {
+			list[at-i+j] = other[i].Neg()
+		}
+		if at+size < len(list) {
+			list[at+size] = scalar.Int(-1)
+		}
 	}
-	return o, nil
+	return newPole(entries)
 }
 
 // projectors returns the adjoint equation over x^-last and its power series. A column of the
@@ -59,7 +73,7 @@ func projectors[T any](f field[T], o *origin, d *big.Rat) (adjoint local, basis 
 	for k, z := range direct {
 		for m, psi := range basis {
 			for n := range psi {
-				products[k][m] = f.Add(products[k][m], linalg.Dot(f, psi[n], z[span-n]))
+				products[k][m] = f.Add(products[k][m], linalg.Dot(f, z[span-n], psi[n][:len(z[0])]))
 			}
 		}
 	}
@@ -83,7 +97,7 @@ func (o *origin) limits(s *sample, eta bigcomplex.Complex, ratio float64, master
 	return func(goal int) bigcomplex.Complex {
 		start := linalg.Map(combined(f, basis, factors, goal), func(c shadowed) bigcomplex.Complex { return bigcomplex.Real(c.float()) })
 		sum := bigcomplex.Zero()
-		for i, psi := range adjoint.sum(start, eta, ratio) {
+		for i, psi := range adjoint.sum(start, eta, ratio)[:len(unknowns)] {
 			sum = sum.Add(psi.Mul(unknowns[i]))
 		}
 		return sum.Mul(front)

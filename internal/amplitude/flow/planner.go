@@ -21,12 +21,15 @@ type planner struct {
 	masters, spelled map[string]*quantity
 	gamma            map[gammaKey]*quantity
 	averages         averages
-	flows            int
+	// heavyLines lists the lines of a graph in the order in which they are given eta.
+	heavyLines func(context.Context, graph) ([]int, error)
+	flows      int
 }
 
 func newPlanner() *planner {
 	return &planner{
-		reducers: map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
+		heavyLines: heavyLines,
+		reducers:   map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
 		gamma: map[gammaKey]*quantity{}, averages: averages{map[string][]average{}, map[string][][]scalar.Scalar{}},
 	}
 }
@@ -99,7 +102,8 @@ func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err 
 		q, err = p.singleMass(ctx, in, massive[0])
 	case dependent != nil:
 		var list []*quantity
-		if list, err = p.integrals(ctx, in.graph, []integrand{{powers: in.powers}}); err == nil {
+		list, err = p.integrals(ctx, in.graph, []integrand{{powers: in.powers}})
+		if err == nil {
 			q = list[0]
 		}
 	default:
@@ -151,13 +155,16 @@ func (p *planner) complete(ctx context.Context, needs []*quantity) error {
 	var open []*quantity
 	seen := map[*quantity]bool{}
 	for queue := slices.Clone(needs); len(queue) > 0; queue = queue[1:] {
-		if q := queue[0]; !seen[q] {
-			if seen[q] = true; q.open != nil {
-				open = append(open, q)
-			}
-			for _, t := range q.terms {
-				queue = append(queue, t.factors...)
-			}
+		q := queue[0]
+		if seen[q] {
+			continue
+		}
+		seen[q] = true
+		if q.open != nil {
+			open = append(open, q)
+		}
+		for _, t := range q.terms {
+			queue = append(queue, t.factors...)
 		}
 	}
 	slices.SortStableFunc(open, func(a, b *quantity) int {

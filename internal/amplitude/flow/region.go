@@ -54,7 +54,8 @@ type pendingProduct struct {
 
 // regionsOf lists the regions by their numbers of hard loops. The soft lines of
 // each are all those whose loop momenta lie in some subspace.
-func regionsOf(g graph, heavy int) [][]*region {
+func regionsOf(e *equation) [][]*region {
+	g, heavy := e.graph, e.heavy
 	all := upTo(len(g.lines))
 	regions := make([][]*region, g.loops+1)
 	add := func(soft, basis []int) {
@@ -73,14 +74,15 @@ func regionsOf(g graph, heavy int) [][]*region {
 		// Lines that point one way across the subspace join it together.
 		across := regions[g.loops-len(g.independent(soft))]
 		r := across[len(across)-1]
-		for _, a := range all {
+		for a := range e.propagators {
 			if slices.Contains(soft, a) {
 				continue
 			}
 			wider := slices.DeleteFunc(slices.Clone(all), func(b int) bool {
 				return linalg.Rank(rationals, [][]*big.Rat{r.lines[a].momentum[:r.hardLoops], r.lines[b].momentum[:r.hardLoops]}) > 1
 			})
-			if set := sector.SetOf(wider); !set.Has(heavy) && !seen[set] {
+			set := sector.SetOf(wider)
+			if !set.Has(heavy) && !seen[set] {
 				seen[set], queue = true, append(queue, wider)
 			}
 		}
@@ -118,10 +120,11 @@ func (r *region) contributes(powers []int) (bool, error) {
 	if r.hardLoops > 0 {
 		g := hard.only(positive(hardPowers))
 		basis := g.independent(upTo(len(g.lines)))
-		if powers[r.heavy] == 0 || len(basis) < g.loops {
+		if powers[r.heavy] <= 0 || len(basis) < g.loops {
 			return false, nil
 		}
-		if g, _ = g.rerouted(basis); len(g.factors()) > 1 {
+		g, _ = g.rerouted(basis)
+		if len(g.factors()) > 1 {
 			return false, nil
 		}
 	}
@@ -185,11 +188,14 @@ func (r *region) taylor(powers []int, order int) combination {
 	}
 	grades[0].add(padded(powers, len(powers)+len(r.pairs())), one)
 	hardPowers, _ := r.split(powers)
-	for _, a := range positive(hardPowers) {
+	for a, n := range hardPowers {
+		if n == 0 {
+			continue
+		}
 		corrections, previous := r.corrections(r.lines[a]), grades
 		var terms [][]combination
 		for k := 1; k < len(grades); k++ {
-			next, binomial := make([]combination, len(grades)), big.NewRat(int64(1-powers[a]-k), int64(k))
+			next, binomial := make([]combination, len(grades)), big.NewRat(int64(1-n-k), int64(k))
 			for grade := range next {
 				next[grade] = combination{}
 				for i, correction := range corrections[:min(grade, 2)] {
