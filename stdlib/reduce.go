@@ -37,6 +37,10 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	siblings, err := familiesOption(c, options)
+	if err != nil {
+		return nil, err
+	}
 	var xs []expr.Expr
 	_, err = interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
 		xs = append(xs, x)
@@ -45,7 +49,7 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	if xs, err = reduceAll(c, xs, options, basis); err != nil {
+	if xs, err = reduceAll(c, xs, options, basis, siblings...); err != nil {
 		return nil, err
 	}
 	return interp.MapExprs(c.Context, x, func(expr.Expr) (reduced expr.Expr, _ error) {
@@ -64,8 +68,8 @@ func checkReducible(x expr.Expr) error {
 	return nil
 }
 
-// reduceAll reduces combinations of integrals, which are the call's first argument.
-func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []basisEntry) (_ []expr.Expr, err error) {
+// reduceAll reduces combinations of integrals, which are the call's first argument. The siblings share their masters.
+func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []basisEntry, siblings ...*interp.Family) (_ []expr.Expr, err error) {
 	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]expr.Term{}}
 	pieces := make([][]piece, len(xs))
 	for i, x := range xs {
@@ -73,14 +77,13 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []b
 			return nil, c.Blame(0, err)
 		}
 	}
-	for _, f := range r.families {
-		chosen, err := basisOf(c, f, basis, options)
-		if err != nil {
-			return nil, err
-		}
-		if r.results[f], err = chosen.reduce(c, r.targets[f]); err != nil {
-			return nil, err
-		}
+	if siblings != nil {
+		err = r.solveTogether(c, siblings, basis, options.Method)
+	} else {
+		err = r.solveApart(c, basis, options)
+	}
+	if err != nil {
+		return nil, err
 	}
 	reduced := make([]expr.Expr, len(xs))
 	return reduced, job.Each(c.Context, len(xs), func(i int) (err error) {
@@ -93,6 +96,19 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []b
 		reduced[i], err = expr.Combine(terms)
 		return err
 	})
+}
+
+func (r *reduction) solveApart(c *interp.Call, basis []basisEntry, options reduce.Options) error {
+	for _, f := range r.families {
+		chosen, err := basisOf(c, f, basis, options)
+		if err != nil {
+			return err
+		}
+		if r.results[f], err = chosen.reduce(c, r.targets[f]); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // split makes one target of all terms of a family whose coefficients are
@@ -152,7 +168,7 @@ func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, 
 			targets[basisArgument] = &name
 		}
 	}
-	if err = c.Unpack(targets[:len(c.Args)]...); err != nil {
+	if err = c.Unpack(targets[:min(len(c.Args), len(targets))]...); err != nil {
 		return o, nil, err
 	}
 	factorised := targets[basisArgument] == &name

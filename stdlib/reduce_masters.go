@@ -15,6 +15,13 @@ func listMasters(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	siblings, err := familiesOption(c, options)
+	if err != nil {
+		return nil, err
+	}
+	if siblings != nil {
+		return sharedMasters(c, f, siblings, basis, options.Method)
+	}
 	chosen, err := basisOf(c, f, basis, options)
 	if err != nil {
 		return nil, err

@@ -17,6 +17,10 @@ func reductionTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	siblings, err := familiesOption(c, options)
+	if err != nil {
+		return nil, err
+	}
 	var integrals []expr.Expr
 	seen := map[expr.Key]bool{}
 	_, err = interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
@@ -33,7 +37,7 @@ func reductionTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	reduced, err := reduceAll(c, integrals, options, basis)
+	reduced, err := reduceAll(c, integrals, options, basis, siblings...)
 	if err != nil {
 		return nil, err
 	}

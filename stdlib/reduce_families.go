@@ -1,0 +1,165 @@
+package stdlib
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/sharing"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+// familiesArgument is the place of families= among the parameters.
+const familiesArgument = 5
+
+// familiesOption returns the families that are to share their masters, if the call names any.
+func familiesOption(c *interp.Call, o reduce.Options) ([]*interp.Family, error) {
+	if c.Args[familiesArgument] == nil {
+		return nil, nil
+	}
+	families, err := asFamilies(c.Args[familiesArgument])
+	if err == nil && (o.Cut != nil || o.NoSymmetries || o.Factorised) {
+		err = errors.New(`families= does not go with cut=, symmetries=false or basis="factorised", which are about one family; a family's own cut lines are fine`)
+	}
+	return families, c.Blame(familiesArgument, err)
+}
+
+// asFamilies takes one family or a list of them.
+func asFamilies(v interp.Value) (families []*interp.Family, _ error) {
+	for leaf := range interp.Leaves(v) {
+		f, isFamily := leaf.(*interp.Family)
+		if !isFamily {
+			return nil, fmt.Errorf("expected a family or a list of families, found the %s %.60s", leaf.Type(), leaf)
+		}
+		if !slices.Contains(families, f) {
+			families = append(families, f)
+		}
+	}
+	return families, nil
+}
+
+// A sharedBasis is the masters of several families. Those that families= does not list take masters, and lend none.
+type sharedBasis struct {
+	sharing.Problem
+	families []*interp.Family
+	entries  []basisEntry
+}
+
+func newSharedBasis(c *interp.Call, listed []*interp.Family, entries []basisEntry, method reduce.Method) (*sharedBasis, error) {
+	b := &sharedBasis{Problem: sharing.Problem{Method: method}, entries: entries}
+	for _, f := range listed {
+		place := b.place(f)
+		b.Families[place].Private = false
+	}
+	for _, entry := range entries {
+		integral, isBare := entry.sum.Integral()
+		preferred := sharing.Preferred{IsNamed: !isBare || integral.Key() != entry.name.Key()}
+		for _, t := range entry.sum.Terms() {
+			f, err := c.FamilyOf(t.Function)
+			if err != nil {
+				return nil, err
+			}
+			preferred.Sum = append(preferred.Sum, sharing.Term[scalar.Scalar]{Integral: sharing.Integral{Family: b.place(f), Indices: t.Indices}, Coefficient: t.Coefficient})
+		}
+		b.Preferred = append(b.Preferred, preferred)
+	}
+	return b, nil
+}
+
+func (b *sharedBasis) place(f *interp.Family) int {
+	if !slices.Contains(b.families, f) {
+		b.families = append(b.families, f)
+		b.Families = append(b.Families, sharing.Family{Symbolic: f.Symbolic, Private: true, Reducer: func() (*reduce.Reducer, error) { return reducerOf(f) }})
+	}
+	return slices.Index(b.families, f)
+}
+
+func (b *sharedBasis) setTargets(f *interp.Family, targets []identity.Target) {
+	place := b.place(f)
+	b.Families[place].Targets = targets
+}
+
+// solve also returns the masters that occur: the preferred ones in their order, and then the others from the top down.
+func (b *sharedBasis) solve(c *interp.Call) (results [][]sharing.Sum, masters []sharing.Integral, _ error) {
+	r, err := sharing.New(c.Context, b.Problem)
+	if err == nil {
+		results, err = r.Exact(c.Context)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	seen := map[sharing.Key]bool{}
+	for _, t := range slices.Concat(slices.Concat(results...)...) {
+		if !seen[t.Key()] {
+			seen[t.Key()], masters = true, append(masters, t.Integral)
+		}
+	}
+	slices.SortFunc(masters, r.Compare)
+	var added []string
+	for _, master := range masters {
+		if _, isPreferred := r.Entry(master); !isPreferred {
+			added = append(added, b.name(master).String())
+		}
+	}
+	if slices.Reverse(masters[len(masters)-len(added):]); b.entries != nil && added != nil {
+		c.Output().Note("added to the basis: " + someOf(added))
+	}
+	return results, masters, nil
+}
+
+func (b *sharedBasis) name(master sharing.Integral) expr.Integral {
+	if master.Family == sharing.Named {
+		return b.entries[master.Indices[0]].name
+	}
+	return expr.Integral{Function: b.families[master.Family].Function, Indices: master.Indices}
+}
+
+// solveTogether gives the results of all families in shared masters.
+func (r *reduction) solveTogether(c *interp.Call, listed []*interp.Family, entries []basisEntry, method reduce.Method) error {
+	b, err := newSharedBasis(c, listed, entries, method)
+	if err != nil {
+		return err
+	}
+	for _, f := range r.families {
+		b.setTargets(f, r.targets[f])
+	}
+	results, _, err := b.solve(c)
+	for place, sums := range results {
+		terms := make([][]expr.Term, len(sums))
+		for i, sum := range sums {
+			for _, t := range sum {
+				name := b.name(t.Integral)
+				terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: name.Function, Indices: name.Indices})
+			}
+		}
+		r.results[b.families[place]] = terms
+	}
+	return err
+}
+
+// sharedMasters lists those to which a family's integrals reduce.
+func sharedMasters(c *interp.Call, f *interp.Family, listed []*interp.Family, entries []basisEntry, method reduce.Method) (interp.Value, error) {
+	b, err := newSharedBasis(c, listed, entries, method)
+	if err != nil {
+		return nil, err
+	}
+	reducer, err := reducerOf(f)
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	own, err := reducer.Masters(c.Context, reduce.Options{Method: method})
+	if err != nil {
+		return nil, err
+	}
+	targets := make([]identity.Target, len(own))
+	for i, master := range own {
+		targets[i] = identity.Integral(master)
+	}
+	b.setTargets(f, targets)
+	_, masters, err := b.solve(c)
+	return interp.ListOf(masters, func(m sharing.Integral) interp.Value { return interp.Expr{Expr: b.name(m).Expr()} }), err
+}
