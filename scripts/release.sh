@@ -29,7 +29,8 @@ version=${version:-$(git describe --tags --always --dirty)}
 # The manual's links must work in the archive, so it also holds whatever they lead to.
 linked() {
 	git ls-files README.md 'docs/*.md' | while read -r page; do
-		grep -oE '\]\([^):# ]+[#)]' "$page" | sed -e 's/.$//' -e "s|^](|$(dirname "$page")/|"
+		sed -e '/^```/,/^```/d' -e '/^    /d' -e 's/`[^`]*`//g' "$page" | # code has brackets too
+			grep -oE '\]\([^):# ]+[#)]' | sed -e 's/.$//' -e "s|^](|$(dirname "$page")/|"
 	done
 }
 targets=$(linked)
@@ -43,7 +44,7 @@ licences() {
 	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' . | sort -u |
 		while read -r module folder; do
 			printf '\n===== %s\n\n' "$module"
-			find "$folder" -maxdepth 1 \( -iname 'licen[cs]e*' -o -iname 'notice*' \) -exec cat {} +
+			find "$folder" -maxdepth 1 \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' \) -exec cat {} +
 		done
 	printf '\n===== Go\n\n'
 	cat "$(go env GOROOT)/LICENSE"
