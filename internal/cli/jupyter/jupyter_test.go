@@ -3,6 +3,7 @@ package jupyter
 import (
 	"bytes"
 	"io"
+	"math/rand/v2"
 	"net"
 	"strings"
 	"testing"
@@ -98,6 +99,33 @@ func TestAMessageHasALargestSize(t *testing.T) {
 	} {
 		if _, err := io.ReadAll(&boundedLine{Conn: recording{source: bytes.NewReader(c.sent)}}); (err == nil) != c.fits {
 			t.Errorf("%s: %v", name, err)
+		}
+	}
+}
+
+// A panic here would end the kernel, and cost the notebook its bindings.
+func TestAssistanceTakesAnyCodeAndCursor(t *testing.T) {
+	in := interp.New(stdlib.Library(), interp.PlainOutput{Results: io.Discard, Notes: io.Discard})
+	if err := in.Run(t.Context(), "test", "x = [record(α=[])]"); err != nil {
+		t.Fatal(err)
+	}
+	words := []string{"x", "α", "𝛼", "reduce", "I+", "(", ")", "[1]", "[", ".", ",", " ", "\n", `"`, `\`, "#", "?", "²", "−", "'", "1", "\x00", "\r\n"}
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 400 {
+		code := ""
+		for range random.IntN(7) {
+			code += words[random.IntN(len(words))]
+		}
+		cursor := random.IntN(12) - 1
+		reply := complete(in, code, cursor)
+		start, end := reply["cursor_start"].(int), reply["cursor_end"].(int)
+		for _, match := range reply["matches"].([]string) {
+			if !strings.HasPrefix(match, string([]rune(code)[start:end])) {
+				t.Fatalf("%q at %d is completed by %q", code, cursor, match)
+			}
+		}
+		if inspect(t.Context(), in, code, cursor)["status"] != "ok" || isComplete(code)["status"] == nil {
+			t.Fatalf("%q at %d gets no answer", code, cursor)
 		}
 	}
 }
