@@ -9,8 +9,18 @@ import (
 	"ibp/internal/symbolic/expr"
 )
 
+// mismatchError prints the value only when asked: many callers merely try a conversion.
+type mismatchError struct {
+	want string
+	got  Value
+}
+
+func (e *mismatchError) Error() string {
+	return fmt.Sprintf("expected %s, found %s", e.want, describe(e.got))
+}
+
 func mismatch(want string, got Value) error {
-	err := fmt.Errorf("expected %s, found %s", want, describe(got))
+	err := &mismatchError{want, got}
 	switch got := got.(type) {
 	case *Builtin, *closure:
 		return withFix(err, "to call it write %s(...), with no space before the (", got)
