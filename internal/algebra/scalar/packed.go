@@ -180,7 +180,7 @@ func (s Scalar) substitutePacked(name string, value Scalar) (result Scalar, done
 	}
 	x, err = packed.Substitute(x, name, y)
 	if pole, ok := errors.AsType[*packed.PoleError](err); ok {
-		return Scalar{}, true, poleError(pole.Factor.String(), name, value)
+		return Scalar{}, true, poleError(pole.Factor.String(), Replacement{name, value})
 	}
 	return fromResult(x), err == nil, nil
 }

@@ -1,15 +1,38 @@
 package scalar
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/support/job"
 )
+
+// Replacement is a value for a symbol, d or alpha.
+type Replacement struct {
+	Name  string
+	Value Scalar
+}
+
+// SubstituteAll makes the replacements one after another. At a pole it names a factor of s itself,
+// and not what the earlier values have made of it.
+func (s Scalar) SubstituteAll(replacements []Replacement) (Scalar, error) {
+	result := s
+	for i, r := range replacements {
+		var err error
+		result, err = result.Substitute(r.Name, r.Value)
+		if errors.Is(err, ErrDivisionByZero) && i > 0 {
+			err = cmp.Or(poleAmong(s.denominatorFactors(), replacements[:i+1]), err)
+		}
+		if err != nil {
+			return Scalar{}, err
+		}
+	}
+	return result, nil
+}
 
 // Substitute replaces a symbol, d or alpha by a value.
 func (s Scalar) Substitute(name string, value Scalar) (Scalar, error) {
@@ -41,33 +64,9 @@ func (s Scalar) Substitute(name string, value Scalar) (Scalar, error) {
 		return Scalar{}, err
 	}
 	if den.IsZero() {
-		return Scalar{}, poleError(vanishingFactor(f.den, name, value), name, value)
+		return Scalar{}, cmp.Or(poleAmong(factorsOf(f.den), []Replacement{{name, value}}), ErrDivisionByZero)
 	}
 	return num.Mul(FromNumber(f.factor)).Div(den)
-}
-
-func poleError(factor, name string, value Scalar) error {
-	const longest = 200
-	if len(factor) > longest {
-		factor = factor[:strings.LastIndexByte(factor[:longest], ' ')+1] + "..."
-	}
-	return fmt.Errorf("%w: the factor %s of a denominator vanishes at %s = %s", ErrDivisionByZero, factor, name, value)
-}
-
-// vanishingFactor spells a factor of den that is zero at a value, as den is.
-func vanishingFactor(den mpoly.Poly, name string, value Scalar) string {
-	factors, ok := den.QuickIrreducibles()
-	if !ok {
-		factors = splitForPrinting(den)
-	}
-	for _, factor := range factors {
-		if at, err := horner(factor.Poly.In(name), value); err == nil && at.IsZero() {
-			den = factor.Poly
-			break
-		}
-	}
-	sum, _ := arrangePositive(den)
-	return printSum(sum)
 }
 
 // alphaAt returns the principal square root of 2/d.

@@ -12,7 +12,25 @@ import (
 
 // chain is a run of rules for symbols and changes of function. On integrals it
 // is composed into one change for each function before any sum is expanded.
-type chain struct{ links []link }
+type chain struct {
+	links        []link
+	replacements []scalar.Replacement // those of the links for symbols
+}
+
+func newChain(links []link) *chain {
+	c := &chain{}
+	for _, l := range links {
+		c.add(l)
+	}
+	return c
+}
+
+func (c *chain) add(l link) {
+	c.links = append(c.links, l)
+	if l.symbol != "" {
+		c.replacements = append(c.replacements, scalar.Replacement{Name: l.symbol, Value: l.value})
+	}
+}
 
 // link is either symbol -> value, or from -> factor change to.
 type link struct {
@@ -60,13 +78,8 @@ func (l link) scalar(s scalar.Scalar) (scalar.Scalar, error) {
 	return s.Substitute(l.symbol, l.value)
 }
 
-func (c *chain) scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
-	for _, l := range c.links {
-		if s, err = l.scalar(s); err != nil {
-			break
-		}
-	}
-	return s, err
+func (c *chain) scalar(s scalar.Scalar) (scalar.Scalar, error) {
+	return s.SubstituteAll(c.replacements)
 }
 
 // keepsOrder reports whether the link leaves the unknown terms of a series in v as small as they were.
@@ -102,13 +115,13 @@ func (c *chain) apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr,
 	if _, isSeries := x.Order(); isSeries {
 		for i, l := range c.links {
 			if x.Small() != expr.LargeD && l.symbol == string(x.Small()) {
-				if x, err = (&chain{c.links[:i]}).apply(ctx, x, order); err != nil {
+				if x, err = newChain(c.links[:i]).apply(ctx, x, order); err != nil {
 					return expr.Expr{}, err
 				}
 				if x, err = l.changeVariable(x); err != nil {
 					return expr.Expr{}, err
 				}
-				return (&chain{c.links[i+1:]}).apply(ctx, x, order)
+				return newChain(c.links[i+1:]).apply(ctx, x, order)
 			}
 			if (l.symbol != "" || x.Kind() >= expr.KindRelation || x.Len() == 0) && !l.keepsOrder(x.Small()) {
 				return expr.Expr{}, expr.ErrUnknownTerms
@@ -117,6 +130,9 @@ func (c *chain) apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr,
 	}
 	if x.Kind() == expr.KindCombination {
 		return c.onIntegrals(ctx, x, order)
+	}
+	if _, isScalar := x.Scalar(); isScalar {
+		return x.MapScalars(c.scalar)
 	}
 	for _, l := range c.links {
 		if ctx.Err() != nil {

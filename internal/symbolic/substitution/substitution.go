@@ -29,8 +29,7 @@ func New(rules []expr.Rule) (*List, error) {
 			return nil, err
 		}
 		if isLink {
-			last := lastStage(list, func() *chain { return &chain{} })
-			last.links = append(last.links, link)
+			lastStage(list, func() *chain { return &chain{} }).add(link)
 			continue
 		}
 		if err := lastStage(list, newTable).add(rule); err != nil {
