@@ -135,9 +135,9 @@ func stacked(lines []string) string {
 }
 
 // line sets what one print statement shows. Its strings are labels, which may hold formulas.
-// If the last value has parts, each gets a row, unless all are short.
+// If the last value has parts, each gets a row, unless they are few and short.
 func (t typesetter) line(values []interp.Value) []latex.Row {
-	const short = 120
+	const few, short = 30, 120
 	var line latex.Line
 	for i, v := range values {
 		if label, isString := v.(interp.String); isString {
@@ -145,7 +145,7 @@ func (t typesetter) line(values []interp.Value) []latex.Row {
 			continue
 		}
 		parts := t.lines(v)
-		if len(parts) > 1 && i == len(values)-1 && slices.ContainsFunc(parts, func(part string) bool { return len(part) > short }) {
+		if len(parts) > 1 && i == len(values)-1 && (len(parts) > few || slices.ContainsFunc(parts, func(part string) bool { return len(part) > short })) {
 			return line.RowsWith(parts)
 		}
 		line.AddFormula(strings.Join(parts, `,\quad\allowbreak `))

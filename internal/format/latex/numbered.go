@@ -18,7 +18,7 @@ const wordSpace, wideSpace = `\ \allowbreak `, `\quad\allowbreak `
 
 // AddLabel appends a Sentence.
 func (l *Line) AddLabel(n Notation, label string) {
-	const signs = "=<>+-/~"
+	const signs = "=<>+-/"
 	text := strings.TrimSpace(label)
 	if text == "" {
 		return
@@ -91,7 +91,16 @@ func Numbered(number string, rows ...Row) string {
 			macro = "ibpbroken"
 		}
 	}
-	return fmt.Sprintf("\\%s{%s}{%%\n%s}\n", macro, Text(number), strings.Join(lines, "\\nextrow\n"))
+	var tex strings.Builder
+	for len(lines) > 0 {
+		count, tag := min(len(lines), mostRows), ""
+		if count == len(lines) {
+			tag = Text(number)
+		}
+		fmt.Fprintf(&tex, "\\%s{%s}{%%\n%s}\n", macro, tag, strings.Join(lines[:count], "\\nextrow\n"))
+		lines = lines[count:]
+	}
+	return tex.String()
 }
 
 // Heading returns the title of a section.

@@ -12,7 +12,7 @@ var token = regexp.MustCompile(`^(?:(I(?:bar|tilde)?[+-]|[\pL_][\pL\d_']*)(?:\[(
 
 // signs are the tokens with a fixed meaning in a formula.
 var signs = map[string]string{
-	"->": `\to `, "!=": `\neq `, "<=": `\le `, ">=": `\ge `, "...": `\ldots `, "*": `\,`, ".": `\cdot `, "~": `\propto `,
+	"->": `\to `, "!=": `\neq `, "<=": `\le `, ">=": `\ge `, "...": `\ldots `, "*": `\,`, ".": `\cdot `,
 	"=": "=", "<": "<", ">": ">", "+": "+", "-": "-", "/": "/", "(": "(", ")": ")", "[": "[", "]": "]", "|": "|", "!": "!", ",": ",",
 }
 
@@ -64,7 +64,6 @@ func (n Notation) pieces(text string, depth int) (pieces []piece) {
 		match := token.FindStringSubmatch(text)
 		word, name, subscript := match[0], match[1], match[2]
 		text = text[len(word):]
-		endsPhrase := text == "" || text[0] == ' '
 		var p piece
 		switch {
 		case strings.TrimSpace(word) == "":
@@ -85,7 +84,7 @@ func (n Notation) pieces(text string, depth int) (pieces []piece) {
 			p = n.raised(pieces, exponent, depth)
 		case word == "(" && !n.OneIndex && strings.HasPrefix(text, "n)"):
 			p, text = piece{formula: `(\underline{n})`, isOperand: true}, text[2:]
-		case signs[word] != "" && !(word == "." && endsPhrase):
+		case signs[word] != "" && !isPunctuation(word, pieces, text):
 			p = piece{formula: signs[word], isOperand: word == ")" || word == "]" || word == "!", startsOperand: word == "("}
 		default:
 			p = piece{formula: `\text{` + Text(word) + `}`, isWord: true}
@@ -93,6 +92,25 @@ func (n Notation) pieces(text string, depth int) (pieces []piece) {
 		pieces = append(pieces, p)
 	}
 	return pieces
+}
+
+// isPunctuation tells the signs in "two-loop", "table.m" and "note*" from those of a formula.
+func isPunctuation(sign string, before []piece, after string) bool {
+	var last piece
+	if len(before) > 0 {
+		last = before[len(before)-1]
+	}
+	if sign == "*" && last.blank && len(before) > 1 {
+		last, after = before[len(before)-2], strings.TrimLeft(after, " ")
+	}
+	next := token.FindStringSubmatch(after + " ")
+	switch sign {
+	case ".":
+		return !last.isOperand || !isSymbol(next[1]) || strings.HasPrefix(after[len(next[0]):], ".")
+	case "*":
+		return !last.isOperand || next[1] == "" && !strings.ContainsAny(next[0][:1], "(0123456789")
+	}
+	return sign == "-" && last.isWord
 }
 
 // isArticle tells the word "a" from the letter, which follows a formula or precedes one.
@@ -194,7 +212,7 @@ func (n Notation) formulaLength(words []string) (length int) {
 		core := strings.TrimRight(word, punctuation)
 		isArticle := i == 0 && (core == "a" || core == "A" || core == "I") && core == word && len(words) > 1 && !filler.MatchString(words[1])
 		bare := strings.Trim(core, "()")
-		if !isArticle && isSymbol(bare) || slices.Contains(n.Lambda, bare) || plainFormula.MatchString(core) {
+		if !isArticle && isSymbol(bare) || slices.Contains(n.Lambda, bare) || plainFormula.MatchString(core) && core != "e.g" && core != "i.e" {
 			found = true
 		} else if !filler.MatchString(core) {
 			break

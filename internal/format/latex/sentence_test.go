@@ -8,7 +8,7 @@ import (
 
 // scraps are what labels and comments are made of, and what TeX takes for its own.
 var scraps = strings.Fields(`a x' I+ I-[2] Ibar+[a] lambda[a] Sum[k] det Tr ^ ^ ^( ( ) [ ] (n) -> != = - / . ... , 12 0.5 word my_name _ __
-	\input{x} \ { } $ % & # ~ ' " é 中 ^^5c l1 n[1] ! \\ \row \end{document}`)
+	\input{x} \ { } $ % & # ~ ' " é 中 ^^5c l1 n[1] ! * \\ \row \end{document}`)
 
 func randomText(random *rand.Rand) string {
 	var text strings.Builder
@@ -16,6 +16,23 @@ func randomText(random *rand.Rand) string {
 		text.WriteString(scraps[random.IntN(len(scraps))] + strings.Repeat(" ", random.IntN(2)))
 	}
 	return text.String()
+}
+
+func TestWordsStayWords(t *testing.T) {
+	for text, want := range map[string]string{
+		"two-loop":  `\text{two}\text{-}\text{loop}`,
+		"table.m":   `\text{table}\text{.}m`,
+		"note*":     `\text{note}\text{*}`,
+		"p.q - 2*x": `p\cdot q - 2\,x`,
+		"I+^4":      `(\mathbf{I}^{+})^{4}`,
+	} {
+		if got := (Notation{}).Sentence(text); got != want {
+			t.Errorf("%s gives %s", text, got)
+		}
+	}
+	if got := (Notation{}).Prose("Take a dot, e.g. on D1."); got != `Take a dot, e.g. on $D_{1}$.` {
+		t.Error(got)
+	}
 }
 
 func TestAnyLabelOrCommentCompiles(t *testing.T) {
