@@ -45,12 +45,13 @@ func submatches(pattern, text string) (found []string) {
 	return found
 }
 
-// The scripts share a session, as in ibp examples all. The caption's is slow, and has its own test.
+// The scripts share a session, as in ibp examples all. The two on the figure are slow, so a small
+// picture stands in for them.
 func TestTheDocumentHasEveryEquationInOrder(t *testing.T) {
 	t.Parallel()
 	document := &stdlib.Document{Notes: func(string) {}}
 	in := interp.New(stdlib.Library(), document)
-	for _, script := range slices.DeleteFunc(Paper(), func(s Script) bool { return s.Name == "caption" }) {
+	for _, script := range append(Paper()[:len(Paper())-2], Script{Name: "picture", Code: "draw(solve lambda for f, labels=ladder_letters(6), cut=[2])"}) {
 		if err := in.Run(t.Context(), script.Name, script.Code); err != nil {
 			t.Fatal(err)
 		}

@@ -56,10 +56,7 @@ func setNotation(c *interp.Call) (interp.Value, error) {
 	return nil, nil
 }
 
-// latexDocument returns a file that shows v.
-func latexDocument(v interp.Value) string { return latex.Document(latexParagraphs(v)) }
-
-// spoolLatex writes latexDocument, a paragraph at a time.
+// spoolLatex writes a file that shows v, a paragraph at a time.
 func spoolLatex(out *job.Spool, v interp.Value) {
 	const cost = 32 << 10 // typesetting is slow, so few paragraphs make a batch
 	out.Print(latex.Preamble)

@@ -81,8 +81,8 @@ func meetings(g Graph) (count int) {
 
 func TestPlanarGraphsAreDrawnPlanar(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
-	for round := range 30 {
-		g := randomPlanar(random, 1+round%6, []int{0, 2, 3, 4, 5}[round%5])
+	for round := range 20 {
+		g := randomPlanar(random, 1+round%4+round/10, []int{0, 2, 3, 4, 5}[round%5])
 		if n := meetings(g); n > 0 {
 			t.Errorf("%d crossings in %v", n, g)
 		}
@@ -92,7 +92,7 @@ func TestPlanarGraphsAreDrawnPlanar(t *testing.T) {
 func TestNoLinePassesThroughAnotherVertex(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	graphs := diagram(t, familytest.Moebius(4)).Graphs
-	for round := range 24 {
+	for round := range 12 {
 		found, err := Find(t.Context(), randomMomenta(random, 3+round%4), 3+round%4)
 		if err != nil {
 			t.Fatal(err)

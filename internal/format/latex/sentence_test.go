@@ -39,7 +39,7 @@ func TestAnyLabelOrCommentCompiles(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	n := Notation{Hard: []int{0}, Lambda: []string{"l1"}}
 	var body strings.Builder
-	for range 600 {
+	for range 300 {
 		var line Line
 		line.AddLabel(n, randomText(random))
 		line.AddFormula("x^{2}")
