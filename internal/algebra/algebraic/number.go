@@ -5,6 +5,10 @@
 // Other numbers meet through their minimal polynomials, which takes a
 // factorisation. Floating point only ever picks among exact candidates, with
 // proved error bounds.
+//
+// Read number.go, and then the forms: surds.go, roots.go and mixed.go. A root is
+// known by its place among its conjugates, which isolate.go encloses in discs
+// (ball.go, aberth.go) only when an order or digits are asked for.
 package algebraic
 
 import (

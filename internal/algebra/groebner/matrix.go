@@ -13,7 +13,8 @@ type row struct {
 	coefficients []uint64
 }
 
-// matrix is some rows, and a monic pivot for every column that the basis reduces.
+// matrix is some rows, and a monic pivot for every column that the basis reduces. Nearly all
+// pivots are known beforehand and sparse, which linalg would make no use of.
 type matrix struct {
 	field     modular.Field
 	monomials []monomial // of the columns, in decreasing order

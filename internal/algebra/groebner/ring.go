@@ -13,7 +13,8 @@ type monomial int32
 // one is the first entry of every table.
 const one monomial = 0
 
-// poly has its monomials in decreasing order, and no zero coefficient.
+// poly has its monomials in decreasing order, and no zero coefficient. The monomials are
+// numbers, so that they serve as columns, and the multiples of a polynomial share its coefficients.
 type poly struct {
 	monomials    []monomial
 	coefficients []uint64

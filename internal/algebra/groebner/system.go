@@ -1,8 +1,3 @@
-// Package groebner solves systems of polynomial equations exactly.
-//
-// Modulo a prime, Faugere's F4 gives a Groebner basis, and from it come the
-// dimension, the number of solutions, and every unknown as a function of one.
-// Those functions are lifted to the rationals and put back into the equations.
 package groebner
 
 import (

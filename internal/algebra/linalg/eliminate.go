@@ -98,7 +98,7 @@ func Kernel[T any](f Field[T], m [][]T, length int) [][]T {
 	return basis
 }
 
-// Span is the space of the vectors added so far.
+// Span is the space of the vectors added so far. Unlike Echelon, it judges each vector as it comes.
 type Span[T any] struct {
 	Field Field[T]
 

@@ -1,5 +1,3 @@
-// Package modular is arithmetic modulo word-size primes: the field, polynomials
-// and fractions over it, and the way back to rational numbers.
 package modular
 
 import (

@@ -71,6 +71,7 @@ func constants(values []coefficient) []poly {
 }
 
 // euclid returns the monic greatest common divisor in one variable. It overwrites its operands.
+// Those of upoly and zpoly work modulo primes, and so need rational coefficients.
 func euclid(a, b []coefficient) []coefficient {
 	for len(b) > 0 {
 		b = linalg.Scale(field, field.Inv(b[len(b)-1]), b)

@@ -1,5 +1,3 @@
-// Package mpoly is polynomials in named variables over the algebraic numbers:
-// arithmetic, greatest common divisors and factors. Heavy work over the integers goes to zpoly.
 package mpoly
 
 import (

@@ -1,5 +1,3 @@
-// Package packed is the compact form of large rational functions: integer polynomials at a few
-// bytes a term, in memory or on disk, times powers of shared irreducible factors.
 package packed
 
 import (

@@ -1,6 +1,3 @@
-// Package scalar is rational functions of the dimension and of symbols, with
-// algebraic numbers as coefficients. The dimension has two names, tied by
-// d/2 = alpha^-2.
 package scalar
 
 import (

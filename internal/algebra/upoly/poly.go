@@ -1,5 +1,9 @@
 // Package upoly is polynomials in one variable over the rational numbers:
 // arithmetic, greatest common divisors and factorisation.
+//
+// Factorisation is Zassenhaus's. The linear factors come first, each from a root
+// modulo a prime (linear.go). The rest is split modulo a prime (split.go), and the
+// parts are lifted and recombined (factor.go). Every factor is proved by division.
 package upoly
 
 import (

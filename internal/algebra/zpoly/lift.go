@@ -60,7 +60,8 @@ func (l *lifter) add(f modular.Field, p image) (guess Poly, ok bool) {
 	return l.guess(ordered.variables)
 }
 
-// guess clears the denominators of the likely coefficients.
+// guess clears the denominators of the likely coefficients. Unlike modular.Lift.Rationals it makes
+// no fraction of each, which would cost a common divisor.
 func (l *lifter) guess(variables int) (Poly, bool) {
 	modulus, common := l.residues.Modulus, big.NewInt(1)
 	half := new(big.Int).Rsh(modulus, 1)

@@ -1,6 +1,3 @@
-// Package zpoly is sparse polynomials over the integers, in variables that are known by their
-// places: arithmetic, greatest common divisors and factorisation. Terms lie in flat arrays without
-// pointers, so large polynomials cost the collector nothing. Long operations call job.Poll.
 package zpoly
 
 import (

@@ -9,7 +9,21 @@
 // paper's g(n) up to factors, and one of degree n is of order h^(n/2).
 //
 // The recursion runs modulo primes, in the root's field and for all its
-// conjugates at once. With symbols it runs at sample points.
+// conjugates at once. With symbols it runs at sample points (symbolic.go).
+//
+// For the tadpole 1/(k^2 - 1), lambda is 1, and the relation times h says
+// u m = -h d/du ((1 + u) m) for any monomial m. With m = 1 that is u = -h, so the
+// integral with a dot, (1 + u)/h, is d/2 - 1 times the corner.
+//
+// Read the files in this order:
+//
+//  1. expand.go lifts the series from the primes, and recursion.go sets up one prime.
+//  2. rules.go solves the relations for the product with each u: the rules (4.9).
+//  3. layer.go applies them. It finds one order in 1/d of all monomials at a time,
+//     from that order at a higher degree and from the two orders before it.
+//     monomials.go numbers the monomials.
+//  4. integrals.go writes each integral in monomials, and reads off its coefficient.
+//  5. solution.go and face.go go on where a soft lambda is 0, for method="series".
 package expand
 
 import (

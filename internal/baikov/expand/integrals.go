@@ -34,7 +34,8 @@ func (r *Recursion) binomial(p linePower, degree int) [][][]uint64 {
 	return known
 }
 
-// polynomial is a sum of monomials, with width coefficients for each.
+// polynomial is a sum of monomials, with width coefficients for each. The monomials are
+// places in a layer, and it is only ever summed against one.
 type polynomial struct {
 	monomials    []int32
 	degrees      []int32

@@ -1,6 +1,12 @@
 // Package recursion is the paper's derivation in symbols, step by step: the
 // relations (2.5), the substitution (4.1), the rules (4.9), and their use to
 // bring integrals to the corner. Package expand does the same sums quickly.
+//
+// relations.go writes (2.5) with operators. root.go substitutes (4.1) in them, and
+// combines them as in (4.6). At a root the leading part cancels, and the next is
+// linear in the operators that lead away from the corner, so isolate.go solves for
+// those. recurse.go uses the rules, and walk.go orders that work so that each
+// integral is rewritten once for each power of alpha. explain.go records the steps.
 package recursion
 
 import (

@@ -1,9 +1,3 @@
-// Package roots finds the points around which integrals expand at large d: the
-// solutions lambda of (4.4).
-//
-// At large d a hard I+ becomes lambda d/2 and a soft I- becomes lambda, while a
-// hard I- and a soft I+ stay finite. The part of the relations (2.5) that grows
-// with d is then (4.4), with external momenta too.
 package roots
 
 import (

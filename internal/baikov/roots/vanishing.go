@@ -2,11 +2,11 @@ package roots
 
 import (
 	"context"
+	"slices"
+
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/groebner"
 	"ibp/internal/feynman/family"
-	"math/big"
-	"slices"
 )
 
 // MayVanish returns those of some soft lines whose lambda is zero at a root of
@@ -21,7 +21,7 @@ func MayVanish(ctx context.Context, f *family.Family, hard, soft []int) (lines [
 	for _, line := range soft {
 		powers := make([]int, line+1)
 		powers[line] = 1
-		lambda := groebner.Poly{{Coefficient: algebraic.FromRat(big.NewRat(1, 1)), Powers: powers}}
+		lambda := groebner.Poly{{Coefficient: algebraic.FromInt(1), Powers: powers}}
 		count, _, err := groebner.Count(ctx, f.Size(), append(slices.Clip(system), lambda))
 		if err != nil {
 			return nil, err

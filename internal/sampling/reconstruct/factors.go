@@ -66,7 +66,8 @@ func (z *factoriser) search(p modular.Poly) {
 	}
 }
 
-// times returns p times the factors whose powers have the given sign.
+// times returns p times the factors whose powers have the given sign. It works in place, where
+// upoly would make fractions anew for each of hundreds of factors.
 func (product factors) times(p []*big.Int, sign int) []*big.Int {
 	term := new(big.Int)
 	for l, power := range product {

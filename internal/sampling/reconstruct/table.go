@@ -9,7 +9,8 @@ import (
 	"ibp/internal/sampling/tape"
 )
 
-// A table holds the values of the functions at the lucky points of one prime.
+// A table holds the values of the functions at the lucky points of one prime. All functions share
+// the points, so Lagrange's weights are made once, and an interpolation is a product with them.
 type table struct {
 	field   modular.Field
 	points  []uint64

@@ -1,5 +1,13 @@
 // Package job carries the settings of a run to the long loops that need them,
 // inside a context: threads, memory, and where progress and notes go.
+//
+// A run ends when its context does: at Ctrl-C, or when the memory guard finds the
+// heap too large (memory.go). Code with a context returns its cause. Arithmetic has
+// none, so it calls Poll, which panics; Recover makes that an error again at the top
+// of each goroutine (poll.go, abort.go).
+//
+// Each, Race and Spool spread work over threads, with an outcome that depends neither
+// on their number nor on the clock.
 package job
 
 import (

@@ -1,5 +1,11 @@
 // Package expr is the exact values that are linear in integrals: scalars,
 // series, operators, relations and combinations, all in one normal form.
+//
+// That is a sorted sum of terms, each a scalar times operators times a function or
+// an integral, with every I- to the left of every I+ (expr.go, terms.go). It may
+// end in a change of function, which a product moves to the right past the
+// operators (product.go, change.go). A series carries the order from which it is
+// unknown, and every operation lowers that as far as it must (series.go).
 package expr
 
 import (

@@ -1,5 +1,10 @@
 // Package substitution applies lists of rules: values for symbols, the changes
 // of function in section 3 of the paper, and tables of integrals.
+//
+// The rules act one after another, but a run of like rules takes a single pass.
+// Values and changes of function are composed first, since a shift alone can give
+// an infinite sum that only the next rescaling makes fall (chain.go). Rules for
+// integrals are indexed, and each term visits only those that it reaches (table.go).
 package substitution
 
 import (
