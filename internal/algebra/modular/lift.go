@@ -50,6 +50,7 @@ func (l *Lift) Rationals() ([]*big.Rat, bool) {
 			continue
 		}
 		if numbers[i], ok = Rational(residue, l.Modulus); !ok {
+			l.due = l.Modulus.BitLen() + (l.Modulus.BitLen()-cheapBits)/8
 			return nil, false
 		}
 	}
