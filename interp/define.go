@@ -81,6 +81,7 @@ type definition struct {
 	kinematics   momentum.Kinematics[scalar.Scalar]
 	denominators map[int]family.Denominator[scalar.Scalar] // by line, from 0
 	places       map[int]lang.Node
+	restrictions map[string]restriction
 }
 
 func (f frame) defineFamily(s *lang.Family) error {
@@ -108,6 +109,9 @@ func (f frame) defineFamily(s *lang.Family) error {
 		if given.Lines, err = evalAs(f, s.Lines, AsLines); err != nil {
 			return err
 		}
+	}
+	if err := d.applyRestrictions(&given); err != nil {
+		return err
 	}
 	symbolic, err := family.New(scalar.Field{}, given)
 	if dependent, ok := errors.AsType[*family.DependentError](err); ok {
@@ -143,12 +147,15 @@ func (f frame) startDefinition(s *lang.Family) (*definition, error) {
 	}
 	return &definition{
 		frame: f, space: space, kinematics: momentum.Kinematics[scalar.Scalar]{Space: space.Space},
-		denominators: map[int]family.Denominator[scalar.Scalar]{}, places: map[int]lang.Node{},
+		denominators: map[int]family.Denominator[scalar.Scalar]{}, places: map[int]lang.Node{}, restrictions: map[string]restriction{},
 	}, nil
 }
 
-// add takes a denominator if the left side is a new name, and kinematics otherwise.
+// add takes a restriction or a denominator if the left side is a new name, and kinematics otherwise.
 func (d *definition) add(equation lang.Equation) error {
+	if isRestriction, err := d.restrict(equation); isRestriction {
+		return err
+	}
 	right, err := evalAs(d.frame, equation.Right, d.space.lift)
 	if err != nil {
 		return err
@@ -167,7 +174,7 @@ func (d *definition) add(equation lang.Equation) error {
 	number, err := strconv.Atoi(strings.TrimPrefix(name.Text, "D"))
 	if err != nil || number < 1 {
 		return withFix(fmt.Errorf("%s is neither a denominator nor a scalar product", name.Text),
-			"denominators are called D1, D2, ...; bind other names before the family")
+			"denominators are called D1, D2, ..., and sectors are set by %s; bind other names before the family", strings.Join(momentum.RestrictionNames, ", "))
 	}
 	if _, again := d.denominators[number-1]; again {
 		return fmt.Errorf("%s is given twice", name.Text)

@@ -33,6 +33,9 @@ func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origi
 	renamed.Name, renamed.Given = name, symbolic.Size()
 	f := &Family{Symbolic: &renamed, Function: expr.NewFunction(name, symbolic.Size()), origin: origin, learned: map[reflect.Type]any{}}
 	in.families[f.Function] = f
+	if err := symbolic.Dependence(); err != nil && name != Unnamed {
+		in.output.Note(fmt.Sprintf("in family %s, %v; reduce takes partial fractions", name, err))
+	}
 	var added []string
 	for a := symbolic.Given; a < symbolic.Size(); a++ {
 		added = append(added, momentum.DenominatorText(symbolic, a))
@@ -70,7 +73,10 @@ func (f frame) bindFamily(name *lang.Name, symbolic *family.Of[scalar.Scalar]) e
 	defined := f.newFamily(symbolic, name.Text, "")
 	if old, ok := f.scope.values[name.Text].(*Family); ok && Equal(old, defined) {
 		delete(f.families, defined.Function)
-		if symbolic.Origin.Name != "" {
+		if symbolic.Open && !old.Symbolic.Open {
+			clear(old.learned)
+		}
+		if symbolic.Origin.Name != "" || symbolic.Open {
 			old.Symbolic = defined.Symbolic // it tells which tables are the family's
 		}
 		return nil
@@ -119,8 +125,7 @@ func (f *Family) fields() []Field {
 }
 
 func (f *Family) sameIntegrals(other *Family) bool {
-	a, b := f.Symbolic, other.Symbolic
-	return momentum.Definition(a) == momentum.Definition(b) && a.Restrictions() == b.Restrictions()
+	return momentum.Definition(f.Symbolic) == momentum.Definition(other.Symbolic)
 }
 
 // Learned returns the T that f keeps, calling learn if it has none yet. A failure is not kept.

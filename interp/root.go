@@ -50,7 +50,7 @@ func (f *Family) Roots(ctx context.Context, hard Lines) (List, error) {
 			return List{}, err
 		}
 	}
-	if err := f.Symbolic.CheckKinematics(); err != nil {
+	if err := f.Symbolic.CheckRegular(); err != nil {
 		return List{}, err
 	}
 	if last := len(hard) - 1; last >= 0 && hard[last] >= f.Symbolic.Size() {

@@ -18,8 +18,11 @@ var familiesTopic = topic{"Families", []entry{{
 	details: "A denominator is any expression linear in scalar products, taken exactly as written; `p1*p2`, `p1 p2` and `p1.p2` " +
 		"are the scalar product. `lines 1..9` names the propagators, and the rest are numerators; by default all that are given " +
 		"are lines. An incomplete family is completed with numerators.\n\n" +
-		"With `externals`, equations such as `(q1 + q2)^2 = s` give the kinematics. Masses and invariants may be symbols, " +
-		"but solving and reducing need numbers: `substitute` them.\n\n" +
+		"With `externals`, equations such as `(q1 + q2)^2 = s` give the kinematics. Masses and invariants may be symbols. " +
+		"Denominators may be dependent, and the Gram determinant may vanish: see `apart`.\n\n" +
+		"Four more entries speak of sectors, which are lists of lines. `cut = [1, 2]` makes an integral vanish unless it has those lines. " +
+		"`top_sectors = [1..4, [2, 3, 5]]` stands in place of `lines`: `masters` lists what lies under them, and integrals elsewhere reduce too. " +
+		"`zero_sectors = [[1, 2]]` makes exactly those sectors vanish, and `zero_below` their subsectors too.\n\n" +
 		"A family has the fields `.loops`, `.size` (its number of indices), `.lines` and `.definition`.",
 	example: `symbols s
 family bubble {
@@ -145,6 +148,9 @@ func baikov(c *interp.Call) (interp.Value, error) {
 	var f *interp.Family
 	if err := c.Unpack(&f); err != nil {
 		return nil, err
+	}
+	if f.Symbolic.Dependence() != nil {
+		return nil, c.Blame(0, f.Symbolic.CheckRegular())
 	}
 	determinant, err := recursion.Baikov(c.Context, f.Symbolic)
 	if err != nil {

@@ -130,7 +130,7 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 		return err
 	}
 	if f, ok := x.(*interp.Family); ok && hasNoDefinition(f) {
-		return errors.New("a script cannot define a family that has no name, or has cut propagators or zero sectors")
+		return errors.New("a script cannot define a family that has no name: give it one with family NAME = ...")
 	}
 	return spooled(c.Context, func(out *job.Spool) {
 		out.Print(text)
@@ -151,7 +151,7 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 }
 
 func hasNoDefinition(f *interp.Family) bool {
-	return f.String() != f.Name() || f.Symbolic.Restrictions() != ""
+	return f.String() != f.Name()
 }
 
 // declarations returns the statements for the symbols and the families in x.
@@ -176,7 +176,7 @@ func declarations(c *interp.Call, x interp.Value) (string, error) {
 	var momenta []string
 	for _, function := range functions {
 		if f, err := c.FamilyOf(function); err == nil && !hasNoDefinition(f) {
-			definitions += momentum.Definition(f.Symbolic) + "\n"
+			definitions += momentum.Script(f.Symbolic) + "\n"
 			momenta = slices.Concat(momenta, f.Symbolic.Loops, f.Symbolic.Externals)
 			for _, symbol := range family.Symbols(f.Symbolic) {
 				symbols[symbol] = true

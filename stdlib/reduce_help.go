@@ -34,6 +34,7 @@ reduce(light(0,1,2), families=[sun, light])
 		example: sunset + `table(d sun(2,1,1) + sun(1,1,1))
 #> [sun(2,1,1) -> (d - 3)/3*sun(1,1,1)]`,
 	},
+	apartEntry,
 	{
 		name: "masters", params: []string{"f", "cut=", "symmetries=", "basis=", "method=", "families="}, run: listMasters,
 		summary: "Lists the master integrals that reduce uses.",

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/family"
 	"ibp/internal/sampling/plan"
 )
 
@@ -31,14 +33,29 @@ func (r *Reducer) selectAmong(ctx context.Context, list [][]int, o Options) (*se
 	if known := r.selections[key]; known != nil {
 		return known, nil
 	}
+	if err := r.checkIntegrals(nil, list); err != nil {
+		return nil, err
+	}
+	chosen, err := r.newSelection(ctx, list, o)
+	if r.selections == nil {
+		r.selections = map[string]*selection{}
+	}
+	r.selections[key] = chosen
+	return chosen, err
+}
+
+func (r *Reducer) newSelection(ctx context.Context, list [][]int, o Options) (chosen *selection, err error) {
+	if r.singular {
+		s, err := r.splitSource(ctx, integrals(list), o)
+		if err != nil {
+			return nil, err
+		}
+		return confirmedSelection(ctx, s, len(list), modular.IndexFor(family.Fingerprint(r.family)))
+	}
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkIntegrals(nil, list); err != nil {
-		return nil, err
-	}
-	var chosen *selection
 	err = cf.untilLucky(func() error {
 		s, err := cf.unstoredSource(ctx, list, o.Method)
 		if err == nil {
@@ -46,10 +63,6 @@ func (r *Reducer) selectAmong(ctx context.Context, list [][]int, o Options) (*se
 		}
 		return err
 	})
-	if r.selections == nil {
-		r.selections = map[string]*selection{}
-	}
-	r.selections[key] = chosen
 	return chosen, err
 }
 

@@ -165,6 +165,9 @@ func (r *Reducer) factorisedMasters(ctx context.Context, cf *cutFamily) (masters
 
 // MixedSectors lists the sectors in which no factorised basis was found.
 func (r *Reducer) MixedSectors(ctx context.Context, o Options) ([]sector.Set, error) {
+	if r.singular {
+		return r.splitMixed(ctx, o)
+	}
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err

@@ -71,6 +71,10 @@ func (r *Reducer) Prefer(ctx context.Context, list []Entry, o Options) (*Prefere
 			candidates = append(candidates, t.Master)
 		}
 	}
+	r, err := r.covering(integrals(candidates))
+	if err != nil {
+		return nil, err
+	}
 	s, err := r.selectAmong(ctx, candidates, o)
 	if err != nil {
 		return nil, err

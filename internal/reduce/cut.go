@@ -37,19 +37,26 @@ type cutFamily struct {
 	search
 }
 
-func (r *Reducer) onCut(o Options) (*cutFamily, error) {
+func (r *Reducer) checkOptions(o Options) error {
 	f := r.family
 	if !slices.Contains([]Method{Fastest, Rules, Laporta, Series}, o.Method) {
-		return nil, fmt.Errorf("there is no method %q: choose %q, %q or %q", o.Method, Rules, Laporta, Series)
+		return fmt.Errorf("there is no method %q: choose %q, %q or %q", o.Method, Rules, Laporta, Series)
 	}
 	for _, a := range o.Cut {
 		if !slices.Contains(f.Lines, a) {
-			return nil, fmt.Errorf("the cut names %d, which is no line of %s: its lines are %v", a+1, f.Name, sector.SetOf(f.Lines))
+			return fmt.Errorf("the cut names %d, which is no line of %s: its lines are %v", a+1, f.Name, sector.SetOf(f.Lines))
 		}
 	}
-	key := cutKey{sector.SetOf(o.Cut), o.NoSymmetries}
+	return nil
+}
+
+func (r *Reducer) onCut(o Options) (*cutFamily, error) {
+	if err := r.checkOptions(o); err != nil {
+		return nil, err
+	}
+	f, key := r.family, cutKey{sector.SetOf(o.Cut), o.NoSymmetries}
 	if r.cuts[key] == nil {
-		if err := f.CheckKinematics(); err != nil {
+		if err := f.CheckRegular(); err != nil {
 			return nil, err
 		}
 		sectors, err := sector.NewTable(f, key.cut, !key.noSymmetries)

@@ -17,6 +17,7 @@ type Evaluator struct {
 	targets []identity.Target
 	frame   *frame
 	plan    *plan.Plan
+	exact   [][]Term // in place of a plan, for a singular family
 }
 
 // A Residue is a master and its coefficient at a point, which is not zero.
@@ -27,6 +28,10 @@ type Residue struct {
 
 // Evaluator learns how to reduce the targets, and reconstructs nothing.
 func (r *Reducer) Evaluator(ctx context.Context, targets []identity.Target, o Options) (*Evaluator, error) {
+	if r.singular {
+		sums, err := r.Reduce(ctx, targets, o)
+		return &Evaluator{exact: sums}, err
+	}
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
@@ -54,6 +59,9 @@ func (r *Reducer) Evaluator(ctx context.Context, targets []identity.Target, o Op
 // At returns the terms of each target. It fails with reconstruct.ErrSingular where
 // the way to them divides by zero, though they may be finite there.
 func (e *Evaluator) At(ctx context.Context, field modular.AnyField, point scalar.Point) ([][]Residue, error) {
+	if e.plan == nil {
+		return residuesOf(e.exact, field, point)
+	}
 	values, unit := e.frame.sampledPoint(field, point)
 	outputs, regular, err := e.plan.Program.At(ctx, field, values)
 	if err != nil {
@@ -70,6 +78,22 @@ func (e *Evaluator) At(ctx context.Context, field modular.AnyField, point scalar
 		}
 		if value != 0 {
 			rows[at.Target] = append(rows[at.Target], Residue{master, value})
+		}
+	}
+	return rows, nil
+}
+
+func residuesOf(sums [][]Term, field modular.AnyField, point scalar.Point) ([][]Residue, error) {
+	rows := make([][]Residue, len(sums))
+	for i, sum := range sums {
+		for _, t := range sum {
+			value, regular := t.Coefficient.ModuloAny(field, point)
+			if !regular {
+				return nil, reconstruct.ErrSingular
+			}
+			if value != 0 {
+				rows[i] = append(rows[i], Residue{t.Master, value})
+			}
 		}
 	}
 	return rows, nil

@@ -23,7 +23,7 @@ type Range struct {
 // Integrals lists those of a range whose sectors do not vanish: the sectors from
 // the top down, and in each the integrals with fewer powers first.
 func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) {
-	cf, err := r.onCut(Options{NoSymmetries: true})
+	table, err := sector.NewTable(r.family, 0, false)
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +36,7 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 	var sectors []sector.Set
 	seen, count := map[sector.Set]bool{}, 0.0
 	visit := func(s sector.Set) {
-		if !seen[s] && cf.sectors.Class(s) != nil {
+		if !seen[s] && table.Class(s) != nil {
 			sectors = append(sectors, s)
 			count += mpoly.Multisets(s.Count()+1, within.Dots) * mpoly.Multisets(f.Size()-s.Count()+1, within.Numerators)
 		}

@@ -12,6 +12,9 @@ import (
 // Masters returns the basis that Reduce uses, from the top sector down. For a
 // basis of the user's, see Preference.Masters.
 func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
+	if r.singular {
+		return r.splitMasters(ctx, o)
+	}
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err
@@ -50,6 +53,9 @@ type Sector struct {
 
 // Sectors returns the table of sectors, from the top down.
 func (r *Reducer) Sectors(ctx context.Context, o Options) ([]Sector, error) {
+	if r.singular {
+		return r.splitSectors(ctx, o)
+	}
 	cf, err := r.onCut(o)
 	if err != nil {
 		return nil, err

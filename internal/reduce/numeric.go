@@ -13,6 +13,13 @@ import (
 // hidden relations can take longer than all the rest. Without it, some masters
 // may depend on others.
 func (r *Reducer) At(ctx context.Context, targets []identity.Target, batch reconstruct.Batch, hidden bool) (rows [][]uint64, err error) {
+	if r.singular {
+		s, err := r.splitSource(ctx, targets, Options{})
+		if err != nil {
+			return nil, err
+		}
+		return s.at(ctx, len(targets), batch)
+	}
 	cf, err := r.onCut(Options{})
 	if err != nil {
 		return nil, err
@@ -38,7 +45,10 @@ func (cf *cutFamily) at(ctx context.Context, targets []identity.Target, batch re
 	if err != nil {
 		return nil, err
 	}
-	s = cf.minimal(s)
+	return cf.minimal(s).at(ctx, len(targets), batch)
+}
+
+func (s *source) at(ctx context.Context, targets int, batch reconstruct.Batch) ([][]uint64, error) {
 	samples, err := s.sample(ctx, []reconstruct.Batch{batch})
 	if err != nil {
 		return nil, err
@@ -46,7 +56,7 @@ func (cf *cutFamily) at(ctx context.Context, targets []identity.Target, batch re
 	if samples[0].Unlucky&1 != 0 {
 		return nil, reconstruct.ErrSingular
 	}
-	rows := linalg.Zeros(batch.Field(), len(targets), len(s.Masters))
+	rows := linalg.Zeros(batch.Field(), targets, len(s.Masters))
 	for i, at := range s.Entries {
 		rows[at.Target][at.Master] = samples[0].Values[i][0]
 	}

@@ -11,7 +11,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
-	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/modular"
@@ -60,6 +59,13 @@ type Reducer struct {
 	symbols *identity.Symbols // nil if the methods can compute with the numbers themselves
 	frame   *frame            // nil without symbols
 
+	general *family.Of[scalar.Scalar] // the user's; nil without symbols
+
+	// A singular family needs partial fractions, and its split does all the work.
+	singular bool
+	split    *split
+	wider    map[sector.Set]*Reducer // by their lines, for integrals outside an open family's
+
 	cuts    map[cutKey]*cutFamily
 	results map[[sha256.Size]byte][]Term
 	bases
@@ -68,9 +74,9 @@ type Reducer struct {
 // New returns a reducer that has learned nothing yet.
 func New(f *family.Family) *Reducer {
 	r := &Reducer{family: f, cuts: map[cutKey]*cutFamily{}, results: map[[sha256.Size]byte][]Term{}}
+	r.singular, r.wider = f.CheckRegular() != nil, map[sector.Set]*Reducer{}
 	if hasLongNumbers(f) {
-		same, _ := family.Convert(f, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) { return scalar.FromRat(x), nil })
-		r.symbols = &identity.Symbols{Family: same}
+		r.symbols = &identity.Symbols{Family: r.exactFamily()}
 	}
 	return r
 }
@@ -103,6 +109,7 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 		return nil, err
 	}
 	r := New(point)
+	r.general = f
 	if r.frame = fr; len(symbols.Names) > 0 {
 		r.symbols = symbols
 	}
@@ -110,15 +117,25 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 }
 
 // TakesSums reports whether a target may be more than one integral.
-func (r *Reducer) TakesSums() bool { return r.frame == nil }
+func (r *Reducer) TakesSums() bool { return r.frame == nil && !r.singular }
 
 // Reduce returns each target in master integrals. The targets share their work.
 func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
-	cf, err := r.onCut(o)
+	wide, err := r.covering(slices.Concat(targets, integrals(o.Basis)))
 	if err != nil {
 		return nil, err
 	}
+	if wide != r {
+		return r.reduceIn(ctx, wide, targets, o)
+	}
 	if err := r.checkIntegrals(targets, o.Basis); err != nil {
+		return nil, err
+	}
+	if r.singular {
+		return r.reduceSplit(ctx, targets, o)
+	}
+	cf, err := r.onCut(o)
+	if err != nil {
 		return nil, err
 	}
 	if err := cf.checkDecrees(ctx, targets); err != nil {

@@ -25,22 +25,28 @@ func (e *DependentError) Error() string {
 	return fmt.Sprintf("the denominators are dependent: D%d is linear in %s", e.Denominator+1, strings.Join(names, ", "))
 }
 
-// complete refuses dependent denominators and adds massless squares until
+// complete refuses a denominator without loop momenta, and adds massless squares until
 // every scalar product can be expressed: p_i^2 first, then (p_i - q_k)^2.
 func (f *Of[T]) complete() error {
 	span := linalg.Span[T]{Field: f.Field}
 	for a, d := range f.Denominators {
-		if !span.Add(f.coordinates(d)) {
-			return f.dependence(a)
+		coordinates := f.coordinates(d)
+		if !slices.ContainsFunc(coordinates, func(c T) bool { return !f.Field.IsZero(c) }) {
+			return &DependentError{Denominator: a}
+		}
+		if span.Add(coordinates) {
+			f.independent = append(f.independent, a)
 		}
 	}
+	loops := len(f.Loops)
+	products := loops*(loops+1)/2 + loops*len(f.Externals)
 	offer := func(i, k int) {
 		momentum := slices.Repeat([]T{f.Field.Zero()}, f.Momenta())
 		momentum[k] = f.Field.FromInt(-1)
 		momentum[i] = f.Field.One()
 		d := f.withKinematics(Square(f.Field, momentum, f.Field.Zero()))
-		if span.Dimension() < f.Size() && span.Add(f.coordinates(d)) {
-			f.Denominators = append(f.Denominators, d)
+		if span.Dimension() < products && span.Add(f.coordinates(d)) {
+			f.independent, f.Denominators = append(f.independent, f.Size()), append(f.Denominators, d)
 		}
 	}
 	for i := range f.Loops {
@@ -54,6 +60,7 @@ func (f *Of[T]) complete() error {
 	return nil
 }
 
+// dependence takes the first denominator that is not independent.
 func (f *Of[T]) dependence(a int) error {
 	var columns [][]T
 	for _, d := range f.Denominators[:a+1] {

@@ -6,6 +6,7 @@
 package family
 
 import (
+	"cmp"
 	"fmt"
 	"math/big"
 	"slices"
@@ -45,6 +46,8 @@ type Definition[T any] struct {
 	// sectors and below, not in every set of its lines. In a complete family none
 	// holds another, they are sorted, and none is all of Lines.
 	TopSectors [][]int
+	// Open lets integrals outside Lines be reduced too, as Kira does with those outside its top sectors.
+	Open bool
 	// Cut lines make an integral vanish when their index is below 1. A symmetry
 	// maps cut lines to cut lines.
 	Cut []int
@@ -61,17 +64,21 @@ type Origin struct {
 	Siblings []string // the file's other families
 	// Seeded are the sectors that the program's jobs name. Its tables may use their relations.
 	Seeded [][]int
+	// Stated is the number of denominators before the first completion. A list of integrals may have so few indices.
+	Stated int
 }
 
-// Of is a complete family with entries of type T. It is immutable.
+// Of is a complete family with entries of type T. It is immutable. Its denominators may be
+// dependent; scalar products are then written through the earliest independent ones.
 type Of[T any] struct {
 	Definition[T]
 	Field linalg.Field[T]
 	// Given is the number of denominators before completion.
 	Given int
 
-	products  [][]Linear[T]
-	relations func() [][]Relation[T]
+	independent []int
+	products    [][]Linear[T]
+	relations   func() [][]Relation[T]
 }
 
 // Family is a family whose masses and invariants are numbers.
@@ -89,6 +96,7 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 	if len(f.Loops) == 0 {
 		return nil, fmt.Errorf("family %s has no loop momenta", f.Name)
 	}
+	f.Origin.Stated = cmp.Or(f.Origin.Stated, f.Given)
 	f.Denominators = make([]Denominator[T], f.Given)
 	for a, given := range definition.Denominators {
 		f.Denominators[a] = f.withKinematics(given)
@@ -117,7 +125,7 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 }
 
 // Convert returns the same family with every entry converted, as when symbols
-// get values. It fails if convert does, or if the denominators become dependent.
+// get values. It fails if convert does, or if a denominator loses its loop momenta.
 func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, error)) (*Of[U], error) {
 	var failure error
 	entry := func(x T) U {
@@ -129,7 +137,7 @@ func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, erro
 	}
 	definition := Definition[U]{
 		Name: f.Name, Origin: f.Origin, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
-		Lines: f.Lines, TopSectors: f.TopSectors, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
+		Lines: f.Lines, TopSectors: f.TopSectors, Open: f.Open, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
 	}
 	for _, d := range f.Denominators {
 		definition.Denominators = append(definition.Denominators, Denominator[U]{linalg.Map(d.Form, entry), entry(d.Constant)})
@@ -141,10 +149,7 @@ func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, erro
 }
 
 // Size returns the number of indices of an integral.
-func (f *Of[T]) Size() int {
-	loops := len(f.Loops)
-	return loops*(loops+1)/2 + loops*len(f.Externals)
-}
+func (f *Of[T]) Size() int { return len(f.Denominators) }
 
 // Momenta returns the number of loop and external momenta.
 func (f *Of[T]) Momenta() int { return len(f.Loops) + len(f.Externals) }
@@ -165,15 +170,6 @@ func (f *Of[T]) Express(d Denominator[T]) Linear[T] {
 	return sum
 }
 
-// CheckKinematics refuses external momenta whose Gram determinant vanishes:
-// there the Baikov representation and the usual counting of masters fail.
-func (f *Of[T]) CheckKinematics() error {
-	if f.Field.IsZero(linalg.Det(f.Field, f.Gram)) {
-		return fmt.Errorf("family %s is at a singular point: the Gram determinant of its external momenta vanishes", f.Name)
-	}
-	return nil
-}
-
 // withKinematics moves the products of external momenta into the constant.
 func (f *Of[T]) withKinematics(d Denominator[T]) Denominator[T] {
 	loops := len(f.Loops)
@@ -187,26 +183,29 @@ func (f *Of[T]) withKinematics(d Denominator[T]) Denominator[T] {
 	return d
 }
 
-// coordinates lists the coefficient of each product p_i.q_k with i <= k.
-func (f *Of[T]) coordinates(d Denominator[T]) []T {
+// Coordinates lists the coefficient of each product p_i.q_k in a denominator, for loop momenta i <= k.
+func Coordinates[T any](field linalg.Field[T], loops int, d Denominator[T]) []T {
 	var row []T
-	for i := range f.Loops {
+	for i := range loops {
 		row = append(row, d.Form[i][i])
 		for _, c := range d.Form[i][i+1:] {
-			row = append(row, f.Field.Add(c, c))
+			row = append(row, field.Add(c, c))
 		}
 	}
 	return row
 }
 
+func (f *Of[T]) coordinates(d Denominator[T]) []T { return Coordinates(f.Field, len(f.Loops), d) }
+
 func (f *Of[T]) invert() {
 	field, loops := f.Field, len(f.Loops)
-	matrix := make([][]T, f.Size())
-	constants := make([]T, f.Size())
-	for a, d := range f.Denominators {
-		matrix[a], constants[a] = f.coordinates(d), field.Sub(field.Zero(), d.Constant)
+	var matrix [][]T
+	constants, places := slices.Repeat([]T{field.Zero()}, f.Size()), linalg.Zeros(field, len(f.independent), f.Size())
+	for j, a := range f.independent {
+		d := f.Denominators[a]
+		matrix, constants[a], places[j][a] = append(matrix, f.coordinates(d)), field.Sub(field.Zero(), d.Constant), field.One()
 	}
-	inverse, _ := linalg.Inverse(field, matrix) // complete has made it regular
+	inverse, _ := linalg.Solve(field, matrix, places) // complete has made it regular
 	zeros := slices.Repeat([]T{field.Zero()}, f.Size())
 	f.products = make([][]Linear[T], f.Momenta())
 	for i := range f.products {

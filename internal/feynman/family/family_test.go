@@ -51,7 +51,7 @@ func TestBadGraphsAreRefusedByName(t *testing.T) {
 	} {
 		definition, err := family.FromGraph(linalg.Rationals{}, "g", edges, slices.Repeat([]*big.Rat{new(big.Rat)}, len(edges)))
 		if err == nil {
-			_, err = family.New(linalg.Rationals{}, definition)
+			err = familytest.Must(definition).Dependence()
 		}
 		if err == nil || err.Error() != want {
 			t.Errorf("%v: got %v, want %s", edges, err, want)

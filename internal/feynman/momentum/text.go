@@ -9,9 +9,30 @@ import (
 	"ibp/internal/feynman/family"
 )
 
-// Definition spells a family as a script does, one entry a line. It leaves out the family's
-// Restrictions, for which scripts have no words.
-func Definition[T fmt.Stringer](f *family.Of[T]) string {
+// The names by which a family's braces speak of its sectors.
+const (
+	Cut         = "cut"
+	TopSectors  = "top_sectors"
+	ZeroSectors = "zero_sectors" // exactly these vanish, as in Kira
+	ZeroBelow   = "zero_below"   // these vanish with their subsectors
+)
+
+// RestrictionNames lists them.
+var RestrictionNames = []string{Cut, TopSectors, ZeroSectors, ZeroBelow}
+
+// Definition spells a family as a script does, one entry a line.
+func Definition[T fmt.Stringer](f *family.Of[T]) string { return definition(f, f.TopSectors) }
+
+// Script is Definition, but keeps an open family open, by naming even a single top sector as such.
+// That changes no integral, so it does not tell families apart.
+func Script[T fmt.Stringer](f *family.Of[T]) string {
+	if f.Open && f.TopSectors == nil && len(f.Lines) < f.Size() {
+		return definition(f, [][]int{f.Lines})
+	}
+	return Definition(f)
+}
+
+func definition[T fmt.Stringer](f *family.Of[T], tops [][]int) string {
 	entries := []string{"loops " + strings.Join(f.Loops, ", ")}
 	if len(f.Externals) > 0 {
 		entries = append(entries, "externals "+strings.Join(f.Externals, ", "))
@@ -21,9 +42,24 @@ func Definition[T fmt.Stringer](f *family.Of[T]) string {
 			entries = append(entries, productText(f.Externals[i], f.Externals[k])+" = "+row[k].String())
 		}
 	}
-	if len(f.Lines) < f.Size() {
+	if len(f.Lines) < f.Size() && tops == nil {
 		entries = append(entries, "lines "+LinesText(f.Lines))
 	}
+	if len(f.Cut) > 0 {
+		entries = append(entries, Cut+" = "+LinesText(f.Cut))
+	}
+	addSectors := func(name string, sectors [][]int) {
+		texts := make([]string, len(sectors))
+		for i, lines := range sectors {
+			texts[i] = LinesText(lines)
+		}
+		if len(texts) > 0 {
+			entries = append(entries, name+" = ["+strings.Join(texts, ", ")+"]")
+		}
+	}
+	addSectors(TopSectors, tops)
+	addSectors(ZeroSectors, f.DroppedSectors)
+	addSectors(ZeroBelow, f.ZeroSectors)
 	for a := range f.Denominators {
 		entries = append(entries, DenominatorText(f, a))
 	}

@@ -58,7 +58,7 @@ func readKiraFiles(ctx context.Context, familiesPath, name string) (File, error)
 
 func parseKira(d, kinematics *document, name string) (File, error) {
 	node, keys, origin := d.chooseFamily(name)
-	definition := family.Definition[scalar.Scalar]{Name: origin.Name, Origin: origin, Loops: d.names(keys["loop_momenta"])}
+	definition := family.Definition[scalar.Scalar]{Name: origin.Name, Origin: origin, Open: true, Loops: d.names(keys["loop_momenta"])}
 	if len(d.list(keys["symbolic_ibp"])) > 0 {
 		d.fail(keys["symbolic_ibp"], "symbolic_ibp is not supported: indices must be integers")
 	}
@@ -109,6 +109,9 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		return File{}, d.err
 	}
 	f, err := family.New(scalar.Field{}, definition)
+	if err == nil {
+		err = f.Dependence() // Kira takes no such family, and completion would add an index
+	}
 	d.check(node, err)
 	return File{f, symbols}, d.err
 }

@@ -31,9 +31,6 @@ const maxTrials = 4
 // source, which is the text behind the coefficients or a hash of it. So they owe
 // nothing to the primes of any reducer, and no table can be made to fit them.
 func Rules(ctx context.Context, f *family.Of[scalar.Scalar], fn *expr.Function, rules []expr.Rule, source []byte) (verdicts []Verdict, err error) {
-	if err := f.CheckKinematics(); err != nil {
-		return nil, err
-	}
 	seed := seedOf(f, rules, source)
 	for number := range uint64(maxTrials) {
 		t := newTrial(seed+number, f, fn)

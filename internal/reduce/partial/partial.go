@@ -1,0 +1,255 @@
+// Package partial takes partial fractions, in a family whose denominators are dependent or
+// become so because the Gram determinant vanishes.
+//
+// In comes an integral. Out comes a sum of integrals in a normal form, so that two integrands are
+// equal exactly if their normal forms are. Each has its indices on a part: a complete set of
+// independent denominators, which is a family like any other.
+//
+// The denominators have an order: cut lines, other lines, numerators. Three steps are repeated.
+//
+//  1. If some lines of an integral obey sum c_a D_a = c, it is multiplied by sum c_a D_a / c.
+//  2. If D_e = sum c_a D_a for later lines of the integral, it is multiplied by sum c_a D_a / D_e.
+//     That is done even if e is no line of it, or 1/(x y) and (1/x + 1/y)/(x + y) would stay apart.
+//  3. Otherwise its lines are completed to a part by the earliest denominators, and any other
+//     numerator is written through those.
+//
+// Each step moves a power to an earlier denominator or removes it, so they come to an end.
+// The result is the basis without broken circuits, of Orlik and Terao.
+package partial
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/support/limit"
+)
+
+// Term is an integral and its coefficient.
+type Term struct {
+	Indices     []int
+	Coefficient scalar.Scalar
+}
+
+// Fractions takes the partial fractions of one family. It is not safe for concurrent use.
+type Fractions struct {
+	projected family.Definition[scalar.Scalar]
+	order     []int
+	frames    map[sector.Set]*frame
+}
+
+// A frame is what a set of lines shows of the other denominators.
+type frame struct {
+	part sector.Set
+	// through writes each denominator outside the part through those in it.
+	through map[int]family.Linear[scalar.Scalar]
+	// one is the sum that steps 1 and 2 multiply by. It is nil if neither applies.
+	one []shift
+	// void is a line that is zero, or family.None.
+	void int
+}
+
+// A shift is a coefficient times D_lower / D_raise. Either may be family.None.
+type shift struct {
+	coefficient  scalar.Scalar
+	lower, raise int
+}
+
+// New refuses a family whose decrees have no meaning once its sectors mix.
+func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
+	if f.Size() > sector.MaxLines {
+		return nil, fmt.Errorf("family %s has %d denominators, and partial fractions take at most %d", f.Name, f.Size(), sector.MaxLines)
+	}
+	if len(f.ZeroSectors)+len(f.DroppedSectors) > 0 {
+		return nil, fmt.Errorf("family %s needs partial fractions, which mix its sectors, so it cannot have zero sectors", f.Name)
+	}
+	p := &Fractions{projected: f.Projected(), frames: map[sector.Set]*frame{}}
+	cut, lines := sector.SetOf(f.Cut), sector.SetOf(f.Lines)
+	p.order = slices.Concat(cut.Lines(), (lines &^ cut).Lines(), (identity.AllLines(f.Size()) &^ (lines | cut)).Lines())
+	if !p.frame(cut).part.Contains(cut) {
+		return nil, fmt.Errorf("the cut lines of family %s are dependent, so their delta functions have no product", f.Name)
+	}
+	return p, nil
+}
+
+// IsNormal reports whether the integrals of a sector keep their lines.
+func (p *Fractions) IsNormal(s sector.Set) bool {
+	fr := p.frame(s)
+	return fr.one == nil && fr.void == family.None
+}
+
+// IsIndependent reports whether the lines of a sector are.
+func (p *Fractions) IsIndependent(s sector.Set) bool { return p.frame(s).part.Contains(s) }
+
+// Part returns the one that holds the normal forms of a normal sector.
+func (p *Fractions) Part(s sector.Set) sector.Set { return p.frame(s).part }
+
+// Family returns a part as a family, whose denominators are in their old order.
+func (p *Fractions) Family(part sector.Set) (*family.Of[scalar.Scalar], error) {
+	whole := p.projected
+	d := family.Definition[scalar.Scalar]{Name: whole.Name, Loops: whole.Loops, Externals: whole.Externals, Gram: whole.Gram, Lines: []int{}}
+	for local, a := range part.Lines() {
+		d.Denominators = append(d.Denominators, whole.Denominators[a])
+		if slices.Contains(whole.Lines, a) {
+			d.Lines = append(d.Lines, local)
+		}
+		if slices.Contains(whole.Cut, a) {
+			d.Cut = append(d.Cut, local)
+		}
+	}
+	return family.New(scalar.Field{}, d)
+}
+
+func (p *Fractions) frame(s sector.Set) *frame {
+	if p.frames[s] == nil {
+		p.frames[s] = p.newFrame(s)
+	}
+	return p.frames[s]
+}
+
+func (p *Fractions) newFrame(s sector.Set) *frame {
+	field, denominators := scalar.Field{}, p.projected.Denominators
+	others := slices.DeleteFunc(slices.Clone(p.order), s.Has)
+	order := slices.Concat(slices.DeleteFunc(slices.Clone(p.order), func(a int) bool { return !s.Has(a) }), others)
+	columns := make([][]scalar.Scalar, len(order))
+	for j, a := range order {
+		columns[j] = family.Coordinates(field, len(p.projected.Loops), denominators[a])
+	}
+	rows, pivots := linalg.Echelon(field, linalg.Transpose(columns))
+	fr := &frame{through: map[int]family.Linear[scalar.Scalar]{}, void: family.None}
+	for j, e := range order {
+		if slices.Contains(pivots, j) {
+			fr.part |= 1 << e
+			continue
+		}
+		sum := family.Linear[scalar.Scalar]{Coefficients: make([]scalar.Scalar, len(order)), Constant: denominators[e].Constant}
+		for i, row := range rows {
+			a := order[pivots[i]]
+			sum.Coefficients[a], sum.Constant = row[j], sum.Constant.Sub(row[j].Mul(denominators[a].Constant))
+		}
+		fr.through[e] = sum
+		if s.Has(e) && len(terms(sum)) == 0 {
+			fr.void = e
+		} else if fr.one == nil {
+			fr.one = p.one(s, e, sum)
+		}
+	}
+	return fr
+}
+
+// terms spells a sum of denominators as shifts.
+func terms(sum family.Linear[scalar.Scalar]) (shifts []shift) {
+	for a, c := range sum.Coefficients {
+		if !c.IsZero() {
+			shifts = append(shifts, shift{c, a, family.None})
+		}
+	}
+	if !sum.Constant.IsZero() {
+		shifts = append(shifts, shift{sum.Constant, family.None, family.None})
+	}
+	return shifts
+}
+
+// one returns the factor that step 1 or 2 makes of D_e = sum in a sector, or nil.
+func (p *Fractions) one(s sector.Set, e int, sum family.Linear[scalar.Scalar]) []shift {
+	// The relation says that its terms add up to zero. It is solved for its constant, or else for its earliest denominator.
+	relation := append(terms(sum), shift{scalar.Int(-1), e, family.None})
+	solved := slices.MinFunc(relation, func(a, b shift) int { return slices.Index(p.order, a.lower) - slices.Index(p.order, b.lower) })
+	rest := slices.DeleteFunc(relation, func(t shift) bool { return t.lower == solved.lower })
+	if len(rest) == 0 || slices.ContainsFunc(rest, func(t shift) bool { return !s.Has(t.lower) }) {
+		return nil
+	}
+	factor := scalar.Field{}.Inv(solved.coefficient.Neg())
+	for i, t := range rest {
+		rest[i] = shift{t.coefficient.Mul(factor), t.lower, solved.lower}
+	}
+	return rest
+}
+
+// step returns the shifts of the next step for an integral, and false if it is in the normal form.
+func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
+	s := sector.Of(indices)
+	if !s.Contains(sector.SetOf(p.projected.Cut)) {
+		return nil, true, nil
+	}
+	fr := p.frame(s)
+	if fr.void != family.None {
+		return nil, false, fmt.Errorf("D%d of family %s is zero at this singular point, where the Gram determinant vanishes, so it cannot have a positive index",
+			fr.void+1, p.projected.Name)
+	}
+	if fr.one != nil {
+		return fr.one, true, nil
+	}
+	for a, n := range indices {
+		if n < 0 && !fr.part.Has(a) {
+			shifts := terms(fr.through[a])
+			for i := range shifts {
+				shifts[i].raise = a
+			}
+			return shifts, true, nil
+		}
+	}
+	return nil, false, nil
+}
+
+// Apart returns the normal form of an integral. Those without a cut line are left out.
+func (p *Fractions) Apart(ctx context.Context, indices []int) ([]Term, error) {
+	if err := identity.CheckRange(p.projected.Name, indices); err != nil {
+		return nil, err
+	}
+	done, open := collection{}, collection{}
+	open.add(indices, scalar.Int(1))
+	for len(open) > 0 {
+		if len(open)+len(done) > limit.Terms {
+			return nil, fmt.Errorf("the partial fractions of %s have more than %d terms", identity.Name(p.projected.Name, indices), limit.Terms)
+		}
+		round := open.terms()
+		clear(open)
+		for _, t := range round {
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
+			}
+			shifts, applies, err := p.step(t.Indices)
+			if err != nil {
+				return nil, err
+			}
+			if !applies {
+				done.add(t.Indices, t.Coefficient)
+			}
+			for _, s := range shifts {
+				open.add(s.apply(t.Indices), t.Coefficient.Mul(s.coefficient))
+			}
+		}
+	}
+	return done.terms(), nil
+}
+
+func (s shift) apply(indices []int) []int {
+	indices = slices.Clone(indices)
+	if s.lower != family.None {
+		indices[s.lower]--
+	}
+	if s.raise != family.None {
+		indices[s.raise]++
+	}
+	return indices
+}
+
+// A collection adds up the terms of each integral.
+type collection map[string]Term
+
+func (c collection) add(indices []int, coefficient scalar.Scalar) {
+	key := fmt.Sprint(indices)
+	c[key] = Term{indices, c[key].Coefficient.Add(coefficient)}
+}
+
+func (c collection) terms() []Term {
+	terms := slices.SortedFunc(maps.Values(c), func(a, b Term) int { return slices.Compare(b.Indices, a.Indices) })
+	return slices.DeleteFunc(terms, func(t Term) bool { return t.Coefficient.IsZero() })
+}

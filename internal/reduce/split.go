@@ -1,0 +1,284 @@
+package reduce
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/partial"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
+	"ibp/internal/support/job"
+)
+
+// A split reduces a family that needs partial fractions. Those take each integral to parts, which are
+// families with reducers of their own. Their masters are then tied together: see split_ties.go.
+type split struct {
+	whole     *family.Of[scalar.Scalar]
+	point     *family.Family // at a random point, if it has symbols
+	fractions *partial.Fractions
+	parts     map[sector.Set]*Reducer
+	tied      map[tieKey]*ties
+}
+
+// A piece is a multiple of an integral that has its indices on a part.
+type piece struct {
+	partial.Term
+	part sector.Set
+}
+
+func (r *Reducer) splitFor(o Options) (*split, error) {
+	if r.split == nil {
+		whole := r.exactFamily()
+		fractions, err := partial.New(whole)
+		if err != nil {
+			return nil, err
+		}
+		r.split = &split{whole, r.family, fractions, map[sector.Set]*Reducer{}, map[tieKey]*ties{}}
+	}
+	return r.split, r.checkOptions(o)
+}
+
+func (s *split) part(lines sector.Set) (_ *Reducer, err error) {
+	if s.parts[lines] == nil {
+		f, err := s.fractions.Family(lines)
+		if err != nil {
+			return nil, err
+		}
+		if s.parts[lines], err = newExact(f); err != nil {
+			return nil, err
+		}
+	}
+	return s.parts[lines], nil
+}
+
+// inPart drops the indices outside a part, and inWhole puts zeros there.
+func inPart(indices []int, part sector.Set) (local []int) {
+	for _, a := range part.Lines() {
+		local = append(local, indices[a])
+	}
+	return local
+}
+
+func (s *split) inWhole(local []int, part sector.Set) []int {
+	indices := make([]int, s.whole.Size())
+	for i, a := range part.Lines() {
+		indices[a] = local[i]
+	}
+	return indices
+}
+
+// pieces returns the partial fractions of a multiple of an integral.
+func (s *split) pieces(ctx context.Context, indices []int, factor scalar.Scalar) ([]piece, error) {
+	terms, err := s.fractions.Apart(ctx, indices)
+	pieces := make([]piece, len(terms))
+	for i, t := range terms {
+		t.Coefficient = t.Coefficient.Mul(factor)
+		pieces[i] = piece{t, s.fractions.Part(sector.Of(t.Indices))}
+	}
+	return pieces, err
+}
+
+// inParts writes sums of pieces in the masters of their parts, and then applies some rules.
+func (s *split) inParts(ctx context.Context, sums [][]piece, o Options, rules rewriting) ([][]Term, error) {
+	var parts []sector.Set
+	places, targets := map[sector.Set]int{}, map[sector.Set][]identity.Target{}
+	positions := make([][]int, len(sums)) // of each piece among the targets of its part
+	for i, sum := range sums {
+		for _, p := range sum {
+			place(places, &parts, p.part, p.part)
+			positions[i], targets[p.part] = append(positions[i], len(targets[p.part])), append(targets[p.part], identity.Integral(inPart(p.Indices, p.part)))
+		}
+	}
+	reduced := map[sector.Set][][]Term{}
+	for _, part := range parts {
+		r, err := s.part(part)
+		if err != nil {
+			return nil, err
+		}
+		if reduced[part], err = r.Reduce(ctx, targets[part], Options{Factorised: o.Factorised, NoSymmetries: o.NoSymmetries, Method: o.Method}); err != nil {
+			return nil, err
+		}
+	}
+	results := make([][]Term, len(sums))
+	return results, job.Each(ctx, len(sums), func(i int) error {
+		var terms []Term
+		for k, p := range sums[i] {
+			for _, t := range reduced[p.part][positions[i][k]] {
+				terms = append(terms, Term{s.inWhole(t.Master, p.part), t.Coefficient.Mul(p.Coefficient)})
+			}
+		}
+		results[i] = rules.apply(terms)
+		return nil
+	})
+}
+
+// reduceSplit is Reduce for a singular family.
+func (r *Reducer) reduceSplit(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
+	s, err := r.splitFor(o)
+	if err != nil {
+		return nil, err
+	}
+	var sums [][]piece
+	for _, target := range slices.Concat(targets, integrals(o.Basis)) {
+		if len(target) != 1 || target[0].Num != nil || target[0].Den != nil {
+			return nil, errors.New("a family that needs partial fractions takes its integrals one by one")
+		}
+		pieces, err := s.pieces(ctx, target[0].Indices, scalar.Int(1))
+		if err != nil {
+			return nil, err
+		}
+		sums = append(sums, pieces)
+	}
+	t, err := s.ties(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	results, err := s.inParts(ctx, sums, o, t.rules)
+	if err != nil {
+		return nil, err
+	}
+	for i := range results {
+		results[i] = slices.DeleteFunc(results[i], func(term Term) bool { return !t.isOnCut(term.Master, o) })
+	}
+	if o.Basis == nil {
+		return results, nil
+	}
+	return rebased(ctx, results[:len(targets)], o.Basis, results[len(targets):])
+}
+
+// rebased writes some sums in a basis, whose own reductions are given, and in the simplest masters that complete it.
+func rebased(ctx context.Context, sums [][]Term, basis [][]int, reductions [][]Term) ([][]Term, error) {
+	relations := make([][]Term, len(basis))
+	for i, indices := range basis {
+		relations[i] = append(slices.Clip(reductions[i]), Term{indices, scalar.Int(-1)})
+	}
+	rank := func(indices []int) int {
+		if i := indexOf(basis, indices); i >= 0 {
+			return i
+		}
+		return len(basis)
+	}
+	rules, err := solveForGreatest(ctx, relations, func(a, b []int) int { return cmp.Or(rank(a)-rank(b), compareMasters(a, b)) })
+	if err != nil {
+		return nil, err
+	}
+	return sums, job.Each(ctx, len(sums), func(i int) error {
+		sums[i] = rules.apply(sums[i])
+		return nil
+	})
+}
+
+// splitSource reduces exactly, and evaluates the results.
+func (r *Reducer) splitSource(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
+	sums, err := r.Reduce(ctx, targets, o)
+	if err != nil {
+		return nil, err
+	}
+	var layout plan.Layout
+	var coefficients []scalar.Scalar
+	masters := map[integralKey]int{}
+	for i, sum := range sums {
+		for _, t := range sum {
+			layout.Entries = append(layout.Entries, plan.Entry{Target: i, Master: place(masters, &layout.Masters, keyOf(t.Master), t.Master)})
+			coefficients = append(coefficients, t.Coefficient)
+		}
+	}
+	symbols := family.Symbols(r.exactFamily())
+	return &source{layout, func(_ context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+		samples := make([]reconstruct.Sample, len(batches))
+		for i, batch := range batches {
+			point := map[string]tape.Vector{scalar.NameD: batch.Points()}
+			for k, name := range symbols {
+				point[name] = batch.Symbol(k)
+			}
+			samples[i] = evaluated(batch.Field(), coefficients, point)
+		}
+		return samples, nil
+	}, 1}, nil
+}
+
+func evaluated(field modular.Field, coefficients []scalar.Scalar, point map[string]tape.Vector) reconstruct.Sample {
+	sample := reconstruct.Sample{Values: make([]tape.Vector, len(coefficients))}
+	for i, c := range coefficients {
+		for lane := range tape.Lanes {
+			value, regular := c.Modulo(field, func(name string) uint64 { return point[name][lane] })
+			sample.Values[i][lane] = value
+			if !regular {
+				sample.Unlucky |= 1 << lane
+			}
+		}
+	}
+	return sample
+}
+
+func (r *Reducer) splitTies(ctx context.Context, o Options) (*ties, error) {
+	s, err := r.splitFor(o)
+	if err != nil {
+		return nil, err
+	}
+	return s.ties(ctx, o)
+}
+
+// splitMasters is Masters for a singular family.
+func (r *Reducer) splitMasters(ctx context.Context, o Options) ([][]int, error) {
+	t, err := r.splitTies(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Clone(t.masters), func(master []int) bool { return !t.isOnCut(master, o) }), nil
+}
+
+// splitSectors is Sectors for a singular family. It lists those that partial fractions leave.
+func (r *Reducer) splitSectors(ctx context.Context, o Options) (table []Sector, _ error) {
+	t, err := r.splitTies(ctx, o)
+	if err != nil {
+		return nil, err
+	}
+	s := r.split
+	for _, class := range t.classes {
+		row := Sector{Members: slices.DeleteFunc(slices.Clone(class.Members), func(m sector.Set) bool { return !s.fractions.IsNormal(m) })}
+		row.Masters = slices.DeleteFunc(slices.Clone(t.masters), func(m []int) bool { return t.table.Class(sector.Of(m)) != class })
+		corner := class.Representative().Corner(s.whole.Size())
+		if len(row.Members) == 0 || !t.isOnCut(corner, o) || len(row.Masters) == 0 && !slices.ContainsFunc(row.Members, s.isUnderTop) {
+			continue
+		}
+		part := s.fractions.Part(row.Members[0])
+		lines := sector.Of(inPart(row.Members[0].Corner(s.whole.Size()), part)).Lines()
+		if row.Roots, row.Dimension, err = roots.Count(ctx, s.parts[part].family, lines); err != nil {
+			return nil, err
+		}
+		table = append(table, row)
+	}
+	return table, nil
+}
+
+// splitMixed is MixedSectors for a singular family.
+func (r *Reducer) splitMixed(ctx context.Context, o Options) (mixed []sector.Set, _ error) {
+	if _, err := r.splitTies(ctx, o); err != nil {
+		return nil, err
+	}
+	for part, reducer := range r.split.parts {
+		own, err := reducer.MixedSectors(ctx, Options{NoSymmetries: o.NoSymmetries})
+		if err != nil {
+			return nil, err
+		}
+		for _, s := range own {
+			mixed = append(mixed, sector.Of(r.split.inWhole(s.Corner(part.Count()), part)))
+		}
+	}
+	slices.Sort(mixed)
+	return slices.Compact(mixed), nil
+}
+
+func (s *split) isUnderTop(lines sector.Set) bool {
+	return slices.ContainsFunc(sector.Tops(s.whole), func(top sector.Set) bool { return top.Contains(lines) })
+}

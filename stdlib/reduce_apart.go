@@ -1,0 +1,61 @@
+package stdlib
+
+import (
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/partial"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+var apartEntry = entry{
+	name: "apart", params: []string{"x"}, run: apart,
+	summary: "Takes partial fractions, in a family whose denominators are dependent.",
+	details: "Afterwards the indices of each integral lie on independent denominators, the earliest that will do. " +
+		"Where the Gram determinant of the external momenta vanishes, some of them are first written through the others, which makes denominators dependent. " +
+		"No other relation is used, and the integrals of other families stay as they are. `reduce` takes this step itself.",
+	example: `symbols a, b
+family twice { loops l; D1 = l^2 - a; D2 = l^2 - b }
+apart(twice(1,1)) == (twice(1,0) - twice(0,1))/(a - b)
+#> true`,
+}
+
+func apart(c *interp.Call) (interp.Value, error) {
+	var x interp.Value
+	if err := c.Unpack(&x); err != nil {
+		return nil, err
+	}
+	result, err := interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+		if err := checkReducible(x); err != nil {
+			return x, err
+		}
+		var terms []expr.Term
+		for _, t := range x.Terms() {
+			fractions, err := partialFractions(c, t.Integral())
+			if err != nil {
+				return x, err
+			}
+			for _, fraction := range fractions {
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(fraction.Coefficient), Function: t.Function, Indices: fraction.Indices})
+			}
+		}
+		return expr.Combine(terms)
+	})
+	return result, c.Blame(0, err)
+}
+
+func partialFractions(c *interp.Call, integral expr.Integral) ([]partial.Term, error) {
+	f, err := c.FamilyOf(integral.Function)
+	if err != nil {
+		return nil, err
+	}
+	fractions, err := interp.Learned(f, func() (*partial.Fractions, error) {
+		if f.Symbolic.CheckRegular() == nil {
+			return nil, nil
+		}
+		return partial.New(f.Symbolic)
+	})
+	if fractions == nil {
+		return []partial.Term{{Indices: integral.Indices, Coefficient: scalar.Int(1)}}, err
+	}
+	return fractions.Apart(c.Context, integral.Indices)
+}
