@@ -156,7 +156,7 @@ func (t typesetter) lines(v interp.Value) []string {
 	switch v := v.(type) {
 	case interp.Expr:
 		return []string{t.Expr(v.Expr)}
-	case interp.Decimal:
+	case interp.Decimal, interp.Momentum, interp.Numerator:
 		return []string{t.Printed(v.String())}
 	case interp.Rule:
 		return []string{t.Expr(v.Left) + ` \to ` + t.Expr(v.Right)}

@@ -159,7 +159,7 @@ func (n Notation) power(text string) string {
 	if len(parts) == 1 {
 		return base
 	}
-	if isOperator(text) {
+	if isOperator(text) || scalarProduct.MatchString(parts[0]) {
 		base = "(" + base + ")"
 	}
 	return base + "^{" + n.bare(strings.Join(parts[1:], "^")) + "}"
@@ -170,10 +170,11 @@ func isOperator(text string) bool {
 }
 
 var (
-	number  = regexp.MustCompile(`^-?[0-9.]+$`)
-	indexed = regexp.MustCompile(`^([^(\[]+)\[([0-9,]+)\]$`)
-	call    = regexp.MustCompile(`^([^(\[]*)\((.*)\)$`)
-	indices = regexp.MustCompile(`^[-0-9]+(,[-0-9]+)*$`)
+	number        = regexp.MustCompile(`^-?[0-9.]+$`)
+	scalarProduct = regexp.MustCompile(`^[^(0-9][^(]*\.`)
+	indexed       = regexp.MustCompile(`^([^(\[]+)\[([0-9,]+)\]$`)
+	call          = regexp.MustCompile(`^([^(\[]*)\((.*)\)$`)
+	indices       = regexp.MustCompile(`^[-0-9]+(,[-0-9]+)*$`)
 )
 
 func (n Notation) atom(text string) string {
