@@ -24,6 +24,10 @@ func mismatch(want string, got Value) error {
 	switch got := got.(type) {
 	case *Builtin, *closure:
 		return withFix(err, "to call it write %s(...), with no space before the (", got)
+	case *Root:
+		if want == "an expression" {
+			return withFix(err, "take its values, as in root.lambda; for a root at other masses, substitute in the family and solve again")
+		}
 	case List:
 		if want == "a root" {
 			return withFix(err, "solve gives a list of roots: take one, as in roots[1]")

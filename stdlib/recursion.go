@@ -11,12 +11,18 @@ const twoLoopRoot = twoLoop + "root = (solve lambda for f)[1]\n"
 var recursionTopic = topic{"The large-d recursion", []entry{{
 	name: "expand", params: []string{"x", "root"}, run: expandAtRoot,
 	summary: "The 1/d series of a combination of integrals over the root's corner integral, to the working order.",
-	details: "Set the order with `truncate`. The coefficients are rational in the family's symbols, if it has any.",
+	details: "Set the order with `truncate`. The coefficients are rational in the family's symbols, if it has any. " +
+		"With several symbols and a soft line they grow longer with each order, and dozens of orders need values for the symbols.",
 	example: twoLoopRoot + `truncate expand(f(2,1,1), root) at d^-2
-#> -d + 3 + O(d^-2)`,
+#> -d + 3 + O(d^-2)
+symbols a, b, c
+family m { loops p1, p2; D1 = p1^2 - a; D2 = p2^2 - b; D3 = (p1 + p2)^2 - c }
+truncate expand(m(1,1,1), (solve lambda for m hard [1, 2])[1]) at d^-2
+#> 1/(a + b - c) + 4*a*b/(d*(a + b - c)^3) + O(d^-2)`,
 }, {
 	name: "explain", params: []string{"x", "root"}, run: explain,
 	summary: "The derivation behind `expand`, step by step as in section 5 of the paper.",
+	details: "The family may have symbols, as for `solve lambda`. `ibp examples three-masses` goes through that section with three general masses.",
 	example: twoLoopRoot + "explain(f(2,1,1), root)",
 }, {
 	name: "substitution", params: []string{"root", "g"}, run: substitutionAtRoot,
@@ -27,6 +33,7 @@ substitute substitution(root, g) in f(2,1,1)
 }, {
 	name: "recursion", params: []string{"root", "g"}, run: recursionAtRoot,
 	summary: "The rules (4.9) for g, derived from (4.6), in line order.",
+	details: "Their coefficients are rational in the family's symbols, if it has any.",
 	example: twoLoopRoot + `functions g like f
 recursion(root, g)[3].right == (2 I-[1] + 2 I-[2] - 2 I-[3] - alpha (n[1] + n[2] + n[3])) g
 #> true`,

@@ -236,3 +236,12 @@ func TestAPoleIsNamedByTheFactorThatVanishes(t *testing.T) {
 		}
 	}
 }
+
+func TestExplainTakesNoSymbolsNameForItsFunction(t *testing.T) {
+	_, printed := verifying(t, `symbols g, h
+		family f { loops k; D1 = k^2 - g }
+		explain(h f(2), (solve lambda for f)[1])`)
+	if !strings.Contains(printed, "f(1) = h'(1)") || !strings.Contains(printed, "h*f(2) = h*(d - 2)/(2*g)*f(1)") {
+		t.Errorf("the derivation is\n%s", printed)
+	}
+}

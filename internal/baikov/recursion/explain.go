@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
 	"ibp/internal/symbolic/expr"
 	"ibp/internal/symbolic/substitution"
 )
@@ -41,11 +42,11 @@ func Explain(ctx context.Context, x expr.Expr, root roots.Symbolic, f *expr.Func
 	if x.Kind() != expr.KindCombination || slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return t.Function != f }) {
 		return nil, fmt.Errorf("this root explains integrals of %s, not %s", f.Name(), x)
 	}
-	name := "g"
-	if f.Name() == name {
-		name = "h"
+	taken := append(family.Symbols(root.Family), f.Name())
+	for _, t := range x.Terms() {
+		taken = append(taken, t.Coefficient.Symbols()...)
 	}
-	d := &derivation{ctx: ctx, root: root, order: order, x: x, f: f, g: expr.NewFunction(name, f.Arity())}
+	d := &derivation{ctx: ctx, root: root, order: order, x: x, f: f, g: expr.NewFunction(freeName(taken), f.Arity())}
 	var steps []Step
 	for _, next := range []func() (Step, error){
 		d.relations, d.boundary, d.lambda, d.substitution, d.recursive, d.express, d.reduce, d.result,
@@ -57,6 +58,18 @@ func Explain(ctx context.Context, x expr.Expr, root roots.Symbolic, f *expr.Func
 		steps = append(steps, step)
 	}
 	return steps, nil
+}
+
+// freeName returns the paper's name for the new function, or else one that is not taken.
+func freeName(taken []string) string {
+	name := "g"
+	if slices.Contains(taken, name) {
+		name = "h"
+	}
+	for slices.Contains(taken, name) {
+		name += "'"
+	}
+	return name
 }
 
 // derivation carries what each step leaves for the later ones.
