@@ -50,10 +50,11 @@ type fit struct {
 	wanted, scale int
 }
 
-// An outcome is a target's value at a node, and the binary logarithm of its largest term.
+// An outcome is a target's value at a node, the binary logarithm of its largest term, and the precision of the work.
 type outcome struct {
 	value   bigcomplex.Complex
 	largest float64
+	bits    int
 }
 
 // at computes the targets at the nodes, with at least so many bits. It returns a row for each node.
@@ -78,7 +79,7 @@ func (f *fit) at(ctx context.Context, phase string, list []node, bits int) ([][]
 			if err != nil {
 				return err
 			}
-			rows[i] = append(rows[i], outcome{value, largest})
+			rows[i] = append(rows[i], outcome{value, largest, int(samples[i].bits)})
 		}
 		job.Report(ctx, phase, int(done.Add(1)), len(list))
 		return nil
@@ -87,9 +88,10 @@ func (f *fit) at(ctx context.Context, phase string, list []node, bits int) ([][]
 
 // A forecast is what a probe expects of a target. It only saves work: the repetition is the judge.
 type forecast struct {
-	lowest int // the power of eps with which it starts
-	loss   int // the bits that are lost on the way to a value
-	isZero bool
+	// It starts with a power of eps between these. The coefficients up to highest are fitted.
+	lowest, highest int
+	loss            int // the bits that are lost on the way to a value
+	isZero          bool
 }
 
 // probe computes one node twice to see the loss, and a neighbour to see the leading power.
@@ -97,12 +99,12 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 	list := []node{{2, f.scale, 0}, {2, f.scale, 1}, {6, f.scale, 0}}
 	// Below this fraction of its terms, a sum cannot show in the digits and orders that are wanted.
 	negligible := float64(2*f.wanted + f.scale*(max(f.through, 0)+24))
-	for bits := 8 * f.scale; ; bits += bits / 2 {
+	for bits := (6 + 2*f.planner.loops) * f.scale; ; bits += bits / 2 {
 		rows, err := f.at(ctx, "probing the precision", list, bits)
 		if err != nil {
 			return nil, err
 		}
-		used := f.samples[sampleKey{rationals.Sub(f.d0, node{4, f.scale, 0}.eps()).String(), 0}].bits
+		used := rows[0][0].bits
 		var forecasts []forecast
 		for i, first := range rows[0] {
 			size := first.value.Log2()
@@ -112,7 +114,9 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 			case math.IsInf(first.largest, -1) || max(size, noise) < first.largest-negligible:
 				forecasts = append(forecasts, forecast{isZero: true})
 			case noise < size-probeBits && !math.IsInf(slope, 0):
-				forecasts = append(forecasts, forecast{lowest: int(math.Floor(slope + 0.1)), loss: int(used) - int(size-noise)})
+				forecasts = append(forecasts, forecast{
+					lowest: int(math.Floor(slope + 0.1)), highest: max(int(math.Ceil(slope-0.1)), f.through), loss: used - int(size-noise),
+				})
 			}
 		}
 		if len(forecasts) == len(f.targets) {
@@ -124,21 +128,23 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 	}
 }
 
-func (e *Evaluator) fit(ctx context.Context, targets []*quantity, d0 *big.Rat, through, digits int) ([]Series, error) {
-	f := &fit{Evaluator: e, targets: targets, d0: d0, through: through, wanted: int(float64(digits)*math.Log2(10)) + spareBits}
-	// Other poles can be as near to d0 as its denominator allows.
-	nearness := d0.Denom().BitLen() - 1
-	f.scale = max(20, f.wanted/64*4+8) + nearness
-	forecasts, err := f.probe(ctx)
-	if err != nil {
-		return nil, err
-	}
-	series, reached := make([]Series, len(targets)), 0.0
+func (e *Evaluator) newFit(targets []*quantity, d0 *big.Rat, through, digits int) *fit {
+	wanted := int(float64(digits)*math.Log2(10)) + spareBits
+	return &fit{e, targets, d0, through, wanted, max(20, wanted/64*4+8) + nearness(d0)}
+}
+
+// nearness says by how many bits another pole can be nearer to d0 than to a whole number.
+func nearness(d0 *big.Rat) int { return d0.Denom().BitLen() - 1 }
+
+// series adds nodes and precision until the repetition confirms the digits.
+func (f *fit) series(ctx context.Context, forecasts []forecast) ([]Series, error) {
+	series, reached := make([]Series, len(f.targets)), 0.0
 	for attempt := range attempts {
 		orders, loss := 0, 0
 		for i, c := range forecasts {
-			if series[i].Lowest = through + 1; !c.isZero {
-				orders, loss = max(orders, max(through-c.lowest, 0)+1), max(loss, c.loss)
+			series[i].Lowest = f.through + 1
+			if !c.isZero {
+				orders, loss = max(orders, c.highest-c.lowest+1), max(loss, c.loss)
 			}
 		}
 		if orders == 0 {
@@ -146,7 +152,7 @@ func (e *Evaluator) fit(ctx context.Context, targets []*quantity, d0 *big.Rat, t
 		}
 		// The nodes lie about 2^8 units from 0, measured against the growth of the coefficients.
 		goal := f.wanted + attempt*f.wanted/2
-		count := (orders + goal/(f.scale-nearness-8) + 2) &^ 1
+		count := (orders + goal/(f.scale-nearness(f.d0)-8) + 2) &^ 1
 		list := slices.Concat(nodes(count, f.scale, 0), nodes(count, f.scale, 1))
 		rows, err := f.at(ctx, "evaluating", list, loss+goal+(orders-1)*(f.scale-2)+16)
 		if err != nil {
@@ -158,7 +164,7 @@ func (e *Evaluator) fit(ctx context.Context, targets []*quantity, d0 *big.Rat, t
 				first := interpolate(list[:count], rows[:count], i, c.lowest)
 				second := interpolate(list[count:], rows[count:], i, c.lowest)
 				var right float64
-				series[i], right = f.compare(first, second, c.lowest)
+				series[i], right = f.compare(first, second, c)
 				reached = min(reached, right)
 			}
 		}
@@ -177,7 +183,7 @@ func (e *Evaluator) fit(ctx context.Context, targets []*quantity, d0 *big.Rat, t
 	if reached < spareBits {
 		return nil, errNoDigits
 	}
-	job.Note(ctx, "only %d of the %d digits could be confirmed", int((reached-spareBits)/math.Log2(10)), digits)
+	job.Note(ctx, "only %d digits could be confirmed", int((reached-spareBits)/math.Log2(10)))
 	return series, nil
 }
 
@@ -208,32 +214,27 @@ func interpolate(list []node, rows [][]outcome, target, lowest int) []bigcomplex
 }
 
 // compare takes the difference of two runs for the error of the first, which is the better one.
-// It returns the fewest bits that are right in a coefficient. For one that may be zero, those
-// count from the largest coefficient.
-func (f *fit) compare(first, second []bigcomplex.Complex, lowest int) (s Series, right float64) {
-	orders := max(f.through-lowest, 0) + 1
-	largest := math.Inf(-1)
-	for _, c := range first[:orders] {
-		largest = max(largest, c.Log2())
-	}
+// It returns the fewest bits that are right in a coefficient. For one that may be zero, those count
+// from the largest coefficient before it, or else from the first that is not zero.
+func (f *fit) compare(first, second []bigcomplex.Complex, expected forecast) (s Series, right float64) {
+	lowest := expected.lowest
 	s.Lowest, right = min(lowest, f.through+1), math.Inf(1)
-	for k, c := range first[:orders] {
+	largest, doubt := math.Inf(-1), math.Inf(-1)
+	for k, c := range first[:expected.highest-lowest+1] {
 		// No error is claimed to be smaller than is needed, since two runs can agree by chance.
 		bound := max(c.Sub(second[k]).Log2()+3, c.Log2()-float64(f.wanted)-2)
-		n := Number{Value: c, Error: new(big.Float)}
-		if !math.IsInf(bound, -1) {
-			n.Error.SetMantExp(big.NewFloat(1), int(math.Ceil(bound)))
+		if k == 0 {
+			// The nodes are symmetric, so a pole that was overlooked may show only in the next order.
+			bound = max(bound, first[1].Sub(second[1]).Log2()+3-float64(f.scale))
 		}
-		for _, part := range []**big.Float{&n.Value.Re, &n.Value.Im} {
-			if new(big.Float).Abs(*part).Cmp(n.Error) <= 0 {
-				*part = new(big.Float)
-			}
-		}
-		n.Error.Add(n.Error, n.Error)
+		n := within(c, bound)
 		if n.Value.IsZero() {
-			right = min(right, largest-bound)
+			doubt = max(doubt, bound)
 		} else {
-			right = min(right, c.Log2()-bound)
+			largest, right = max(largest, c.Log2()), min(right, c.Log2()-bound)
+		}
+		if !math.IsInf(largest, -1) {
+			right, doubt = min(right, largest-doubt), math.Inf(-1)
 		}
 		switch {
 		case lowest+k > f.through:
@@ -243,5 +244,23 @@ func (f *fit) compare(first, second []bigcomplex.Complex, lowest int) (s Series,
 			s.Coefficients = append(s.Coefficients, n)
 		}
 	}
+	if math.IsInf(largest, -1) {
+		return s, 0
+	}
 	return s, right
+}
+
+// within returns a number whose error is 2^bound. It makes 0 of a part that is no larger.
+func within(value bigcomplex.Complex, bound float64) Number {
+	n := Number{Value: value, Error: new(big.Float)}
+	if !math.IsInf(bound, -1) {
+		n.Error.SetMantExp(big.NewFloat(1), int(math.Ceil(bound)))
+	}
+	for _, part := range []**big.Float{&n.Value.Re, &n.Value.Im} {
+		if new(big.Float).Abs(*part).Cmp(n.Error) <= 0 {
+			*part = new(big.Float)
+		}
+	}
+	n.Error.Add(n.Error, n.Error)
+	return n
 }

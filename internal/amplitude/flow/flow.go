@@ -58,33 +58,44 @@ const MaxOrder = 100
 
 // Series expands each sum at d = d0 - 2 eps, through the given power of eps.
 // If the digits cannot be reached, a note says how many were, and the errors show it.
-func (e *Evaluator) Series(ctx context.Context, sums [][]Term, d0 *big.Rat, through int, o Options) (series []Series, err error) {
-	switch {
-	case o.Digits < 1 || o.Digits > limit.NumericDigits:
-		return nil, fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits)
-	case through > MaxOrder || through < -MaxOrder:
-		return nil, fmt.Errorf("a numerical series can end at most %d orders from eps^0", MaxOrder)
-	case new(big.Rat).Abs(d0).Cmp(big.NewRat(maxDimension, 1)) > 0:
-		return nil, fmt.Errorf("d must be from %d to %d for a numerical value", -maxDimension, maxDimension)
-	}
+func (e *Evaluator) Series(ctx context.Context, sums [][]Term, d0 *big.Rat, through int, o Options) (_ []Series, err error) {
 	defer job.Recover(&err)
-	targets, err := e.plan(ctx, sums, o.Euclidean)
+	f, forecasts, err := e.prepare(ctx, sums, d0, through, o)
 	if err != nil {
 		return nil, err
 	}
-	return e.fit(ctx, targets, d0, through, o.Digits)
+	return f.series(ctx, forecasts)
 }
 
 const maxDimension = 1000
 
 var errNoDigits = errors.New("no digit of this value could be confirmed")
 
-func (e *Evaluator) plan(ctx context.Context, sums [][]Term, euclidean bool) ([]*quantity, error) {
-	targets, err := e.planner.targets(ctx, sums, euclidean)
-	if err != nil {
-		return nil, err
+// prepare checks a request, plans its flows and probes them.
+func (e *Evaluator) prepare(ctx context.Context, sums [][]Term, d0 *big.Rat, through int, o Options) (*fit, []forecast, error) {
+	switch {
+	case o.Digits < 1 || o.Digits > limit.NumericDigits:
+		return nil, nil, fmt.Errorf("digits must be from 1 to %d", limit.NumericDigits)
+	case through > MaxOrder || through < -MaxOrder:
+		return nil, nil, fmt.Errorf("a numerical series can end at most %d orders from eps^0", MaxOrder)
+	case new(big.Rat).Abs(d0).Cmp(big.NewRat(maxDimension, 1)) > 0:
+		return nil, nil, fmt.Errorf("d must be from %d to %d for a numerical value", -maxDimension, maxDimension)
+	case len(sums) == 0:
+		return e.newFit(nil, d0, through, o.Digits), nil, nil
 	}
-	return targets, e.planner.complete(ctx, targets)
+	targets, err := e.planner.targets(ctx, sums, o.Euclidean)
+	if err == nil {
+		err = e.planner.complete(ctx, targets)
+	}
+	if job.IsMemory(context.Cause(ctx)) || job.IsMemory(err) {
+		*e = *New()
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	f := e.newFit(targets, d0, through, o.Digits)
+	forecasts, err := f.probe(ctx)
+	return f, forecasts, err
 }
 
 // PoleError says that a sum is infinite in the dimension that was asked for.
@@ -98,8 +109,25 @@ func (e *PoleError) Error() string {
 }
 
 // Values returns each sum in d dimensions, or a *PoleError.
-func (e *Evaluator) Values(ctx context.Context, sums [][]Term, d *big.Rat, o Options) ([]Number, error) {
-	series, err := e.Series(ctx, sums, d, 0, o)
+func (e *Evaluator) Values(ctx context.Context, sums [][]Term, d *big.Rat, o Options) (_ []Number, err error) {
+	defer job.Recover(&err)
+	f, forecasts, err := e.prepare(ctx, sums, d, 0, o)
+	if err != nil {
+		return nil, err
+	}
+	for i, c := range forecasts {
+		if c.lowest >= 0 {
+			continue
+		}
+		// One digit is enough to show a pole.
+		rough := e.newFit(f.targets[i:i+1], d, -1, 1)
+		rough.scale, c.highest = f.scale, c.lowest+1
+		series, err := rough.series(ctx, []forecast{c})
+		if err == nil && series[0].Lowest < 0 && series[0].Coefficients != nil {
+			return nil, &PoleError{i, -series[0].Lowest, d}
+		}
+	}
+	series, err := f.series(ctx, forecasts)
 	if err != nil {
 		return nil, err
 	}

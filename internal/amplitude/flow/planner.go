@@ -23,6 +23,7 @@ type planner struct {
 	averages         averages
 	// heavyLines lists the lines of a graph in the order in which they are given eta.
 	heavyLines func(context.Context, graph) ([]int, error)
+	loops      int // the most that a master has
 	flows      int
 }
 
@@ -91,6 +92,7 @@ func (p *planner) master(ctx context.Context, in integral) (*quantity, error) {
 
 // connected returns a master that is no product. It stays open if it needs a flow.
 func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err error) {
+	p.loops = max(p.loops, in.loops)
 	key := in.key()
 	if known := p.masters[key]; known != nil {
 		return known, nil

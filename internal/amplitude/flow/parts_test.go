@@ -1,0 +1,89 @@
+package flow
+
+import (
+	"math/big"
+	"math/rand/v2"
+	"testing"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
+)
+
+func TestAverageOfFourVectors(t *testing.T) {
+	// (K0.p0)^2 (K1.p1)^2, from the tensor of rank four.
+	terms, d := newPlanner().averages.of([]pair{{0, 0}, {0, 0}, {1, 1}, {1, 1}}), scalar.D()
+	below := scalars.Inv(d.Mul(d.Sub(scalar.Int(1))).Mul(d.Add(scalar.Int(2))))
+	for _, term := range terms {
+		want := scalar.Int(-2)
+		hardSquares, lightSquares := term.hard[0] == pair{0, 0}, term.light[0] == pair{0, 0}
+		switch {
+		case hardSquares && lightSquares:
+			want = d.Add(scalar.Int(1))
+		case !hardSquares && !lightSquares:
+			want = d.Add(d)
+		}
+		if len(terms) != 4 || !term.coefficient.Equal(want.Mul(below)) {
+			t.Errorf("of %d terms, one is %v", len(terms), term)
+		}
+	}
+}
+
+func TestFuchsianUndoesAChangeOfUnknowns(t *testing.T) {
+	random, x := rand.New(rand.NewPCG(7, 8)), scalar.Symbol(variable)
+	for range 5 {
+		entry := func(scalar.Scalar) scalar.Scalar { return scalar.Int(random.Int64N(9) - 4).Add(x) }
+		plain := linalg.Map(linalg.Zeros(scalars, 3, 3), entry)
+		lower, upper := linalg.Identity(scalars, 3), linalg.Identity(scalars, 3)
+		lower[2][0], lower[1][0], upper[0][1], upper[1][2] = scalar.D(), scalar.Int(2), scalar.SymbolPower(variable, -2), scalar.SymbolPower(variable, -1)
+		slope := changed(plain, linalg.Mul(scalars, lower, upper))
+		f, err := fuchsian(slope, make([]int, 3))
+		if err != nil {
+			t.Fatal(err)
+		}
+		unit := linalg.Mul(scalars, f.toMasters, f.fromMasters)
+		for i, list := range changed(slope, f.fromMasters) {
+			for j, want := range list {
+				if got := f.slope[i][j]; !got.Equal(want) || got.ValuationIn(variable) < 0 || unit[i][j].IsOne() != (i == j) {
+					t.Errorf("entry %d, %d is %s, not %s", i, j, got, want)
+				}
+			}
+		}
+	}
+	if _, err := fuchsian([][]scalar.Scalar{{scalars.Inv(x)}}, []int{0}); err != errIrregular {
+		t.Errorf("exp(-1/x) gave %v", err)
+	}
+}
+
+// changed returns the slope of a matrix times the unknowns.
+func changed(slope, change [][]scalar.Scalar) [][]scalar.Scalar {
+	sum := linalg.Mul(scalars, change, slope)
+	for i, list := range change {
+		for j, c := range list {
+			sum[i][j] = sum[i][j].Add(c.Derivative(variable).Mul(scalar.Symbol(variable)))
+		}
+	}
+	inverse, _ := linalg.Inverse(scalars, change)
+	return linalg.Mul(scalars, sum, inverse)
+}
+
+func TestSourceAgreesWithPlainArithmetic(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	number := func() *big.Int { // mostly ones, for the carries
+		n := new(big.Int).Lsh(big.NewInt(1), 1+random.UintN(500))
+		n.Sub(n, new(big.Int).Lsh(big.NewInt(random.Int64()), random.UintN(300)))
+		return n.Mul(n, big.NewInt(1-2*random.Int64N(2)))
+	}
+	for range 200 {
+		r, units := recurrence{terms: make([][]term, 8)}, make([]int, 8)
+		window, want, lead := [][]big.Int{make([]big.Int, 16)}, new(big.Int), random.IntN(600)
+		for j := range r.terms {
+			r.terms[0] = append(r.terms[0], term{factor: number(), unknown: j})
+			want.Add(want, new(big.Int).Mul(r.terms[0][j].factor, window[0][j].Set(number())))
+		}
+		got := new(big.Int)
+		new(workspace).source(got, r.weights(0, lead, units, 1000), window)
+		if got.Sub(got, shift(want, want, sourceGuard-lead)); got.BitLen() > sourceGuard {
+			t.Fatalf("off by %v", got)
+		}
+	}
+}
