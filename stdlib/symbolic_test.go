@@ -28,6 +28,13 @@ var topologies = []topology{
 	{"loops k; externals p, q, r", "p^2 = 0; q^2 = 0; r^2 = 0; p.q = S; q.r = S; p.r = S",
 		[]string{"k^2 - M", "(k + p)^2 - M", "(k + X p + q)^2", "(k - r)^2 - M"}, nil},
 	{"loops k, l; externals q", "q^2 = S", []string{"k^2 - M", "l^2", "(k - l)^2 - M", "X k.q - M", "(l + q)^2"}, nil},
+	{"loops k, l; externals p, q", "p^2 = 0; q^2 = M; p.q = 7 S",
+		[]string{"(k + p)^2 - M", "(k - q)^2 - M", "l^2 - M", "(k - l)^2"}, []string{"k^2", "l.p", "l.q"}},
+	{"loops k, l, r", "", []string{"k^2 - M", "l^2 - M", "r^2", "(k - l)^2 - M", "(l - r)^2 - M"}, []string{"(k - r)^2"}},
+	{"loops k, l; externals q", "q^2 = S", []string{"k^2 - M", "l^2 - M", "(k - l)^2 - M", "(k + q)^2 - M", "(l + q)^2"}, nil},
+	{"loops k; externals p, q", "p^2 = 0; q^2 = 0; p.q = S", []string{"X k^2 - M", "(k + p)^2 - M", "X k.q - M"}, nil},
+	{"loops k, l; externals q", "q^2 = S; cut = [1, 2]", []string{"k^2 - M", "(k + X q)^2 - M", "l^2 - M", "(k - l)^2 - M"}, []string{"l.q"}},
+	{"loops k, l; externals q", "q^2 = S", []string{"k^2 - M", "l^2 - M", "X k.q - M", "X l.q - M", "(k - l)^2"}, nil},
 }
 
 // A palette fills the holes. Few choices make equal masses and thresholds common.
@@ -185,7 +192,7 @@ func TestThePapersMethodWithSymbols(t *testing.T) {
 				corner = append(corner, min(max(seed[i], 0), 1))
 				if seed[i] > 0 { lines = append(lines, i) }
 			}
-			`, 1+seed/len(topologies)%2*2)
+			`, 1+(seed+seed/len(topologies))%2*2)
 		in, printed := newInterpreter()
 		run := func(code string) error { return in.Run(t.Context(), "test", code) }
 		numeric, symbolic := run(setup+"atPoint = solve lambda for point hard lines"), run("found = solve lambda for f hard lines")
