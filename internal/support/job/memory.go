@@ -108,7 +108,8 @@ func WithinMemory(ctx context.Context, work func(context.Context) error, release
 	if g, guarded := ctx.Value(guardKey{}).(*guard); guarded {
 		inner, cancel := context.WithCancelCause(ctx)
 		defer cancel(context.Canceled)
-		defer g.watch(g.watch(cancel))
+		outer := g.watch(cancel)
+		defer func() { g.watch(outer) }()
 		ctx = inner
 	}
 	err = work(ctx)
