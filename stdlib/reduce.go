@@ -2,11 +2,8 @@ package stdlib
 
 import (
 	"fmt"
-	"math/big"
-	"slices"
 
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/algebra/upoly"
 	"ibp/internal/feynman/family"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
@@ -111,20 +108,10 @@ func (r *reduction) solveApart(c *interp.Call, basis []basisEntry, options reduc
 	return nil
 }
 
-// split makes one target of all terms of a family whose coefficients are
-// rational in d, so that only their sum has to be reconstructed.
-func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
-	var pieces []piece
-	sums := map[*interp.Family]int{}
-	start := func(f *interp.Family, factor scalar.Scalar, target identity.Target) int {
-		if r.targets[f] == nil {
-			r.families = append(r.families, f)
-		}
-		pieces, r.targets[f] = append(pieces, piece{factor, f, len(r.targets[f])}), append(r.targets[f], target)
-		return len(r.targets[f]) - 1
-	}
-	for _, term := range x.Terms() {
-		f, err := c.FamilyOf(term.Function)
+// split lets the reducer of each family choose the targets for its terms.
+func (r *reduction) split(c *interp.Call, x expr.Expr) (pieces []piece, _ error) {
+	for terms := x.Terms(); len(terms) > 0; {
+		f, err := c.FamilyOf(terms[0].Function)
 		if err != nil {
 			return nil, err
 		}
@@ -132,26 +119,22 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) ([]piece, error) {
 		if err != nil {
 			return nil, err
 		}
-		if x.Len() == 1 || !reducer.TakesSums() || !term.Coefficient.IsRational() || len(term.Coefficient.Symbols()) > 0 {
-			start(f, term.Coefficient, identity.Integral(term.Indices))
-			continue
+		var sum []reduce.Term
+		for ; len(terms) > 0 && terms[0].Function == f.Function; terms = terms[1:] {
+			sum = append(sum, reduce.Term{Master: terms[0].Indices, Coefficient: terms[0].Coefficient})
 		}
-		num, den, _ := term.Coefficient.Fraction()
-		if _, started := sums[f]; !started {
-			sums[f] = start(f, scalar.Int(1), nil)
+		multiples, err := reducer.Split(c.Context, sum)
+		if err != nil {
+			return nil, err
 		}
-		r.targets[f][sums[f]] = append(r.targets[f][sums[f]], weighted(term.Indices, num, den))
+		if r.targets[f] == nil {
+			r.families = append(r.families, f)
+		}
+		for _, m := range multiples {
+			pieces, r.targets[f] = append(pieces, piece{m.Factor, f, len(r.targets[f])}), append(r.targets[f], m.Target)
+		}
 	}
 	return pieces, nil
-}
-
-func weighted(indices []int, num, den upoly.Poly) identity.Term {
-	scaled, _ := identity.Integers(slices.Concat(num, den))
-	integers := make([]*big.Int, len(scaled))
-	for i, c := range scaled {
-		integers[i] = c.Big()
-	}
-	return identity.Term{Indices: indices, Num: integers[:len(num)], Den: integers[len(num):]}
 }
 
 // reduceOptions unpacks a first argument and the options after it. The basis

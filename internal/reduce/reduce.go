@@ -116,9 +116,6 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 	return r, nil
 }
 
-// TakesSums reports whether a target may be more than one integral.
-func (r *Reducer) TakesSums() bool { return r.frame == nil && !r.singular }
-
 // Reduce returns each target in master integrals. The targets share their work.
 func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
 	wide, err := r.covering(slices.Concat(targets, integrals(o.Basis)))

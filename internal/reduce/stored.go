@@ -23,13 +23,17 @@ func (cf *cutFamily) key(question string, targets []identity.Target) workdir.Key
 	if cf.sampled() {
 		settings += "; symbols " + cf.frame.text()
 	}
+	var ratios []byte
 	sums := make([][]workdir.Term, len(targets))
 	for i, target := range targets {
-		for _, t := range target {
+		for k, t := range target {
+			if t.Ratio != nil {
+				ratios = fmt.Appendf(ratios, "; %d %d %s", i, k, t.Ratio)
+			}
 			sums[i] = append(sums[i], workdir.Term{Indices: t.Indices, Num: t.Num, Den: t.Den})
 		}
 	}
-	return workdir.NewKey(cf.family, settings, sums)
+	return workdir.NewKey(cf.family, settings+string(ratios), sums)
 }
 
 // storedSource is methodSource with a work folder.

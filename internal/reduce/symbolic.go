@@ -15,7 +15,7 @@ import (
 // sampled reports whether the family has symbols that must be sampled beside d.
 func (cf *cutFamily) sampled() bool { return cf.symbols != nil && len(cf.symbols.Names) > 0 }
 
-// symbolicSums reconstructs the reductions of single integrals in all variables.
+// symbolicSums reconstructs the reductions in all variables.
 func (cf *cutFamily) symbolicSums(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
 	if o.Method == Series {
 		return nil, fmt.Errorf(`method="series" needs numbers for the symbols of %s; use "rules" or "laporta", or substitute values`, cf.family.Name)

@@ -7,7 +7,8 @@ type Recorder struct {
 	Builder *tape.Builder
 
 	formulas map[[2]uint64]tape.Slot
-	square   tape.Slot // of d
+	inverses map[string]tape.Slot // of the denominators of ratios, by their digests
+	square   tape.Slot            // of d
 }
 
 // Slot returns a slot that holds c.

@@ -16,6 +16,8 @@ type Term struct {
 	Num, Den []*big.Int
 	// Formula, unless it is nil, stands for Num/Den. It belongs to one Family.
 	Formula *Coefficient
+	// Ratio, unless it is nil, stands for Num/Den in a family with symbols.
+	Ratio *Ratio
 }
 
 // Target is a sum of terms to reduce.
@@ -28,6 +30,9 @@ func Integral(indices []int) Target { return Target{{Indices: indices}} }
 func (t Term) Weight(r *Recorder) tape.Slot {
 	if t.Formula != nil {
 		return r.Slot(t.Formula)
+	}
+	if t.Ratio != nil {
+		return t.Ratio.record(r)
 	}
 	b, num := r.Builder, tape.One
 	if t.Num != nil {
@@ -43,6 +48,9 @@ func (t Term) Weight(r *Recorder) tape.Slot {
 func (t Term) WeightAt(field modular.Field, d uint64) (uint64, bool) {
 	if t.Formula != nil {
 		return t.Formula.Modulo(field, d), true
+	}
+	if t.Ratio != nil {
+		return t.Ratio.at(field, d)
 	}
 	value := func(p []*big.Int) (sum uint64) {
 		if p == nil {
