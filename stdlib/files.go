@@ -12,15 +12,15 @@ import (
 
 var filesTopic = topic{"Files", []entry{{
 	name: "read_family", params: []string{"path", "name="}, run: readFamily,
-	summary: "The family in a Kira job or config folder, or in a file with FeynCalc's `FCTopology`.",
-	details: "It declares the symbols that it meets. `name` chooses where there are several families.",
+	summary: "The family in a Kira job or config folder, in a file with FeynCalc's `FCTopology`, or in a set-up file of FIRE, LiteRed or NeatIBP.",
+	details: "It declares the symbols that it meets. `name` chooses where there are several families. A set-up file is read as data and never run: if the family depends on a statement that is not understood, the error names it.",
 	example: `write("bubble.txt", "FCTopology[b, {SFAD[k], SFAD[{k + q, m2}]}, {k}, {q}, {SPD[q] -> s}, {}]")
 family bubble = read_family("bubble.txt")
 bubble.size
 #> 2`,
 }, {
 	name: "read_table", params: []string{"path", "family", "name="}, run: readTable,
-	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc or ibp, gzipped or not.",
+	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc, FORM or ibp, gzipped or not.",
 	details: "The integrals in the file are taken as those of the family, whatever their name there, unless it is that of another " +
 		"family in the same Kira folder. Where the file is about several families, the rules of the others are left out; `name` says which is this one. " +
 		"A file that lists integrals gives the list of them. In FORM's notation, scalar products such as `k.q` become shifted indices.",
@@ -49,6 +49,9 @@ func readFamily(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
+	for _, note := range file.Notes {
+		c.Output().Note(note)
+	}
 	c.DeclareSymbols(file.Symbols...)
 	return c.NewFamily(file.Family), nil
 }
@@ -63,6 +66,7 @@ func readTable(c *interp.Call) (interp.Value, error) {
 	if isFamily {
 		target.Symbols = family.Symbols(f.Symbolic)
 		target.Origin, target.Siblings = f.Symbolic.Origin.Name, f.Symbolic.Origin.Siblings
+		target.Stated = f.Symbolic.Origin.Stated
 	}
 	file, err := table.Read(c.Context, string(path), target)
 	if err != nil {

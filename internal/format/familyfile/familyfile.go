@@ -1,5 +1,5 @@
 // Package familyfile reads the families that other programs define: Kira's
-// configuration, and FeynCalc's FCTopology.
+// configuration, FeynCalc's FCTopology, and the set-up files of FIRE, LiteRed and NeatIBP.
 package familyfile
 
 import (
@@ -21,10 +21,12 @@ type File struct {
 	Family *family.Of[scalar.Scalar]
 	// Symbols are the masses and invariants that the file names.
 	Symbols []string
+	// Notes name what was read but may not be what the user thinks.
+	Notes []string
 }
 
-// Read reads a Kira job folder, its config folder or a file in either, or a file
-// with FCTopology. A name chooses among several families, and may otherwise be empty.
+// Read reads a Kira job folder, its config folder or a file in either, a file with
+// FCTopology, or a set-up file. A name chooses among several families, and may otherwise be empty.
 func Read(ctx context.Context, path, name string) (File, error) {
 	info, err := os.Stat(path)
 	ending := strings.ToLower(filepath.Ext(path))
@@ -39,6 +41,17 @@ func Read(ctx context.Context, path, name string) (File, error) {
 	text, err := infix.Load(ctx, path)
 	if err != nil {
 		return File{}, err
+	}
+	return parseMathematica(path, text, name)
+}
+
+func parseMathematica(path, text, name string) (File, error) {
+	probe := infix.Scanner{Text: text, Syntax: infix.Mathematica}
+	skipAssignment(&probe)
+	for probe.Accept("{") {
+	}
+	if isTopology := probe.AtName() && probe.Name() == "FCTopology"; !isTopology && looksLikeSetup.MatchString(text) {
+		return parseSetup(path, text, name)
 	}
 	return parseFeynCalc(path, text, name)
 }

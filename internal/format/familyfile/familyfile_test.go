@@ -105,7 +105,7 @@ func TestKiraMistakesGetTheirPlace(t *testing.T) {
 		{"[2]", "[5]", "f:6:23: propagator 5 is cut but in no top-level sector"},
 		{"    - [[q - r, q], 2*s]\n", "", "k:6:23: the kinematics are incomplete: nothing fixes q^2"},
 		{"2*s]\n", "2*s]\n    - [[q, r], 1]\n", "k:8:7: the kinematics are contradictory"},
-		{"one: s", "one: t", "k:8:29: t is not one of"},
+		{"one: s", "one: q", "k:8:29: the name q is declared twice"},
 		{"[x, 0]", "[d, 0]", "k:5:44: the name d is taken"},
 		{"  - name", "  - {name: box, loop_momenta: [], propagators: []}\n  - name", "f:2:3: there are several families, box, kite"},
 	} {
@@ -121,7 +121,10 @@ func TestFeynCalcMistakes(t *testing.T) {
 		{"{-M2, 1}, 1}", "{-M2, 1}, 2}", "expected the power 1"},
 		{"I*(k - k2)", "I*k - k2", "not real"},
 		{"FAD[k]", "FAD[l]", "expected a sum of this family's momenta"},
-		{"FAD[k]", "CFAD[k]", "expected a propagator"},
+		{"FAD[k]", "CFAD[k]", "mixes Cartesian and Lorentzian"},
+		{"FAD[k]", "GLI[k]", "expected a propagator"},
+		{"FAD[k]", "FAD[k, k2]", "lists each propagator by itself"},
+		{"Hold[SPD][q] -> 1", "SPD[qq] -> 1", "nothing fixes q^2"},
 		{"Hold[SPD][q] -> 1", "", "incomplete"},
 		{`"kite"`, "box", "there is no family kite, only other, box"},
 	} {
@@ -147,6 +150,7 @@ func FuzzKira(fuzz *testing.F) {
 
 func FuzzFeynCalc(fuzz *testing.F) {
 	fuzz.Add(topologies)
+	fuzz.Add(`FCTopology[kite, {-CFAD[{k + q, 2}, EtaSign -> 1]}, {k}, {q, r}, {Hold[CSPD[q]] :> 3, SPD[r, q] -> 1}, {}]`)
 	fuzz.Fuzz(func(t *testing.T, text string) {
 		got, err := parseFeynCalc("t", text, "kite")
 		checkOutcome(t, got, err)

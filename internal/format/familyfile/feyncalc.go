@@ -1,8 +1,8 @@
 package familyfile
 
 import (
-	"errors"
 	"slices"
+	"strings"
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/scalar"
@@ -24,14 +24,27 @@ type feynCalc struct {
 	infix.Scanner
 	*formulas
 	symbols []string
+	// Which kinds of products the propagators have. They cannot have both.
+	cartesian, lorentzian bool
+}
+
+// The heads of the scalar products of four-vectors, and of their spatial parts.
+var (
+	lorentzianProducts = []string{"SPD", "SP", "Pair", "ScalarProduct"}
+	cartesianProducts  = []string{"CSPD", "CSP", "CartesianPair", "CartesianScalarProduct"}
+)
+
+// skipAssignment passes over a name and an equals sign, if they come next.
+func skipAssignment(s *infix.Scanner) {
+	if start := s.Next(); !s.AtName() || s.Name() == "" || !s.Accept("=") {
+		s.At = start
+	}
 }
 
 // parseFeynCalc reads a topology, or a list of them, which may be assigned to a name.
 func parseFeynCalc(path, text, name string) (File, error) {
 	f := &feynCalc{Scanner: infix.Scanner{File: path, Text: text, Syntax: infix.Mathematica | infix.DotProducts}}
-	if start := f.Next(); !f.AtName() || f.Name() == "" || !f.Accept("=") {
-		f.At = start
-	}
+	skipAssignment(&f.Scanner)
 	topologies := f.topologies(nil)
 	f.Accept(";")
 	if !f.AtEnd() {
@@ -46,8 +59,43 @@ func parseFeynCalc(path, text, name string) (File, error) {
 	if f.Err() != nil {
 		return File{}, f.Err()
 	}
-	result := f.family(topologies[chosen], originOf(ids, chosen))
-	return File{result, f.symbols}, f.Err()
+	t, second := topologies[chosen], *f
+	file := f.family(t, originOf(ids, chosen))
+	// FeynCalc's lists often serve a whole process, so no rule need fix a momentum that this family lacks.
+	used := second.namesAt(t.propagators)
+	t.externals = slices.DeleteFunc(slices.Clone(t.externals), func(name string) bool { return !slices.Contains(used, name) })
+	if f.Err() == nil || len(t.externals) == len(topologies[chosen].externals) {
+		return file, f.Err()
+	}
+	return second.family(t, originOf(ids, chosen)), second.Err()
+}
+
+// namesAt lists the names in the list that starts at an offset, or on the left side of the rule there.
+func (f *feynCalc) namesAt(start int) []string {
+	probe := f.Scanner
+	probe.At = start
+	return skipUntil(&probe, ",}-:")
+}
+
+func (f *feynCalc) skipEntry() { skipUntil(&f.Scanner, ",}]") }
+
+// skipUntil stops at one of some signs outside brackets, and returns the names on the way.
+func skipUntil(s *infix.Scanner, signs string) (names []string) {
+	for open := 0; !s.AtEnd(); {
+		switch c := s.Peek(); {
+		case open == 0 && strings.IndexByte(signs, c) >= 0:
+			return names
+		case s.AtName():
+			names = append(names, s.Name())
+			continue
+		case c == '{' || c == '[':
+			open++
+		case c == '}' || c == ']':
+			open--
+		}
+		s.At++
+	}
+	return names
 }
 
 func (f *feynCalc) topologies(found []topology) []topology {
@@ -58,16 +106,19 @@ func (f *feynCalc) topologies(found []topology) []topology {
 	t := topology{at: f.Next()}
 	if !f.AtName() || f.Name() != "FCTopology" {
 		f.At = t.at
-		f.Expected("FCTopology[...]")
+		f.Expected("FCTopology[...], or the Propagators or NewDsBasis of a set-up file")
 	}
 	names := func(into *[]string) func() {
 		return func() { f.List("{", "}", func() { *into = append(*into, f.Name()) }) }
 	}
 	f.parts("[", "]", 5,
 		func() {
-			if f.Peek() == '"' {
+			switch c := f.Peek(); {
+			case c == '"':
 				t.id = f.Quoted()
-			} else {
+			case infix.IsDigit(c):
+				t.id = f.Digits()
+			default:
 				t.id = f.Name()
 			}
 		},
@@ -96,34 +147,59 @@ func (f *feynCalc) parts(opening, closing string, required int, readers ...func(
 func (f *feynCalc) skipList() int {
 	start := f.Next()
 	f.Expect("{")
-	for open := 1; open > 0; f.At++ {
-		if f.AtEnd() {
-			f.Expected(`"}"`)
-			break
-		}
-		switch f.Peek() {
-		case '{':
-			open++
-		case '}':
-			open--
-		}
-	}
+	skipUntil(&f.Scanner, "}")
+	f.Expect("}")
 	return start
 }
 
-func (f *feynCalc) family(t topology, origin family.Origin) *family.Of[scalar.Scalar] {
+func (f *feynCalc) family(t topology, origin family.Origin) File {
 	var err error
-	if f.formulas, err = newFormulas(t.loops, t.externals); err != nil {
+	f.formulas, err = newFormulas(t.loops, t.externals)
+	if err != nil {
 		f.Check(t.at, err)
-		return nil
+		return File{}
 	}
 	f.other = f.call
 	definition := family.Definition[scalar.Scalar]{Name: t.id, Origin: origin, Loops: t.loops, Externals: t.externals}
 
-	f.At = t.kinematics
-	equations := momentum.Kinematics[scalar.Scalar]{Space: f.Space}
+	var entries []scalar.Scalar
+	f.At = t.propagators
 	f.List("{", "}", func() {
-		at, left := f.Next(), f.formula()
+		at := f.Next()
+		denominator, err := f.Denominator(f.propagator())
+		f.Check(at, err)
+		definition.Denominators = append(definition.Denominators, denominator)
+		entries = append(append(entries, denominator.Constant), slices.Concat(denominator.Form...)...)
+	})
+	var notes []string
+	if f.cartesian {
+		notes = append(notes, "the momenta of "+t.id+" are Cartesian, so d stands for their dimension, which is D - 1 in FeynCalc")
+	}
+	if f.cartesian && f.lorentzian {
+		f.Fail(t.propagators, "this family mixes Cartesian and Lorentzian products, and only one kind can be reduced")
+	}
+	definition.Gram = f.gram(t)
+	if slices.ContainsFunc(append(entries, slices.Concat(definition.Gram...)...), func(entry scalar.Scalar) bool { return !entry.IsRational() }) {
+		f.Fail(t.at, "this family is not real: an imaginary unit is left in it")
+	}
+	if f.Err() != nil {
+		return File{}
+	}
+	result, err := family.New(scalar.Field{}, definition)
+	f.Check(t.propagators, err)
+	return File{result, f.symbols, notes}
+}
+
+func (f *feynCalc) gram(t topology) [][]scalar.Scalar {
+	f.At = t.kinematics
+	equations, cartesian := momentum.Kinematics[scalar.Scalar]{Space: f.Space}, f.cartesian
+	f.List("{", "}", func() {
+		at := f.Next()
+		if f.isSpare(f.namesAt(at), cartesian) {
+			f.skipEntry()
+			return
+		}
+		left := f.formula()
 		if !f.Accept(":>") {
 			f.Expect("->")
 		}
@@ -134,27 +210,24 @@ func (f *feynCalc) family(t topology, origin family.Origin) *family.Of[scalar.Sc
 			f.Check(at, equations.Equate(left, right))
 		}
 	})
-	definition.Gram, err = equations.Gram()
+	gram, err := equations.Gram()
 	f.Check(t.kinematics, err)
-	entries := slices.Concat(definition.Gram...)
+	return gram
+}
 
-	f.At = t.propagators
-	f.List("{", "}", func() {
-		at := f.Next()
-		denominator, err := f.Denominator(f.propagator())
-		f.Check(at, err)
-		definition.Denominators = append(definition.Denominators, denominator)
-		entries = append(append(entries, denominator.Constant), slices.Concat(denominator.Form...)...)
+// isSpare reports whether the names on a rule's left side make a product of the other kind, or of a momentum that the family lacks.
+func (f *feynCalc) isSpare(names []string, cartesian bool) bool {
+	own, other := lorentzianProducts, cartesianProducts
+	if cartesian {
+		own, other = other, own
+	}
+	holds := func(heads []string) bool {
+		return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(heads, name) })
+	}
+	return holds(other) || holds(own) && slices.ContainsFunc(names, func(name string) bool {
+		_, isKnown := f.names[name]
+		return !isKnown && !slices.Contains(own, name) && !slices.Contains([]string{"Hold", "Momentum", "CartesianMomentum", "D", "SMP", "I"}, name)
 	})
-	if slices.ContainsFunc(entries, func(entry scalar.Scalar) bool { return !entry.IsRational() }) {
-		f.Fail(t.at, "this family is not real: an imaginary unit is left in it")
-	}
-	if f.Err() != nil {
-		return nil
-	}
-	result, err := family.New(scalar.Field{}, definition)
-	f.Check(t.propagators, err)
-	return result
 }
 
 func (f *feynCalc) formula() value { return infix.Sum(&f.Scanner, f.formulas) }
@@ -164,9 +237,14 @@ func (f *feynCalc) into(v *value) func() { return func() { *v = f.formula() } }
 
 // call reads a symbol, or one of the heads that stand for momenta and their products.
 func (f *feynCalc) call(_ *infix.Scanner, at int, name string) (result value) {
-	if name == "Hold" {
+	if name == "Hold" && f.Peek() == '[' {
+		if probe := f.Scanner; !probe.Accept("[") || !probe.AtName() || probe.Name() == "" || !probe.Accept("]") {
+			f.parts("[", "]", 1, f.into(&result))
+			return result
+		}
 		f.parts("[", "]", 1, func() { name = f.Name() })
 	}
+	isCartesian := slices.Contains(cartesianProducts, name)
 	switch {
 	case name == "I":
 		return f.Constant(scalar.FromNumber(algebraic.FromInt(-1).Sqrt()))
@@ -174,20 +252,23 @@ func (f *feynCalc) call(_ *infix.Scanner, at int, name string) (result value) {
 		result = f.symbol(at, name)
 	case name == "SMP":
 		result = f.symbol(at, f.Parameter())
-	case name == "Momentum":
-		f.parts("[", "]", 1, f.into(&result), func() { f.Name() })
-	case name == "SPD" || name == "SP" || name == "Pair" || name == "ScalarProduct":
+	case name == "Momentum" || name == "CartesianMomentum":
+		f.parts("[", "]", 1, f.into(&result), f.skipEntry)
+	case isCartesian || slices.Contains(lorentzianProducts, name):
 		var u, v value
 		f.parts("[", "]", 1, func() { u = f.formula(); v = u }, f.into(&v))
-		if !u.IsVector() || !v.IsVector() {
-			f.Fail(at, "expected momenta of this family in %s", name)
-			return value{}
-		}
-		result, _ = f.Mul(u, v) // two momenta always multiply
+		f.setKind(isCartesian)
+		var err error
+		result, err = f.product(u, v)
+		f.Check(at, err)
 	default:
 		f.Fail(at, "expected a symbol, a momentum or a scalar product such as SPD[p, q], found %s[...]", name)
 	}
 	return result
+}
+
+func (f *feynCalc) setKind(cartesian bool) {
+	f.cartesian, f.lorentzian = f.cartesian || cartesian, f.lorentzian || !cartesian
 }
 
 func (f *feynCalc) symbol(at int, name string) value {
@@ -203,66 +284,4 @@ func (f *feynCalc) symbol(at int, name string) value {
 		f.symbols = append(f.symbols, name)
 	}
 	return symbol
-}
-
-// propagator returns the denominator of one propagator, in the short or the internal notation.
-func (f *feynCalc) propagator() (denominator value) {
-	at := f.Next()
-	var vector, linear, mass value
-	var err error
-	switch head := f.Name(); head {
-	case "FeynAmpDenominator":
-		f.parts("[", "]", 1, func() { denominator = f.propagator() })
-		return denominator
-	case "SFAD": // SFAD[{{p, linear}, {m^2, sign}, power}] is 1/(p^2 + linear - m^2)
-		f.parts("[", "]", 1, f.optionalList(f.optionalList(f.into(&vector), f.into(&linear)), f.optionalList(f.into(&mass), f.sign), f.power))
-	case "GFAD": // GFAD[{{x, sign}, power}] is 1/x
-		f.parts("[", "]", 1, f.optionalList(f.optionalList(f.into(&linear), f.sign), f.power))
-	case "FAD": // FAD[{p, m, power}] is 1/(p^2 - m^2)
-		f.parts("[", "]", 1, f.optionalList(f.into(&vector), f.into(&mass), f.power))
-		mass, err = f.Mul(mass, mass)
-	case "PropagatorDenominator", "PD":
-		f.parts("[", "]", 1, f.into(&vector), f.into(&mass))
-		mass, err = f.Mul(mass, mass)
-	case "StandardPropagatorDenominator": // here the mass is added
-		f.parts("[", "]", 4, f.into(&vector), f.into(&linear), f.into(&mass), f.optionalList(f.power, f.sign))
-		mass = f.Neg(mass)
-	case "GenericPropagatorDenominator":
-		f.parts("[", "]", 2, f.into(&linear), f.optionalList(f.power, f.sign))
-	default:
-		f.Fail(at, "expected a propagator: SFAD, FAD, GFAD or FeynAmpDenominator, found %s", head)
-	}
-	if c, isScalar := vector.Constant(); !vector.IsVector() && (!isScalar || !c.IsZero()) {
-		err = errors.New("expected a sum of this family's momenta, or 0, in the first place of this propagator")
-	}
-	f.Check(at, err)
-	if f.Err() != nil {
-		return value{}
-	}
-	mass, err = f.Sub(mass, linear)
-	if err == nil {
-		denominator, err = f.difference(vector, mass)
-	}
-	f.Check(at, err)
-	return denominator
-}
-
-// optionalList returns a reader of {first, ...}, where first may also stand alone.
-func (f *feynCalc) optionalList(readers ...func()) func() {
-	return func() {
-		if f.Peek() == '{' {
-			f.parts("{", "}", 1, readers...)
-		} else {
-			readers[0]()
-		}
-	}
-}
-
-// sign reads the sign of i0, on which no relation depends.
-func (f *feynCalc) sign() { f.Integer() }
-
-func (f *feynCalc) power() {
-	if at := f.Next(); f.Integer() != 1 {
-		f.Fail(at, "expected the power 1: a family lists each propagator once")
-	}
 }

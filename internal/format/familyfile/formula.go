@@ -1,6 +1,7 @@
 package familyfile
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"slices"
@@ -76,6 +77,14 @@ func (f *formulas) Pow(a value, n int) (value, error) {
 		return f.Constant(power), err
 	}
 	return f.Space.Pow(a, n)
+}
+
+// product is Mul for two momenta.
+func (f *formulas) product(u, v value) (value, error) {
+	if !u.IsVector() || !v.IsVector() {
+		return value{}, errors.New("expected momenta of this family in a scalar product")
+	}
+	return f.Mul(u, v)
 }
 
 // difference returns a - b for a denominator's two parts, and squares a if it is a momentum.

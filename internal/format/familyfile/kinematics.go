@@ -83,7 +83,7 @@ func (d *document) declareInvariants(algebra *formulas, invariants, setToOne *ya
 		symbols = append(symbols, name)
 	}
 	if unit != "" && !met {
-		d.fail(setToOne, "%s is not one of the kinematic_invariants", unit)
+		d.check(setToOne, algebra.declare(d.name(setToOne), algebra.Constant(scalar.Int(1))))
 	}
 	return symbols
 }

@@ -113,7 +113,7 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		err = f.Dependence() // Kira takes no such family, and completion would add an index
 	}
 	d.check(node, err)
-	return File{f, symbols}, d.err
+	return File{Family: f, Symbols: symbols}, d.err
 }
 
 func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node, family.Origin) {

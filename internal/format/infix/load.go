@@ -83,7 +83,13 @@ func readAll(ctx context.Context, r io.Reader, expected int64) (string, error) {
 	return "", context.Cause(ctx)
 }
 
+// arrows respells Mathematica's long forms, and keeps the columns.
+var arrows = strings.NewReplacer(`\[Rule]`, "->     ", `\[RuleDelayed]`, ":>            ")
+
 func plain(text string) string {
+	if strings.Contains(text, `\[Rule`) {
+		text = arrows.Replace(text)
+	}
 	if utf8.RuneCountInString(text) == len(text) {
 		return text
 	}

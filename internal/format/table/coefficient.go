@@ -87,7 +87,8 @@ func (e exact) integral(s *infix.Scanner, head string) expr.Expr {
 	if !e.keepIntegrals || s.Err() != nil {
 		return expr.Int(1)
 	}
-	return expr.Integral{Function: e.notation.function(named.family, len(named.indices)), Indices: named.indices}.Expr()
+	function := e.notation.function(named.family, len(named.indices))
+	return expr.Integral{Function: function, Indices: e.notation.padded(function, named.indices)}.Expr()
 }
 
 // residue is num/den modulo a prime, so that no step needs an inverse.

@@ -36,6 +36,13 @@ func (f *families) function(name string, arity int) *expr.Function {
 	return f.others[name]
 }
 
+func (t *Target) padded(function *expr.Function, indices []int) []int {
+	if len(indices) == t.Stated && function == t.Function && t.Stated < function.Arity() {
+		return slices.Concat(indices, make([]int, function.Arity()-t.Stated))
+	}
+	return indices
+}
+
 func (f *families) newFunction(name string, arity int) *expr.Function {
 	if strings.Trim(name, "0123456789") == "" {
 		name = "G" + name // a problem number of FIRE's

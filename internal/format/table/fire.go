@@ -2,6 +2,7 @@ package table
 
 import (
 	"context"
+	"strings"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
@@ -30,27 +31,94 @@ type fireID struct {
 	at     int
 }
 
-// readFIRE reads a .tables file: the reductions, and then the integral of each identifier.
+// A fireTable is the two lists of a file.
+type fireTable struct {
+	entries   []fireEntry
+	integrals map[string]expr.Integral
+	// combinations are the sums that FIRE 7 reduces as a whole.
+	combinations map[string]expr.Expr
+	// A table modulo a prime has only integers, most of them long.
+	hasFormula, hasLongInteger bool
+}
+
+// readFIRE reads a .tables file: the reductions, and the integral of each identifier. FIRE 7 may put either first.
 func (r *reader) readFIRE() {
 	r.use(infix.NestedComments, "[", "]")
-	var entries []fireEntry
-	var integrals map[string]expr.Integral
-	r.pair(func() {
-		r.List("{", "}", func() { entries = append(withRoom(entries, r.At, len(r.whole)), r.fireEntry()) })
-	}, func() {
-		integrals = make(map[string]expr.Integral, len(entries))
-		r.List("{", "}", func() {
-			var id fireID
-			r.pair(func() { id = r.fireID() }, func() {
-				integral := r.fireIntegral()
-				if old, known := integrals[id.digits]; known && old.Key() != integral.Key() {
-					r.Fail(id.at, "the identifier %s stands for two different integrals", id.digits)
-				}
-				integrals[id.digits] = integral
-			})
+	var t fireTable
+	readEntries := func() {
+		r.List("{", "}", func() { t.entries = append(withRoom(t.entries, r.At, len(r.whole)), r.fireEntry(&t)) })
+	}
+	readIDs := func() {
+		t.integrals, t.combinations = make(map[string]expr.Integral, len(t.entries)), map[string]expr.Expr{}
+		r.List("{", "}", func() { r.fireDefinition(&t) })
+	}
+	if r.hasIDsFirst() {
+		r.pair(readIDs, readEntries)
+	} else {
+		r.pair(readEntries, readIDs)
+	}
+	r.resolveFIRE(t)
+	if t.hasLongInteger && !t.hasFormula {
+		r.notes = append(r.notes, r.File+" has only integers as coefficients: if FIRE made it modulo a prime, its rules are not true as they stand")
+	}
+}
+
+// hasIDsFirst looks at the first entry: after the identifier a reduction has a list of lists.
+func (r *reader) hasIDsFirst() bool {
+	probe := r.Scanner
+	if !probe.Accept("{") || !probe.Accept("{") || !probe.Accept("{") {
+		return false
+	}
+	readFireID(&probe)
+	return probe.Accept(",") && (probe.Accept("+") || probe.Accept("{") && infix.IsDigit(probe.Peek()))
+}
+
+// fireDefinition reads {id, integral}, or {combination[1], +{{integral, coefficient}, ...}}.
+func (r *reader) fireDefinition(t *fireTable) {
+	var id fireID
+	r.pair(func() { id = r.fireID() }, func() {
+		_, isCombination := t.combinations[id.digits]
+		old, known := t.integrals[id.digits]
+		if r.Accept("+") {
+			t.combinations[id.digits] = r.fireCombination()
+		} else {
+			t.integrals[id.digits] = r.fireIntegral()
+			known = known && old.Key() != t.integrals[id.digits].Key()
+		}
+		if known || isCombination {
+			r.Fail(id.at, "the identifier %s stands for two different integrals", id.digits)
+		}
+	})
+}
+
+func (r *reader) fireCombination() expr.Expr {
+	var terms []expr.Term
+	start := r.Next()
+	r.List("{", "}", func() {
+		var integral expr.Integral
+		r.pair(func() { integral = r.fireIntegral() }, func() {
+			c, _ := r.fireCoefficient()
+			terms = append(terms, expr.Term{Coefficient: c, Function: integral.Function, Indices: integral.Indices})
 		})
 	})
-	r.resolveFIRE(entries, integrals)
+	return r.combine(start, terms)
+}
+
+// fireCoefficient also returns its text.
+func (r *reader) fireCoefficient() (c scalar.Scalar, text string) {
+	quoted := r.Accept(`"`)
+	start := r.Next()
+	c = r.scalar()
+	if r.Err() == nil {
+		text = r.Text[start:r.At]
+	}
+	if r.Peek() == '|' {
+		r.Fail(start, "this table holds residues modulo a prime, not coefficients: have FIRE reconstruct it first")
+	}
+	if quoted {
+		r.Expect(`"`)
+	}
+	return c, text
 }
 
 func (r *reader) pair(first, second func()) {
@@ -62,28 +130,33 @@ func (r *reader) pair(first, second func()) {
 }
 
 func (r *reader) fireID() fireID {
-	at := r.Next()
-	r.poll(at)
-	if r.Peek() == '"' {
-		return fireID{r.Quoted(), at}
-	}
-	return fireID{r.Digits(), at}
+	r.poll(r.Next())
+	return readFireID(&r.Scanner)
 }
 
-func (r *reader) fireEntry() (entry fireEntry) {
+func readFireID(s *infix.Scanner) fireID {
+	at := s.Next()
+	switch {
+	case s.Peek() == '"':
+		return fireID{s.Quoted(), at}
+	case s.Accept("combination["):
+		defer s.Expect("]")
+		return fireID{"combination[" + s.Digits() + "]", at}
+	}
+	return fireID{s.Digits(), at}
+}
+
+// residueDigits is a length that few exact integers in a table have, and nearly all residues.
+const residueDigits = 15
+
+func (r *reader) fireEntry(t *fireTable) (entry fireEntry) {
 	r.pair(func() { entry.id = r.fireID() }, func() {
 		r.List("{", "}", func() {
 			var term fireTerm
-			r.pair(func() { term.id = r.fireID() }, func() {
-				quoted := r.Accept(`"`)
-				start := r.Next()
-				term.coefficient = r.scalar()
-				entry.explicit = r.Err() == nil && r.Text[start:r.At] == explicitOne
-				if quoted {
-					r.Expect(`"`)
-				}
-			})
-			entry.terms = append(entry.terms, term)
+			var text string
+			r.pair(func() { term.id = r.fireID() }, func() { term.coefficient, text = r.fireCoefficient() })
+			entry.terms, entry.explicit = append(entry.terms, term), text == explicitOne
+			t.hasFormula, t.hasLongInteger = t.hasFormula || strings.Trim(text, "0123456789") != "", t.hasLongInteger || len(text) >= residueDigits
 		})
 	})
 	return entry
@@ -104,11 +177,12 @@ func (r *reader) fireIntegral() expr.Integral {
 	return r.met(named)
 }
 
-func (r *reader) resolveFIRE(entries []fireEntry, integrals map[string]expr.Integral) {
+func (r *reader) resolveFIRE(t fireTable) {
+	entries, integrals := t.entries, t.integrals
 	lookUp := func(id fireID) expr.Integral {
 		integral, known := integrals[id.digits]
 		if !known {
-			r.Fail(id.at, "the second half of the table does not say which integral %s is", id.digits)
+			r.Fail(id.at, "the table does not say which integral %s is", id.digits)
 		}
 		return integral
 	}
@@ -119,13 +193,17 @@ func (r *reader) resolveFIRE(entries []fireEntry, integrals map[string]expr.Inte
 	seen := make(map[expr.Key]earlier, len(entries))
 	for i, entry := range entries {
 		entries[i].terms = nil // for the collector
-		left := lookUp(entry.id)
 		r.terms = r.terms[:0]
 		for _, term := range entry.terms {
 			master := lookUp(term.id)
 			r.terms = append(r.terms, expr.Term{Coefficient: term.coefficient, Function: master.Function, Indices: master.Indices})
 		}
 		rule := expr.Rule{Right: r.combine(entry.id.at, r.terms)}
+		if sum, isCombination := t.combinations[entry.id.digits]; isCombination {
+			r.Rules = append(r.Rules, expr.Rule{Left: sum, Right: rule.Right})
+			continue
+		}
+		left := lookUp(entry.id)
 		r.Stop(context.Cause(r.ctx))
 		if r.Err() != nil {
 			return

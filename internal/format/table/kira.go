@@ -44,7 +44,7 @@ func (r *reader) readKira() {
 		if content := strings.TrimSpace(line); content == "" || content[0] == '#' && !isTable {
 			closeGroup()
 		}
-		if r.AtEnd() {
+		if r.AtEnd() || isTable && len(group) > 0 && strings.TrimSpace(line) == "0" {
 			continue
 		}
 		start, integral := r.At, r.kiraIntegral()
@@ -80,6 +80,9 @@ func looksLikeEquations(text string) bool {
 	groups, inGroup := 0, false
 	for line := range strings.Lines(text) {
 		line = strings.TrimSpace(line)
+		if line == "0" && inGroup {
+			continue
+		}
 		if line != "" && (strings.Contains(line, "#") || !strings.HasSuffix(line, ")") || !inGroup && !strings.HasSuffix(line, "*(-1)")) {
 			return false
 		}

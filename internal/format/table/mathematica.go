@@ -74,7 +74,7 @@ var builtIn = strings.Fields(`C D E I N O Pi Abs Arg Beta Cos Cot Degree Det Dot
 // mathematicaName escapes letters beyond ASCII. FIRE's tables go by the same rules.
 func mathematicaName(name string) (string, error) {
 	if slices.Contains(builtIn, name) || isWrapper(name) {
-		return "", fmt.Errorf("%s has a meaning of its own in Mathematica or in its tables: rename it", name)
+		return "", fmt.Errorf("%s has a meaning of its own in Mathematica or in its tables", name)
 	}
 	var escaped strings.Builder
 	for i, r := range name {
@@ -84,7 +84,7 @@ func mathematicaName(name string) (string, error) {
 		case unicode.IsLetter(r) && r <= 0xffff:
 			fmt.Fprintf(&escaped, `\:%04x`, r)
 		default:
-			return "", fmt.Errorf("%s would not be a name in Mathematica, because of its %q: rename it", name, r)
+			return "", fmt.Errorf("%s would not be a name in Mathematica, because of its %q", name, r)
 		}
 	}
 	return escaped.String(), nil

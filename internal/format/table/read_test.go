@@ -41,6 +41,8 @@ var spellings = map[string]string{
 	"together.m": "{FeynCalc`GLI[t, {0, 1}] -> 0, GLI[t, {2, 1}] -> -(-2*(GLI[t, {1, 1}] + (s*d*GLI[t, {1, 0}])/(6 - 2*Global`d))*(3 - d))/(2*SMP[\"s\"])}",
 	"fire.tables": `{{{1000000000000000000000000000001, {}}, {2, {{3, "-(d-3)/(s)"}, {4, "-(d)/(-2)"}}}, {3, {{3, "1"}}}, {5, {{2, "1"}}}},
 		{{1000000000000000000000000000001, {7, {0,1}}}, {2, {7, {2,1}}}, {3, {7, {1,1}}}, {4, {7, {1,0}}}, {5, {7, {2,1}}}}}`,
+	"fire7.tables": `{{{1, {7, {0,1}}}, {2, {7, {2,1}}}, {3, {7, {1,1}}}, {4, {7, {1,0}}}},
+		{{1, {}}, {2, {{3, "(3-d)/s"}, {4, "d/2"}}}, {3, {{3, "1"}}}}}`,
 	"our.json": `{"format": "ibp-table", "version": 1, "rules": [{"left": [0,1], "right": []},
 		{"left": [2,1], "right": [{"coefficient": "(3 - d)/s", "integral": [1,1]}, {"coefficient": "d/2", "integral": [1,0]}]}]}`,
 	"our.ibp": "symbols s\ntable = [\n  f(0,1) -> 0, # zero\n  f(2,1) -> (3 - d)/s*f(1,1) + d/2 f(1,0)\n]\n",
@@ -173,7 +175,7 @@ func TestMistakesGetTheirPlace(t *testing.T) {
 		"{a[1,1] -> 0} more":                           "x:1:15: expected the end",
 		"{a[1,1] -> 0, a[1,0]}":                        "x:1:1: this file mixes",
 		"{d -> 4}":                                     "x:1:2: expected an integral on the left",
-		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`:        "x:1:9: the second half",
+		`{{{1, {{2, "d"}}}}, {{1, {1,{1,1}}}}}`:        "x:1:9: the table does not say",
 		`{"format": "ibp-table", "version": 2}`:        "x:1:36: this table has version 2",
 		"{" + strings.Repeat("(", 200_000):             "x:1:1002: brackets may be nested",
 	} {

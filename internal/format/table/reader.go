@@ -100,6 +100,7 @@ func (r *reader) met(i namedIntegral) expr.Integral {
 			r.firstOther = i.at
 		}
 	}
+	i.indices = r.notation.padded(r.function, i.indices)
 	r.Check(i.at, r.function.CheckIndices(i.indices))
 	return expr.Integral{Function: r.function, Indices: i.indices}
 }

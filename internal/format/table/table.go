@@ -47,6 +47,9 @@ type Target struct {
 	Siblings []string
 	// Known, which may be nil, returns the function that another family's name stands for, if any.
 	Known func(name string) *expr.Function
+	// Stated, if it is below the function's number of indices, is that of the family before
+	// numerators completed it. An integral with so few gets zeros for those.
+	Stated int
 	// Symbols are the family's own. They stay symbols even if they are called D or I.
 	Symbols []string
 }
@@ -112,7 +115,7 @@ func digest(ctx context.Context, text string) ([sha256.Size]byte, error) {
 // takes in the usual mistakes, so that they are explained as such.
 var (
 	startOfJSON       = regexp.MustCompile(`^(?:/[/*]|(?:\[\s*)?\{\s*(?:["'“#]|/[/*]|\(\*[^\n]*\*\)\s*"|[a-z]+\s*:\s*["\d\[]))`)
-	startOfFIRETables = regexp.MustCompile(`^\{\s*\{\s*(\{\s*"?\d+"?\s*,|\}\s*,\s*\{\s*\}\s*\})`)
+	startOfFIRETables = regexp.MustCompile(`^\{\s*\{\s*(\{\s*(?:"?\d+"?\s*,|combination\[)|\}\s*,\s*\{\s*\}\s*\})`)
 	startOfFORM       = regexp.MustCompile(`^(?:(?i:id|identify|fill|l|local)\s+[\pL\[]|;)`)
 	startOfKiraLine   = regexp.MustCompile(`^(- *)?[\pL\d_]*\s*\[[^\[\]{}]*\][ \t]*(\*.*|#.*)?(\n|$)`)
 )
@@ -131,6 +134,8 @@ func (r *reader) detect() func() {
 		return r.readJSON
 	case startOfFIRETables.MatchString(start):
 		return r.readFIRE
+	case startOfLog.MatchString(start), isPrinted(start):
+		return r.readPrinted
 	case startOfFORM.MatchString(start), start == "" && (ending == ".inc" || ending == ".h"):
 		return r.readFORM
 	case ending == ".m" && start == "", ending == ".tables", ending == ".json":

@@ -22,7 +22,7 @@ func formName(name string) (string, error) {
 	case bracketedInFORM.MatchString(name):
 		return "[" + name + "]", nil
 	}
-	return "", fmt.Errorf("%s would not be a name in FORM: rename it, with ASCII letters and digits", name)
+	return "", fmt.Errorf("%s would not be a name in FORM, which takes ASCII letters and digits", name)
 }
 
 // writeFORM follows Kira's kira2form, so that programs written for its output keep working.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"sync/atomic"
 
@@ -112,10 +113,25 @@ func (w *writer) left(rule expr.Rule) expr.Integral {
 func (w *writer) integral(i expr.Integral) {
 	if w.err == nil {
 		name, err := w.spell(i.Function.Name())
-		w.fail(err)
+		w.fail(withRenaming(err, i.Function.Name(), "family %[2]s = %[1]s"))
 		w.print(name, w.opening, expr.JoinIndices(i.Indices), w.closing)
 	}
 }
+
+// withRenaming adds to an error about a name the statements that give a plain one. The format of
+// the declaration gets the old name and the new.
+func withRenaming(err error, name, declaration string) error {
+	if err == nil {
+		return nil
+	}
+	plain := notInPlainName.ReplaceAllString(name, "")
+	if plain == name || !plainInFORM.MatchString(plain) || slices.Contains(builtIn, plain) {
+		plain = "my" + plain
+	}
+	return fmt.Errorf("%w\nrename it first, as in: %s; write(path, substitute %s -> %s in x)", err, fmt.Sprintf(declaration, name, plain), name, plain)
+}
+
+var notInPlainName = regexp.MustCompile(`[^A-Za-z0-9]`)
 
 // terms returns the terms of a value that other programs can read.
 func (w *writer) terms(x expr.Expr) []expr.Term {
@@ -169,7 +185,7 @@ func (s style) append(text []byte, c scalar.Scalar, name func(string) (string, e
 	}
 	spell := func(variable string) string {
 		spelled, failure := name(variable)
-		err = cmp.Or(err, failure)
+		err = cmp.Or(err, withRenaming(failure, variable, "symbols %[2]s"))
 		return spelled
 	}
 	if x := s.pack(c); x != nil {
