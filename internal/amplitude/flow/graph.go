@@ -26,6 +26,15 @@ func (l line) denominator() family.Denominator[*big.Rat] {
 	return family.Square(rationals, l.momentum, rationals.Sub(zero, l.mass))
 }
 
+func (l line) equals(m line) bool {
+	opposite := linalg.Scale(rationals, big.NewRat(-1, 1), m.momentum)
+	return l.mass.Cmp(m.mass) == 0 && (equal(l.momentum, m.momentum) || equal(l.momentum, opposite))
+}
+
+func equal(a, b []*big.Rat) bool {
+	return slices.EqualFunc(a, b, func(x, y *big.Rat) bool { return x.Cmp(y) == 0 })
+}
+
 // A graph is any list of lines. Each loop has the measure d^dk/pi^(d/2), and
 // the external momenta have the products in gram, which may have any sign.
 type graph struct {
@@ -85,7 +94,7 @@ func vanishes(v []*big.Rat) bool {
 	return !slices.ContainsFunc(v, func(x *big.Rat) bool { return x.Sign() != 0 })
 }
 
-// family completes the lines, or returns a *family.DependentError.
+// family completes the lines with numerators.
 func (g graph) family() (*family.Family, error) {
 	definition := family.Definition[*big.Rat]{Name: "auxiliary", Gram: g.gram}
 	for i := range g.loops {

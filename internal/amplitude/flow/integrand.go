@@ -7,11 +7,9 @@ import (
 	"math/big"
 	"slices"
 
-	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/algebra/upoly"
 	"ibp/internal/feynman/family"
-	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce"
 )
 
 // A pair is the scalar product of two momenta, the lower number first.
@@ -71,138 +69,62 @@ func shifted(powers []int, a, step int) []int {
 	return powers
 }
 
-// integrals reduces integrands. The lines of the graph may depend on each other.
+// integrals reduces integrands. Lines of the graph may be equal, or constant.
 func (p *planner) integrals(ctx context.Context, g graph, list []integrand) ([]*quantity, error) {
-	type part struct {
-		lines  []int
-		family *family.Family
-		sums   []identity.Target
+	distinct, places := graph{loops: g.loops, gram: g.gram}, slices.Repeat([]int{family.None}, len(g.lines))
+	for a, l := range g.lines {
+		if !vanishes(l.momentum[:g.loops]) && slices.ContainsFunc(list, func(in integrand) bool { return in.powers[a] > 0 }) {
+			places[a] = slices.IndexFunc(distinct.lines, l.equals)
+			if places[a] < 0 {
+				places[a], distinct.lines = len(distinct.lines), append(distinct.lines, l)
+			}
+		}
 	}
-	var parts []*part
-	results, relations := make([]*quantity, len(list)), newRelations(g)
+	results, sums := make([]*quantity, len(list)), make([][]reduce.Term, len(list))
 	for i, in := range list {
-		results[i] = &quantity{}
-		below, above := make([]int, len(g.lines)), []int(nil)
+		factor := scalar.Int(1)
+		for a, l := range g.lines {
+			if vanishes(l.momentum[:g.loops]) && in.powers[a] != 0 {
+				factor = factor.Mul(rationalPower(rationals.Add(l.mass, g.square(l.momentum[g.loops:])), -in.powers[a]))
+			}
+		}
+		results[i] = times(factor)
+	}
+	if g.loops == 0 {
+		return results, nil // the only pair is q^2, which is 1
+	}
+	f, err := distinct.family()
+	if err != nil {
+		return nil, err
+	}
+	for i, in := range list {
+		powers, sum := make([]int, f.Size()), combination{}
+		var numerators []family.Linear[*big.Rat]
 		for a, n := range in.powers {
-			below[a], above = max(n, 0), append(above, slices.Repeat([]int{a}, max(-n, 0))...)
+			if places[a] != family.None {
+				powers[places[a]] += n
+			} else if n < 0 && !vanishes(g.lines[a].momentum[:g.loops]) {
+				numerators = append(numerators, slices.Repeat([]family.Linear[*big.Rat]{f.Express(g.lines[a].denominator())}, -n)...)
+			}
 		}
-		for _, m := range relations.apart(below) {
-			if g.loops == 0 {
-				for _, a := range above {
-					m.factor = rationals.Mul(m.factor, relations.constants[a])
-				}
-				for _, q := range in.numerator {
-					m.factor = rationals.Mul(m.factor, g.gram[q[0]][q[1]])
-				}
-				results[i].terms = append(results[i].terms, product{coefficient: scalar.FromRat(m.factor)})
-				continue
-			}
-			if len(g.independent(positive(m.powers))) < g.loops {
-				continue // a loop has no scale
-			}
-			at := slices.IndexFunc(parts, func(p *part) bool { return total(pick(m.powers, p.lines)) == total(m.powers) })
-			if at < 0 {
-				lines := relations.extend(positive(m.powers), list)
-				f, err := g.only(lines).family()
-				if err != nil {
-					return nil, err
-				}
-				at, parts = len(parts), append(parts, &part{lines, f, make([]identity.Target, len(list))})
-			}
-			f, sum := parts[at].family, combination{}
-			sum.add(padded(pick(m.powers, parts[at].lines), f.Size()), m.factor)
-			for _, q := range in.numerator {
-				sum = sum.times(f.Product(q[0], q[1]))
-			}
-			for _, a := range above {
-				sum = sum.times(f.Express(g.lines[a].denominator()))
-			}
-			for _, t := range sum.sorted() {
-				parts[at].sums[i] = append(parts[at].sums[i], weighted(t.powers, upoly.New(t.factor), upoly.New(one)))
-			}
+		for _, q := range in.numerator {
+			numerators = append(numerators, f.Product(q[0], q[1]))
+		}
+		sum.add(powers, one)
+		for _, numerator := range numerators {
+			sum = sum.times(numerator)
+		}
+		for _, m := range sum.sorted() {
+			sums[i] = append(sums[i], reduce.Term{Master: m.powers, Coefficient: scalar.FromRat(m.factor)})
 		}
 	}
-	for _, part := range parts {
-		reduced, err := p.reduce(ctx, part.family, g.only(part.lines), slices.Repeat([]*big.Rat{one}, len(part.lines)), part.sums)
-		if err != nil {
-			return nil, err
-		}
-		for i, terms := range reduced {
-			results[i].terms = append(results[i].terms, terms...)
-		}
+	reduced, err := p.reduce(ctx, &reading{f, distinct, slices.Repeat([]*big.Rat{one}, len(distinct.lines))}, sums)
+	for i, terms := range reduced {
+		results[i].terms[0].factors = []*quantity{{terms: terms}}
 	}
-	return results, nil
+	return results, err
 }
 
 func padded(powers []int, size int) []int {
 	return slices.Concat(powers, make([]int, size-len(powers)))
-}
-
-// relations finds the linear relations among the lines of a graph.
-type relations struct {
-	// Line a is constants[a] plus a sum of pairs with loop momenta, whose factors are in forms[a].
-	forms     [][]*big.Rat
-	constants []*big.Rat
-}
-
-func newRelations(g graph) relations {
-	var r relations
-	for _, l := range g.lines {
-		var form []*big.Rat
-		for i, c := range l.momentum[:g.loops] {
-			form = append(form, linalg.Scale(rationals, c, l.momentum[i:])...)
-		}
-		r.forms, r.constants = append(r.forms, form), append(r.constants, rationals.Add(l.mass, g.square(l.momentum[g.loops:])))
-	}
-	return r
-}
-
-// among returns factors for some lines that make their sum constant, or nil.
-func (r relations) among(lines []int) []*big.Rat {
-	if len(lines) == 0 {
-		return nil
-	}
-	if kernel := linalg.Kernel(rationals, linalg.Transpose(pick(r.forms, lines)), len(lines)); len(kernel) > 0 {
-		return kernel[0]
-	}
-	return nil
-}
-
-// extend adds to independent lines as many as it can of those that the integrands have.
-func (r relations) extend(lines []int, list []integrand) []int {
-	for a := range r.forms {
-		used := slices.ContainsFunc(list, func(in integrand) bool { return in.powers[a] > 0 })
-		if used && r.among(append(slices.Clip(lines), a)) == nil {
-			lines = append(lines, a)
-		}
-	}
-	slices.Sort(lines)
-	return lines
-}
-
-// apart returns partial fractions, each with independent lines.
-func (r relations) apart(powers []int) []multiple {
-	done, pending := combination{}, combination{}
-	for pending.add(powers, one); len(pending) > 0; {
-		next := combination{}
-		for _, m := range pending {
-			lines := positive(m.powers)
-			factors := r.among(lines)
-			if factors == nil {
-				done.add(m.powers, m.factor)
-				continue
-			}
-			// Multiply by 1: the sum over its value, or if that is 0, the other lines over the first.
-			divisor, start := linalg.Dot(rationals, factors, pick(r.constants, lines)), m.powers
-			if divisor.Sign() == 0 {
-				first := slices.IndexFunc(factors, func(c *big.Rat) bool { return c.Sign() != 0 })
-				divisor, start, factors[first] = rationals.Sub(zero, factors[first]), shifted(start, lines[first], 1), zero
-			}
-			for j, c := range factors {
-				next.add(shifted(start, lines[j], -1), rationals.Mul(m.factor, new(big.Rat).Quo(c, divisor)))
-			}
-		}
-		pending = next
-	}
-	return done.sorted()
 }

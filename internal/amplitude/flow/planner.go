@@ -35,35 +35,44 @@ func newPlanner() *planner {
 	}
 }
 
-// reduce writes sums of a family's integrals through masters. Each of its
-// propagators is a factor times a line of the graph.
-func (p *planner) reduce(ctx context.Context, f *family.Family, g graph, factors []*big.Rat, sums []identity.Target) ([][]product, error) {
-	name := fmt.Sprint(f.Name, family.Fingerprint(f), f.Lines, f.Restrictions())
+// reduce writes sums of a family's integrals through masters.
+func (p *planner) reduce(ctx context.Context, r *reading, sums [][]reduce.Term) ([][]product, error) {
+	f := r.family
+	name := fmt.Sprint(f.Name, family.Fingerprint(f), f.Lines, f.Open, f.Restrictions())
 	if p.reducers[name] == nil {
 		p.reducers[name] = reduce.New(f)
 	}
-	places := slices.DeleteFunc(upTo(len(sums)), func(i int) bool { return len(sums[i]) == 0 })
-	results := make([][]product, len(sums))
-	if len(places) == 0 {
-		return results, nil
+	var targets []identity.Target
+	var owners []int
+	var factors []scalar.Scalar
+	for i, sum := range sums {
+		multiples, err := p.reducers[name].Split(ctx, sum)
+		if err != nil {
+			return nil, err
+		}
+		for _, m := range multiples {
+			targets, owners, factors = append(targets, m.Target), append(owners, i), append(factors, m.Factor)
+		}
 	}
-	reduced, err := p.reducers[name].Reduce(ctx, pick(sums, places), reduce.Options{})
+	reduced, err := p.reducers[name].Reduce(ctx, targets, reduce.Options{})
 	if err != nil {
 		return nil, err
 	}
-	for i, terms := range reduced {
+	results := make([][]product, len(sums))
+	for k, terms := range reduced {
 		for _, t := range terms {
 			if slices.Min(t.Master) < 0 {
 				return nil, errNumeratorMaster
 			}
-			master, err := p.master(ctx, g.with(t.Master))
+			master, err := p.master(ctx, r.graph.with(t.Master))
 			if err != nil {
 				return nil, err
 			}
+			coefficient := t.Coefficient.Mul(factors[k])
 			for _, a := range positive(t.Master) {
-				t.Coefficient = t.Coefficient.Mul(rationalPower(factors[a], -t.Master[a]))
+				coefficient = coefficient.Mul(rationalPower(r.factor[a], -t.Master[a]))
 			}
-			results[places[i]] = append(results[places[i]], product{t.Coefficient, []*quantity{master}})
+			results[owners[k]] = append(results[owners[k]], product{coefficient, []*quantity{master}})
 		}
 	}
 	return results, nil
@@ -98,11 +107,14 @@ func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err 
 		return known, nil
 	}
 	massive := slices.DeleteFunc(upTo(len(in.lines)), func(a int) bool { return in.lines[a].mass.Sign() == 0 })
-	_, dependent := in.family()
+	f, err := in.family()
+if err != nil {
+return nil, err
+}
 	switch {
 	case len(in.gram) == 0 && len(massive) == 1:
 		q, err = p.singleMass(ctx, in, massive[0])
-	case dependent != nil:
+	case f.Dependence() != nil:
 		var list []*quantity
 		list, err = p.integrals(ctx, in.graph, []integrand{{powers: in.powers}})
 		if err == nil {

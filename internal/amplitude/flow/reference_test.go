@@ -1,6 +1,7 @@
 package flow_test
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -8,7 +9,6 @@ import (
 	"math"
 	"math/big"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -91,15 +91,22 @@ func (r reference) check(t testing.TB, digits int) {
 	}
 }
 
+// slowTargets are the seconds that 30 digits may take on two cores. The other entries have 10, or 1 at one loop.
+var slowTargets = map[string]float64{
+	"double_box": 60, "propagator3_nonplanar": 60, "propagator4_zigzag": 120, "vacuum4_wheel": 120, "banana5_vacuum": 600,
+}
+
 func TestQuickReferences(t *testing.T) {
-	slow := []string{"banana5_vacuum", "double_box", "propagator3_nonplanar", "propagator4_zigzag", "vacuum4_wheel"}
 	for _, r := range references(t) {
-		if !slices.Contains(slow, r.Name) {
+		if slowTargets[r.Name] == 0 && (r.isOneLoop() || !testing.Short()) {
 			t.Run(r.Name, func(t *testing.T) { r.check(t, 30) })
 		}
 	}
 }
 
+func (r reference) isOneLoop() bool { return strings.Contains(r.Family, "loops k\n") }
+
+// BenchmarkReferences starts each entry with nothing remembered.
 func BenchmarkReferences(b *testing.B) {
 	for _, digits := range []int{30, 60} {
 		for _, r := range references(b) {
@@ -107,6 +114,13 @@ func BenchmarkReferences(b *testing.B) {
 				for b.Loop() {
 					r.check(b, digits)
 				}
+				target := cmp.Or(slowTargets[r.Name], 10)
+				if r.isOneLoop() {
+					target = 1
+				}
+				b.ReportMetric(0, "ns/op")
+				b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "wall-s")
+				b.ReportMetric(target*math.Pow(float64(digits)/30, 3), "target-s")
 			})
 		}
 	}

@@ -8,7 +8,7 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/algebra/upoly"
+	"ibp/internal/reduce"
 	"ibp/internal/feynman/family"
 	"ibp/internal/reduce/identity"
 )
@@ -19,7 +19,7 @@ type propagator struct {
 	factor *big.Rat
 }
 
-// A reading is a user's family after the Wick rotation.
+// A reading is a family whose propagators are each a factor times a line of a graph.
 type reading struct {
 	family *family.Family
 	graph  graph // with a line for each denominator, which is void unless it has a factor
@@ -63,7 +63,7 @@ func (g graph) propagator(form [][]*big.Rat, constant *big.Rat) propagator {
 	factor := form[i][i]
 	momentum := linalg.Scale(rationals, rationals.Inv(factor), form[i])
 	for k, row := range form[:g.loops] {
-		if !slices.EqualFunc(row, linalg.Scale(rationals, form[i][k], momentum), func(a, b *big.Rat) bool { return a.Cmp(b) == 0 }) {
+		if !equal(row, linalg.Scale(rationals, form[i][k], momentum)) {
 			return propagator{}
 		}
 	}
@@ -91,12 +91,12 @@ func (r *reading) check(indices []int) error {
 // targets writes the user's sums through masters.
 func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([]*quantity, error) {
 	var families []*family.Family
-	readings, parts := map[*family.Family]*reading{}, map[*family.Family][]identity.Target{}
+	readings, parts := map[*family.Family]*reading{}, map[*family.Family][][]reduce.Term{}
 	results := make([]*quantity, len(sums))
 	for i, sum := range sums {
 		results[i] = &quantity{}
 		for _, t := range sum {
-			num, den, rational := t.Coefficient.Fraction()
+			_, _, rational := t.Coefficient.Fraction()
 			if !rational {
 				return nil, fmt.Errorf("a coefficient must be a rational function of d to be evaluated, but one is %s", t.Coefficient)
 			}
@@ -109,19 +109,18 @@ func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([
 				if err != nil {
 					return nil, err
 				}
-				families, readings[t.Family], parts[t.Family] = append(families, t.Family), r, make([]identity.Target, len(sums))
+				families, readings[t.Family], parts[t.Family] = append(families, t.Family), r, make([][]reduce.Term, len(sums))
 			}
 			if err := readings[t.Family].check(t.Indices); err != nil {
 				return nil, err
 			}
-			if len(num) > 0 {
-				parts[t.Family][i] = append(parts[t.Family][i], weighted(t.Indices, num, den))
+			if !t.Coefficient.IsZero() {
+				parts[t.Family][i] = append(parts[t.Family][i], reduce.Term{Master: t.Indices, Coefficient: t.Coefficient})
 			}
 		}
 	}
 	for _, f := range families {
-		r := readings[f]
-		reduced, err := p.reduce(ctx, r.family, r.graph, r.factor, parts[f])
+		reduced, err := p.reduce(ctx, readings[f], parts[f])
 		if err != nil {
 			return nil, err
 		}
@@ -130,12 +129,6 @@ func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([
 		}
 	}
 	return results, nil
-}
-
-// weighted returns num/den times an integral.
-func weighted(indices []int, num, den upoly.Poly) identity.Term {
-	both, _ := upoly.Poly(slices.Concat(num, den)).Cleared()
-	return identity.Term{Indices: indices, Num: both[:len(num)], Den: both[len(num):]}
 }
 
 func rationalPower(x *big.Rat, n int) scalar.Scalar {
