@@ -145,7 +145,7 @@ func (p *planner) planFlow(ctx context.Context, top *quantity, others []*quantit
 		job.Report(ctx, "planning flows", p.flows, 0)
 		p.flows++
 		err = p.planFlowOf(ctx, g, heavy, others)
-		if !slices.ContainsFunc([]error{errIrregular, errBoundary, errLimit, identity.ErrUnreduced}, func(kind error) bool { return errors.Is(err, kind) }) {
+		if !slices.ContainsFunc([]error{errIrregular, errBoundary, errLimit, errNoPath, identity.ErrUnreduced}, func(kind error) bool { return errors.Is(err, kind) }) {
 			break
 		}
 	}

@@ -125,7 +125,7 @@ func powerSeries[T any](f field[T], l local, orders int) (basis []solution[T]) {
 			size, equations := len(block), indicial(f, rows, block, n)
 			for at, i := range block {
 				for _, s := range basis {
-					equations[at] = append(equations[at], source(f, rows[i], i, s, n))
+					equations[at] = append(equations[at], known(f, rows[i], i, s, n))
 				}
 			}
 			solved, pivots := linalg.Echelon(f, equations)
@@ -158,8 +158,8 @@ func powerSeries[T any](f field[T], l local, orders int) (basis []solution[T]) {
 	return basis
 }
 
-// source returns what the known coefficients of a solution give to order n of the equation of unknown i.
-func source[T any](f linalg.Field[T], r row[T], i int, s solution[T], n int) T {
+// known returns what the earlier coefficients of a solution give to order n of the equation of unknown i.
+func known[T any](f linalg.Field[T], r row[T], i int, s solution[T], n int) T {
 	sum := f.Zero()
 	for k, j := range r.columns {
 		for lag, c := range r.nums[k][:min(n+1, len(r.nums[k]))] {

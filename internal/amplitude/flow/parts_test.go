@@ -43,7 +43,8 @@ func TestFuchsianUndoesAChangeOfUnknowns(t *testing.T) {
 		unit := linalg.Mul(scalars, f.toMasters, f.fromMasters)
 		for i, list := range changed(slope, f.fromMasters) {
 			for j, want := range list {
-				if got := f.slope[i][j]; !got.Equal(want) || got.ValuationIn(variable) < 0 || unit[i][j].IsOne() != (i == j) {
+				got := f.slope[i][j]
+				if !got.Equal(want) || got.ValuationIn(variable) < 0 || unit[i][j].IsOne() != (i == j) {
 					t.Errorf("entry %d, %d is %s, not %s", i, j, got, want)
 				}
 			}
@@ -73,17 +74,29 @@ func TestSourceAgreesWithPlainArithmetic(t *testing.T) {
 		n.Sub(n, new(big.Int).Lsh(big.NewInt(random.Int64()), random.UintN(300)))
 		return n.Mul(n, big.NewInt(1-2*random.Int64N(2)))
 	}
-	for range 200 {
-		r, units := recurrence{terms: make([][]term, 8)}, make([]int, 8)
-		window, want, lead := [][]big.Int{make([]big.Int, 16)}, new(big.Int), random.IntN(600)
-		for j := range r.terms {
-			r.terms[0] = append(r.terms[0], term{factor: number(), unknown: j})
-			want.Add(want, new(big.Int).Mul(r.terms[0][j].factor, window[0][j].Set(number())))
+	for range 100 {
+		const slots, depth = 40, 15
+		w, want, exponent := newWindow(slots, depth), new(big.Int), -random.IntN(600)
+		var weights []weight
+		for lag := depth - 1; lag >= 0; lag-- {
+			w.advance()
+			for slot := range 1 + random.IntN(slots) {
+				c, factor := number(), number()
+				w.set(slot, c)
+				weights = append(weights, weight{factor, exponent, slot*depth + lag})
+				want.Add(want, c.Mul(c, factor))
+			}
 		}
-		got := new(big.Int)
-		new(workspace).source(got, r.weights(0, lead, units, 1000), window)
-		if got.Sub(got, shift(want, want, sourceGuard-lead)); got.BitLen() > sourceGuard {
+		got, s := new(big.Int), newSource(weights, 1000)
+		s.sum(got, w, nil)
+		if got.Sub(got, want.Rsh(want, uint(-exponent))).BitLen() > sourceGuard {
 			t.Fatalf("off by %v", got)
+		}
+		var fast, portable [lanes]int64
+		products(&fast, s.layers[3].chunks, (*[lanes][]int64)(w.digits))
+		portableProducts(&portable, s.layers[3].chunks, (*[lanes][]int64)(w.digits))
+		if fast != portable {
+			t.Fatalf("the kernels give %v and %v", fast, portable)
 		}
 	}
 }

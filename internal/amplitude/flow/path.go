@@ -3,75 +3,105 @@ package flow
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 // A path runs along a ray towards 0. Feynman's prescription keeps every integral regular below the
 // real axis, so any ray there will do, and so will the positive axis if no singular point lies on it.
-// The points have short binary fractions, which keeps the numbers in a step short.
+// The points have short binary fractions, which keeps the numbers in a leg short.
 type path struct {
-	points []complex128
+	start, end complex128
+	legs       []leg
 	// outer and inner are the ratios with which the series at infinity and at 0 converge.
 	outer, inner float64
 	cost         float64
 }
 
-// clearance returns the distance to 0 or to the nearest other singular point.
-func clearance(singular []complex128, z complex128) float64 {
-	nearest := cmplx.Abs(z)
-	for _, s := range singular {
-		nearest = min(nearest, cmplx.Abs(z-s))
+// A leg is eta = (4 from + ((4 + bend) to - 4 from) t)/(4 + bend t), for t from 0 to 1. It is straight
+// whatever the bend, but the disc of a series in t changes: it is, with the bend 2, the whole half plane around the ray.
+type leg struct {
+	from, to complex128
+	bend     int64
+	ratio    float64 // with which that series converges
+}
+
+// newLeg takes the best bend. Besides the singular points, 0 and infinity limit the disc.
+func newLeg(singular []complex128, from, to complex128) leg {
+	best := leg{from, to, 0, math.Inf(1)}
+	for bend := range int64(3) {
+		k := complex(float64(bend)/4, 0)
+		inverseT := func(eta complex128) float64 { return cmplx.Abs((1+k)*(to-from)/(eta-from) - k) }
+		ratio := max(real(k), inverseT(0))
+		for _, s := range singular {
+			ratio = max(ratio, inverseT(s))
+		}
+		if ratio < best.ratio {
+			best.bend, best.ratio = bend, ratio
+		}
 	}
-	return nearest
+	return best
 }
 
 // directions are tried by the first run and by its repetition.
 var directions = [2][]complex128{
-	{1, -1i, 0.5 - 0.875i, -0.5 - 0.875i, 0.875 - 0.5i},
-	{1, 0.25 - 1i, -0.25 - 1i, 0.75 - 0.75i, -0.75 - 0.75i},
+	{1, -1i, 1 - 2i, -1 - 2i, 2 - 1i, -2 - 1i, 1 - 4i, -1 - 4i},
+	{17, 1 - 8i, -1 - 8i, 1 - 3i, -1 - 3i, 1 - 1i, -1 - 1i, 3 - 1i},
 }
 
-// choosePath returns the cheapest, which has no points if every ray meets a singular point.
+// choosePath returns the cheapest, whose cost is infinite if every ray meets a singular point.
 func choosePath(singular []complex128, run int) path {
-	nearest, farthest := 1.0, 1.0
-	for i, s := range singular {
-		if i == 0 {
-			nearest, farthest = cmplx.Abs(s), cmplx.Abs(s)
-		}
-		nearest, farthest = min(nearest, cmplx.Abs(s)), max(farthest, cmplx.Abs(s))
-	}
 	best := path{cost: math.Inf(1)}
 	for _, direction := range directions[run] {
-		if direction == 1 && run == 1 {
-			direction = 1.125
-		}
-		start := direction * complex(math.Exp2(math.Ceil(math.Log2(farthest)+0.9)), 0)
-		end := direction * complex(math.Exp2(math.Floor(math.Log2(nearest)-0.9)), 0)
-		if p := walk(singular, start, end); p.cost < best.cost {
-			p.outer, p.inner = farthest/cmplx.Abs(start), cmplx.Abs(end)/nearest
+		p := alongRay(singular, direction)
+		if p.cost < best.cost {
 			best = p
 		}
 	}
 	return best
 }
 
-// walk goes about half the way to the nearest singular point at each step, which takes the fewest terms in all.
-func walk(singular []complex128, start, end complex128) path {
-	p := path{points: []complex128{start}}
-	for z := start; z != end; p.points = append(p.points, z) {
-		room, next := clearance(singular, z), end
-		if room < cmplx.Abs(z)/1024 {
-			return path{cost: math.Inf(1)}
-		}
-		if left := cmplx.Abs(end - z); left > 0.55*room {
-			grid := math.Exp2(math.Floor(math.Log2(room)) - 4)
-			next = z + (end-z)*complex(room/2/left, 0)
-			next = complex(math.Round(real(next)/grid)*grid, math.Round(imag(next)/grid)*grid)
-		}
-		p.cost += 1 / math.Log2(room/cmplx.Abs(next-z))
-		z = next
+// seriesCost counts the terms for each bit, and the work of setting the series up.
+func seriesCost(ratio float64) float64 {
+	if !(ratio < 0.75) {
+		return math.Inf(1)
 	}
-	if imag(start) == 0 {
-		p.cost /= 3 // real arithmetic
+	return 0.2 - 1/math.Log2(ratio)
+}
+
+// alongRay finds the shortest path among eight points in each octave.
+func alongRay(singular []complex128, direction complex128) path {
+	sizes := []float64{1}
+	if len(singular) > 0 {
+		sizes = nil
 	}
-	return p
+	for _, s := range singular {
+		sizes = append(sizes, cmplx.Abs(s))
+	}
+	nearest, farthest, price := slices.Min(sizes), slices.Max(sizes), 1.0
+	if imag(direction) == 0 {
+		price = 0.4 // of real arithmetic
+	}
+	var reaching []path // the best way to each point so far
+	best := path{cost: math.Inf(1)}
+	for octave := math.Exp2(math.Ceil(math.Log2(farthest / cmplx.Abs(direction)))); octave*cmplx.Abs(direction) > nearest/128; octave /= 2 {
+		for mantissa := 16.0; mantissa > 8; mantissa-- {
+			z := direction * complex(octave*mantissa/2, 0)
+			p := path{start: z, end: z, outer: farthest / cmplx.Abs(z)}
+			p.cost = seriesCost(p.outer)
+			for _, before := range reaching[max(len(reaching)-16, 0):] {
+				l := newLeg(singular, before.end, z)
+				cost := before.cost + price*seriesCost(l.ratio)
+				if cost < p.cost {
+					p.start, p.legs, p.outer, p.cost = before.start, append(slices.Clip(before.legs), l), before.outer, cost
+				}
+			}
+			reaching = append(reaching, p)
+			p.inner = cmplx.Abs(z) / nearest
+			p.cost += seriesCost(p.inner)
+			if p.cost < best.cost {
+				best = p
+			}
+		}
+	}
+	return best
 }

@@ -108,9 +108,9 @@ func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err 
 	}
 	massive := slices.DeleteFunc(upTo(len(in.lines)), func(a int) bool { return in.lines[a].mass.Sign() == 0 })
 	f, err := in.family()
-if err != nil {
-return nil, err
-}
+	if err != nil {
+		return nil, err
+	}
 	switch {
 	case len(in.gram) == 0 && len(massive) == 1:
 		q, err = p.singleMass(ctx, in, massive[0])

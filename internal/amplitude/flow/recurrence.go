@@ -3,7 +3,6 @@ package flow
 import (
 	"math"
 	"math/big"
-	"math/bits"
 	"slices"
 
 	"ibp/internal/algebra/bigcomplex"
@@ -33,16 +32,6 @@ type block struct {
 	adjugate    [][][]*big.Int
 	determinant []*big.Int
 }
-
-// A weight is a term that is ready to use: its factor is digits, moved up by offset words.
-type weight struct {
-	digits            []big.Word
-	offset, slot, lag int32
-	negative          bool
-}
-
-// sourceGuard is the bits that a source has below the unit. Products that end in its lowest word are left out.
-const sourceGuard = bits.UintSize + 8
 
 const absent = math.MinInt / 2
 
@@ -75,38 +64,33 @@ func (r recurrence) units(start [][]*big.Float, precision int) []int {
 	return units
 }
 
-// shift sets z to x 2^n, rounded towards minus infinity.
-func shift(z, x *big.Int, n int) *big.Int {
-	if n < 0 {
-		return z.Rsh(x, uint(-n))
-	}
-	return z.Lsh(x, uint(n))
-}
-
-// weights returns those of a source in units of 2^(lead - sourceGuard).
-func (r recurrence) weights(i, lead int, units []int, precision int) (list []weight) {
+// source returns that of an unknown, in units of 2^(lead - sourceGuard). Each unknown
+// has two slots in the window: for its coefficients, and for those times minus their orders.
+func (r recurrence) source(i, lead int, units []int, depth, precision int) source {
+	var weights []weight
 	for _, t := range r.terms[i] {
-		if t.factor.Sign() == 0 || units[t.unknown] == absent {
-			continue
+		if t.factor.Sign() != 0 && units[t.unknown] != absent {
+			slot := t.unknown
+			if t.weighted {
+				slot += len(r.terms)
+			}
+			weights = append(weights, weight{t.factor, units[t.unknown] - units[i] - lead + sourceGuard, slot*depth + t.lag})
 		}
-		exponent := units[t.unknown] - units[i] - lead + sourceGuard
-		lowest := exponent + max(int(t.factor.TrailingZeroBits()), t.factor.BitLen()-precision-bits.UintSize)
-		offset := int(math.Floor(float64(lowest) / bits.UintSize))
-		digits := new(big.Int).Abs(t.factor)
-		w := weight{shift(digits, digits, exponent-offset*bits.UintSize).Bits(), int32(offset), int32(t.unknown), int32(t.lag), t.factor.Sign() < 0}
-		if t.weighted {
-			w.slot, w.negative = w.slot+int32(len(r.terms)), !w.negative
-		}
-		list = append(list, w)
 	}
-	return list
+	return newSource(weights, precision+sourceGuard)
 }
 
 // sum continues the series from their first orders, and returns their values at x, which is about 1 in size
 // and has the precision that is wanted. They converge there like the powers of ratio.
 func (r recurrence) sum(start [][]*big.Float, x bigcomplex.Complex, ratio float64) []bigcomplex.Complex {
-	size, precision := len(r.terms), int(x.Bits())
-	units, weights, depth := r.units(start, precision), make([][]weight, size), 1
+	size, precision, depth := len(r.terms), int(x.Bits()), 1
+	for _, terms := range r.terms {
+		for _, t := range terms {
+			depth = max(depth, t.lag+1)
+		}
+	}
+	units := r.units(start, precision)
+	work := workspace{sources: make([]source, size), window: newWindow(2*size, depth), sums: make([]big.Int, size), current: make([]big.Int, size)}
 	var live []block
 	for _, b := range r.blocks {
 		if units[b.members[0]] == absent {
@@ -114,40 +98,34 @@ func (r recurrence) sum(start [][]*big.Float, x bigcomplex.Complex, ratio float6
 		}
 		live = append(live, b.forWeights())
 		for at, i := range b.members {
-			weights[i] = r.weights(i, b.leads[at], units, precision)
-			for _, w := range weights[i] {
-				depth = max(depth, int(w.lag)+1)
-			}
+			work.sources[i] = r.source(i, b.leads[at], units, depth, precision)
 		}
 	}
-	// window[lag] holds the coefficients that many orders back, and then each times its order.
-	window := make([][]big.Int, depth)
-	for lag := range window {
-		window[lag] = make([]big.Int, 2*size)
-	}
-	values, work := newPartialSums(size, x), workspace{sources: make([]big.Int, size)}
+	values, order, minusOrder := newPartialSums(size, x), new(big.Int), new(big.Int)
 	orders := len(start) + int(float64(precision)/-math.Log2(ratio))
 	for n, quiet := 0, 0; n < len(start) || n < orders && quiet < depth; n++ {
 		job.Poll()
-		current, order := window[depth-1], big.NewInt(int64(n))
-		copy(window[1:], window)
-		window[0] = current
+		minusOrder.Neg(order.SetInt64(int64(n)))
+		work.window.advance()
 		quiet++
 		for _, b := range live {
 			if n < len(start) {
 				for _, i := range b.members {
-					new(big.Float).SetMantExp(start[n][i], -units[i]).Int(&current[i])
+					new(big.Float).SetMantExp(start[n][i], -units[i]).Int(&work.current[i])
 				}
 			} else {
-				work.solve(b, order, weights, window)
+				work.solve(b, order)
 			}
 			for _, i := range b.members {
-				if current[size+i].Mul(&current[i], order); current[i].Sign() != 0 {
+				c := &work.current[i]
+				if c.Sign() != 0 {
+					work.window.set(i, c)
+					work.window.set(size+i, work.product.Mul(c, minusOrder))
 					quiet = 0
 				}
 			}
 		}
-		values.add(current[:size])
+		values.add(work.current)
 	}
 	return values.result(units)
 }
@@ -185,11 +163,12 @@ func (b block) forWeights() block {
 
 // A workspace is the memory of a recurrence's inner loops.
 type workspace struct {
-	sources                       []big.Int
-	sum, entry, product, divisor  big.Int
-	words                         [2][]big.Word // the sums of the positive and of the negative products
-	carries                       [2][]big.Word
-	positive, negative, remainder big.Int
+	sources []source
+	window  *window
+	// For each unknown: the value of its source, and its coefficient.
+	sums, current                           []big.Int
+	columns                                 []int64
+	sum, entry, product, divisor, remainder big.Int
 }
 
 func horner(z *big.Int, p []*big.Int, n, scratch *big.Int) *big.Int {
@@ -204,19 +183,20 @@ func horner(z *big.Int, p []*big.Int, n, scratch *big.Int) *big.Int {
 }
 
 // solve computes a block's coefficients of order n.
-func (w *workspace) solve(b block, n *big.Int, weights [][]weight, window [][]big.Int) {
+func (w *workspace) solve(b block, n *big.Int) {
 	for _, i := range b.members {
-		w.source(&w.sources[i], weights[i], window)
+		w.columns = w.sources[i].sum(&w.sums[i], w.window, w.columns)
 	}
 	divisor := horner(&w.divisor, b.determinant, n, &w.product)
 	for at, i := range b.members {
 		w.sum.SetInt64(0)
 		for j, p := range b.adjugate[at] {
-			if source := &w.sources[b.members[j]]; source.Sign() != 0 {
+			source := &w.sums[b.members[j]]
+			if source.Sign() != 0 {
 				w.sum.Add(&w.sum, w.product.Mul(horner(&w.entry, p, n, &w.product), source))
 			}
 		}
-		window[0][i].QuoRem(&w.sum, divisor, &w.remainder)
+		w.current[i].QuoRem(&w.sum, divisor, &w.remainder)
 	}
 }
 
@@ -247,7 +227,8 @@ func newPartialSums(size int, x bigcomplex.Complex) *partialSums {
 func (s *partialSums) add(coefficients []big.Int) {
 	for part, power := range s.power {
 		for i := range coefficients {
-			if c := &coefficients[i]; c.Sign() != 0 && power.Sign() != 0 {
+			c := &coefficients[i]
+			if c.Sign() != 0 && power.Sign() != 0 {
 				s.sums[i][part].Add(s.sums[i][part], s.scratch.Mul(c, power))
 			}
 		}

@@ -34,56 +34,78 @@ func dyadic(a, b complex128) (whole [2]gaussian, exponent int) {
 	return whole, exponent
 }
 
-// step carries the solution of dy/d eta = slope y to another point, by the Taylor series in
-// t = (eta - from)/(to - from). Each real and each imaginary part is an unknown of its own.
-func step(l local, values []bigcomplex.Complex, from, to complex128, ratio float64, bits uint) []bigcomplex.Complex {
-	ends, exponent := dyadic(from, to-from)
-	centre, stride, scratch := ends[0], ends[1], new(big.Int)
+// timesLinear returns p (a + b t).
+func timesLinear(p []gaussian, a, b gaussian) []gaussian {
+	product, scratch := newGaussians(len(p)+1), new(big.Int)
+	for m, c := range p {
+		product[m].addProduct(c, a, scratch)
+		product[m+1].addProduct(c, b, scratch)
+	}
+	return product
+}
+
+// A substitution puts eta = N(t)/M(t) of a leg into polynomials. Both are linear, with whole coefficients.
+type substitution struct {
+	// powers[n][k] is N^k M^(n-k), and slopes[n][k] is that times t M^2 d eta/dt.
+	powers, slopes [][][]gaussian
+}
+
+func newSubstitution(l leg, degree int) (s substitution) {
+	whole, exponent := dyadic(4*l.from, complex(float64(4+l.bend), 0)*l.to-4*l.from)
+	number := func(n int64, shift int) gaussian {
+		return gaussian{new(big.Int).Lsh(big.NewInt(n), uint(max(shift, 0))), new(big.Int)}
+	}
+	above := timesLinear([]gaussian{number(1, exponent)}, whole[0], whole[1])
+	below := []gaussian{number(4, -exponent), number(l.bend, -exponent)}
+	slope, scratch := newGaussians(1)[0], new(big.Int)
+	slope.addProduct(above[1], below[0], scratch)
+	slope.addProduct(above[0], number(-l.bend, -exponent), scratch)
+	s.powers = [][][]gaussian{{{number(1, 0)}}}
+	for n := range degree {
+		var next, slopes [][]gaussian
+		for _, p := range s.powers[n] {
+			next, slopes = append(next, timesLinear(p, below[0], below[1])), append(slopes, timesLinear(p, number(0, 0), slope))
+		}
+		s.powers, s.slopes = append(s.powers, append(next, timesLinear(s.powers[n][n], above[0], above[1]))), append(s.slopes, slopes)
+	}
+	return s
+}
+
+// combine returns the sum of p[k] table[k].
+func combine(p []*big.Int, table [][]gaussian) []gaussian {
+	sum, scratch := newGaussians(len(table[0])), new(big.Int)
+	for k, c := range p {
+		for m, g := range table[k] {
+			sum[m][0].Add(sum[m][0], scratch.Mul(c, g[0]))
+			sum[m][1].Add(sum[m][1], scratch.Mul(c, g[1]))
+		}
+	}
+	return sum
+}
+
+// step carries the solution of dy/d eta = slope y along a leg, by the Taylor series
+// in t. Each real and each imaginary part is an unknown of its own.
+func step(l local, values []bigcomplex.Complex, along leg, bits uint) []bigcomplex.Complex {
 	degree := 0
 	for _, r := range l.rows {
-		degree = max(degree, len(r.den)-1)
-		for _, num := range r.nums {
-			degree = max(degree, len(num))
-		}
+		degree = max(degree, r.degree(2))
 	}
-	// In t, powers[k] is eta^k, and strides[k] is that times t d eta/dt, but for powers of 2^exponent.
-	powers := [][]gaussian{{{big.NewInt(1), new(big.Int)}}}
-	strides := [][]gaussian{}
-	for k := range degree + 1 {
-		next, scaled := newGaussians(k+2), newGaussians(k+2)
-		for m, c := range powers[k] {
-			next[m].addProduct(c, centre, scratch)
-			next[m+1].addProduct(c, stride, scratch)
-			scaled[m+1].addProduct(c, stride, scratch)
-		}
-		powers, strides = append(powers, next), append(strides, scaled)
-	}
-	// inT returns the sum of p[k] table[k], with the power k + extra of 2^exponent.
-	inT := func(p []*big.Int, table [][]gaussian, extra int) []gaussian {
-		sum, c := newGaussians(len(p)+extra), new(big.Int)
-		for k := range p {
-			c.Lsh(p[k], uint((k+extra)*exponent-degree*min(exponent, 0)))
-			for m, g := range table[k] {
-				sum[m][0].Add(sum[m][0], scratch.Mul(c, g[0]))
-				sum[m][1].Add(sum[m][1], scratch.Mul(c, g[1]))
-			}
-		}
-		return sum
-	}
+	s := newSubstitution(along, degree)
 	r := recurrence{terms: make([][]term, 2*len(values))}
 	for _, i := range slices.Concat(l.blocks...) {
-		add := func(j, firstLag int, p []gaussian, weighted bool) {
-			for lag := firstLag; lag < len(p); lag++ {
+		add := func(j int, p []gaussian, weighted bool) {
+			for lag := 1; lag < len(p); lag++ {
 				re, im := p[lag][0], p[lag][1]
 				r.terms[2*i] = append(r.terms[2*i], term{re, 2 * j, lag, weighted}, term{new(big.Int).Neg(im), 2*j + 1, lag, weighted})
 				r.terms[2*i+1] = append(r.terms[2*i+1], term{im, 2 * j, lag, weighted}, term{re, 2*j + 1, lag, weighted})
 			}
 		}
+		degree := l.rows[i].degree(2)
 		for k, j := range l.rows[i].columns {
-			add(j, 1, inT(l.rows[i].nums[k], strides, 1), false)
+			add(j, combine(l.rows[i].nums[k], s.slopes[degree-2]), false)
 		}
-		den := inT(l.rows[i].den, powers, 0)
-		add(i, 1, den, true)
+		den := combine(l.rows[i].den, s.powers[degree])
+		add(i, den, true)
 		re, im := den[0][0], den[0][1]
 		norm := dot(den[0][:], den[0][:])
 		lead := max(re.BitLen(), im.BitLen())
@@ -96,7 +118,7 @@ func step(l local, values []bigcomplex.Complex, from, to complex128, ratio float
 	for _, v := range values {
 		start = append(start, v.Re, v.Im)
 	}
-	sums := r.sum([][]*big.Float{start}, bigcomplex.FromInt(1, bits), ratio)
+	sums := r.sum([][]*big.Float{start}, bigcomplex.FromInt(1, bits), along.ratio)
 	values = make([]bigcomplex.Complex, len(values))
 	for i := range values {
 		values[i] = bigcomplex.Complex{Re: sums[2*i].Re, Im: sums[2*i+1].Re}

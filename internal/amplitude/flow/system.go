@@ -17,6 +17,15 @@ type row[T any] struct {
 	nums    [][]T
 }
 
+// degree returns the highest of that of the denominator, and those of the numerators plus some more.
+func (r row[T]) degree(more int) int {
+	degree := len(r.den) - 1
+	for _, num := range r.nums {
+		degree = max(degree, len(num)-1+more)
+	}
+	return degree
+}
+
 func convertRow[T, U any](r row[T], convert func(T) U) row[U] {
 	each := func(p []T) []U {
 		converted := make([]U, len(p))
@@ -118,7 +127,8 @@ func valuation(p []*big.Int) int {
 // leadingPower returns the lowest power with which an entry of a row starts, or 0 if there is none.
 func leadingPower(r row[*big.Int]) (lowest int) {
 	for k, num := range r.nums {
-		if power := valuation(num) - valuation(r.den); k == 0 || power < lowest {
+		power := valuation(num) - valuation(r.den)
+		if k == 0 || power < lowest {
 			lowest = power
 		}
 	}

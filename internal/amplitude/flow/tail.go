@@ -1,7 +1,6 @@
 package flow
 
 import (
-	"math"
 	"math/big"
 	"slices"
 
@@ -13,14 +12,17 @@ import (
 // sum continues a power series that solves the equation, and returns its value at x, where it converges
 // like the powers of ratio. Beyond the given orders, no indicial matrix is singular.
 func (l local) sum(start [][]bigcomplex.Complex, x bigcomplex.Complex, ratio float64) []bigcomplex.Complex {
-	exponent := int(math.Round(x.Log2()))
-	r, x := l.recurrence(exponent), x.Shift(-exponent)
+	// The unit of x is a short number just above its size.
+	size, _ := new(big.Float).SetPrec(5).SetMode(big.AwayFromZero).Set(x.Round(16).Abs()).Rat(nil)
+	r, unit := l.recurrence(size), bigcomplex.FromRat(size, x.Bits())
+	x = x.Quo(unit)
 	part := func(of func(bigcomplex.Complex) *big.Float) []bigcomplex.Complex {
-		scaled := make([][]*big.Float, len(start))
+		scaled, power := make([][]*big.Float, len(start)), bigcomplex.FromInt(1, x.Bits())
 		for n, order := range start {
 			for _, c := range order {
-				scaled[n] = append(scaled[n], new(big.Float).SetMantExp(of(c), n*exponent))
+				scaled[n] = append(scaled[n], new(big.Float).Mul(of(c), power.Re))
 			}
+			power = power.Mul(unit)
 		}
 		return r.sum(scaled, x, ratio)
 	}
@@ -31,24 +33,20 @@ func (l local) sum(start [][]bigcomplex.Complex, x bigcomplex.Complex, ratio flo
 	return sums
 }
 
-// recurrence returns that of the coefficients in x/2^exponent.
-func (l local) recurrence(exponent int) recurrence {
+// recurrence returns that of the coefficients in x/unit.
+func (l local) recurrence(unit *big.Rat) recurrence {
 	r := recurrence{terms: make([][]term, len(l.rows))}
 	for _, members := range l.blocks {
 		b, residue := block{members: members}, linalg.Zeros(rationals, len(members), len(members))
 		var leads []*big.Int
 		for at, i := range members {
 			own := l.rows[i]
-			degree := len(own.den)
-			for _, num := range own.nums {
-				degree = max(degree, len(num))
-			}
-			scaled := func(c *big.Int, lag int) *big.Int {
-				return new(big.Int).Lsh(c, uint(lag*exponent-degree*min(exponent, 0)))
-			}
+			powers := scaledPowers(unit, own.degree(0))
+			scaled := func(c *big.Int, lag int) *big.Int { return new(big.Int).Mul(c, powers[lag]) }
 			for k, j := range own.columns {
 				for lag, c := range own.nums[k] {
-					if place := slices.Index(members, j); place >= 0 && lag == 0 {
+					place := slices.Index(members, j)
+					if place >= 0 && lag == 0 {
 						residue[at][place] = new(big.Rat).SetFrac(c, own.den[0])
 					} else {
 						r.terms[i] = append(r.terms[i], term{scaled(c, lag), j, lag, false})

@@ -8,8 +8,8 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/reduce"
 	"ibp/internal/feynman/family"
+	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
 )
 

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"ibp/internal/algebra/algebraic"
@@ -23,6 +22,8 @@ type transport struct {
 	// The singular points other than 0 are these, and the roots of factors that hold d.
 	fixed  []complex128
 	moving []mpoly.Poly
+	// paths serve the two runs if no point moves.
+	paths [2]path
 	// results holds each goal. Together they are computed from one path.
 	results []*quantity
 }
@@ -42,7 +43,8 @@ func (p *planner) newTransport(ctx context.Context, e *equation) (t *transport, 
 		}
 	}
 	for _, factor := range factors {
-		if q, free := factor.Univariate(variable); free {
+		q, free := factor.Univariate(variable)
+		if free {
 			t.fixed, err = appendRoots(ctx, t.fixed, q)
 		} else if factor.Has(variable) {
 			t.moving = append(t.moving, factor)
@@ -51,9 +53,17 @@ func (p *planner) newTransport(ctx context.Context, e *equation) (t *transport, 
 			return nil, err
 		}
 	}
+	for run := range t.paths {
+		t.paths[run] = choosePath(t.fixed, run)
+		if math.IsInf(t.paths[run].cost, 1) {
+			return nil, errNoPath
+		}
+	}
 	t.infinity, err = p.newInfinity(ctx, e)
 	return t, err
 }
+
+var errNoPath = errors.New("this cannot be evaluated: no path leads past the singular points of its differential equation")
 
 var errScales = errors.New("this cannot be evaluated: its masses and invariants are too large or too small; choose another unit")
 
@@ -102,31 +112,40 @@ func (t *transport) aimAt(e *equation, goals []*quantity) (err error) {
 	return nil
 }
 
-// run enters the goals in a sample.
-func (t *transport) run(s *sample) (err error) {
+// path returns the way past the singular points of a sample.
+func (t *transport) path(s *sample) (_ path, err error) {
+	if t.moving == nil {
+		return t.paths[s.run], nil
+	}
 	singular := slices.Clone(t.fixed)
 	for _, factor := range t.moving {
 		atD, _ := scalar.FromPoly(factor).Substitute(scalar.NameD, scalar.FromRat(s.d))
 		q, _ := atD.Numerator().Univariate(variable)
 		if singular, err = appendRoots(s.ctx, singular, q); err != nil {
-			return err
+			return path{}, err
 		}
 	}
-	way := choosePath(singular, s.run)
-	if way.points == nil {
-		return errUnluckySample
-	}
-	point := func(i int) bigcomplex.Complex { return bigcomplex.FromComplex128(way.points[i], s.bits) }
-	masters, err := t.infinity.masters(s, point(0), way.outer)
+	return choosePath(singular, s.run), nil
+}
+
+// run enters the goals in a sample.
+func (t *transport) run(s *sample) error {
+	way, err := t.path(s)
 	if err != nil {
 		return err
 	}
-	rows := t.slope.at(s.d)
-	for i, to := range way.points[1:] {
-		from := way.points[i]
-		masters = step(local{rows, t.blocks}, masters, from, to, cmplx.Abs(to-from)/clearance(singular, from), s.bits)
+	if math.IsInf(way.cost, 1) {
+		return errNoPath
 	}
-	limit, err := t.origin.limits(s, point(len(way.points)-1), way.inner, masters)
+	masters, err := t.infinity.masters(s, bigcomplex.FromComplex128(way.start, s.bits), way.outer)
+	if err != nil {
+		return err
+	}
+	l := local{t.slope.at(s.d), t.blocks}
+	for _, along := range way.legs {
+		masters = step(l, masters, along, s.bits)
+	}
+	limit, err := t.origin.limits(s, bigcomplex.FromComplex128(way.end, s.bits), way.inner, masters)
 	if err != nil {
 		return err
 	}
