@@ -9,7 +9,7 @@ import (
 
 // BenchmarkFiveLoopValue runs the example that is too slow for the tests. Its assertions hold Forcer's result.
 func BenchmarkFiveLoopValue(b *testing.B) {
-	code, err := os.ReadFile("../examples/values/five-loops.ibp")
+	code, err := os.ReadFile("../examples/slow/values/five-loops.ibp")
 	if err != nil {
 		b.Fatal(err)
 	}
