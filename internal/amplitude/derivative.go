@@ -73,7 +73,7 @@ func denominatorSlopes(f *Family, symbol string) [][]move {
 			}
 		}
 		slope := f.Express(family.Denominator[scalar.Scalar]{Form: form, Constant: derive(d.Constant)})
-		slopes[a], _ = movesOf(inLines(slope), len(slopes))
+		slopes[a] = movesOf(inLines(slope), len(slopes))
 	}
 	return slopes
 }

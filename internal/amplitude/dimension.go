@@ -38,7 +38,7 @@ func ShiftDimension(ctx context.Context, x expr.Expr, by int, euclidean bool, fa
 		if !euclidean && len(f.Loops)%2 == 1 {
 			p = p.Neg() // Wick's rotation turns the sign of each product of momenta
 		}
-		moves, _ := movesOf(p, len(f.Denominators))
+		moves := movesOf(p, len(f.Denominators))
 		return func(t expr.Term) (_ []expr.Term, err error) {
 			t.Coefficient, err = inDimension(t.Coefficient, step)
 			return apply(t, moves), err

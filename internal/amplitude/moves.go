@@ -17,6 +17,8 @@ const linePrefix = "#"
 
 func lineVariable(a int) scalar.Scalar { return scalar.Symbol(linePrefix + strconv.Itoa(a)) }
 
+func isLine(variable string) bool { return strings.HasPrefix(variable, linePrefix) }
+
 // inLines returns a sum of denominators with a variable for each.
 func inLines(l family.Linear[scalar.Scalar]) scalar.Scalar {
 	sum := l.Constant
@@ -26,36 +28,21 @@ func inLines(l family.Linear[scalar.Scalar]) scalar.Scalar {
 	return sum
 }
 
-// A move is a coefficient times a power, which may be negative, of each line's variable.
+// A move is a coefficient times a power of each line's variable.
 type move struct {
 	coefficient scalar.Scalar
 	powers      []int
 }
 
-// movesOf takes a scalar apart. It fails unless the denominator holds the variables of the lines only as a product.
-func movesOf(s scalar.Scalar, lines int) ([]move, bool) {
-	moves, below := movesOfPolynomial(s.Numerator(), lines), movesOfPolynomial(s.Denominator(), lines)
-	if len(below) != 1 {
-		return nil, false
-	}
-	inverse := scalar.Field{}.Inv(below[0].coefficient)
-	for i, m := range moves {
-		moves[i].coefficient = m.coefficient.Mul(inverse)
-		for a, power := range below[0].powers {
-			m.powers[a] -= power
-		}
-	}
-	return moves, true
-}
-
-func movesOfPolynomial(p mpoly.Poly, lines int) (moves []move) {
+// movesOf takes apart a polynomial in the variables of the lines.
+func movesOf(s scalar.Scalar, lines int) (moves []move) {
 	var groups [][]mpoly.Monomial
 	places := map[expr.Key]int{}
-	for _, monomial := range p.Monomials() {
+	for _, monomial := range s.Numerator().Monomials() {
 		powers, rest := make([]int, lines), mpoly.Monomial{Coefficient: monomial.Coefficient}
 		for _, power := range monomial.Powers {
-			if number, isLine := strings.CutPrefix(power.Variable, linePrefix); isLine {
-				a, _ := strconv.Atoi(number)
+			if isLine(power.Variable) {
+				a, _ := strconv.Atoi(power.Variable[len(linePrefix):])
 				powers[a] = power.Exponent
 			} else {
 				rest.Powers = append(rest.Powers, power)
@@ -69,8 +56,9 @@ func movesOfPolynomial(p mpoly.Poly, lines int) (moves []move) {
 		}
 		groups[i] = append(groups[i], rest)
 	}
+	inverse := scalar.Field{}.Inv(scalar.FromPoly(s.Denominator()))
 	for i, group := range groups {
-		moves[i].coefficient = scalar.FromPoly(mpoly.FromMonomials(group))
+		moves[i].coefficient = scalar.FromPoly(mpoly.FromMonomials(group)).Mul(inverse)
 	}
 	return moves
 }

@@ -59,14 +59,26 @@ func absorb(f *Family, t expr.Term) ([]expr.Term, error) {
 		return nil, fmt.Errorf("%w: %.60s vanishes in family %s", scalar.ErrDivisionByZero, scalar.FromPoly(s.Denominator()), f.Name)
 	}
 	// The sides stay apart, so that no common divisor is sought in the variables of the lines.
-	above, _ := movesOf(sides[0], len(t.Indices))
-	below, _ := movesOf(sides[1], len(t.Indices))
-	if len(below) != 1 {
+	t.Indices = slices.Clone(t.Indices)
+	rest := divideOut(f, sides[1], t.Indices)
+	if slices.ContainsFunc(rest.Variables(), isLine) {
 		return nil, fmt.Errorf("cannot divide %s by %.60s, which is no product of denominators of %s", t.Integral(), scalar.FromPoly(s.Denominator()), f.Name)
 	}
-	t.Coefficient, t.Indices = scalar.Field{}.Inv(below[0].coefficient), slices.Clone(t.Indices)
-	for a, power := range below[0].powers {
-		t.Indices[a] += power
+	t.Coefficient = scalar.Field{}.Inv(rest)
+	return lower(t, movesOf(sides[0], len(t.Indices))), nil
+}
+
+// divideOut takes the family's denominators out of a divisor, and adds their powers to the indices.
+func divideOut(f *Family, divisor scalar.Scalar, indices []int) scalar.Scalar {
+	for a, d := range f.Denominators {
+		for slices.ContainsFunc(divisor.Variables(), isLine) {
+			quotient := divisor.Mul(scalar.Field{}.Inv(inLines(f.Express(d))))
+			if slices.ContainsFunc(quotient.Denominator().Variables(), isLine) {
+				break
+			}
+			divisor = quotient
+			indices[a]++
+		}
 	}
-	return lower(t, above), nil
+	return divisor
 }
