@@ -24,7 +24,7 @@ func (c *coefficient) scanner() *infix.Scanner {
 }
 
 func (c *coefficient) Exact() scalar.Scalar {
-	if c.notation.isFORM() && len(c.text) > longBracket {
+	if len(c.text) > longBracket {
 		return c.collected()
 	}
 	return c.stepwise()

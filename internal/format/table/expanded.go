@@ -15,7 +15,8 @@ import (
 
 // FORM multiplies everything out, so an integral comes thousands of times, each with a monomial and
 // with one of a few other factors, such as rat(1, d - 2). Adding those as fractions would be slow.
-// Here the monomials of equal other factors are first collected into a polynomial.
+// Here the monomials of equal other factors are first collected into a polynomial. The long
+// polynomials of any format are read in the same way.
 
 const (
 	// manySummands is the length from which a sum's like terms are collected as text.
@@ -64,7 +65,7 @@ func (r *reader) expandedSum() []expr.Term {
 	return kept
 }
 
-// collected is Exact for a long text in FORM's notation.
+// collected is Exact for a long text.
 func (c *coefficient) collected() scalar.Scalar {
 	p := polynomials{notation: c.notation, places: map[string]int{}}
 	p.addSum(c.scanner(), monomial{number: big.NewRat(1, 1)}, "1")
@@ -118,7 +119,7 @@ func (p *polynomials) addSummand(s *infix.Scanner, product monomial, others stri
 		if longer, _ := combine(product, factor); longer.number != nil {
 			product = longer
 		} else {
-			others += sign + "(" + s.Text[start:s.At] + ")" // a * at the start of a line would open a comment
+			others += sign + "(" + s.Text[start:s.At] + "\n)" // so that no comment opens at the sign, or takes the end
 		}
 	}
 	if bracket != nil {
@@ -133,11 +134,11 @@ func (p *polynomials) addSummand(s *infix.Scanner, product monomial, others stri
 	p.monomials[i] = append(p.monomials[i], mpoly.Monomial{Coefficient: algebraic.FromRat(product.number), Powers: product.powers})
 }
 
-// isLongFactor reports whether parentheses are long and have no power. A name in square brackets
-// or a comment could hold a parenthesis, and so have given a wrong end.
+// isLongFactor reports whether parentheses are long and have no power. A name in square brackets,
+// a string or a comment could hold a parenthesis, and so have given a wrong end.
 func isLongFactor(text string, start, end int) bool {
 	return end-start > longBracket && !strings.HasPrefix(text[end:], "^") && !strings.HasPrefix(text[end:], "**") &&
-		!strings.Contains(text[start:end], "[") && !strings.Contains(text[start:end], "\n*")
+		!strings.ContainsAny(text[start:end], `[#"`) && !strings.Contains(text[start:end], "\n*") && !strings.Contains(text[start:end], "(*")
 }
 
 // A monomial without a number stands for any other formula.
