@@ -51,8 +51,16 @@ func TestExpandedAmplitudeReadsAsTheLanguageDoes(t *testing.T) {
 	for _, text := range []string{sum(300, integral), sum(4, bracket)} {
 		mustWrite(t, "amplitude.inc", "Local amplitude = "+strings.ReplaceAll(text, "\n - f(2", "\n* a comment :)\n - f(2")+";\n")
 		in, _ := newInterpreter()
-		mustRun(t, in, twoBubbles+`assert read_table("amplitude.inc", f, name="f") == [`+text+"]")
+		mustRun(t, in, twoBubbles+`assert read_table("amplitude.inc", f) == [`+text+"]")
 	}
+}
+
+func TestDiagramsOfSeveralFamiliesAreAllKept(t *testing.T) {
+	t.Chdir(t.TempDir())
+	mustWrite(t, "diagrams.out", "   first =\n      + g(2,1)*k.k\n      ;\n\n   second =\n      + f(1,1)*q.q + g(1,1)\n      ;\n")
+	in, _ := newInterpreter()
+	mustRun(t, in, twoBubbles+`assert read_table("diagrams.out", [f, g]) == [g(1,1), s f(1,1) + g(1,1)]
+		assert read_table("diagrams.out", [g, f]) == [g(1,1), s f(1,1) + g(1,1)]`)
 }
 
 func TestAmplitudeGoesFromFORMAndBack(t *testing.T) {
@@ -73,7 +81,7 @@ func TestAmplitudeGoesFromFORMAndBack(t *testing.T) {
 		.sort
 		#write <amplitude.inc> "Local amplitude = %e", amplitude`)
 	in, _ := newInterpreter()
-	mustRun(t, in, twoBubbles+`x = read_table("amplitude.inc", f, name="f")[1]
+	mustRun(t, in, twoBubbles+`x = read_table("amplitude.inc", f)[1]
 		assert x == 4 CF (2 k.q^2 - k^2 s) (k.q + d s)^3 (f(2,1) + g(1,1)/s)
 		write("reduced.inc", reduce(x))`)
 	// Where the massless bubble has (k - q)^2, k.q is s/2.

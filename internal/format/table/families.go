@@ -96,7 +96,7 @@ func (r *reader) leaveOutOthers(isGuess bool) {
 	}
 	others, entries := slices.Sorted(maps.Keys(f.others)), len(r.Rules)+len(r.Values)
 	isForeign := func(x expr.Expr) bool {
-		return x.Kind() == expr.KindCombination && !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return t.Function == f.Function })
+		return x.Kind() == expr.KindCombination && !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return t.Function == f.Function || slices.Contains(f.Also, t.Function) })
 	}
 	r.Rules = slices.DeleteFunc(r.Rules, func(rule expr.Rule) bool { return isForeign(rule.Left) })
 	r.Values = slices.DeleteFunc(r.Values, isForeign)
@@ -126,7 +126,7 @@ func (r *reader) noteOthersLeft(others []string) {
 			occurs[term.Function] = true
 		}
 	}
-	others = slices.DeleteFunc(others, func(name string) bool { return !occurs[f.others[name]] })
+	others = slices.DeleteFunc(others, func(name string) bool { return !occurs[f.others[name]] || slices.Contains(f.Also, f.others[name]) })
 	for _, name := range others {
 		r.others = append(r.others, f.others[name])
 	}

@@ -47,6 +47,8 @@ type Target struct {
 	Siblings []string
 	// Known, which may be nil, returns the function that another family's name stands for, if any.
 	Known func(name string) *expr.Function
+	// Also are further functions that Known gives, whose entries are kept too.
+	Also []*expr.Function
 	// Stated, if it is below the function's number of indices, is that of the family before
 	// numerators completed it. An integral with so few gets zeros for those.
 	Stated int
