@@ -29,7 +29,7 @@ func (x Decimal) String() string {
 
 func (x Decimal) exact() (expr.Expr, error) {
 	if x.IsMeasured() {
-		return expr.Expr{}, fmt.Errorf("this needs an exact value, but %.40s is approximate", x)
+		return expr.Expr{}, fmt.Errorf("this needs an exact value, but %s is approximate", describe(x))
 	}
 	return x.Centre(), nil
 }

@@ -175,6 +175,8 @@ func IsSmall(v Value) bool {
 	switch v := v.(type) {
 	case Expr:
 		return v.Len() <= few
+	case Decimal:
+		return v.Centre().Len() <= few
 	case Rule:
 		return v.Right.Len() <= few
 	case List:

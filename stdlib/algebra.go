@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 	"ibp/internal/symbolic/substitution"
 	"ibp/interp"
@@ -43,11 +44,14 @@ coefficient(d f(1) + 5 f(2), f(2))
 coefficient((d + 1)^3, d^2)
 #> 3`,
 }, {
-	name: "exp", params: []string{"x"}, run: onEach(expr.Exp),
-	summary: "The exponential of operators, for the rules of `substitute`.",
+	name: "exp", params: []string{"x"}, run: onNumbers(approximate.Value.Exp, exponential),
+	summary: "The exponential of operators, for the rules of `substitute`; or of a series that starts with a positive power.",
 	example: `functions f, g
 substitute f -> exp(2 I-) g in f(1)
-#> g(1)`,
+#> g(1)
+symbols eps, gamma
+exp(gamma eps + O(eps^3))
+#> 1 + eps*gamma + eps^2*gamma^2/2 + O(eps^3)`,
 }, {
 	name: "inverse", params: []string{"rule"}, run: inverse,
 	summary: "The rule that undoes a change of function; for a list of them, the list that undoes it. Of a matrix, its inverse.",
@@ -92,6 +96,14 @@ integrals(f, dots=1)
 // onEach makes a built-in that maps a function of one expression over lists.
 func onEach(apply func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp.Value, error) {
 	return func(c *interp.Call) (interp.Value, error) { return interp.MapExprs(c.Context, c.Args[0], apply) }
+}
+
+func exponential(x expr.Expr) (expr.Expr, error) {
+	if _, isSeries := x.Order(); !isSeries || x.Kind() != expr.KindScalar {
+		return expr.Exp(x)
+	}
+	v, err := approximate.Exact(x).Exp()
+	return v.Centre(), err
 }
 
 func remainder(c *interp.Call) (interp.Value, error) {

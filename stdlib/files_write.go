@@ -156,6 +156,11 @@ func hasNoDefinition(f *interp.Family) bool {
 
 // declarations returns the statements for the symbols and the families in x.
 func declarations(c *interp.Call, x interp.Value) (string, error) {
+	for leaf := range interp.Leaves(x) {
+		if kind := leaf.Type(); kind == "momentum" || kind == "numerator" {
+			return "", fmt.Errorf("a script cannot hold the %s %.40s without its family: multiply it by an integral first", kind, leaf)
+		}
+	}
 	symbols, functions := map[string]bool{}, []*expr.Function{}
 	for value := range expressionsIn(x) {
 		for _, term := range value.Terms() {

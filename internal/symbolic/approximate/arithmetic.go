@@ -10,6 +10,7 @@ import (
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/bigcomplex"
 	"ibp/internal/support/job"
+	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -149,6 +150,7 @@ func Pow(base, exponent Value) (_ Value, err error) {
 	if !ok || len(exponent.doubts) > 0 || max(n, -n) > 2*maxPower {
 		return base, fmt.Errorf("with approximate numbers an exponent must be an exact integer or half of one, at most %d in size", maxPower)
 	}
+	base.digits, base.measured = min(base.digits, exponent.digits), base.measured || exponent.measured
 	if n%2 == 0 {
 		n /= 2
 	} else if base, err = base.Sqrt(); err != nil {
@@ -165,6 +167,33 @@ func Pow(base, exponent Value) (_ Value, err error) {
 		}
 	}
 	return power, err
+}
+
+// Exp returns the exponential of a scalar series that starts with a positive power.
+func (v Value) Exp() (Value, error) {
+	order, isSeries := v.centre.Order()
+	start := v.centre.Small().Start(v.centre)
+	for _, d := range v.doubts {
+		start = min(start, v.centre.Small().Start(d.shape))
+	}
+	if !isSeries || v.centre.Kind() != expr.KindScalar || start < 1 {
+		return v, fmt.Errorf("the exponential of a series needs one that starts with a positive power, not %.60s", v)
+	}
+	sum := Exact(expr.Int(1))
+	for k := (order + start - 1) / start; k > 0; k-- {
+		job.Poll()
+		term, err := Mul(v, sum)
+		if err == nil {
+			term, err = Div(term, Exact(expr.Int(int64(k))))
+		}
+		if err == nil {
+			sum, err = Add(Exact(expr.Int(1)), term)
+		}
+		if err != nil {
+			return v, err
+		}
+	}
+	return sum, nil
 }
 
 // number returns the centre and the radius of a value that is a number.
@@ -189,7 +218,7 @@ func (v Value) Sqrt() (Value, error) {
 		v.centre = expr.Expr{}
 		return v.with([]doubt{{expr.Int(1), bound().Sqrt(bound().Add(radius, size(centre)))}}[:len(v.doubts)])
 	}
-	digits := v.digits + guardDigits
+	digits := min(v.digits, limit.NumericDigits) + guardDigits
 	re, im := centre.Numeric(digits)
 	if re.Sign() < 0 && im.Sign() != 0 && size(algebraic.FromRat(im)).Cmp(radius) <= 0 {
 		return v, errors.New("the digits of this number do not tell on which side of the negative axis it lies")

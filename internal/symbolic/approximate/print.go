@@ -83,6 +83,9 @@ func sumsBelow(s scalar.Scalar) scalar.Scalar {
 // String shows only right digits: each number is within one unit of its last place. A number
 // of which no digit is known shows how small it is, as in 0*10^-20.
 func (v Value) String() string {
+	if v.digits == allDigits {
+		return v.centre.String()
+	}
 	var summands []string
 	_, isSeries := v.centre.Order()
 	for _, g := range v.groups() {
