@@ -94,11 +94,31 @@ type forecast struct {
 	isZero          bool
 }
 
+// negligible returns the bits to which the terms of a sum must cancel before it counts as zero.
+// Long numbers can make them nearly cancel, as two close masses do.
+func (f *fit) negligible() float64 {
+	longest := 0
+	for _, target := range f.targets {
+		for _, t := range target.terms {
+			num, den, _ := t.coefficient.Fraction()
+			longest = max(longest, length(num...), length(den...))
+		}
+	}
+	return float64(2*f.wanted + f.scale*(max(f.through, 0)+24) + 2*longest + 8*f.planner.longest)
+}
+
+// length returns the bits of the longest number.
+func length(numbers ...*big.Rat) (longest int) {
+	for _, x := range numbers {
+		longest = max(longest, x.Num().BitLen()+x.Denom().BitLen())
+	}
+	return longest
+}
+
 // probe computes one node twice to see the loss, and a neighbour to see the leading power.
 func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 	list := []node{{2, f.scale, 0}, {2, f.scale, 1}, {6, f.scale, 0}}
-	// Below this fraction of its terms, a sum cannot show in the digits and orders that are wanted.
-	negligible := float64(2*f.wanted + f.scale*(max(f.through, 0)+24))
+	negligible := f.negligible()
 	for bits := (6 + 2*f.planner.loops) * f.scale; ; bits += bits / 2 {
 		rows, err := f.at(ctx, "probing the precision", list, bits)
 		if err != nil {
@@ -106,12 +126,16 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 		}
 		used := rows[0][0].bits
 		var forecasts []forecast
+		cancelled := false
 		for i, first := range rows[0] {
 			size := first.value.Log2()
 			noise := max(first.value.Sub(rows[1][i].value).Log2(), first.largest-float64(used))
 			slope := (rows[2][i].value.Log2() - size) / math.Log2(3)
 			switch {
-			case math.IsInf(first.largest, -1) || max(size, noise) < first.largest-negligible:
+			case math.IsInf(first.largest, -1):
+				forecasts = append(forecasts, forecast{isZero: true})
+			case max(size, noise) < first.largest-negligible:
+				cancelled = true
 				forecasts = append(forecasts, forecast{isZero: true})
 			case noise < size-probeBits && !math.IsInf(slope, 0):
 				forecasts = append(forecasts, forecast{
@@ -120,6 +144,9 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 			}
 		}
 		if len(forecasts) == len(f.targets) {
+			if cancelled {
+				job.Note(ctx, "the terms of a sum cancel to %d digits, so it is taken as zero", int(negligible/math.Log2(10)))
+			}
 			return forecasts, nil
 		}
 		if float64(bits) > 8*negligible {

@@ -139,6 +139,7 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 		{{Coefficient: scalar.Int(1)}, tadpole("k^2 - 1", scalar.FromRat(tiny))},
 		{tadpole("k^2 - 1", eps.Mul(eps).Mul(eps))},
 		{tadpole("k^2", scalar.Int(1))},
+		{tadpole("k^2 - 1", scalar.Int(1)), tadpole("k^2 - 1 - 10^-300", scalar.Int(-1))},
 	}, four, 0, flow.Options{Digits: digits})
 	if err != nil {
 		t.Fatal(err)
@@ -150,6 +151,9 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 	}
 	if s := series[1]; s.Lowest != -1 || !agrees(s.Coefficients[0], bigcomplex.FromRat(tiny, 200)) {
 		t.Errorf("the faint pole: %v", s)
+	}
+	if s := series[4]; s.Lowest != 0 || !agrees(s.Coefficients[0], bigcomplex.Real(decimal("1e-300"))) {
+		t.Errorf("the close masses: %v", s)
 	}
 }
 

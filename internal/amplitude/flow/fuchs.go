@@ -46,7 +46,8 @@ func (f *frame) balance(unknowns []int) []int {
 	var poles []pole
 	for _, i := range unknowns {
 		for _, j := range unknowns {
-			if entry := f.slope[i][j]; !entry.IsZero() {
+			entry := f.slope[i][j]
+			if !entry.IsZero() {
 				poles = append(poles, pole{i, j, -entry.ValuationIn(variable)})
 			}
 		}
@@ -55,7 +56,8 @@ func (f *frame) balance(unknowns []int) []int {
 	for range len(unknowns) + 1 {
 		settled := true
 		for _, p := range poles {
-			if need := powers[p.j] + p.order; powers[p.i] < need {
+			need := powers[p.j] + p.order
+			if powers[p.i] < need {
 				powers[p.i], settled = need, false
 			}
 		}
@@ -90,7 +92,8 @@ func (f *frame) divide(block []int) {
 	worst, lowest := 0, 0
 	for _, i := range block {
 		for _, j := range block {
-			if power := f.slope[i][j].ValuationIn(variable); power < lowest {
+			power := f.slope[i][j].ValuationIn(variable)
+			if power < lowest {
 				worst, lowest = i, power
 			}
 		}
@@ -98,7 +101,8 @@ func (f *frame) divide(block []int) {
 	var summed []int
 	var factors []scalar.Scalar
 	for _, j := range block {
-		if terms := f.slope[worst][j].Laurent(variable, lowest+1); len(terms) > 0 {
+		terms := f.slope[worst][j].Laurent(variable, lowest+1)
+		if len(terms) > 0 {
 			summed, factors = append(summed, j), append(factors, terms[0].Coefficient)
 		}
 	}

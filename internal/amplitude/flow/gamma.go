@@ -32,7 +32,8 @@ func (p *planner) gammas(above, below []exponent) product {
 		for _, a := range arguments {
 			base, factor := exponent{0, a.halves}, scalar.Int(1)
 			if a.halves == 0 {
-				if base.whole = 1; a.whole < 1 {
+				base.whole = 1
+				if a.whole < 1 {
 					return product{}
 				}
 			}

@@ -57,7 +57,8 @@ func indicial[T any](f linalg.Field[T], rows []row[T], block []int, n int) [][]T
 	for at, i := range block {
 		m[at][at] = f.Mul(f.FromInt(int64(n)), rows[i].den[0])
 		for k, j := range rows[i].columns {
-			if place := slices.Index(block, j); place >= 0 {
+			place := slices.Index(block, j)
+			if place >= 0 {
 				m[at][place] = f.Sub(m[at][place], rows[i].nums[k][0])
 			}
 		}
@@ -82,6 +83,7 @@ func (l local) starts(f modular.Field) (least, greatest int) {
 	least, greatest = maxPower, -maxPower
 	rows := convertRows(l.rows, f.FromBig)
 	for _, block := range l.blocks {
+		job.Poll()
 		for n := -maxPower; n <= maxPower; n++ {
 			if linalg.Det(f, indicial(f, rows, block, n)) == 0 {
 				least, greatest = min(least, n), max(greatest, n)
@@ -167,7 +169,8 @@ func known[T any](f linalg.Field[T], r row[T], i int, s solution[T], n int) T {
 		}
 	}
 	for lag := 1; lag < min(n, len(r.den)); lag++ {
-		if c := s[n-lag][i]; !f.IsZero(c) {
+		c := s[n-lag][i]
+		if !f.IsZero(c) {
 			sum = f.Sub(sum, f.Mul(f.Mul(r.den[lag], f.FromInt(int64(n-lag))), c))
 		}
 	}

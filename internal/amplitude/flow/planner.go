@@ -23,8 +23,9 @@ type planner struct {
 	averages         averages
 	// heavyLines lists the lines of a graph in the order in which they are given eta.
 	heavyLines func(context.Context, graph) ([]int, error)
-	loops      int // the most that a master has
-	flows      int
+	// These are the most loops, and the most bits of a mass or an invariant, that a master has.
+	loops, longest int
+	flows          int
 }
 
 func newPlanner() *planner {
@@ -101,7 +102,10 @@ func (p *planner) master(ctx context.Context, in integral) (*quantity, error) {
 
 // connected returns a master that is no product. It stays open if it needs a flow.
 func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err error) {
-	p.loops = max(p.loops, in.loops)
+	p.loops, p.longest = max(p.loops, in.loops), max(p.longest, length(slices.Concat(in.gram...)...))
+	for _, l := range in.lines {
+		p.longest = max(p.longest, length(l.mass))
+	}
 	key := in.key()
 	if known := p.masters[key]; known != nil {
 		return known, nil

@@ -213,7 +213,7 @@ type partialSums struct {
 func newPartialSums(size int, x bigcomplex.Complex) *partialSums {
 	s := &partialSums{sums: newGaussians(size), precision: x.Bits(), next: newGaussians(1)[0]}
 	if !x.Re.IsInt() || !x.Im.IsInt() {
-		// The powers of x may shrink by a quarter of a bit at each order.
+		// The powers of x may shrink by a tenth of a bit at each order.
 		s.places = x.Bits() + x.Bits()/2
 	}
 	x = x.Shift(int(s.places))

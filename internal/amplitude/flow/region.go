@@ -10,6 +10,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/support/job"
 )
 
 // A region has some loop momenta as large as the root of eta. They are hard, and so are the
@@ -69,6 +70,7 @@ func regionsOf(e *equation) [][]*region {
 	add(slices.Delete(slices.Clone(all), heavy, heavy+1), g.independent(all))
 	seen := map[sector.Set]bool{}
 	for queue := [][]int{nil}; len(queue) > 0; queue = queue[1:] {
+		job.Poll()
 		soft := queue[0]
 		add(soft, g.independent(soft))
 		// Lines that point one way across the subspace join it together.
@@ -195,6 +197,7 @@ func (r *region) taylor(powers []int, order int) combination {
 		corrections, previous := r.corrections(r.lines[a]), grades
 		var terms [][]combination
 		for k := 1; k < len(grades); k++ {
+			job.Poll()
 			next, binomial := make([]combination, len(grades)), big.NewRat(int64(1-n-k), int64(k))
 			for grade := range next {
 				next[grade] = combination{}
@@ -222,6 +225,7 @@ func (r *region) expand(averages averages, sum *quantity, powers []int, order in
 	var places [][2]int
 	coefficients, pairs := map[[2]int][]scalar.Scalar{}, r.pairs()
 	for _, m := range r.taylor(powers, order).sorted() {
+		job.Poll()
 		var hard, mixed, light []pair
 		for at, p := range pairs {
 			for range -m.powers[len(powers)+at] {
