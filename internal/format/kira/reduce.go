@@ -228,6 +228,7 @@ func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []s
 	}
 	for place, sums := range results {
 		rules := make([][]term, len(sums))
+		t.speller = table.NewSpeller(len(slices.Concat(sums...)))
 		err := job.Each(ctx, len(sums), func(i int) (err error) {
 			if rules[i], err = t.spelled(sums[i]); err != nil {
 				return fmt.Errorf("in the reduction of %s: %w", t.spell(byFamily[place][i]), err)
@@ -253,7 +254,7 @@ func (t *task) spelled(sum sharing.Sum) (_ []term, err error) {
 			}
 		}
 		if !s.Coefficient.IsZero() {
-			above, below := table.Sides(s.Coefficient)
+			above, below := t.speller.Sides(s.Coefficient)
 			terms = append(terms, term{t.name(s.Integral), above, below})
 		}
 	}

@@ -59,6 +59,7 @@ type task struct {
 	*folder
 	dimension *scalar.Scalar // nil if d stays a symbol
 	bare      int            // how many preferred masters come before the combinations
+	speller   *table.Speller
 }
 
 // newTask loads the families up to the last one, and those that the settings name.

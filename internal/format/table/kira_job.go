@@ -118,10 +118,14 @@ func ParseScalar(ctx context.Context, text string) (scalar.Scalar, error) {
 
 // Sides spells the numerator and the denominator of a rational function, neither with a
 // division. The denominator is empty for 1.
-func Sides(c scalar.Scalar) (above, below string) {
+func (sp *Speller) Sides(c scalar.Scalar) (above, below string) {
 	x := c.Packed()
-	if x == nil {
+	if x == nil && sp == nil {
 		return c.Factored(false).Sides()
+	}
+	if x == nil {
+		num, den := sp.sides(c, func(name string) string { return name }, nil, nil)
+		return string(num), string(den)
 	}
 	var factors []string
 	if !x.Content.IsInt() {

@@ -28,7 +28,7 @@ func formName(name string) (string, error) {
 // writeFORM follows Kira's kira2form, so that programs written for its output keep working.
 func (w *writer) writeFORM() {
 	w.name, w.opening, w.closing = formName, "(", ")"
-	wrapped := style{func(c scalar.Scalar) *packed.Fraction { return c.PackedPast(formTerms) }, factoredInFORM, packedInFORM}
+	wrapped := style{func(c scalar.Scalar) *packed.Fraction { return c.PackedPast(formTerms) }, factoredInFORM, packedInFORM, sidesInFORM}
 	w.print(fmt.Sprintf(formHeader, w.entries()))
 	for i := range w.entries() {
 		if w.Rules == nil {
@@ -46,10 +46,15 @@ func (w *writer) writeFORM() {
 
 func factoredInFORM(text []byte, c scalar.Factored) []byte {
 	above, below := c.Sides()
-	if below == "" {
-		return append(text, "("+above+")"...)
+	return sidesInFORM(text, []byte(above), []byte(below))
+}
+
+func sidesInFORM(text, above, below []byte) []byte {
+	if len(below) == 0 {
+		return append(append(append(text, '('), above...), ')')
 	}
-	return append(text, "num("+above+")*den("+below+")"...)
+	text = append(append(append(text, "num("...), above...), ")*den("...)
+	return append(append(text, below...), ')')
 }
 
 const (

@@ -24,7 +24,7 @@ type Options struct {
 // Write writes a table in the format of an Ending: .m, .inc, .tables or .json.
 // It refuses what the format cannot hold, and may by then have written a part.
 func Write(ctx context.Context, out io.Writer, ending string, t Table, options Options) (err error) {
-	w := &writer{Table: t, Options: options, spool: job.NewSpool(ctx, out)}
+	w := &writer{Table: t, Options: options, spool: job.NewSpool(ctx, out), long: NewSpeller(t.terms())}
 	// A coefficient that fails comes before whatever has stopped the writer.
 	defer func() { err = cmp.Or(w.spool.Close(), w.err) }()
 	switch ending {
@@ -49,6 +49,7 @@ type writer struct {
 	Options
 	spool *job.Spool
 	err   error
+	long  *Speller // nil for a short table
 
 	name             func(string) (string, error) // spells a symbol or a function
 	spelled          atomic.Pointer[[]spelling]   // what name has given so far
@@ -145,11 +146,12 @@ func (w *writer) terms(x expr.Expr) []expr.Term {
 	return x.Terms()
 }
 
-// A style spells a coefficient in either of its forms.
+// A style spells a coefficient in any of its forms.
 type style struct {
 	pack     func(scalar.Scalar) *packed.Fraction // nil for what is to be factored
 	factored func(text []byte, c scalar.Factored) []byte
 	packed   func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte
+	sides    func(text, above, below []byte) []byte // in a long table, in place of factored
 }
 
 var plain = style{
@@ -157,6 +159,13 @@ var plain = style{
 	func(text []byte, c scalar.Factored) []byte { return append(text, c.Times("")...) },
 	func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte {
 		return c.AppendText(text, spell, false)
+	},
+	func(text, above, below []byte) []byte {
+		text = append(text, above...)
+		if len(below) == 0 {
+			return text
+		}
+		return append(append(append(text, "/("...), below...), ')')
 	},
 }
 
@@ -170,28 +179,40 @@ func (s style) between(before, after string) style {
 		func(text []byte, c *packed.Fraction, spell packed.Spelling) []byte {
 			return append(s.packed(append(text, before...), c, spell), after...)
 		},
+		func(text, above, below []byte) []byte {
+			return append(s.sides(append(text, before...), above, below), after...)
+		},
 	}
 }
 
 func (w *writer) coefficient(c scalar.Scalar, s style) {
 	if w.err == nil {
-		w.spool.Add(c.PrintingCost(), func(text []byte) ([]byte, error) { return s.append(text, c, w.spell) })
+		w.spool.Add(c.PrintingCost(), func(text []byte) ([]byte, error) { return w.appendCoefficient(text, c, s) })
 	}
 }
 
-func (s style) append(text []byte, c scalar.Scalar, name func(string) (string, error)) (_ []byte, err error) {
+// appendCoefficient may run on any thread.
+func (w *writer) appendCoefficient(text []byte, c scalar.Scalar, s style) (_ []byte, err error) {
 	if !c.IsRational() {
 		return nil, fmt.Errorf("this format holds rational functions of d only, not %.80s; .ibp and .tex hold any value", c)
 	}
 	spell := func(variable string) string {
-		spelled, failure := name(variable)
+		spelled, failure := w.spell(variable)
 		err = cmp.Or(err, withRenaming(failure, variable, "symbols %[2]s"))
 		return spelled
 	}
-	if x := s.pack(c); x != nil {
+	switch x := s.pack(c); {
+	case x != nil:
 		text = s.packed(text, x, spell)
-		return text, err
+	case w.long != nil:
+		text = w.long.append(text, c, spell, s)
+	default:
+		text = s.factored(text, spelledFactors(c, spell))
 	}
+	return text, err
+}
+
+func spelledFactors(c scalar.Scalar, spell func(string) string) scalar.Factored {
 	factored := c.Factored(false)
 	for _, factor := range factored.Factors {
 		for _, monomial := range factor.Sum {
@@ -200,7 +221,7 @@ func (s style) append(text []byte, c scalar.Scalar, name func(string) (string, e
 			}
 		}
 	}
-	return s.factored(text, factored), err
+	return factored
 }
 
 // sum spells a value with one term a line, and each integral before its coefficient.
@@ -223,7 +244,7 @@ func (w *writer) sum(x expr.Expr, s style) {
 				if term.Coefficient.IsOne() {
 					return text, nil
 				}
-				return s.append(append(text, '*'), term.Coefficient, w.spell)
+				return w.appendCoefficient(append(text, '*'), term.Coefficient, s)
 			})
 		}
 	}
