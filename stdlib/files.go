@@ -1,14 +1,12 @@
 package stdlib
 
 import (
-	"errors"
 	"slices"
 
 	"ibp/internal/amplitude"
 	"ibp/internal/feynman/family"
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/table"
-	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
 
@@ -25,7 +23,7 @@ bubble.size
 	summary: "The rules in a table of Kira, FIRE, LiteRed, FeynCalc, FORM or ibp, gzipped or not.",
 	details: "The integrals in the file are taken as those of the family, whatever their name there, unless it is that of another " +
 		"family in the same Kira folder. Where the file is about several families, the rules of the others are left out; `name` says which is this one. " +
-		"With a list of families, which have their own names in the file, the entries of all are kept. " +
+		"With a list of families, each is known by its name, and the rules of all are kept, or those of the one called `name`. " +
 		"A file that lists integrals gives the list of them. In FORM's notation, scalar products such as `k.q` become shifted indices.",
 	example: twoLoop + `write("fire.txt", "{G[1, {2,1,1}] -> (3 - d)*G[1, {1,1,1}]}")
 read_table("fire.txt", f)
@@ -59,45 +57,18 @@ func readFamily(c *interp.Call) (interp.Value, error) {
 	return c.NewFamily(file.Family), nil
 }
 
-// takeFamilyList leaves the first of a list of families as the argument, and has the target keep the
-// entries of the others. It returns their symbols. Each is known in the file by its name.
-func takeFamilyList(c *interp.Call, target *table.Target) (symbols []string, _ error) {
-	if _, isList := c.Args[1].(interp.List); !isList {
-		return nil, nil
-	}
-	families, err := asFamilies(c.Args[1])
-	if err != nil {
-		return nil, err
-	}
-	if len(families) == 0 {
-		return nil, errors.New("the list of families is empty")
-	}
-	c.Args[1], target.Name = families[0], families[0].Name()
-	for _, f := range families[1:] {
-		target.Also, symbols = append(target.Also, f.Function), append(symbols, family.Symbols(f.Symbolic)...)
-	}
-	target.Known = func(name string) *expr.Function {
-		if i := slices.IndexFunc(target.Also, func(fn *expr.Function) bool { return fn.Name() == name }); i >= 0 {
-			return target.Also[i]
-		}
-		return c.BoundFunction(name)
-	}
-	return symbols, nil
-}
-
 func readTable(c *interp.Call) (interp.Value, error) {
 	var path interp.Path
 	target := table.Target{Known: c.BoundFunction}
-	several, err := takeFamilyList(c, &target)
-	if err != nil {
-		return nil, c.Blame(1, err)
+	if _, isList := c.Args[1].(interp.List); isList {
+		return readTableOfSeveral(c)
 	}
 	if err := c.Unpack(&path, &target.Function, &target.Name); err != nil {
 		return nil, err
 	}
 	f, isFamily := c.Args[1].(*interp.Family)
 	if isFamily {
-		target.Symbols = append(family.Symbols(f.Symbolic), several...)
+		target.Symbols = family.Symbols(f.Symbolic)
 		target.Origin, target.Siblings = f.Symbolic.Origin.Name, f.Symbolic.Origin.Siblings
 		target.Stated = f.Symbolic.Origin.Stated
 	}
@@ -105,15 +76,20 @@ func readTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
+	if isFamily {
+		f.NoteTable(file.Digest)
+	}
+	return contentOf(c, file)
+}
+
+// contentOf declares the names that a table brings.
+func contentOf(c *interp.Call, file table.File) (interp.Value, error) {
 	for _, note := range file.Notes {
 		c.Output().Note(note)
 	}
 	hasProducts := slices.ContainsFunc(file.Symbols, amplitude.IsProduct)
 	c.DeclareSymbols(slices.DeleteFunc(file.Symbols, amplitude.IsProduct)...)
 	c.DeclareFunctions(file.Others...)
-	if isFamily {
-		f.NoteTable(file.Digest)
-	}
 	content := interp.RuleList(file.Rules)
 	if file.Values != nil {
 		content = interp.ExprList(file.Values)

@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"ibp/internal/reduce/verify"
@@ -12,7 +13,7 @@ import (
 var verifyEntry = entry{
 	name: "verify", params: []string{"table", "family"}, run: verifyTable, quiet: true,
 	summary: "Checks a table independently, at random values of `d` and of every symbol modulo a prime.",
-	details: "The table may use any basis, with or without symmetries. It prints a report that names each wrong rule, and " +
+	details: "The table may use any basis, with or without symmetries. With a list of families, each rule is checked in its own, and may hold masters of the others. It prints a report that names each wrong rule, and " +
 		"has the fields `.passed`, `.failed` and `.unchecked`, each a list of rules. A rule that it cannot decide is unchecked, never passed.",
 	example: twoLoop + `report = verify([f(2,1,1) -> (3 - d) f(1,1,1), f(1,2,1) -> (4 - d) f(1,1,1)], f)
 #> wrong: rule 2, for f(1,2,1)
@@ -21,11 +22,18 @@ var verifyEntry = entry{
 
 func verifyTable(c *interp.Call) (interp.Value, error) {
 	var rules []expr.Rule
-	var f *interp.Family
-	if err := c.Unpack(&rules, &f); err != nil {
+	if err := c.Unpack(&rules); err != nil {
 		return nil, err
 	}
-	verdicts, err := verify.Rules(c.Context, f.Symbolic, f.Function, rules, c.Inputs())
+	given, err := someFamilies(c, 1)
+	if err != nil {
+		return nil, err
+	}
+	var families []verify.Family
+	for _, f := range given {
+		families = append(families, verify.Family{Symbolic: f.Symbolic, Function: f.Function})
+	}
+	verdicts, err := verify.Rules(c.Context, families, rules, c.Inputs())
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +61,7 @@ func verifyTable(c *interp.Call) (interp.Value, error) {
 	if len(rules) == 1 {
 		count = "1 rule"
 	}
-	summary := fmt.Sprintf("%s of %s: %d passed, %d failed, %d unchecked", count, f.Name(), len(passed), len(failed), len(unchecked))
+	summary := fmt.Sprintf("%s of %s: %d passed, %d failed, %d unchecked", count, someOf(namesOnTheLeft(rules, given)), len(passed), len(failed), len(unchecked))
 	if err := c.Output().Print(interp.String(strings.Join(append(lines, summary), "\n"))); err != nil {
 		return nil, err
 	}
@@ -71,3 +79,20 @@ func verifyTable(c *interp.Call) (interp.Value, error) {
 }
 
 const manyFailures = 5
+
+// namesOnTheLeft returns those of the families that have rules, or of all if none has.
+func namesOnTheLeft(rules []expr.Rule, families []*interp.Family) (names []string) {
+	hasRule := map[*expr.Function]bool{}
+	for i := 0; i < len(rules) && len(families) > 1; i++ {
+		for _, t := range rules[i].Left.Terms() {
+			hasRule[t.Function] = true
+		}
+	}
+	some := slices.ContainsFunc(families, func(f *interp.Family) bool { return hasRule[f.Function] })
+	for _, f := range families {
+		if hasRule[f.Function] || !some {
+			names = append(names, f.Name())
+		}
+	}
+	return names
+}

@@ -71,7 +71,7 @@ func TestVerifyCatchesEveryMutation(t *testing.T) {
 	for range 200 {
 		rules = append(rules, mutate(random, rules[random.IntN(sound)]))
 	}
-	for i, verdict := range exprtest.Must(verify.Rules(t.Context(), f.Symbolic, f.Function, rules, nil)) {
+	for i, verdict := range exprtest.Must(verify.Rules(t.Context(), []verify.Family{{Symbolic: f.Symbolic, Function: f.Function}}, rules, nil)) {
 		if verdict.Undecided != nil || verdict.Vanishes != (i < sound) {
 			t.Errorf("%s: %+v", rules[i], verdict)
 		}
@@ -167,7 +167,7 @@ func TestVerifyNamesTheChangedRulesOfKirasSample(t *testing.T) {
 			rules[i], changed[i] = mutate(random, rules[i]), true
 		}
 	}
-	for i, verdict := range exprtest.Must(verify.Rules(t.Context(), f.Symbolic, f.Function, rules, nil)) {
+	for i, verdict := range exprtest.Must(verify.Rules(t.Context(), []verify.Family{{Symbolic: f.Symbolic, Function: f.Function}}, rules, nil)) {
 		if verdict.Undecided != nil || verdict.Vanishes == changed[i] {
 			t.Errorf("rule %d, for %s: %+v", i+1, rules[i].Left, verdict)
 		}

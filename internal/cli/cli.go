@@ -24,7 +24,7 @@ Usage:
   ibp -e CODE                runs the code
   ibp kira jobs.yaml         runs a Kira job; see ibp kira --help
   ibp verify FAMILY TABLE    checks another program's table; FAMILY is a Kira
-                             folder, or an .ibp file with one family
+                             folder, or an .ibp file with the families
   ibp slurm SCRIPT           runs a script as Slurm jobs; needs --workdir
   ibp slurm kira jobs.yaml   runs a Kira job as Slurm jobs
   ibp jupyter install        makes ibp a kernel for Jupyter's notebooks
@@ -71,7 +71,7 @@ func (v *invocation) flags() *pflag.FlagSet {
 	flags.Func("threads", "compute on `N` threads (default: every core)", v.setThreads)
 	flags.Func("memory", "stop work that needs more than `SIZE`, such as 8G", v.setMemory)
 	v.addClusterFlags(flags)
-	flags.StringVar(&v.family, "family", "", "with verify: the family's `NAME`, among several")
+	flags.StringVar(&v.family, "family", "", "with verify: check only the rules of family `NAME`")
 	flags.BoolVar(&v.source, "source", false, "with examples NAME: print the script instead")
 	flags.BoolVarP(&v.help, "help", "h", false, "print this text")
 	flags.BoolVar(&v.version, "version", false, "print the version")

@@ -66,7 +66,7 @@ func choose(names []string, wanted string) (int, error) {
 	switch {
 	case len(names) == 0:
 		return 0, errors.New("there is no family here")
-	case wanted == "" && len(names) == 1:
+	case wanted == "" && len(names) == 1, wanted == firstFamily:
 		return 0, nil
 	case wanted == "":
 		return 0, fmt.Errorf("there are several families, %s: choose one, as in read_family(path, name=%q) or ibp verify --family %[2]s", strings.Join(names, ", "), names[0])

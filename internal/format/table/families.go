@@ -20,6 +20,9 @@ type families struct {
 
 // function takes the empty name of an integral that has none as the target's.
 func (f *families) function(name string, arity int) *expr.Function {
+	if listed := f.Listed[name]; listed != nil {
+		return listed
+	}
 	if f.own == "" && !slices.Contains(f.Siblings, name) {
 		f.own = name
 	}
@@ -95,8 +98,12 @@ func (r *reader) leaveOutOthers(isGuess bool) {
 		return
 	}
 	others, entries := slices.Sorted(maps.Keys(f.others)), len(r.Rules)+len(r.Values)
+	isKept := map[*expr.Function]bool{f.Function: true}
+	for _, function := range f.Listed {
+		isKept[function] = true
+	}
 	isForeign := func(x expr.Expr) bool {
-		return x.Kind() == expr.KindCombination && !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return t.Function == f.Function || slices.Contains(f.Also, t.Function) })
+		return x.Kind() == expr.KindCombination && !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return isKept[t.Function] })
 	}
 	r.Rules = slices.DeleteFunc(r.Rules, func(rule expr.Rule) bool { return isForeign(rule.Left) })
 	r.Values = slices.DeleteFunc(r.Values, isForeign)
@@ -126,7 +133,7 @@ func (r *reader) noteOthersLeft(others []string) {
 			occurs[term.Function] = true
 		}
 	}
-	others = slices.DeleteFunc(others, func(name string) bool { return !occurs[f.others[name]] || slices.Contains(f.Also, f.others[name]) })
+	others = slices.DeleteFunc(others, func(name string) bool { return !occurs[f.others[name]] })
 	for _, name := range others {
 		r.others = append(r.others, f.others[name])
 	}

@@ -47,11 +47,11 @@ type Target struct {
 	Siblings []string
 	// Known, which may be nil, returns the function that another family's name stands for, if any.
 	Known func(name string) *expr.Function
-	// Also are further functions that Known gives, whose entries are kept too.
-	Also []*expr.Function
 	// Stated, if it is below the function's number of indices, is that of the family before
 	// numerators completed it. An integral with so few gets zeros for those.
 	Stated int
+	// Listed, if it is not nil, has the functions of all families whose entries are kept, by their names.
+	Listed map[string]*expr.Function
 	// Symbols are the family's own. They stay symbols even if they are called D or I.
 	Symbols []string
 }

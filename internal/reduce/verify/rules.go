@@ -24,26 +24,34 @@ import (
 // maxTrials is plenty: a random point is singular once in about 2^40 / degree.
 const maxTrials = 4
 
+// A Family comes with the function that stands for its integrals.
+type Family struct {
+	Symbolic *family.Of[scalar.Scalar]
+	Function *expr.Function
+}
+
 // Rules returns a verdict on the difference of the two sides of each rule, at
-// random values of d and of every symbol. fn is the family's integral.
+// random values of d and of every symbol.
 //
-// The prime and the values come from a hash of the family, of the integrals, and of
+// The prime and the values come from a hash of the families, of the integrals, and of
 // source, which is the text behind the coefficients or a hash of it. So they owe
 // nothing to the primes of any reducer, and no table can be made to fit them.
-func Rules(ctx context.Context, f *family.Of[scalar.Scalar], fn *expr.Function, rules []expr.Rule, source []byte) (verdicts []Verdict, err error) {
-	seed := seedOf(f, rules, source)
+func Rules(ctx context.Context, families []Family, rules []expr.Rule, source []byte) (verdicts []Verdict, err error) {
+	seed := seedOf(families, rules, source)
 	for number := range uint64(maxTrials) {
-		t := newTrial(seed+number, f, fn)
-		if verdicts, err = t.run(ctx, f, rules); !errors.Is(err, reconstruct.ErrSingular) {
+		t := newTrial(seed+number, families)
+		if verdicts, err = t.run(ctx, families, rules); !errors.Is(err, reconstruct.ErrSingular) {
 			break
 		}
 	}
 	return verdicts, err
 }
 
-func seedOf(f *family.Of[scalar.Scalar], rules []expr.Rule, source []byte) uint64 {
+func seedOf(families []Family, rules []expr.Rule, source []byte) uint64 {
 	hash := sha256.New()
-	fmt.Fprintln(hash, momentum.Definition(f), f.Restrictions(), len(source))
+	for _, f := range families {
+		fmt.Fprintln(hash, momentum.Definition(f.Symbolic), f.Symbolic.Restrictions(), len(source))
+	}
 	hash.Write(source)
 	var indices []byte
 	for _, rule := range rules {
@@ -60,19 +68,24 @@ func seedOf(f *family.Of[scalar.Scalar], rules []expr.Rule, source []byte) uint6
 
 // trial is one choice of the prime and of all values.
 type trial struct {
-	seed     uint64
-	field    modular.Field
-	function *expr.Function
-	// names are d and the family's own symbols. A search of so few is quicker than a map.
+	seed   uint64
+	field  modular.Field
+	places map[*expr.Function]int // among the families
+	// names are d and the families' own symbols. A search of so few is quicker than a map.
 	names  []string
 	values []uint64
 }
 
-func newTrial(seed uint64, f *family.Of[scalar.Scalar], fn *expr.Function) trial {
+func newTrial(seed uint64, families []Family) trial {
 	field, d := Point(seed)
-	t := trial{seed: seed, field: field, function: fn, names: []string{scalar.NameD}, values: []uint64{d}}
-	for _, symbol := range family.Symbols(f) {
-		t.names, t.values = append(t.names, symbol), append(t.values, t.value(symbol))
+	t := trial{seed: seed, field: field, places: map[*expr.Function]int{}, names: []string{scalar.NameD}, values: []uint64{d}}
+	for place, f := range families {
+		t.places[f.Function] = place
+		for _, symbol := range family.Symbols(f.Symbolic) {
+			if !slices.Contains(t.names, symbol) {
+				t.names, t.values = append(t.names, symbol), append(t.values, t.value(symbol))
+			}
+		}
 	}
 	return t
 }
@@ -85,10 +98,12 @@ func (t trial) value(symbol string) uint64 {
 	return 1 + modular.Mix(modular.Mix(hash.Sum64())^t.seed)>>24
 }
 
-func (t trial) run(ctx context.Context, f *family.Of[scalar.Scalar], rules []expr.Rule) ([]Verdict, error) {
-	numeric, err := family.Convert(f, linalg.Rationals{}, t.entry)
-	if err != nil {
-		return nil, err
+func (t trial) run(ctx context.Context, families []Family, rules []expr.Rule) (_ []Verdict, err error) {
+	numeric := make([]*family.Family, len(families))
+	for place, f := range families {
+		if numeric[place], err = family.Convert(f.Symbolic, linalg.Rationals{}, t.entry); err != nil {
+			return nil, err
+		}
 	}
 	sums := make([][]Term, len(rules))
 	obstacles, doubts := make([]error, len(rules)), make([]error, len(rules))
@@ -149,11 +164,12 @@ func (t trial) evaluate(ctx context.Context, rule expr.Rule) (sum []Term, foreig
 		}
 		for _, term := range x.Terms() {
 			c, ok := term.Coefficient.Modulo(t.field, point)
+			place, isGiven := t.places[term.Function]
 			switch {
 			case ctx.Err() != nil:
 				return nil, "", context.Cause(ctx)
-			case term.Function != t.function:
-				return nil, "", fmt.Errorf("the rule holds integrals of %s, which is not this family", term.Function.Name())
+			case !isGiven:
+				return nil, "", fmt.Errorf("the rule holds integrals of %s, which is not this family; verify takes a list of several", term.Function.Name())
 			case !ok && term.Coefficient.IsRational():
 				return nil, "", reconstruct.ErrSingular
 			case !ok:
@@ -161,7 +177,7 @@ func (t trial) evaluate(ctx context.Context, rule expr.Rule) (sum []Term, foreig
 			case side == 1:
 				c = t.field.Neg(c)
 			}
-			sum = append(sum, Term{term.Indices, c})
+			sum = append(sum, Term{place, term.Indices, c})
 		}
 	}
 	return sum, foreign, nil

@@ -1,6 +1,7 @@
 // Package verify decides whether sums of integrals vanish, at one value of d
 // modulo a prime. It reduces every integral itself, so it needs to know neither
-// the basis nor the symmetries behind a table.
+// the basis nor the symmetries behind a table. A sum may hold several families,
+// whose masters are then related where their sectors are equal (links.go).
 package verify
 
 import (
@@ -27,6 +28,7 @@ func batch(seed uint64) reconstruct.Batch { return reconstruct.Batch{Prime: modu
 
 // Term is an integral and its coefficient at the seed's point.
 type Term struct {
+	Family      int // its place among the families
 	Indices     []int
 	Coefficient uint64
 }
@@ -41,53 +43,91 @@ type Verdict struct {
 // Sums returns a verdict on each sum, at the Point of a seed.
 //
 // It starts with the lines that occur in the sums, which is quick however large
-// the family is. Only a sum that is left over is tried with the hidden relations
+// the families are. Only a sum that is left over is tried with the hidden relations
 // among the masters, and then with those from larger sectors.
-func Sums(ctx context.Context, f *family.Family, seed uint64, sums [][]Term) ([]Verdict, error) {
-	sectors, err := sector.NewTable(f, 0, false)
+func Sums(ctx context.Context, families []*family.Family, seed uint64, sums [][]Term) ([]Verdict, error) {
+	c := checker{seed: seed, families: families, sums: sums, verdicts: make([]Verdict, len(sums)), doubtful: make([]bool, len(sums))}
+	lines, err := c.admit(ctx)
 	if err != nil {
 		return nil, err
 	}
-	c := checker{seed: seed, size: f.Size(), sums: sums, verdicts: make([]Verdict, len(sums))}
-	lines, decrees := sector.SetOf(f.Cut), map[sector.Set]error{}
-	for i, sum := range sums {
-		var own sector.Set
-		for _, t := range sum {
-			s := sector.Of(t.Indices)
-			if _, known := decrees[s]; !known {
-				decrees[s] = sectors.CheckDecree(ctx, s)
-			}
-			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, identity.CheckRange(f.Name, t.Indices), decrees[s])
-			own |= s
+	views := make([]view, len(families))
+	for place, f := range families {
+		if views[place], err = viewOf(f, lines[place]); err != nil {
+			return nil, err
 		}
-		if c.verdicts[i].Undecided == nil {
-			lines |= own
-		}
-	}
-	narrow, err := reducerOn(f, lines)
-	if err != nil {
-		return nil, err
 	}
 	for _, hidden := range []bool{false, true} {
-		if err := c.check(ctx, attempt{reducer: narrow, hidden: hidden}, c.open(), maxSplits); err != nil {
+		if err := c.check(ctx, attempt{views: views, hidden: hidden}, c.open(), maxSplits); err != nil {
 			return nil, err
 		}
 	}
-	tried := []sector.Set{lines}
-	for _, wide := range widerLines(f, lines) {
-		if len(c.open()) == 0 || slices.ContainsFunc(tried, func(s sector.Set) bool { return s.Contains(wide) }) {
-			continue
-		}
-		tried = append(tried, wide)
-		reducer, err := reducerOn(f, wide)
-		if err == nil {
-			err = c.check(ctx, attempt{reducer, true, !(lines | sector.SetOf(f.Lines)).Contains(wide)}, c.open(), maxSplits)
-		}
-		if err != nil {
+	for place := range families {
+		if err := c.widen(ctx, views, place); err != nil {
 			return nil, err
+		}
+	}
+	for _, i := range c.open() {
+		if c.doubtful[i] {
+			c.verdicts[i].Undecided = errors.New("it needs a master with numerators that two families share, and only those with dots can be compared")
 		}
 	}
 	return c.verdicts, context.Cause(ctx)
+}
+
+// admit gives up the sums that no reducer takes, and returns each family's lines in the others.
+func (c *checker) admit(ctx context.Context) (lines []sector.Set, _ error) {
+	var tables []*sector.Table
+	var decrees []map[sector.Set]error
+	for _, f := range c.families {
+		table, err := sector.NewTable(f, 0, false)
+		if err != nil {
+			return nil, err
+		}
+		tables, decrees, lines = append(tables, table), append(decrees, map[sector.Set]error{}), append(lines, sector.SetOf(f.Cut))
+	}
+	for i, sum := range c.sums {
+		for _, t := range sum {
+			s, known := sector.Of(t.Indices), decrees[t.Family]
+			if _, isKnown := known[s]; !isKnown {
+				known[s] = tables[t.Family].CheckDecree(ctx, s)
+			}
+			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, identity.CheckRange(c.families[t.Family].Name, t.Indices), known[s])
+		}
+		for _, t := range sum {
+			if c.verdicts[i].Undecided == nil {
+				lines[t.Family] |= sector.Of(t.Indices)
+			}
+		}
+	}
+	return lines, nil
+}
+
+// widen tries the open sums of one family on more of its lines. Its view keeps those that are the family's own.
+func (c *checker) widen(ctx context.Context, views []view, place int) error {
+	f, lines := c.families[place], views[place].lines
+	tried := []sector.Set{lines}
+	for _, wide := range widerLines(f, lines) {
+		which := slices.DeleteFunc(c.open(), func(i int) bool {
+			return !slices.ContainsFunc(c.sums[i], func(t Term) bool { return t.Family == place })
+		})
+		if len(which) == 0 || slices.ContainsFunc(tried, func(s sector.Set) bool { return s.Contains(wide) }) {
+			continue
+		}
+		tried = append(tried, wide)
+		wider, err := viewOf(f, wide)
+		if err != nil {
+			return err
+		}
+		a := attempt{slices.Clone(views), true, !(lines | sector.SetOf(f.Lines)).Contains(wide)}
+		if a.views[place] = wider; !a.optional {
+			views[place] = wider
+		}
+		if err := c.check(ctx, a, which, maxSplits); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // maxAllLines bounds the families in which every denominator is taken as a line
@@ -113,26 +153,36 @@ func widerLines(f *family.Family, table sector.Set) (wider []sector.Set) {
 	return wider
 }
 
-func reducerOn(f *family.Family, lines sector.Set) (*reduce.Reducer, error) {
+// A view is a family on some lines.
+type view struct {
+	lines   sector.Set
+	reducer *reduce.Reducer
+}
+
+func viewOf(f *family.Family, lines sector.Set) (view, error) {
 	definition := f.Definition
 	definition.Lines, definition.TopSectors = lines.Lines(), nil
 	f, err := family.New(f.Field, definition)
-	return reduce.New(f), err
+	if err != nil {
+		return view{}, err
+	}
+	return view{lines, reduce.New(f)}, nil
 }
 
 // An attempt reduces with or without the hidden relations.
 type attempt struct {
-	reducer *reduce.Reducer
-	hidden  bool
+	views  []view
+	hidden bool
 	// optional says that the family does not ask for these lines, so a failure on them decides nothing.
 	optional bool
 }
 
 type checker struct {
 	seed     uint64
-	size     int
+	families []*family.Family
 	sums     [][]Term
 	verdicts []Verdict
+	doubtful []bool // a sum's failure may be ours
 }
 
 // open lists the sums that have neither vanished nor been given up.
@@ -152,16 +202,7 @@ func (c *checker) check(ctx context.Context, a attempt, which []int, splits int)
 	if len(which) == 0 {
 		return nil
 	}
-	numbers := identity.NewTable(c.size)
-	var targets []identity.Target
-	for _, i := range which {
-		for _, t := range c.sums[i] {
-			if _, fresh := numbers.Intern(identity.NewPoint(t.Indices)); fresh {
-				targets = append(targets, identity.Integral(t.Indices))
-			}
-		}
-	}
-	rows, err := a.reducer.At(ctx, targets, batch(c.seed), a.hidden)
+	err := c.decide(ctx, a, which)
 	switch gaveUp := errors.Is(err, identity.ErrUnreduced) || errors.Is(err, identity.ErrRange); {
 	case gaveUp && a.optional:
 		return nil
@@ -175,20 +216,53 @@ func (c *checker) check(ctx context.Context, a attempt, which []int, splits int)
 			c.verdicts[i].Undecided = err
 		}
 		return nil
-	case err != nil:
-		return err
+	}
+	return err
+}
+
+// decide reduces the integrals of some sums, each in its own family, and adds them up.
+func (c *checker) decide(ctx context.Context, a attempt, which []int) (err error) {
+	count := len(c.families)
+	numbers, targets, pairs := make([]*identity.Table, count), make([][]identity.Target, count), map[[2]int]bool{}
+	for place, f := range c.families {
+		numbers[place] = identity.NewTable(f.Size())
+	}
+	for _, i := range which {
+		var met []int
+		for _, t := range c.sums[i] {
+			if _, fresh := numbers[t.Family].Intern(identity.NewPoint(t.Indices)); fresh {
+				targets[t.Family] = append(targets[t.Family], identity.Integral(t.Indices))
+			}
+			if !slices.Contains(met, t.Family) {
+				for _, other := range met {
+					pairs[[2]int{other, t.Family}], pairs[[2]int{t.Family, other}] = true, true
+				}
+				met = append(met, t.Family)
+			}
+		}
+	}
+	rows, masters := make([][][]uint64, count), make([][][]int, count)
+	for place, list := range targets {
+		if list == nil {
+			continue
+		}
+		if rows[place], masters[place], err = a.views[place].reducer.At(ctx, list, batch(c.seed), a.hidden); err != nil {
+			return err
+		}
 	}
 	field, _ := Point(c.seed)
+	basis := newJoined(field, masters)
+	if err := c.link(ctx, a, basis, pairs); err != nil {
+		return err
+	}
+	total := make([]uint64, len(basis.columns))
 	for _, i := range which {
-		var total []uint64
+		clear(total)
 		for _, t := range c.sums[i] {
-			id, _ := numbers.Intern(identity.NewPoint(t.Indices))
-			if total == nil {
-				total = make([]uint64, len(rows[id]))
-			}
-			field.AddMultiple(total, t.Coefficient, rows[id])
+			id, _ := numbers[t.Family].Intern(identity.NewPoint(t.Indices))
+			field.AddMultiple(total[basis.starts[t.Family]:][:len(masters[t.Family])], t.Coefficient, rows[t.Family][id])
 		}
-		c.verdicts[i].Vanishes = !slices.ContainsFunc(total, func(x uint64) bool { return x != 0 })
+		c.verdicts[i].Vanishes, c.doubtful[i] = basis.judge(total)
 	}
 	return nil
 }
