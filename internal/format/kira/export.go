@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
+	"ibp/internal/format/infix"
 	"ibp/internal/reduce/sharing"
 	"ibp/internal/support/job"
 )
@@ -197,20 +197,23 @@ func withOne(text, symbol string) string {
 	if symbol == "" {
 		return text
 	}
-	inName := func(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) }
+	inName := func(c byte) bool { return c == '_' || c|0x20-'a' < 26 || infix.IsDigit(c) || c >= utf8.RuneSelf }
 	result := make([]byte, 0, len(text))
 	for {
 		before, after, found := strings.Cut(text, symbol)
 		if result = append(result, before...); !found {
 			return string(result)
 		}
-		previous, _ := utf8.DecodeLastRune(result)
-		if next, _ := utf8.DecodeRuneInString(after); inName(previous) || inName(next) {
+		var previous byte
+		if len(result) > 0 {
+			previous = result[len(result)-1]
+		}
+		if inName(previous) || after != "" && inName(after[0]) {
 			result, text = append(result, symbol...), after
 			continue
 		}
-		if power, raised := strings.CutPrefix(after, "^"); raised {
-			after = strings.TrimLeft(power, "0123456789")
+		for after != "" && (after[0] == '^' || infix.IsDigit(after[0])) {
+			after = after[1:]
 		}
 		rest, multiplies := strings.CutPrefix(after, "*")
 		switch text = rest; {

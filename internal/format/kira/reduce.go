@@ -60,7 +60,9 @@ func (r *Run) loadReduction(ctx context.Context, s *step) (err error) {
 	if err := r.loadPoints(ctx, s); err != nil {
 		return err
 	}
-	_, err = r.newTask(ctx, s.settings, slices.Max(append(reducedFamilies(s), 0)))
+	trial := s.settings
+	trial.KeepsUnit = j.Relations == "" // which spares the families a substitution
+	_, err = r.newTask(ctx, trial, slices.Max(append(reducedFamilies(s), 0)))
 	return err
 }
 

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
@@ -35,11 +36,12 @@ func newHomes(p Problem) (*homes, error) {
 
 // seedOf hashes the masses and invariants, so that none can be built out of a random value.
 func seedOf(families []Family) uint64 {
-	hash := sha256.New()
+	hash, field := sha256.New(), modular.Prime(0)
 	for _, f := range families {
 		for _, e := range family.Entries(f.Symbolic) {
 			if !e.IsFactor {
-				fmt.Fprintln(hash, e.Value)
+				residue, _ := e.Value.Modulo(field, func(symbol string) uint64 { return field.FromBig(valueOf(symbol, 0)) })
+				hash.Write(binary.LittleEndian.AppendUint64(nil, residue))
 			}
 		}
 	}
