@@ -12,6 +12,7 @@ import (
 
 	"ibp/internal/format/kira"
 	"ibp/internal/reduce/sharing"
+	"ibp/internal/support/job"
 	"ibp/repl"
 )
 
@@ -154,7 +155,11 @@ func (v *invocation) checkKiraCall(args []string) error {
 }
 
 func (k *kiraCall) run(session *repl.Session) error {
-	return session.Do(func(ctx context.Context) error {
+	return session.Do(func(ctx context.Context) (err error) {
+		ctx, stop := job.GuardMemory(ctx)
+		defer stop()
+		defer job.Enter(ctx)()
+		defer job.Recover(&err)
 		jobs, err := kira.Load(ctx, k.Options)
 		if err != nil {
 			return err

@@ -64,7 +64,7 @@ func (fr *frame) sampled(p mpoly.Poly) scalar.Scalar {
 		term := mpoly.Constant(m.Coefficient)
 		for _, power := range m.Powers {
 			if power.Variable != fr.Unit {
-				term = term.Mul(mpoly.Variable(power.Variable, power.Exponent/fr.Steps[power.Variable]))
+				term = term.Mul(mpoly.Variable(power.Variable, power.Exponent/max(fr.Steps[power.Variable], 1)))
 			}
 		}
 		sum = sum.Add(term)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/support/job"
 )
@@ -42,23 +43,43 @@ func Tops[T any](f *family.Of[T]) []Set {
 // A Match sends the integrals without numerators of one family's sector to equal ones of another's.
 type Match struct {
 	To Set
-	// Line a turns into sign[a] times line place[a].
-	place, sign []int
-	size        int
+
+	lines    Symmetry // without its Images
+	from, to *family.Family
 }
 
 // Apply returns the integral that equals the given one, up to a sign.
 func (m *Match) Apply(indices []int) (image []int, sign int) {
-	image, sign = make([]int, m.size), 1
+	image, sign = make([]int, m.to.Size()), 1
 	for a, n := range indices {
 		if n > 0 {
-			image[m.place[a]] = n
+			image[m.lines.Place[a]] = n
 		}
 		if n%2 == 1 {
-			sign *= m.sign[a]
+			sign *= m.lines.Sign[a]
 		}
 	}
 	return image, sign
+}
+
+// Images returns what every denominator turns into under a change of momenta that gives the match, or nil if
+// none is known. It takes the two families with their symbols, and is checked for all values of those.
+func (m *Match) Images(from, to *family.Of[scalar.Scalar]) (best []family.Linear[scalar.Scalar]) {
+	sameRow := func(a, b []scalar.Scalar) bool { return slices.EqualFunc(a, b, scalar.Scalar.Equal) }
+	if !slices.EqualFunc(from.Gram, to.Gram, sameRow) || m.from.CheckRegular() != nil || m.to.CheckRegular() != nil {
+		return nil
+	}
+	atBefore, atAfter, okAtPoint := routings(&m.lines, m.from, m.to, squareRoot)
+	before, after, ok := routings(&m.lines, from, to, rationalRoot)
+	if !ok || !okAtPoint {
+		return nil
+	}
+	for signs := range signChoices(m.to, atBefore, atAfter) {
+		if found := images(&m.lines, from, to, before, after, signs); found != nil && (best == nil || terms(to, found) < terms(to, best)) {
+			best = found
+		}
+	}
+	return best
 }
 
 // Find returns a match from sector s of the other catalogue's family, or nil if there is none.
@@ -152,12 +173,12 @@ func (c *Catalogue) Match(other *Catalogue, from, to Set) *Match {
 	if image == nil {
 		return nil
 	}
-	m := &Match{To: to, place: make([]int, other.family.Size()), sign: make([]int, other.family.Size()), size: c.family.Size()}
+	s := Symmetry{From: from, To: to, Place: make([]int, other.family.Size()), Sign: make([]int, other.family.Size())}
 	for j, a := range before.lines {
-		m.place[a] = after.lines[image[j]]
-		m.sign[a] = other.signs[a] * c.signs[m.place[a]]
+		moved := after.lines[image[j]]
+		s.Place[a], s.Sign[a], s.moved = moved, other.signs[a]*c.signs[moved], append(s.moved, moved)
 	}
-	return m
+	return &Match{to, s, other.family, c.family}
 }
 
 // confirms compares U and V of two lists of lines, at two primes that a hash of both families chooses.

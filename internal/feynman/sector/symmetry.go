@@ -40,12 +40,12 @@ func (t *Table) symmetry(from, to *shape, image []int) *Symmetry {
 
 // bestImages picks the change of momenta that spreads numerators least.
 func (s *Symmetry) bestImages(f *family.Family) (best []family.Linear[*big.Rat]) {
-	before, after, ok := routings(s, f, squareRoot)
+	before, after, ok := routings(s, f, f, squareRoot)
 	if !ok {
 		return nil
 	}
 	for signs := range signChoices(f, before, after) {
-		if found := images(s, f, before, after, signs); found != nil && (best == nil || terms(f, found) < terms(f, best)) {
+		if found := images(s, f, f, before, after, signs); found != nil && (best == nil || terms(f, found) < terms(f, best)) {
 			best, s.signs = found, signs
 		}
 	}
@@ -55,34 +55,38 @@ func (s *Symmetry) bestImages(f *family.Family) (best []family.Linear[*big.Rat])
 // ImagesWithSymbols is Images for the family that gives the table's at a random
 // point. It is checked for all values of the symbols.
 func (s *Symmetry) ImagesWithSymbols(f *family.Of[scalar.Scalar]) []family.Linear[scalar.Scalar] {
-	before, after, ok := routings(s, f, func(x scalar.Scalar) (scalar.Scalar, bool) {
-		r, ok := x.Rat()
-		if ok {
-			r, ok = squareRoot(r)
-			x = scalar.FromRat(r)
-		}
-		return x, ok
-	})
+	before, after, ok := routings(s, f, f, rationalRoot)
 	if !ok || s.Images() == nil {
 		return nil
 	}
-	return images(s, f, before, after, s.signs)
+	return images(s, f, f, before, after, s.signs)
 }
 
-func routings[T any](s *Symmetry, f *family.Of[T], root func(T) (T, bool)) (before, after routing[T], ok bool) {
-	before, ok = newRouting(f, s.From.Lines(), root)
+// rationalRoot is squareRoot for a scalar that is a number.
+func rationalRoot(x scalar.Scalar) (scalar.Scalar, bool) {
+	r, ok := x.Rat()
+	if ok {
+		r, ok = squareRoot(r)
+		x = scalar.FromRat(r)
+	}
+	return x, ok
+}
+
+// routings and images take the family in which a symmetry starts, and f, in which it ends.
+func routings[T any](s *Symmetry, from, f *family.Of[T], root func(T) (T, bool)) (before, after routing[T], ok bool) {
+	before, ok = newRouting(from, s.From.Lines(), root)
 	after, okAfter := newRouting(f, s.moved, root)
 	return before, after, ok && okAfter && slices.Equal(before.basis, after.basis)
 }
 
 // images returns nil unless the signs give a change of momenta that moves the lines as s does.
-func images[T any](s *Symmetry, f *family.Of[T], before, after routing[T], signs []int) []family.Linear[T] {
+func images[T any](s *Symmetry, from, f *family.Of[T], before, after routing[T], signs []int) []family.Linear[T] {
 	change, ok := connect(f, before, after, signs)
 	if !ok {
 		return nil
 	}
-	field, found, transposed := f.Field, make([]family.Linear[T], f.Size()), linalg.Transpose(change)
-	for a, d := range f.Denominators {
+	field, found, transposed := f.Field, make([]family.Linear[T], from.Size()), linalg.Transpose(change)
+	for a, d := range from.Denominators {
 		d.Form = linalg.Mul(field, transposed, linalg.Mul(field, d.Form, change))
 		found[a] = f.Express(d)
 		if s.From.Has(a) && (terms(f, found[a:a+1]) != 1 || !field.IsZero(field.Sub(found[a].Coefficients[s.Place[a]], field.FromInt(int64(s.Sign[a]))))) {

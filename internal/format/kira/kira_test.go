@@ -276,7 +276,7 @@ func TestSelections(t *testing.T) {
       truncate_sp: [{l: 3}]
   - kira2math: {target: [[first, 3, 1, 0], {topologies: [first], r: 3, s: 1, d: 0}]}
 `)
-	verifies(t, "results/first/kira_3_1_0.m", 2+2+2)     // sectors 1, 2 and 3, but for the master
+	verifies(t, "results/first/kira_3_1_0.m", 2+2+2)       // sectors 1, 2 and 3, but for the master
 	verifies(t, "results/first/kira_first.m", 3*5+3*4+3-2) // by the number of lines, but for two masters
 	if masters := read("results/first/masters.final"); strings.Count(masters, "\n") != 3 {
 		t.Errorf("without a selection, the masters are\n%s", masters)

@@ -1,6 +1,7 @@
 package sharing
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -14,28 +15,28 @@ import (
 // maxRank bounds the numerator powers that are tried in place of a master with dots.
 const maxRank = 6
 
-// choose sets the basis: each integral that does not follow from lesser ones. The default masters
+// choose sets a basis without preferred masters: each integral that does not follow from lesser ones. The default masters
 // show the sectors in which to look, and how far. Only an ordering that avoids dots may need more
 // powers than they have, and gets them one by one.
 func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Ordering, blocks []*block) error {
-	if o == Own {
-		return l.keepIndependent(ctx, l.preferred)
-	}
-	first := slices.Clip(l.preferred)
-	for _, b := range slices.Backward(blocks) {
-		if b.shared {
-			first = append(first, b.masters...)
-		}
-	}
-	blocks = slices.DeleteFunc(blocks, func(b *block) bool { return b.shared })
 	ranks, gained := map[sector.Set]int{}, map[sector.Set]int{}
 	for before := map[sector.Set]int{}; ; {
-		var candidates [][]int
+		var shared, own, fixed [][]int
 		for _, b := range blocks {
-			candidates = append(candidates, o.candidates(f.Size(), b, 1+ranks[b.least])...)
+			switch {
+			case b.match == nil:
+				own = append(own, o.candidates(f.Size(), b, 1+ranks[b.least])...)
+			case b.images == nil:
+				fixed = append(fixed, b.masters...)
+			default:
+				shared = append(shared, o.candidates(f.Size(), b, 1+ranks[b.least])...)
+			}
 		}
-		slices.SortFunc(candidates, func(a, b []int) int { return o.compare(f, a, b) })
-		if err := l.keepIndependent(ctx, slices.Concat(first, candidates)); err != nil {
+		// Any order will do for the shared blocks, as long as it has subsectors first.
+		shared = append(shared, fixed...)
+		slices.SortFunc(shared, func(a, b []int) int { return cmp.Or(sector.Of(a).Count()-sector.Of(b).Count(), o.compare(f, a, b)) })
+		slices.SortFunc(own, func(a, b []int) int { return o.compare(f, a, b) })
+		if err := l.keepIndependent(ctx, append(shared, own...)); err != nil {
 			return err
 		}
 		if o.way() != fewestDots {
@@ -43,7 +44,7 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 		}
 		dotted := map[sector.Set]int{}
 		for _, master := range l.options.Basis {
-			if dots, _ := identity.Powers(master); dots > 0 && !holds(first, master) {
+			if dots, _ := identity.Powers(master); dots > 0 && !holds(fixed, master) {
 				dotted[sector.Of(master)]++
 			}
 		}

@@ -16,53 +16,53 @@ type system[T any] struct {
 	field   linalg.Field[T]
 	sum     func([]T) T
 	convert func(scalar.Scalar) (T, bool)
-	reduced [][][]Term[T] // the targets of each local
+	related [][][]Term[T] // the integrals of the relations, in the masters of their locals
+
+	rules      map[Key][]Term[T]
+	eliminated []Integral // the local masters that have a rule
 }
 
-// solve returns the targets of each family in the shared masters, and the local masters that are not among those.
-func (s system[T]) solve(ctx context.Context) (results [][][]Term[T], eliminated []Key, err error) {
+// solve finds the rules.
+func (s *system[T]) solve() error {
 	equations := make([][]Term[T], len(s.relations))
 	for i, relation := range s.relations {
 		for _, t := range relation {
 			c, regular := s.convert(t.Coefficient)
 			if !regular {
-				return nil, nil, reconstruct.ErrSingular
+				return reconstruct.ErrSingular
 			}
 			equations[i] = s.addMultiple(equations[i], c, s.inLocalMasters(t.Integral))
 		}
 		equations[i] = s.collect(equations[i])
 	}
-	rules, eliminated := s.eliminate(equations)
-	results = make([][][]Term[T], len(s.Families))
-	for place, f := range s.Families {
-		results[place] = make([][]Term[T], len(f.Targets))
-		err := job.Each(ctx, len(f.Targets), func(i int) error {
-			var terms []Term[T]
-			for _, t := range s.reduced[place][i] {
-				if rule, goes := rules[t.Key()]; goes {
-					terms = s.addMultiple(terms, t.Coefficient, rule)
-				} else {
-					terms = append(terms, t)
-				}
-			}
-			results[place][i] = s.collect(terms)
-			return nil
-		})
-		if err != nil {
-			return nil, nil, err
-		}
-	}
-	return results, eliminated, nil
+	s.rules, s.eliminated = s.eliminate(equations)
+	return nil
 }
 
-func (s system[T]) inLocalMasters(i Integral) []Term[T] {
+// rewrite applies the rules to some sums, in place.
+func (s *system[T]) rewrite(ctx context.Context, sums [][]Term[T]) ([][]Term[T], error) {
+	return sums, job.Each(ctx, len(sums), func(i int) error {
+		var terms []Term[T]
+		for _, t := range sums[i] {
+			if rule, goes := s.rules[t.Key()]; goes {
+				terms = s.addMultiple(terms, t.Coefficient, rule)
+			} else {
+				terms = append(terms, t)
+			}
+		}
+		sums[i] = s.collect(terms)
+		return nil
+	})
+}
+
+func (s *system[T]) inLocalMasters(i Integral) []Term[T] {
 	if i.Family == Named {
 		return []Term[T]{{i, s.field.One()}}
 	}
-	return s.reduced[i.Family][s.locals[i.Family].places[i.Key()]]
+	return s.related[i.Family][s.locals[i.Family].places[i.Key()]]
 }
 
-func (s system[T]) addMultiple(terms []Term[T], factor T, more []Term[T]) []Term[T] {
+func (s *system[T]) addMultiple(terms []Term[T], factor T, more []Term[T]) []Term[T] {
 	for _, t := range more {
 		terms = append(terms, Term[T]{t.Integral, s.field.Mul(factor, t.Coefficient)})
 	}
@@ -70,11 +70,11 @@ func (s system[T]) addMultiple(terms []Term[T], factor T, more []Term[T]) []Term
 }
 
 // collect adds up the terms of each integral, and puts the greatest first.
-func (s system[T]) collect(terms []Term[T]) (sum []Term[T]) {
+func (s *system[T]) collect(terms []Term[T]) (sum []Term[T]) {
 	slices.SortStableFunc(terms, func(a, b Term[T]) int { return s.Compare(b.Integral, a.Integral) })
 	var summands []T
 	for i, t := range terms {
-		if summands = append(summands, t.Coefficient); i+1 < len(terms) && s.Compare(t.Integral, terms[i+1].Integral) == 0 {
+		if summands = append(summands, t.Coefficient); i+1 < len(terms) && t.Equal(terms[i+1].Integral) {
 			continue
 		}
 		if len(summands) > 1 {
@@ -88,14 +88,14 @@ func (s system[T]) collect(terms []Term[T]) (sum []Term[T]) {
 }
 
 // eliminate solves equations for their greatest integrals.
-func (s system[T]) eliminate(equations [][]Term[T]) (rules map[Key][]Term[T], eliminated []Key) {
+func (s *system[T]) eliminate(equations [][]Term[T]) (rules map[Key][]Term[T], eliminated []Integral) {
 	var unknowns []Integral
 	for _, t := range slices.Concat(equations...) {
 		unknowns = append(unknowns, t.Integral)
 	}
 	greatestFirst := func(a, b Integral) int { return s.Compare(b, a) }
 	slices.SortFunc(unknowns, greatestFirst)
-	unknowns = slices.CompactFunc(unknowns, func(a, b Integral) bool { return s.Compare(a, b) == 0 })
+	unknowns = slices.CompactFunc(unknowns, Integral.Equal)
 	matrix := linalg.Zeros(s.field, len(equations), len(unknowns))
 	for i, equation := range equations {
 		for _, t := range equation {
@@ -112,8 +112,7 @@ func (s system[T]) eliminate(equations [][]Term[T]) (rules map[Key][]Term[T], el
 				rule = append(rule, Term[T]{unknowns[column], s.field.Sub(s.field.Zero(), c)})
 			}
 		}
-		key := unknowns[pivot].Key()
-		rules[key], eliminated = rule, append(eliminated, key)
+		rules[unknowns[pivot].Key()], eliminated = rule, append(eliminated, unknowns[pivot])
 	}
 	return rules, eliminated
 }

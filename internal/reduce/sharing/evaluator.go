@@ -22,7 +22,7 @@ type Evaluator struct {
 
 	reduction  *Reduction
 	evaluators []*reduce.Evaluator
-	eliminated []Key // at a general point
+	eliminated []Integral // at a general point
 }
 
 // Evaluator learns the way to the masters, and reconstructs nothing.
@@ -32,7 +32,7 @@ func (r *Reduction) Evaluator(ctx context.Context) (_ *Evaluator, err error) {
 		if l == nil {
 			continue
 		}
-		if e.evaluators[place], err = l.reducer.Evaluator(ctx, l.targets, l.options); err != nil {
+		if e.evaluators[place], err = l.reducer.Evaluator(ctx, slices.Concat(l.related, r.Families[place].Targets), l.options); err != nil {
 			return nil, err
 		}
 	}
@@ -49,7 +49,7 @@ func (r *Reduction) Evaluator(ctx context.Context) (_ *Evaluator, err error) {
 			return nil, err
 		}
 		masters := mastersOf(results)
-		if e.Masters != nil && slices.Equal(eliminated, e.eliminated) && sameMasters(masters, e.Masters) {
+		if e.Masters != nil && slices.EqualFunc(eliminated, e.eliminated, Integral.Equal) && sameMasters(masters, e.Masters) {
 			return e, nil
 		}
 		e.Masters, e.eliminated = masters, eliminated
@@ -72,22 +72,23 @@ func mastersOf(results Residues) [][][]Integral {
 
 func sameMasters(a, b [][][]Integral) bool {
 	return slices.EqualFunc(slices.Concat(a...), slices.Concat(b...), func(x, y []Integral) bool {
-		return slices.EqualFunc(x, y, func(i, j Integral) bool { return i.Family == j.Family && slices.Equal(i.Indices, j.Indices) })
+		return slices.EqualFunc(x, y, Integral.Equal)
 	})
 }
 
 // At fails with reconstruct.ErrSingular at a point that is not general enough.
 func (e *Evaluator) At(ctx context.Context, field modular.AnyField, point scalar.Point) (Residues, error) {
 	results, eliminated, err := e.at(ctx, field, point)
-	if err == nil && !slices.Equal(eliminated, e.eliminated) {
+	if err == nil && !slices.EqualFunc(eliminated, e.eliminated, Integral.Equal) {
 		return nil, reconstruct.ErrSingular
 	}
 	return results, err
 }
 
-func (e *Evaluator) at(ctx context.Context, field modular.AnyField, point scalar.Point) (Residues, []Key, error) {
+func (e *Evaluator) at(ctx context.Context, field modular.AnyField, point scalar.Point) (results Residues, eliminated []Integral, err error) {
+	results = make(Residues, len(e.evaluators))
 	s := system[uint64]{
-		Reduction: e.reduction, field: field, reduced: make(Residues, len(e.evaluators)),
+		Reduction: e.reduction, field: field, related: make(Residues, len(e.evaluators)),
 		convert: func(c scalar.Scalar) (uint64, bool) { return c.ModuloAny(field, point) },
 		sum: func(terms []uint64) (total uint64) {
 			for _, t := range terms {
@@ -104,12 +105,18 @@ func (e *Evaluator) at(ctx context.Context, field modular.AnyField, point scalar
 		if err != nil {
 			return nil, nil, err
 		}
-		s.reduced[place] = make([][]Term[uint64], len(rows))
+		sums := make([][]Term[uint64], len(rows))
 		for i, row := range rows {
 			for _, t := range row {
-				s.reduced[place][i] = append(s.reduced[place][i], Term[uint64]{Integral{place, t.Master}, t.Value})
+				sums[i] = append(sums[i], Term[uint64]{Integral{place, t.Master}, t.Value})
 			}
 		}
+		count := len(e.reduction.locals[place].related)
+		s.related[place], results[place] = sums[:count], sums[count:]
 	}
-	return s.solve(ctx)
+	err = s.solve()
+	for place := 0; place < len(results) && err == nil; place++ {
+		results[place], err = s.rewrite(ctx, results[place])
+	}
+	return results, s.eliminated, err
 }

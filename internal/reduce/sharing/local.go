@@ -13,8 +13,8 @@ import (
 
 // A local is the reduction of one family by itself.
 type local struct {
-	targets   []identity.Target // the family's own, and then the integrals of the relations
-	places    map[Key]int       // of the latter
+	related   []identity.Target // the integrals of the relations
+	places    map[Key]int       // among those
 	preferred [][]int
 	reducer   *reduce.Reducer
 	options   reduce.Options
@@ -22,7 +22,7 @@ type local struct {
 
 func (r *Reduction) local(place int) *local {
 	if r.locals[place] == nil {
-		r.locals[place] = &local{targets: slices.Clip(r.Families[place].Targets), places: map[Key]int{}, options: reduce.Options{Method: r.Method}}
+		r.locals[place] = &local{places: map[Key]int{}, options: reduce.Options{Method: r.Method}}
 	}
 	return r.locals[place]
 }
@@ -36,7 +36,7 @@ func (r *Reduction) relate(sum Sum) {
 		}
 		l := r.local(t.Family)
 		if _, listed := l.places[t.Key()]; !listed {
-			l.places[t.Key()], l.targets = len(l.targets), append(l.targets, identity.Integral(t.Indices))
+			l.places[t.Key()], l.related = len(l.related), append(l.related, identity.Integral(t.Indices))
 		}
 	}
 }
@@ -81,19 +81,19 @@ func (r *Reduction) touchesTargets(ctx context.Context, h *homes, sum Sum) (bool
 // prepare ties a family's masters to those of earlier families, and chooses its basis.
 func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
 	l, f := r.locals[place], r.Families[place]
-	tops := slices.Concat(f.Seeded, l.sectors())
+	tops := slices.Concat(f.Seeded, l.sectors(f.Targets))
 	for {
 		if err := l.start(f, tops); err != nil {
 			return err
 		}
 		if place == 0 && r.Ordering == Own {
-			return l.choose(ctx, f.Symbolic, r.Ordering, nil)
+			return l.keepIndependent(ctx, l.preferred)
 		}
 		masters, err := l.reducer.Masters(ctx, l.options)
 		if err != nil {
 			return err
 		}
-		blocks, ties, err := r.sortMasters(ctx, place, masters, h)
+		blocks, err := r.sortMasters(ctx, place, masters, h)
 		if err != nil {
 			return err
 		}
@@ -105,23 +105,43 @@ func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
 			}
 		}
 		if len(tops) == count || f.Reducer != nil {
-			for _, tie := range ties {
-				r.relate(tie)
-			}
-			err := l.choose(ctx, f.Symbolic, r.Ordering, blocks)
-			if !slices.ContainsFunc(l.options.Basis, func(chosen []int) bool { return !holds(masters, chosen) }) {
-				l.options.Basis = nil // which saves the change of basis
-			}
-			return err
+			return r.settle(ctx, place, masters, blocks)
 		}
 	}
 }
 
-func (l *local) sectors() (sectors []sector.Set) {
+// settle finds the least integrals that span a family's blocks, ties those of shared ones, and lets the preferred masters go first.
+func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, blocks []*block) (err error) {
+	l, least := r.locals[place], masters
+	if r.Ordering != Own {
+		if err := l.choose(ctx, r.Families[place].Symbolic, r.Ordering, blocks); err != nil {
+			return err
+		}
+		least = l.options.Basis
+	}
+	for _, b := range blocks {
+		for _, master := range least {
+			if b.match != nil && sector.Of(master) == b.least {
+				r.tie(place, master, b)
+			}
+		}
+	}
+	if r.Ordering == Own {
+		err = l.keepIndependent(ctx, l.preferred)
+	} else if l.preferred != nil {
+		err = l.keepIndependent(ctx, slices.Concat(l.preferred, least))
+	}
+	if !slices.ContainsFunc(l.options.Basis, func(chosen []int) bool { return !holds(masters, chosen) }) {
+		l.options.Basis = nil // which saves the change of basis
+	}
+	return err
+}
+
+func (l *local) sectors(targets []identity.Target) (sectors []sector.Set) {
 	for _, indices := range l.preferred {
 		sectors = append(sectors, sector.Of(indices))
 	}
-	for _, target := range l.targets {
+	for _, target := range slices.Concat(targets, l.related) {
 		for _, t := range target {
 			sectors = append(sectors, sector.Of(t.Indices))
 		}
@@ -158,41 +178,4 @@ func Narrowed(f *family.Of[scalar.Scalar], tops []sector.Set) (*reduce.Reducer, 
 		return nil, err
 	}
 	return reduce.NewWithSymbols(narrow)
-}
-
-// A block is the default masters of one sector.
-type block struct {
-	masters [][]int
-	least   sector.Set // of the family's sectors that equal this one
-	shared  bool       // an earlier family has the masters
-}
-
-// sortMasters groups a family's default masters, and equates those of shared sectors to integrals of earlier families.
-func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int, h *homes) (blocks []*block, ties []Sum, err error) {
-	bySector := map[sector.Set]*block{}
-	for _, master := range masters {
-		s := sector.Of(master)
-		if bySector[s] == nil {
-			bySector[s] = &block{least: s}
-			blocks = append(blocks, bySector[s])
-		}
-		bySector[s].masters = append(bySector[s].masters, master)
-	}
-	for _, b := range blocks {
-		home, match, err := h.earliest(ctx, place, b.least)
-		if b.shared = match != nil; err == nil && !b.shared && r.Ordering != Own {
-			b.least, err = h.leastOwn(ctx, place, b.least)
-		}
-		if err != nil {
-			return nil, nil, err
-		}
-		for _, master := range b.masters {
-			// A match says nothing of numerators, so the rare master that has some stays apart.
-			if _, numerators := identity.Powers(master); b.shared && numerators == 0 {
-				image, sign := match.Apply(master)
-				ties = append(ties, Sum{{Integral{place, master}, scalar.Int(-1)}, {Integral{home, image}, scalar.Int(int64(sign))}})
-			}
-		}
-	}
-	return blocks, ties, nil
 }

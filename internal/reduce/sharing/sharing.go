@@ -5,13 +5,12 @@
 // relations. Out come the targets in the least integrals that span them: the preferred
 // ones first, then those of the earliest family, in the Ordering.
 //
-// Each family is reduced by itself, to the least basis that it can see alone (local.go,
-// choose.go). A sector that equals one of an earlier family keeps its default masters,
-// which have only dots and so are equal to integrals there (homes.go). Those equalities, the
-// further relations and the definitions of named masters are a small linear system among
-// the local masters, and its solution rewrites the targets (eliminate.go). An integral that
-// follows from lesser ones of its own family does so among all families too, so the local bases hold
-// the shared one. A family is reduced only if it has targets, or masters that others need.
+// Each family is reduced by itself, to the least basis that it can see alone (local.go, choose.go).
+// The masters of a sector that equals one of an earlier family are equal to integrals there (homes.go,
+// blocks.go). Those equalities, the further relations and the definitions of named masters are a small
+// linear system among the local masters (eliminate.go), whose solution rewrites the targets (exact.go,
+// evaluator.go). An integral that follows from lesser ones of its own family does so among all families too,
+// so the local bases hold the shared one. A family is reduced only if it has targets, or masters that others need.
 package sharing
 
 import (
@@ -61,6 +60,11 @@ func (i Integral) Key() Key {
 		indices = append(indices, byte(n), byte(n>>8), byte(n>>16))
 	}
 	return Key{i.Family, string(indices)}
+}
+
+// Equal reports whether two integrals are the same.
+func (i Integral) Equal(j Integral) bool {
+	return i.Family == j.Family && slices.Equal(i.Indices, j.Indices)
 }
 
 // A Term is an integral times a coefficient.
@@ -123,29 +127,4 @@ func New(ctx context.Context, p Problem) (*Reduction, error) {
 		}
 	}
 	return r, nil
-}
-
-// Exact returns the targets of each family in the shared masters, the greatest first.
-func (r *Reduction) Exact(ctx context.Context) ([][]Sum, error) {
-	s := system[scalar.Scalar]{
-		Reduction: r, field: scalar.Field{}, sum: scalar.Sum, reduced: make([][]Sum, len(r.locals)),
-		convert: func(c scalar.Scalar) (scalar.Scalar, bool) { return c, true },
-	}
-	for place, l := range r.locals {
-		if l == nil {
-			continue
-		}
-		sums, err := l.reducer.Reduce(ctx, l.targets, l.options)
-		if err != nil {
-			return nil, err
-		}
-		s.reduced[place] = make([]Sum, len(sums))
-		for i, sum := range sums {
-			for _, t := range sum {
-				s.reduced[place][i] = append(s.reduced[place][i], Term[scalar.Scalar]{Integral{place, t.Master}, t.Coefficient})
-			}
-		}
-	}
-	results, _, err := s.solve(ctx)
-	return results, err
 }
