@@ -53,7 +53,7 @@ func (r longRun) finish() {
 
 // samples returns the time of each finished sample's file.
 func (r longRun) samples() map[string]time.Time {
-	paths, _ := filepath.Glob(filepath.Join(r.folder, "w", "*", "*.samples", "[0-9]*[0-9]"))
+	paths, _ := filepath.Glob(filepath.Join(r.folder, "w", "*", "*.samples", "[0-9a-f]*[0-9a-f]"))
 	times := map[string]time.Time{}
 	for _, path := range paths {
 		if info, err := os.Stat(path); err == nil {
@@ -163,44 +163,60 @@ func TestDryRunOnlyPrints(t *testing.T) {
 	}
 }
 
-func TestRealSlurm(t *testing.T) {
+func needSlurm(t *testing.T) {
 	// A cluster that people use is no place for a test, and its nodes do not see our temporary folder.
-	if conf, _ := os.ReadFile(os.Getenv("SLURM_CONF")); !strings.Contains(string(conf), "NodeAddr=127.0.0.1") {
+	if !strings.Contains(content(os.Getenv("SLURM_CONF")), "NodeAddr=127.0.0.1") {
 		t.Skip("SLURM_CONF names no Slurm on this machine; .ci/slurm starts one")
 	}
+}
+
+// throughSlurm submits a run, and returns its status and the log of its collecting jobs once they have all ended.
+func (r longRun) throughSlurm(meddle func(firstArray string), args ...string) (status, log string) {
+	cmd := r.ibp(args...)
+	cmd.Env = append(cmd.Env, "PATH="+os.Getenv("PATH"), "SLURM_CONF="+os.Getenv("SLURM_CONF"))
+	stdout, stderr, _ := outcome(cmd)
+	report := regexp.MustCompile(`(?s)jobs: +\d+ (\d+).*?status: (.*?)\n.*--name (\S+)`).FindStringSubmatch(stdout)
+	if report == nil {
+		r.t.Fatalf("stdout: %s\nstderr: %s", stdout, stderr)
+	}
+	array, statusPath, name := report[1], report[2], report[3]
+	if meddle != nil {
+		meddle(array)
+	}
+	r.t.Cleanup(func() { _ = exec.Command("scancel", "--name", name).Run() })
+	waitFor(r.t, "the jobs", func() bool {
+		time.Sleep(300 * time.Millisecond)
+		queue, err := exec.Command("squeue", "--noheader", "--name", name).Output()
+		return err == nil && len(queue) == 0
+	})
+	return content(statusPath), content(filepath.Dir(statusPath), "collect.log")
+}
+
+func TestRealSlurm(t *testing.T) {
+	needSlurm(t)
 	folder := filepath.Join(t.TempDir(), `50%j of "$HOME" it's`)
 	if err := os.Mkdir(folder, 0o777); err != nil {
 		t.Fatal(err)
 	}
 	r := newLongRun(t, folder)
-	written, err := os.ReadFile(filepath.Join(folder, "x.txt"))
-	if err != nil {
-		t.Fatal(err)
-	}
+	written := content(folder, "x.txt")
 	writeFile(t, folder, "x.txt", "stale")
-
-	cmd := r.ibp("slurm", "--workdir", "w %A`x`", "--tasks", "2", "--time", "10", "--sbatch=--comment=a b", "--output", "out;\nput", "long.ibp")
-	cmd.Env = append(cmd.Env, "PATH="+os.Getenv("PATH"), "SLURM_CONF="+os.Getenv("SLURM_CONF"))
-	stdout, stderr, _ := outcome(cmd)
-	report := regexp.MustCompile(`(?s)jobs: +\d+ (\d+).*?status: (.*?)\n.*--name (\S+)`).FindStringSubmatch(stdout)
-	if report == nil {
-		t.Fatalf("stdout: %s\nstderr: %s", stdout, stderr)
+	killTask := func(array string) { _ = exec.Command("scancel", array+"_0").Run() } // unless it has ended already
+	status, log := r.throughSlurm(killTask, "slurm", "--workdir", "w %A`x`", "--tasks", "2", "--time", "10", "--sbatch=--comment=a b", "--output", "out;\nput", "long.ibp")
+	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "round 3: ") || content(folder, "out;\nput") != r.want || content(folder, "x.txt") != written {
+		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, content(folder, "out;\nput"))
 	}
-	array, statusPath, name := report[1], report[2], report[3]
-	_ = exec.Command("scancel", array+"_0").Run() // a task dies, unless it has ended already
-	t.Cleanup(func() { _ = exec.Command("scancel", "--name", name).Run() })
-	waitFor(t, "the jobs", func() bool {
-		time.Sleep(300 * time.Millisecond)
-		queue, err := exec.Command("squeue", "--noheader", "--name", name).Output()
-		return err == nil && len(queue) == 0
-	})
+}
 
-	read := func(path ...string) string {
-		data, _ := os.ReadFile(filepath.Join(path...))
-		return string(data)
-	}
-	status, log := read(statusPath), read(filepath.Dir(statusPath), "collect.log")
-	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "round 3: ") || read(folder, "out;\nput") != r.want || read(folder, "x.txt") != string(written) {
-		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, read(folder, "out;\nput"))
+func TestRealSlurmWithSymbols(t *testing.T) {
+	needSlurm(t)
+	r := longRun{t: t, folder: t.TempDir()}
+	boxJob(t, r.folder, "")
+	writeFile(t, r.folder, "box.ibp", `family box = read_family(".", name="box"); table(integrals(box, dots=4, numerators=3))`)
+	want, _, _ := outcome(r.ibp("box.ibp"))
+	// The array is larger than the cluster allows.
+	status, log := r.throughSlurm(nil, "slurm", "--workdir", "w", "--tasks", "2000", "--output", "out", "box.ibp")
+	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "round 1: ") || want == "" || content(r.folder, "out") != want {
+		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, content(r.folder, "out"))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"io/fs"
 	"math/big"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -403,4 +404,44 @@ func FuzzJobFiles(f *testing.F) {
 			t.Error("a file without jobs is accepted")
 		}
 	})
+}
+
+// A family in other routings, orders and signs has no masters of its own. Verify relates the two through
+// masters with dots, and so checks the changes of momenta by which the job has carried its numerators.
+func TestADisguisedFamilyHasNoMasterOfItsOwn(t *testing.T) {
+	const lines = 5
+	original := [][2]string{{"k", "m2"}, {"k+p", "0"}, {"l+p+q", "m2"}, {"k-l", "m2"}, {"l", "0"}, {"l+p", "0"}, {"k+p+q", "m2"}}
+	routings := [][]string{{"k", "(l-q)", "l", "(k+p)"}, {"k", "(-k-l)", "l", "(-l+p)"}, {"k", "(k+2*q)", "l", "(k-l)"}}
+	for seed, routing := range routings {
+		random := rand.New(rand.NewPCG(uint64(seed), 1))
+		var first, second []string
+		top, indices := 0, make([][]string, 3)
+		for a, from := range random.Perm(len(original)) {
+			first = append(first, fmt.Sprintf("[%s, %s]", original[a][0], original[a][1]))
+			sign := []string{"", "-"}[random.IntN(2)]
+			second = append(second, fmt.Sprintf(`["%s(%s)^2", "%[1]s%[3]s"]`, sign, strings.NewReplacer(routing...).Replace(original[from][0]), original[from][1]))
+			if from < lines {
+				top += 1 << a
+			}
+			for i, powers := range [][]int{{1, 1, 1, 1, 1, -1, -1}, {1, -1, 2, 1, 0, 0, -1}, {2, 1, 1, 1, -1, 0, 0}} {
+				indices[i] = append(indices[i], fmt.Sprint(powers[from]))
+			}
+		}
+		const family = "  - {name: %s, loop_momenta: [k, l], top_level_sectors: [%d], propagators: [%s]}\n"
+		list := ""
+		for _, integral := range indices {
+			list += "kite[" + strings.Join(integral, ",") + "]\n"
+		}
+		enter(t, "list", list,
+			"config/integralfamilies.yaml", "integralfamilies:\n"+fmt.Sprintf(family, "first", 1<<lines-1, strings.Join(first, ", "))+fmt.Sprintf(family, "kite", top, strings.Join(second, ", ")),
+			"config/kinematics.yaml", "kinematics: {incoming_momenta: [p, q], kinematic_invariants: [[s, 2], [m2, 2]], scalarproduct_rules: [[[p, p], 0], [[q, q], 0], [[p, q], s/2]]}")
+		must(t, try(t, "  - reduce_sectors: {select_integrals: {select_mandatory_list: [[list]]}}\n  - kira2math: {target: [[kite, list]]}\n", Options{Ordering: 1 + 3*seed}))
+		if masters := read("results/kite/masters"); masters == "" || strings.Contains(masters, "kite") {
+			t.Errorf("with routing %d the masters are\n%s", seed, masters)
+		}
+		const path = "results/kite/kira_list.m"
+		verifies(t, path, 3)
+		put(t, path, strings.Replace(read(path), "]*(", "]*2*(", 1))
+		verifies(t, path, 2)
+	}
 }
