@@ -130,7 +130,7 @@ func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
 		return err
 	}
 	if f, ok := x.(*interp.Family); ok && hasNoDefinition(f) {
-		return errors.New("a script cannot define a family that has no name: give it one with family NAME = ...")
+		return errors.New("a script cannot define a family that has no name: give it one, as in family f = x")
 	}
 	return spooled(c.Context, func(out *job.Spool) {
 		out.Print(text)

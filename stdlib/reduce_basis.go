@@ -36,7 +36,7 @@ func basisEntries(c *interp.Call, list interp.Value) ([]basisEntry, error) {
 				c.DeclareFunctions(entry.name.Function)
 			}
 			if c.BoundFunction(unnamedCombination) == nil || entry.name.Function.Arity() != 1 {
-				return nil, c.Blame(basisArgument, fmt.Errorf("give the combination %.60s a name, as in g(1) -> ...", entry.sum))
+				return nil, c.Blame(basisArgument, fmt.Errorf("give the combination %.60s a name, as in g(1) -> x", entry.sum))
 			}
 		} else if !isRule {
 			entries = append(entries, entry)

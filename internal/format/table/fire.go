@@ -66,8 +66,10 @@ func (r *reader) readFIRE() {
 // hasIDsFirst looks at the first entry: after the identifier a reduction has a list of lists.
 func (r *reader) hasIDsFirst() bool {
 	probe := r.Scanner
-	if !probe.Accept("{") || !probe.Accept("{") || !probe.Accept("{") {
-		return false
+	for range 3 { // the table, its first list, and that list's first entry
+		if !probe.Accept("{") {
+			return false
+		}
 	}
 	readFireID(&probe)
 	return probe.Accept(",") && (probe.Accept("+") || probe.Accept("{") && infix.IsDigit(probe.Peek()))

@@ -180,7 +180,7 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 	}
 	fr := p.frame(s)
 	if fr.void != family.None {
-		return nil, false, fmt.Errorf("D%d of family %s is zero at this singular point, where the Gram determinant vanishes, so it cannot have a positive index",
+		return nil, false, fmt.Errorf("since the Gram determinant vanishes, D%d of family %s is zero, and cannot have a positive index",
 			fr.void+1, p.projected.Name)
 	}
 	if fr.one != nil {
