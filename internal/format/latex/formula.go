@@ -139,7 +139,7 @@ func (n Notation) factors(factors []string) string {
 	for i, factor := range factors {
 		switch {
 		case i == 0:
-		case number.MatchString(factor):
+		case number.MatchString(factor), strings.HasPrefix(factor, "10^"):
 			formula.WriteString(`\cdot `)
 		case isOperator(factor) && isOperator(factors[i-1]):
 		case !strings.HasPrefix(factor, "("):

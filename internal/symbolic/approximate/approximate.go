@@ -10,11 +10,13 @@ package approximate
 
 import (
 	"errors"
+	"fmt"
 	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/bigcomplex"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/symbolic/expr"
@@ -23,7 +25,7 @@ import (
 // Value is immutable.
 type Value struct {
 	centre expr.Expr
-	doubts []doubt // with distinct shapes, each one atom, all below the order of the centre
+	doubts []doubt // all below the order of the centre; after arithmetic their shapes are distinct atoms
 	digits int     // the most that are shown
 	// measured says that some number came from a numerical method. Otherwise the centre is
 	// what exact arithmetic makes of rounded numbers, and a script may rely on it.
@@ -75,17 +77,27 @@ func (v Value) Round(digits int) (_ Value, text string, err error) {
 		// The error is taken from a finer rounding, since x may hold numbers that are costly to subtract from.
 		term, _ := expr.Combine(rounded[i : i+1])
 		better, _ := t.Coefficient.Rounded(digits + finer)
+		relative := tenTo(2 - digits - finer)
 		if !better.Denominator().Equal(rounded[i].Coefficient.Denominator()) {
-			doubts = append(doubts, doubt{term, tenTo(1 - digits)})
-			continue
+			relative = tenTo(1 - digits) // see groups
 		}
-		t.Coefficient = better.Sub(rounded[i].Coefficient)
-		missing, _ := expr.Combine([]expr.Term{t})
-		doubts = append(doubts, doubt{missing, tenTo(0)}, doubt{term, tenTo(2 - digits - finer)})
+		doubts = append(doubts, doubt{term, relative})
+		if !better.Equal(rounded[i].Coefficient) {
+			t.Coefficient = scalar.Defer(difference{better, rounded[i].Coefficient})
+			missing, _ := expr.Combine([]expr.Term{t})
+			doubts = append(doubts, doubt{missing, tenTo(0)})
+		}
 	}
-	v, err = v.with(doubts)
-	return v, text, err
+	v.doubts = doubts // most values are only printed, so these are not taken apart yet
+	return v, text, nil
 }
+
+// A difference of unequal scalars is a scalar.Source.
+type difference struct{ a, b scalar.Scalar }
+
+func (d difference) Exact() scalar.Scalar { return d.a.Sub(d.b) }
+
+func (difference) Modulo(modular.Field, scalar.Point) (uint64, bool) { return 0, false }
 
 // Centre returns the best estimate of v.
 func (v Value) Centre() expr.Expr { return v.centre }
@@ -213,7 +225,7 @@ func atomsOf(x expr.Expr) (atoms []atom) {
 			lead := shape.Numerator().Leading() // not 1 where alpha has turned into d
 			a := atom{number: m.Coefficient.Mul(lead), shape: t}
 			a.shape.Coefficient = shape.Mul(scalar.FromNumber(lead.Inv()))
-			a.key = key{basisOf(t), a.shape.Coefficient.String()}
+			a.key = key{basisOf(t), fmt.Sprint(a.shape.Coefficient.Numerator().Monomials(), shape.Denominator().Monomials())}
 			atoms = append(atoms, a)
 		}
 	}

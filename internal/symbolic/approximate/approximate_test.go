@@ -76,7 +76,7 @@ func checkDigits(t *testing.T, v Value, exact expr.Expr) (withDigits int) {
 	}
 	truth := map[string]algebraic.Number{}
 	for _, a := range atomsOf(exact) {
-		truth[a.key.coefficient] = a.number
+		truth[a.shape.Coefficient.String()] = a.number
 	}
 	for _, g := range v.groups() {
 		for _, e := range g.entries {

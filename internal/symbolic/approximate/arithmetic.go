@@ -121,7 +121,12 @@ func (v Value) inverse() (Value, error) {
 		case v.measured:
 			return v, fmt.Errorf("cannot divide by %.80s: an approximate divisor must be a single term, or a series that starts with one", v)
 		default:
-			return result.with([]doubt{{centre, tenTo(1 - v.digits)}})
+			// The first order, with room for the rest. See groups for the last doubt.
+			doubts, err := ratio.images(func(x expr.Expr) (expr.Expr, error) { return expr.Mul(x, centre) })
+			if err != nil {
+				return v, err
+			}
+			return result.with(slices.Concat(doubts, doubts, []doubt{{centre, tenTo(1 - v.digits)}}))
 		}
 	}
 	// Past so many factors, no series has an order left and the power of a number is nothing.
@@ -199,13 +204,16 @@ func (v Value) Exp() (Value, error) {
 // number returns the centre and the radius of a value that is a number.
 func (v Value) number() (algebraic.Number, *big.Float, error) {
 	centre, ok := v.centre.Number()
-	if _, plain := v.someShape().Number(); !ok || !plain || len(v.doubts) > 1 {
+	radius := bound()
+	for _, d := range v.doubts {
+		shape, isNumber := d.shape.Number()
+		ok = ok && isNumber
+		radius.Add(radius, times(d.radius, size(shape)))
+	}
+	if !ok {
 		return centre, nil, fmt.Errorf("%.60s is not a number", v)
 	}
-	if len(v.doubts) == 0 {
-		return centre, bound(), nil
-	}
-	return centre, v.doubts[0].radius, nil
+	return centre, radius, nil
 }
 
 // Sqrt returns the principal square root of a number. One with a real centre counts as real.
@@ -216,14 +224,14 @@ func (v Value) Sqrt() (Value, error) {
 	}
 	if centre.IsZero() || size(centre).Cmp(radius) <= 0 {
 		v.centre = expr.Expr{}
-		return v.with([]doubt{{expr.Int(1), bound().Sqrt(bound().Add(radius, size(centre)))}}[:len(v.doubts)])
+		return v.with([]doubt{{expr.Int(1), bound().Sqrt(bound().Add(radius, size(centre)))}}[:radius.Sign()])
 	}
 	digits := min(v.digits, limit.NumericDigits) + guardDigits
 	re, im := centre.Numeric(digits)
 	if re.Sign() < 0 && im.Sign() != 0 && size(algebraic.FromRat(im)).Cmp(radius) <= 0 {
 		return v, errors.New("the digits of this number do not tell on which side of the negative axis it lies")
 	}
-	doubts := []doubt{{expr.Int(1), bound().Quo(radius, bound().Sqrt(size(centre)))}}[:len(v.doubts)]
+	doubts := []doubt{{expr.Int(1), bound().Quo(radius, bound().Sqrt(size(centre)))}}[:radius.Sign()]
 	if !v.measured {
 		v.centre = expr.FromNumber(centre.Sqrt())
 		return v.with(doubts)

@@ -28,6 +28,9 @@ type entry struct {
 	powers scalar.Scalar
 }
 
+// groups brings the centre and the doubts over common denominators. A rounded denominator has doubts
+// over its square, which would not print well. They count once it is expanded or has a value, and
+// until then a relative doubt of the whole fraction stands in for them.
 func (v Value) groups() []group {
 	type part struct {
 		coefficient scalar.Scalar
@@ -43,8 +46,11 @@ func (v Value) groups() []group {
 				i = len(groups)
 				places[basisOf(t)], groups, parts = i, append(groups, group{basis: t, denominator: scalar.Int(1)}), append(parts, nil)
 			}
-			parts[i] = append(parts[i], part{t.Coefficient, radius})
-			groups[i].denominator = groups[i].denominator.Mul(sumsBelow(t.Coefficient.Mul(groups[i].denominator)))
+			g := &groups[i]
+			further := sumsBelow(t.Coefficient.Mul(g.denominator))
+			if v.measured || further.IsOne() || g.denominator.IsOne() {
+				parts[i], g.denominator = append(parts[i], part{t.Coefficient, radius}), g.denominator.Mul(further)
+			}
 		}
 	}
 	add(v.centre, nil)
@@ -75,7 +81,8 @@ func (v Value) groups() []group {
 func sumsBelow(s scalar.Scalar) scalar.Scalar {
 	below := s.Denominator()
 	for _, name := range below.Variables() {
-		below, _ = below.Quo(mpoly.Variable(name, scalar.FromPoly(below).ValuationIn(name)))
+		lowest := slices.IndexFunc(below.In(name), func(c mpoly.Poly) bool { return !c.IsZero() })
+		below, _ = below.Quo(mpoly.Variable(name, lowest))
 	}
 	return scalar.FromPoly(below.Scale(below.Leading().Inv()))
 }
