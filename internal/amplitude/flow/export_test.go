@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// NewContrary returns an evaluator that gives the auxiliary mass to the worst line each
-// time. So it meets other equations and other regions than New's does.
+// NewContrary returns an evaluator that gives the auxiliary mass to the worst line each time, and prefers
+// the second order of a region to the first. So it meets other equations and boundaries than New's does.
 func NewContrary() *Evaluator {
 	e := New()
+	e.planner.expansions[0], e.planner.expansions[1] = 1, 0
 	e.planner.heavyLines = func(ctx context.Context, g graph) ([]int, error) {
 		lines, err := heavyLines(ctx, g)
 		slices.Reverse(lines)

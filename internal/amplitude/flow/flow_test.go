@@ -104,6 +104,7 @@ func TestOtherLinesGiveTheSameValues(t *testing.T) {
 	for _, shape := range []string{
 		"loops k; externals a, b; a^2 = #; b^2 = #; (a + b)^2 = 17; D1 = k^2 - #; D2 = (k + a)^2 - #; D3 = (k - b)^2 - #",
 		"loops k, l; externals q; q^2 = 7 + #; D1 = k^2 - #; D2 = (k + l + q)^2 - 1; D3 = l^2",
+		"loops k, l; externals q; q^2 = 4; D1 = k^2 - 1; D2 = l^2 - 1; D3 = (k + l + q)^2",
 		"loops k, l; D1 = k^2 - #; D2 = (k + 2 l)^2 - 1; D3 = l^2 - #",
 	} {
 		for strings.Contains(shape, "#") {

@@ -90,7 +90,7 @@ func (p *planner) newBranch(ctx context.Context, e *equation, inf *infinity, har
 	if slices.Min(leading) == never {
 		return branch{}, nil
 	}
-	b, err := inf.choose(e, hardLoops, leading)
+	b, err := inf.choose(e, hardLoops, leading, p.expansions)
 	if err != nil {
 		return b, err
 	}
@@ -103,7 +103,8 @@ func (p *planner) newBranch(ctx context.Context, e *equation, inf *infinity, har
 		default:
 			b.conditions[k].value = &quantity{}
 			for _, r := range contributing[c.master] {
-				if order := c.power - r.leadingPower(m); order >= 0 {
+				order := c.power - r.leadingPower(m)
+				if order >= 0 {
 					r.expand(p.averages, b.conditions[k].value, m, order)
 				}
 			}
@@ -122,7 +123,7 @@ func (p *planner) newBranch(ctx context.Context, e *equation, inf *infinity, har
 
 // choose picks the cheapest conditions that fix a branch: zeros before a master's
 // leading power, then the leading powers from the simplest master up, then the next ones.
-func (inf *infinity) choose(e *equation, hardLoops int, leading []int) (branch, error) {
+func (inf *infinity) choose(e *equation, hardLoops int, leading, expansions []int) (branch, error) {
 	f, d := e.generic()
 	l := inf.at(d).over(rationals.Mul(d, big.NewRat(int64(-hardLoops), 2)))
 	first, last := l.starts(f)
@@ -151,12 +152,13 @@ func (inf *infinity) choose(e *equation, hardLoops int, leading []int) (branch, 
 	}
 	for order := range highest {
 		for _, i := range simplest {
-			if power := first + leadingPower(rows[i]) + order; power < leading[i] {
+			power := first + leadingPower(rows[i]) + order
+			if power < leading[i] {
 				try(i, power)
 			}
 		}
 	}
-	for order := range maxExpansion + 1 {
+	for _, order := range expansions {
 		for _, i := range simplest {
 			if leading[i] < maxPower {
 				try(i, leading[i]+order)

@@ -88,10 +88,15 @@ func (p *planner) integrals(ctx context.Context, g graph, list []integrand) ([]*
 				factor = factor.Mul(rationalPower(rationals.Add(l.mass, g.square(l.momentum[g.loops:])), -in.powers[a]))
 			}
 		}
+		for _, q := range in.numerator {
+			if g.loops == 0 {
+				factor = factor.Mul(scalar.FromRat(g.gram[q[0]][q[1]]))
+			}
+		}
 		results[i] = times(factor)
 	}
 	if g.loops == 0 {
-		return results, nil // the only pair is q^2, which is 1
+		return results, nil
 	}
 	f, err := distinct.family()
 	if err != nil {

@@ -23,6 +23,8 @@ type planner struct {
 	averages         averages
 	// heavyLines lists the lines of a graph in the order in which they are given eta.
 	heavyLines func(context.Context, graph) ([]int, error)
+	// expansions lists the orders of a region in the sequence in which they are tried as conditions.
+	expansions []int
 	// These are the most loops, and the most bits of a mass or an invariant, that a master has.
 	loops, longest int
 	flows          int
@@ -30,8 +32,8 @@ type planner struct {
 
 func newPlanner() *planner {
 	return &planner{
-		heavyLines: heavyLines,
-		reducers:   map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
+		heavyLines: heavyLines, expansions: upTo(maxExpansion + 1),
+		reducers: map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
 		gamma: map[gammaKey]*quantity{}, averages: averages{map[string][]average{}, map[string][][]scalar.Scalar{}},
 	}
 }
