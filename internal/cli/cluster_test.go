@@ -189,6 +189,9 @@ func (r longRun) throughSlurm(meddle func(firstArray string), args ...string) (s
 		queue, err := exec.Command("squeue", "--noheader", "--name", name).Output()
 		return err == nil && len(queue) == 0
 	})
+	if complaints := content(filepath.Dir(statusPath), "sample.log"); meddle == nil && complaints != "" {
+		r.t.Errorf("the tasks say: %s", complaints)
+	}
 	return content(statusPath), content(filepath.Dir(statusPath), "collect.log")
 }
 
@@ -214,8 +217,8 @@ func TestRealSlurmWithSymbols(t *testing.T) {
 	boxJob(t, r.folder, "")
 	writeFile(t, r.folder, "box.ibp", `family box = read_family(".", name="box"); table(integrals(box, dots=4, numerators=3))`)
 	want, _, _ := outcome(r.ibp("box.ibp"))
-	// The array is larger than the cluster allows.
-	status, log := r.throughSlurm(nil, "slurm", "--workdir", "w", "--tasks", "2000", "--output", "out", "box.ibp")
+	// The array is larger than .ci/slurm allows.
+	status, log := r.throughSlurm(nil, "slurm", "--workdir", "w", "--tasks", "9", "--output", "out", "box.ibp")
 	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "round 1: ") || want == "" || content(r.folder, "out") != want {
 		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, content(r.folder, "out"))
 	}

@@ -120,7 +120,7 @@ func TestKilledKiraJobGoesOn(t *testing.T) {
 func TestRealSlurmRunsAKiraJob(t *testing.T) {
 	needSlurm(t)
 	r, want := newKiraRun(t, "r: 7, s: 2")
-	status, _ := r.throughSlurm(nil, "slurm", "--tasks", "2", "--time", "UNLIMITED", "--sbatch=--array=%1", "--sbatch=--export=NONE", "kira", "-i1", "jobs.yaml")
+	status, _ := r.throughSlurm(nil, "slurm", "--tasks", "2", "--time", "UNLIMITED", "--sbatch=--array=%1", "--sbatch=--export="+beIBP, "kira", "-i1", "jobs.yaml")
 	if !strings.HasPrefix(status, "done") || content(r.folder, crossedTable) != want {
 		t.Errorf("another table, or the status: %s", status)
 	}
