@@ -89,7 +89,7 @@ func (r *Run) export(ctx context.Context, s *step) error {
 		if err := write(path, func(file io.Writer) error { return l.write(newPrinter(file), append(zeros, others...)) }); err != nil {
 			return err
 		}
-		r.logf("%s: %d rules", path, len(zeros)+len(others))
+		r.logWritten(path, len(zeros)+len(others), "rule")
 	}
 	return nil
 }

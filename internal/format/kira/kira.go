@@ -107,7 +107,7 @@ func (r *Run) Do(ctx context.Context) error {
 			mastersOnly = s.Reduction.MastersOnly
 			err = r.reduce(ctx, s, r.exportsAfter(i))
 		case mastersOnly:
-			r.logf("%s is skipped, since run_initiate: masters makes no table", s.Export.Format)
+			fmt.Fprintf(r.Log, "%s is skipped, since run_initiate: masters makes no table\n", s.Export.Format)
 		default:
 			err = r.export(ctx, s)
 		}
@@ -133,7 +133,13 @@ func (r *Run) exportsAfter(i int) (exports []*step) {
 	return exports
 }
 
-func (r *Run) logf(format string, args ...any) { fmt.Fprintf(r.Log, format+"\n", args...) }
+// logWritten says how many of some things a result holds.
+func (r *Run) logWritten(path string, count int, thing string) {
+	if count != 1 {
+		thing += "s"
+	}
+	fmt.Fprintf(r.Log, "%s: %d %s\n", path, count, thing)
+}
 
 // result returns the path of one of a family's results.
 func (r *Run) result(s *step, family int, name string) string {

@@ -92,7 +92,7 @@ func (r *Run) record(o *outcome, solved bool) error {
 		if err := o.writeMasters(path, masters); err != nil {
 			return err
 		}
-		r.logf("%s: %d masters", path, len(masters))
+		r.logWritten(path, len(masters), "master")
 		if solved {
 			if err := o.writeMasters(path+".final", o.finalMasters(place)); err != nil {
 				return err

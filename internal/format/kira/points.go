@@ -173,7 +173,7 @@ func (r *Run) sample(ctx context.Context, o *outcome) error {
 				if err := writePoints(path, set.field, texts[place]); err != nil {
 					return err
 				}
-				r.logf("%s: %d points", path, len(points))
+				r.logWritten(path, len(points), "point")
 			}
 		}
 	}
