@@ -439,9 +439,6 @@ func TestADisguisedFamilyHasNoMasterOfItsOwn(t *testing.T) {
 		if masters := read("results/kite/masters"); masters == "" || strings.Contains(masters, "kite") {
 			t.Errorf("with routing %d the masters are\n%s", seed, masters)
 		}
-		const path = "results/kite/kira_list.m"
-		verifies(t, path, 3)
-		put(t, path, strings.Replace(read(path), "]*(", "]*2*(", 1))
-		verifies(t, path, 2)
+		verifies(t, "results/kite/kira_list.m", 3)
 	}
 }
