@@ -7,6 +7,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
 )
 
@@ -19,6 +20,8 @@ type block struct {
 	home   int
 	match  *sector.Match
 	images []family.Linear[scalar.Scalar]
+	// twins equal masters that other families are known to keep. As local masters they need only another name.
+	twins [][]int
 }
 
 // sortMasters groups a family's default masters, and finds where each group belongs.
@@ -39,6 +42,9 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 		switch isCorner := len(b.masters) == 1 && slices.Equal(b.masters[0], b.least.Corner(len(b.masters[0]))); {
 		case b.match != nil && !isCorner:
 			b.images = b.match.Images(r.Families[place].Symbolic, r.Families[b.home].Symbolic)
+			if err := r.findTwins(ctx, place, b, h); err != nil {
+				return nil, err
+			}
 		case b.match == nil && r.Ordering != Own:
 			if b.least, err = h.leastOwn(ctx, place, b.least); err != nil {
 				return nil, err
@@ -46,6 +52,64 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 		}
 	}
 	return blocks, nil
+}
+
+// findTwins looks among the preferred masters, and among the home's own if it keeps them.
+func (r *Reduction) findTwins(ctx context.Context, place int, b *block, h *homes) error {
+	var known []Integral
+	for _, p := range r.Preferred {
+		if !p.IsNamed {
+			known = append(known, p.Sum[0].Integral)
+		}
+	}
+	if home := r.Families[b.home]; r.Ordering == Own && home.Reducer != nil {
+		reducer, err := home.Reducer()
+		if err != nil {
+			return err
+		}
+		masters, err := reducer.Masters(ctx, reduce.Options{Method: r.Method})
+		if err != nil {
+			return err
+		}
+		for _, master := range masters {
+			known = append(known, Integral{b.home, master})
+		}
+	}
+	for _, i := range known {
+		if _, numerators := identity.Powers(i.Indices); numerators > 0 || sector.Of(i.Indices).Count() != b.least.Count() {
+			continue
+		}
+		source, err := h.catalogue(i.Family)
+		if err != nil {
+			return err
+		}
+		if match := h.catalogues[place].Match(source, sector.Of(i.Indices), b.least); match != nil {
+			twin, _ := match.Apply(i.Indices)
+			b.twins = append(b.twins, twin)
+		}
+	}
+	return nil
+}
+
+// sharedCandidates lists integrals that span the shared blocks, subsectors first. In each come the
+// twins, and then the others in the order of their images, so that the home is likely to keep the same.
+func sharedCandidates(blocks []*block, others func(*block) [][]int, compare func(a, b []int) int) (list [][]int) {
+	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.match == nil })
+	slices.SortStableFunc(blocks, func(a, b *block) int { return a.least.Count() - b.least.Count() })
+	for _, b := range blocks {
+		rest := slices.Clone(others(b))
+		slices.SortStableFunc(rest, func(x, y []int) int {
+			_, numeratorsX := identity.Powers(x)
+			_, numeratorsY := identity.Powers(y)
+			if numeratorsX+numeratorsY == 0 {
+				x, _ = b.match.Apply(x)
+				y, _ = b.match.Apply(y)
+			}
+			return compare(x, y)
+		})
+		list = append(append(list, b.twins...), rest...)
+	}
+	return list
 }
 
 // tie equates a master of a shared block to integrals of its home. The rare one that has numerators and no images stays apart.

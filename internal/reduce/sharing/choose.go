@@ -1,7 +1,6 @@
 package sharing
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -21,20 +20,20 @@ const maxRank = 6
 func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Ordering, blocks []*block) error {
 	ranks, gained := map[sector.Set]int{}, map[sector.Set]int{}
 	for before := map[sector.Set]int{}; ; {
-		var shared, own, fixed [][]int
+		var own, fixed [][]int
 		for _, b := range blocks {
-			switch {
-			case b.match == nil:
+			if fixed = append(fixed, b.twins...); b.match == nil {
 				own = append(own, o.candidates(f.Size(), b, 1+ranks[b.least])...)
-			case b.images == nil:
+			} else if b.images == nil {
 				fixed = append(fixed, b.masters...)
-			default:
-				shared = append(shared, o.candidates(f.Size(), b, 1+ranks[b.least])...)
 			}
 		}
-		// Any order will do for the shared blocks, as long as it has subsectors first.
-		shared = append(shared, fixed...)
-		slices.SortFunc(shared, func(a, b []int) int { return cmp.Or(sector.Of(a).Count()-sector.Of(b).Count(), o.compare(f, a, b)) })
+		shared := sharedCandidates(blocks, func(b *block) [][]int {
+			if b.images == nil {
+				return b.masters
+			}
+			return o.candidates(f.Size(), b, 1+ranks[b.least])
+		}, o.comparePowers)
 		slices.SortFunc(own, func(a, b []int) int { return o.compare(f, a, b) })
 		if err := l.keepIndependent(ctx, append(shared, own...)); err != nil {
 			return err

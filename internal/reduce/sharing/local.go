@@ -118,6 +118,12 @@ func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, bloc
 			return err
 		}
 		least = l.options.Basis
+	} else if slices.ContainsFunc(blocks, func(b *block) bool { return b.twins != nil }) {
+		shared := sharedCandidates(blocks, func(b *block) [][]int { return b.masters }, r.Ordering.comparePowers)
+		if err := l.keepIndependent(ctx, append(shared, masters...)); err != nil {
+			return err
+		}
+		least = l.options.Basis
 	}
 	for _, b := range blocks {
 		for _, master := range least {
@@ -126,10 +132,8 @@ func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, bloc
 			}
 		}
 	}
-	if r.Ordering == Own {
-		err = l.keepIndependent(ctx, l.preferred)
-	} else if l.preferred != nil {
-		err = l.keepIndependent(ctx, slices.Concat(l.preferred, least))
+	if l.preferred != nil {
+		err = l.keepIndependent(ctx, slices.Concat(l.preferred, l.options.Basis))
 	}
 	if !slices.ContainsFunc(l.options.Basis, func(chosen []int) bool { return !holds(masters, chosen) }) {
 		l.options.Basis = nil // which saves the change of basis

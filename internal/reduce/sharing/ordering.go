@@ -53,12 +53,16 @@ func (o Ordering) compareSectors(f *family.Of[scalar.Scalar], a, b sector.Set) i
 	return cmp.Or(outside(a)-outside(b), cmp.Compare(a, b))
 }
 
-// compare puts the lesser of two integrals first. Of equal powers, Kira takes numerators on
-// the earliest lines, and then dots on the latest.
+// compare puts the lesser of two integrals first.
 func (o Ordering) compare(f *family.Of[scalar.Scalar], a, b []int) int {
 	if order := o.compareSectors(f, sector.Of(a), sector.Of(b)); order != 0 {
 		return order
 	}
+	return o.comparePowers(a, b)
+}
+
+// comparePowers is compare within a sector. Of equal powers, Kira takes numerators on the earliest lines, and then dots on the latest.
+func (o Ordering) comparePowers(a, b []int) int {
 	dotsA, numeratorsA := identity.Powers(a)
 	dotsB, numeratorsB := identity.Powers(b)
 	dots, numerators := dotsA-dotsB, numeratorsA-numeratorsB
