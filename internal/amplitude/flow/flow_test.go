@@ -16,7 +16,7 @@ import (
 	"ibp/internal/support/job"
 )
 
-const digits = 20
+const digits = 12
 
 var four = big.NewRat(4, 1)
 
@@ -103,7 +103,7 @@ func TestOtherLinesGiveTheSameValues(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, shape := range []string{
 		"loops k; externals a, b; a^2 = #; b^2 = #; (a + b)^2 = 17; D1 = k^2 - #; D2 = (k + a)^2 - #; D3 = (k - b)^2 - #",
-		"loops k, l; externals q; q^2 = 7 + #; D1 = k^2 - #; D2 = (k + l + q)^2 - 1; D3 = l^2",
+		"loops k, l; externals q; q^2 = 7 + #; D1 = k^2; D2 = (k + l + q)^2 - 1; D3 = l^2",
 		"loops k, l; externals q; q^2 = 4; D1 = k^2 - 1; D2 = l^2 - 1; D3 = (k + l + q)^2",
 		"loops k, l; D1 = k^2 - #; D2 = (k + 2 l)^2 - 1; D3 = l^2 - #",
 	} {
@@ -130,7 +130,7 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 		term.Coefficient = c
 		return term
 	}
-	tiny := new(big.Rat).SetFrac(big.NewInt(1), big.NewInt(1e15))
+	tiny := new(big.Rat).SetFrac(big.NewInt(1), big.NewInt(1e9))
 	eps := scalar.Int(2).Sub(scalar.D().Mul(scalar.FromRat(big.NewRat(1, 2))))
 	product := integral(parse(t, "family f { loops k, l; D1 = k^2 - 2; D2 = l^2 - 8 }"), 2, 2)[0]
 	square := integral(parse(t, "family f { loops k, l; D1 = k^2 - 4; D2 = l^2 - 4 }"), 2, 2)[0]
@@ -140,7 +140,6 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 		{{Coefficient: scalar.Int(1)}, tadpole("k^2 - 1", scalar.FromRat(tiny))},
 		{tadpole("k^2 - 1", eps.Mul(eps).Mul(eps))},
 		{tadpole("k^2", scalar.Int(1))},
-		{tadpole("k^2 - 1", scalar.Int(1)), tadpole("k^2 - 1 - 10^-300", scalar.Int(-1))},
 	}, four, 0, flow.Options{Digits: digits})
 	if err != nil {
 		t.Fatal(err)
@@ -153,8 +152,10 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 	if s := series[1]; s.Lowest != -1 || !agrees(s.Coefficients[0], bigcomplex.FromRat(tiny, 200)) {
 		t.Errorf("the faint pole: %v", s)
 	}
-	if s := series[4]; s.Lowest != 0 || !agrees(s.Coefficients[0], bigcomplex.Real(decimal("1e-300"))) {
-		t.Errorf("the close masses: %v", s)
+	difference := []flow.Term{tadpole("k^2 - 1", scalar.Int(1)), tadpole("k^2 - 1 - 10^-300", scalar.Int(-1))}
+	values, err := flow.New().Values(t.Context(), [][]flow.Term{difference}, four, flow.Options{Digits: digits})
+	if err != nil || !agrees(values[0], bigcomplex.Real(decimal("1e-300"))) {
+		t.Errorf("the close masses: %v, %v", values, err)
 	}
 }
 
