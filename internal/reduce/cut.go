@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/multivariate"
@@ -31,6 +33,7 @@ type cutFamily struct {
 	frame   *frame
 	sectors *sector.Table
 	engine  *byrules.Engine
+	joint   *bylaporta.Joint
 	learner *identity.Family
 	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
@@ -72,10 +75,14 @@ func (r *Reducer) onCut(o Options) (*cutFamily, error) {
 // startLearning forgets the equations. The prime comes from a hash of the family,
 // so that no mass can be built out of it.
 func (cf *cutFamily) startLearning() {
-	if prime := modular.IndexFor(family.Fingerprint(cf.family) + uint64(cf.prime)); cf.learner == nil || cf.learner.Prime != prime {
+	prime := modular.IndexFor(family.Fingerprint(cf.family) + uint64(cf.prime))
+	if cf.learner == nil || cf.learner.Prime != prime {
 		cf.learner = identity.NewFamily(cf.family, cf.symbols, prime)
 	}
 	cf.engine = byrules.New(cf.learner, cf.sectors)
+	cf.joint = bylaporta.NewJoint(cf.learner, cf.sectors, func(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+		return cf.engine.Masters(ctx, classes)
+	})
 }
 
 // untilLucky repeats work whose learning point was unlucky, at another prime.
@@ -90,7 +97,7 @@ func (cf *cutFamily) untilLucky(work func() error) error {
 		if unlucky {
 			cf.prime++
 		}
-		if !errors.Is(err, errBasis) {
+		if !errors.Is(err, errBasis) && !errors.Is(err, bylaporta.ErrManyTargets) {
 			cf.startLearning()
 		}
 		if !unlucky || attempt == maxAttempts {

@@ -176,5 +176,3 @@ func (cf *cutFamily) localSource(ctx context.Context, targets []identity.Target)
 	}
 	return planSource(ctx, p), nil
 }
-
-func isSumOfRelations(t identity.Target) bool { return len(t) > 0 && t[0].Formula != nil }

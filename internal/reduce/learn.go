@@ -15,40 +15,98 @@ import (
 // headStart is the work, in nominal nanoseconds, after which the other method joins in.
 const headStart = 1e9
 
-// learn records the reduction of the targets by rules, by elimination, or by the faster.
-// If either can do it within the memory, the default does.
+// A joint elimination costs about this much for each equation, in nominal nanoseconds and in bytes.
+const (
+	workPerEquation  = 12_000
+	bytesPerEquation = 800
+)
+
+// With so many loops and classes of sectors, the seeds can grow so far on the way down
+// that a joint elimination wins. From deepLoops on, it nearly always does.
+const (
+	jointClasses = 8
+	jointLoops   = 4
+	deepLoops    = 6
+)
+
+// learn records the reduction of the targets. It goes from sector to sector until
+// that has cost as much as a joint elimination of all of them would.
 func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
+	if method != Rules && cf.joint.Knows(targets) {
+		return cf.joint.Plan(ctx, targets)
+	}
+	if method == Rules || len(cf.family.Loops) < jointLoops {
+		return cf.learnBySectors(ctx, targets, method)
+	}
+	scope, err := cf.joint.Scope(ctx, targets, jointClasses, float64(job.Memory(ctx))/bytesPerEquation)
+	if err != nil {
+		return nil, err
+	}
+	if scope == nil {
+		return cf.learnBySectors(ctx, targets, method)
+	}
+	allowance := int64(scope.Equations * workPerEquation)
+	if len(cf.family.Loops) >= deepLoops {
+		allowance /= 8
+	}
+	err = job.Allow(ctx, allowance+3*headStart, func(ctx context.Context) (err error) {
+		p, err = cf.learnBySectors(ctx, targets, method)
+		return err
+	})
+	if !errors.Is(err, job.ErrOverrun) && !isDeadEnd(err) {
+		return p, err
+	}
+	cf.startLearning()
+	err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
+		if err = cf.joint.Eliminate(ctx, scope); err == nil {
+			p, err = cf.joint.Plan(ctx, targets)
+		}
+		return err
+	}, cf.startLearning)
+	if isDeadEnd(err) && ctx.Err() == nil {
+		return cf.learnBySectors(ctx, targets, method)
+	}
+	return p, err
+}
+
+// isDeadEnd reports whether another method may succeed where one has failed.
+func isDeadEnd(err error) bool { return job.IsMemory(err) || errors.Is(err, identity.ErrUnreduced) }
+
+// learnBySectors takes rules, elimination, or the faster of them.
+// If either can do it within the memory, the default does.
+func (cf *cutFamily) learnBySectors(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
 	if method != Fastest {
 		return cf.learnBy(ctx, cf.engine, targets, method)
 	}
-	// With external momenta the rules can raise the degree from sector to sector, and
-	// lose by far. With symbols, the shorter tape of elimination is worth a longer wait.
-	// So is its cancelling of terms, where the targets are sums of relations.
-	favourite, rival, lead := Rules, Laporta, int64(headStart)
-	if len(cf.family.Externals) > 0 && (cf.sampled() || slices.ContainsFunc(targets, isSumOfRelations)) {
-		favourite, rival, lead = Laporta, Rules, 30*headStart
-	}
-	alone := []Method{favourite, rival}
-	if len(cf.family.Externals) > 0 {
+	alone, relations := []Method{Rules, Laporta}, slices.ContainsFunc(targets, identity.Target.IsSumOfRelations)
+	if len(cf.family.Externals) > 0 || relations {
+		// With external momenta the rules can raise the degree from sector to sector, and
+		// lose by far. With symbols, the shorter tape of elimination is worth a longer wait.
+		// So is its cancelling of terms, where the targets are sums of relations.
+		favourite, rival, lead := Rules, Laporta, int64(headStart)
+		if cf.sampled() || relations {
+			favourite, rival, lead = Laporta, Rules, 30*headStart
+		}
 		var raced bool
 		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
 			p, raced, err = cf.race(ctx, targets, favourite, rival, lead)
 			return err
 		}, cf.startLearning)
-		if alone = []Method{Laporta, Rules}; !raced {
-			alone = []Method{rival}
-		}
-		if !job.IsMemory(err) && (raced || !errors.Is(err, identity.ErrUnreduced)) {
+		if !isDeadEnd(err) || raced && !job.IsMemory(err) {
 			return p, err
 		}
 		cf.startLearning()
+		alone = []Method{rival}
+		if raced {
+			alone = []Method{Laporta, Rules}
+		}
 	}
 	for _, method := range alone {
 		err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
 			p, err = cf.learnBy(ctx, cf.engine, targets, method)
 			return err
 		}, cf.startLearning)
-		if !job.IsMemory(err) && !errors.Is(err, identity.ErrUnreduced) {
+		if !isDeadEnd(err) {
 			break
 		}
 		cf.startLearning()

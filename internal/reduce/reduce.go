@@ -9,6 +9,7 @@ package reduce
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,6 +18,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
@@ -227,6 +229,14 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 		sums, err = s.reconstruct(ctx, len(targets), cf.seed(targets, o.Basis))
 		return err
 	})
+	if errors.Is(err, bylaporta.ErrManyTargets) && len(targets) > 1 {
+		first, err := cf.exactly(ctx, targets[:len(targets)/2], o)
+		if err != nil {
+			return nil, err
+		}
+		second, err := cf.exactly(ctx, targets[len(targets)/2:], o)
+		return append(first, second...), err
+	}
 	if err == nil && cf.frame != nil && !cf.sampled() {
 		err = cf.frame.restoreUnit(targets, sums)
 	}

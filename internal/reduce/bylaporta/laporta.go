@@ -14,6 +14,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/sector"
@@ -31,7 +32,11 @@ type reduction struct {
 	sectors    *sector.Table
 	field      modular.Field
 	d          uint64
-	candidates []candidate
+	candidates func() []candidate
+}
+
+func newReduction(f *identity.Family, sectors *sector.Table) *reduction {
+	return &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61), candidates: sync.OnceValue(func() []candidate { return candidates(f) })}
 }
 
 // The nominal costs for job.Spend.
@@ -42,7 +47,7 @@ const (
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
 func Plan(ctx context.Context, f *identity.Family, sectors *sector.Table, basis Basis, targets []identity.Target) (*plan.Plan, error) {
-	r := &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61), candidates: candidates(f)}
+	r := newReduction(f, sectors)
 	top, err := r.entrance(targets)
 	if err != nil {
 		return nil, err

@@ -70,9 +70,10 @@ func newCandidate(f *identity.Family, direction, momentum []identity.Int) candid
 
 // shortRelations returns the shortest candidates in a sector that span the relations.
 func (r *reduction) shortRelations(s sector.Set) (relations []identity.Relation) {
+	candidates := r.candidates()
 	// A term that raises a numerator vanishes at most seeds, and one that lowers a line leaves the cut.
-	lengths, order := make([]int, len(r.candidates)), make([]int, len(r.candidates))
-	for i, c := range r.candidates {
+	lengths, order := make([]int, len(candidates)), make([]int, len(candidates))
+	for i, c := range candidates {
 		order[i] = i
 		for _, t := range c.Terms {
 			switch {
@@ -87,8 +88,8 @@ func (r *reduction) shortRelations(s sector.Set) (relations []identity.Relation)
 	slices.SortStableFunc(order, func(a, b int) int { return lengths[a] - lengths[b] })
 	span := linalg.Span[uint64]{Field: r.field}
 	for _, i := range order {
-		if span.Dimension() < len(r.family.Identities) && span.Add(r.candidates[i].weights) {
-			relations = append(relations, r.candidates[i].Relation)
+		if span.Dimension() < len(r.family.Identities) && span.Add(candidates[i].weights) {
+			relations = append(relations, candidates[i].Relation)
 		}
 	}
 	return relations

@@ -66,8 +66,12 @@ func (r *reduction) entrance(targets []identity.Target) (*sectorSystem, error) {
 	return p, nil
 }
 
-// reduce finds the equations, and moves the random sum to the subsectors.
-func (p *sectorSystem) reduce(ctx context.Context) error {
+func (p *sectorSystem) isRepresentative() bool {
+	return p.sector == p.sectors.Class(p.sector).Representative()
+}
+
+// newEquations starts with the sector's symmetries: that to its representative, or else those within it.
+func (p *sectorSystem) newEquations() *equations {
 	e := &equations{sectorSystem: p, seen: identity.NewTable(p.family.Size())}
 	class := p.sectors.Class(p.sector)
 	if p.sector != class.Representative() {
@@ -77,7 +81,12 @@ func (p *sectorSystem) reduce(ctx context.Context) error {
 			e.symmetries = append(e.symmetries, p.family.NewMapping(symmetry))
 		}
 	}
-	indices, mappable := make([]int, p.family.Size()), p.sector != class.Representative()
+	return e
+}
+
+// reduce finds the equations, and moves the random sum to the subsectors.
+func (p *sectorSystem) reduce(ctx context.Context) error {
+	e, indices, mappable := p.newEquations(), make([]int, p.family.Size()), !p.isRepresentative()
 	for id, weight := range p.weights {
 		if point := p.points.Point(uint32(id)); weight != 0 {
 			seed, _ := e.seen.Intern(point)

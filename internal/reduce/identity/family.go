@@ -26,6 +26,8 @@ type Family struct {
 	*family.Family
 	Prime int
 	Field modular.Field
+	// Confirming is an independent field, for decisions that no sample checks.
+	Confirming modular.Field
 	// Identities are the relations R[i][k] row by row, all scaled alike.
 	Identities []Relation
 
@@ -36,11 +38,12 @@ type Family struct {
 // NewFamily returns f for learning modulo the numbered prime. Symbols may be nil.
 func NewFamily(f *family.Family, symbols *Symbols, prime int) *Family {
 	learned := &Family{Family: f, Prime: prime, Field: modular.Prime(prime), symbols: symbols}
+	learned.Confirming = modular.PrimeFor(family.Fingerprint(f) + learned.Field.P)
 	if symbols == nil {
 		learned.Identities = Relations(f)
 		return learned
 	}
-	learned.probe = &probe{learned.Field, modular.PrimeFor(family.Fingerprint(f) + learned.Field.P)}
+	learned.probe = &probe{learned.Field, learned.Confirming}
 	learned.Identities = scaledRelations(symbols.Family, scalar.FromRat(big.NewRat(1, 2)), func(numbers []scalar.Scalar) []Int {
 		return learned.formulas(numbers, 4) // which makes most of them integers
 	})

@@ -38,19 +38,32 @@ func (t *Table) Point(id uint32) Point {
 	return t.points[int(id)*t.words:][:t.words:t.words]
 }
 
-// Intern returns the number of p, and whether p is new.
-func (t *Table) Intern(p Point) (id uint32, fresh bool) {
+// search returns the hash of p, and the bucket that holds p or is free for it.
+func (t *Table) search(p Point) (hash, at uint32) {
 	var mixed uint64
 	for _, word := range p {
 		hi, lo := bits.Mul64(mixed^word, 0x9e3779b97f4a7c15)
 		mixed = hi ^ lo
 	}
 	hash, mask := uint32(mixed*0xbf58476d1ce4e5b9>>32), uint32(len(t.buckets)-1)
-	at := hash & mask
-	for ; t.buckets[at].number != 0; at = (at + 1) & mask {
-		if b := t.buckets[at]; b.hash == hash && t.holds(b.number-1, p) {
-			return b.number - 1, false
+	for at = hash & mask; ; at = (at + 1) & mask {
+		if b := t.buckets[at]; b.number == 0 || b.hash == hash && t.holds(b.number-1, p) {
+			return hash, at
 		}
+	}
+}
+
+// Find returns the number of p, if it has one.
+func (t *Table) Find(p Point) (id uint32, found bool) {
+	_, at := t.search(p)
+	return t.buckets[at].number - 1, t.buckets[at].number != 0
+}
+
+// Intern returns the number of p, and whether p is new.
+func (t *Table) Intern(p Point) (id uint32, fresh bool) {
+	hash, at := t.search(p)
+	if number := t.buckets[at].number; number != 0 {
+		return number - 1, false
 	}
 	t.points = append(job.Grow(t.points, len(p)), p...)
 	count := t.Len()

@@ -26,6 +26,9 @@ type Target []Term
 // Integral returns the target that is one integral.
 func Integral(indices []int) Target { return Target{{Indices: indices}} }
 
+// IsSumOfRelations reports whether the target is such a sum, as only those have formulas.
+func (t Target) IsSumOfRelations() bool { return len(t) > 0 && t[0].Formula != nil }
+
 // Weight records the term's coefficient.
 func (t Term) Weight(r *Recorder) tape.Slot {
 	if t.Formula != nil {

@@ -149,3 +149,14 @@ func breaks(code []Slot) []int {
 	}
 	return breaks
 }
+
+// Extract is Finish for a builder that goes on recording.
+func (b *Builder) Extract(ctx context.Context, outputs []Slot) (*Program, error) {
+	b.endSection()
+	copied := *b
+	copied.sections = slices.Clone(b.sections)
+	for i := range copied.sections {
+		copied.sections[i].code = slices.Clone(b.sections[i].code)
+	}
+	return copied.Finish(ctx, outputs)
+}

@@ -9,11 +9,14 @@ import (
 
 type workKey struct{}
 
-// Spend counts work for a race and for the progress line, in nominal nanoseconds.
+// Spend counts work for a race, an allowance and the progress line, in nominal nanoseconds.
 // The amounts must not depend on the clock or on the threads.
 func Spend(ctx context.Context, work int) {
 	if counter, racing := ctx.Value(workKey{}).(*atomic.Int64); racing {
 		counter.Add(int64(work))
+	}
+	if a, limited := ctx.Value(allowanceKey{}).(*allowance); limited {
+		a.spend(int64(work))
 	}
 	if p, shown := ctx.Value(phaseKey{}).(*phase); shown {
 		p.spend(ctx, int64(work))
