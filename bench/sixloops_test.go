@@ -2,7 +2,18 @@
 
 package bench
 
-import "math/rand/v2"
+import (
+	"fmt"
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
+	"math/big"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+)
 
 // rawRelation reduces the integrals of one relation at the corner, each for itself, and
 // checks that the relation then vanishes on every master.
@@ -11,7 +22,8 @@ func rawRelation(name string, f *family.Family) script {
 	return script{name: name + "/relation", code: declare(f) + fmt.Sprintf(`
 relation = relations(f)[2, 3]%s
 rules = table(integrals(relation))
-assert len(rules) > 3 and substitute(relation, rules) == 0`, corner)}
+assert len(rules) > 3
+assert (substitute rules in relation) == 0`, corner)}
 }
 
 // oneDot reduces a dot on a line, and checks the top sector against the rules on its cut.
