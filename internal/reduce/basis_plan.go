@@ -30,7 +30,8 @@ func (cf *cutFamily) rebasedPlan(ctx context.Context, inner *plan.Plan, targets 
 		row[master], row[old+len(basis)+j] = tape.One, tape.One
 	}
 	for i, at := range inner.Entries {
-		if e.entries[i] = e.kept(e.entries[i]); at.Target >= targets {
+		e.entries[i] = e.kept(e.entries[i])
+		if at.Target >= targets {
 			matrix[at.Target-targets][at.Master] = e.entries[i]
 		}
 	}

@@ -29,7 +29,8 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 	}
 	f, tops := r.family, within.Sectors
 	if tops == nil {
-		if tops = f.TopSectors; tops == nil {
+		tops = f.TopSectors
+		if tops == nil {
 			tops = [][]int{f.Lines}
 		}
 	}

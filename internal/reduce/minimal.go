@@ -95,7 +95,8 @@ func (cf *cutFamily) carry(batch reconstruct.Batch, from reconstruct.Sample, tra
 			factors[t.factor] = new(tape.Vector)
 			for lane := range tape.Lanes {
 				value, regular := t.factor.Modulo(field, func(name string) uint64 { return point[name][lane] })
-				if factors[t.factor][lane] = value; !regular {
+				factors[t.factor][lane] = value
+				if !regular {
 					to.Unlucky |= 1 << lane
 				}
 			}

@@ -1,9 +1,3 @@
-// Package reduce writes integrals in master integrals, exactly in d and in the
-// symbols of their family.
-//
-// A method (byrules, bylaporta or byseries) gives the coefficients at any point
-// modulo any prime. This package chooses the basis, and has package reconstruct, or
-// with symbols package multivariate, turn those values into rational functions.
 package reduce
 
 import (
@@ -112,7 +106,8 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 	}
 	r := New(point)
 	r.general = f
-	if r.frame = fr; len(symbols.Names) > 0 {
+	r.frame = fr
+	if len(symbols.Names) > 0 {
 		r.symbols = symbols
 	}
 	return r, nil

@@ -27,7 +27,8 @@ func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target
 		return nil, err
 	}
 	for _, s := range sectors {
-		if plainClasses = append(plainClasses, plainTable.Class(s)); s == cf.sectors.Class(s).Representative() {
+		plainClasses = append(plainClasses, plainTable.Class(s))
+		if s == cf.sectors.Class(s).Representative() {
 			classes = append(classes, cf.sectors.Class(s))
 		}
 	}

@@ -3,13 +3,17 @@ package reduce
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
+	"math/big"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/sampling/plan"
@@ -149,4 +153,44 @@ func TestFormatVersion1Opens(t *testing.T) {
 	if again := learnedIn(path); len(samples) == 0 || slices.Equal(again, learned) != (basisEdition == 1) {
 		t.Errorf("the folder held %q, and then %q", learned, again)
 	}
+}
+
+func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
+	f, err := family.Convert(familytest.Banana(5, 7, 1), scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) {
+		if name := map[string]string{"-5": "x", "-7": "y"}[x.RatString()]; name != "" {
+			return scalar.Symbol(name).Neg(), nil
+		}
+		return scalar.FromRat(x), nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	path, stop := t.TempDir(), errors.New("stop")
+	run := func(ctx context.Context) ([][]Term, error) {
+		r, err := NewWithSymbols(f)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return r.Reduce(ctx, integrals([][]int{{3, 2, 2}, {1, 4, 1}}), Options{})
+	}
+	ctx, cancel := context.WithCancelCause(inFolder(t, path))
+	defer cancel(nil)
+	_, err = run(job.With(ctx, job.Settings{Report: func(p job.Progress) {
+		if strings.HasPrefix(p.Phase, "finding the numerators") {
+			cancel(stop)
+		}
+	}}))
+	if !errors.Is(err, stop) {
+		t.Fatalf("the first run ends with %v", err)
+	}
+	got, err := run(job.With(inFolder(t, path), job.Settings{Report: func(p job.Progress) {
+		if strings.HasPrefix(p.Phase, "recording") {
+			t.Error("the plan is learned again")
+		}
+	}}))
+	want, _ := run(t.Context())
+	if err != nil || len(want[0]) == 0 {
+		t.Fatal(err)
+	}
+	compare(t, "resumed", got, want)
 }

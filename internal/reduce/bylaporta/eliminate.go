@@ -86,7 +86,8 @@ func (e *equations) newEchelon(ctx context.Context, seeds reach, masters []uint3
 			return nil, err
 		}
 		e.terms(eq, func(c *identity.Coefficient, p identity.Point) {
-			if e.work += workPerTerm; p.Sector() == e.sector {
+			e.work += workPerTerm
+			if p.Sector() == e.sector {
 				id, _ := e.seen.Intern(p)
 				row = append(row, cell{id, c.Modulo(e.field, e.d)})
 			}
@@ -108,7 +109,8 @@ func (s *echelon) orderColumns(masters []uint32) {
 	weights, indices := make([]int, s.seen.Len()), make([]int, s.family.Size())
 	for id := range uint32(len(weights)) {
 		dots, numerators := identity.Powers(s.seen.Point(id).Unpack(indices))
-		if weights[id] = dots<<16 + numerators; !slices.Contains(masters, id) {
+		weights[id] = dots<<16 + numerators
+		if !slices.Contains(masters, id) {
 			s.order = append(s.order, id)
 		}
 	}

@@ -7,6 +7,10 @@
 // have a weight in the result, and hands their subsector terms down with those
 // weights. Terms that cancel there need no seeds at all, so subsectors get by with
 // lower ones. The equations that were kept are then solved on a tape.
+//
+// Read laporta.go for the way down, and system.go for one sector. There relations.go and
+// seeds.go make the equations, eliminate.go solves them, and choose.go keeps the few that
+// count. Joint, in joint.go, is a second way for families in which the seeds would grow too far.
 package bylaporta
 
 import (

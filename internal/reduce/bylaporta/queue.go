@@ -18,7 +18,8 @@ func (q queue) push(n uint32) {
 	for _, level := range q {
 		word := &level[n/64]
 		inUse := *word != 0
-		if *word |= 1 << (n % 64); inUse {
+		*word |= 1 << (n % 64)
+		if inUse {
 			return
 		}
 		n /= 64
@@ -34,7 +35,8 @@ func (q queue) drain(yield func(uint32) bool) {
 		}
 		at := n
 		for _, level := range q {
-			if level[at/64] &^= 1 << (at % 64); level[at/64] != 0 {
+			level[at/64] &^= 1 << (at % 64)
+			if level[at/64] != 0 {
 				break
 			}
 			at /= 64

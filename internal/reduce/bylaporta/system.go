@@ -15,7 +15,7 @@ import (
 )
 
 // A sectorSystem holds the integrals that one sector is asked for, and then the equations
-// that reduce them. The sectorSystem without a sector holds the targets.
+// that reduce them. The one without a sector holds the targets.
 type sectorSystem struct {
 	*reduction
 	triangular.Sector

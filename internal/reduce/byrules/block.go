@@ -165,7 +165,8 @@ func (b *block) appendRule(ctx context.Context, r *rule, lead uint32) error {
 	b.base.Unpack(b.indices[:b.engine.size])
 	var c identity.Coefficient
 	for i := range r.operator {
-		if r.operator[i].coefficient(b.indices, &c); !c[0].IsZero() || !c[1].IsZero() || !c[2].IsZero() {
+		r.operator[i].coefficient(b.indices, &c)
+		if !c[0].IsZero() || !c[1].IsZero() || !c[2].IsZero() {
 			b.child.Sum(b.base, r.operator[i].shift)
 			b.appendTerm(&c, b.child)
 		}

@@ -21,6 +21,7 @@ type cutValues struct {
 	steps        int
 
 	// Tarjan's algorithm finds the integrals whose equations lead back to each other.
+	// Unlike that of package sparse, it makes the graph as it goes, and solves each block at once.
 	pending []pendingEquation
 	reach   []uint32 // by point: the first pending equation that its own leads to
 }

@@ -1,9 +1,3 @@
-// Package byrules reduces integrals by rules that it derives from the family at
-// large d, and by elimination among what the rules leave. docs/method.md
-// explains it.
-//
-// Every integral that the targets lead to gets one equation, sector by sector
-// from the top. Package sparse then solves each sector's square system.
 package byrules
 
 import (

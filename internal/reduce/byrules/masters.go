@@ -53,7 +53,8 @@ func (r *residual) findMasters(ctx context.Context) error {
 		}
 	}
 	for _, indices := range slices.Concat(dotted, spanning) {
-		if left = b.stillOpen(left); len(left) == 0 {
+		left = b.stillOpen(left)
+		if len(left) == 0 {
 			break
 		}
 		start := len(b.entries)
@@ -94,7 +95,8 @@ func (r *residual) spanningSet(ctx context.Context) (left []uint32, top int, err
 		if err != nil {
 			return nil, 0, err
 		}
-		if clean++; b.reaches(left, top) || top == 0 {
+		clean++
+		if b.reaches(left, top) || top == 0 {
 			clean = 0
 		}
 		r.certain = dimension <= 0 && len(left) == count
@@ -113,7 +115,8 @@ func (r *residual) withoutRule(degree int) (ids []uint32) {
 			continue
 		}
 		id := b.intern(identity.NewPoint(indices), true)
-		if ids = append(ids, id); b.nodes[id].kind == unvisited {
+		ids = append(ids, id)
+		if b.nodes[id].kind == unvisited {
 			b.nodes[id].kind = open
 		}
 	}

@@ -74,7 +74,8 @@ func spend(indices []int, variables []freeVariable, powers, price int, visit fun
 	for taken := powers; taken >= 0; taken-- {
 		indices[v.index] += taken * v.step
 		more := spend(indices, variables[1:], powers-taken, price-v.price*max(taken-v.room, 0), visit)
-		if indices[v.index] -= taken * v.step; !more {
+		indices[v.index] -= taken * v.step
+		if !more {
 			return false
 		}
 	}

@@ -62,7 +62,8 @@ func newOperator(relations []identity.Relation, s sector.Set, weights [][]identi
 	for u := family.None; u < size; u++ {
 		step, power, factor := 0, clearing, size
 		if u != family.None {
-			if step = identity.Step(s, u); step > 0 {
+			step = identity.Step(s, u)
+			if step > 0 {
 				power, factor = 0, u
 			}
 		}
@@ -82,7 +83,8 @@ func newOperator(relations []identity.Relation, s sector.Set, weights [][]identi
 			add(w, relations[i].Trace, power+1, factor, size)
 			for _, t := range relations[i].Terms {
 				moveTo(t.Raise, t.Lower)
-				if add(w, t.Coefficient, power, factor, t.Raise); t.Raise == u {
+				add(w, t.Coefficient, power, factor, t.Raise)
+				if t.Raise == u {
 					add(w, t.Coefficient.Mul(identity.Small(step)), power, factor, size)
 				}
 			}

@@ -39,7 +39,7 @@ func (e *Engine) record(ctx context.Context, entrance *block, targets []identity
 	return system.Record(ctx, e.family.NewBuilder(e.d))
 }
 
-// numberMasters adds those of the sectorSystem to the basis.
+// numberMasters adds those of the system to the basis.
 func (p *sectorSystem) numberMasters(basis [][]int) [][]int {
 	p.Outcome.Lower = make([]uint32, len(p.Outcome.Upper))
 	for i, unknown := range p.Outcome.Upper {

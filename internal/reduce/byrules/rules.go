@@ -99,7 +99,8 @@ func (set *ruleSet) free() []int {
 // rationals. They are right once the operator has all the cancellations that the search saw.
 func (set *ruleSet) compile(ctx context.Context, r *rule) error {
 	if r.origin != nil {
-		if r.operator = newOperator(set.engine.family.Identities, set.sector, r.origin()); len(r.operator) != r.shifts {
+		r.operator = newOperator(set.engine.family.Identities, set.sector, r.origin())
+		if len(r.operator) != r.shifts {
 			return plan.ErrUnlucky
 		}
 		return nil

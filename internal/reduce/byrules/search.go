@@ -118,7 +118,8 @@ func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) e
 		}
 		for _, u := range multipliers {
 			r := c.product(g, u)
-			if c.reduceLead(r, 2); len(r.polynomial) > 0 && r.polynomial[0].key.degree() < 2 {
+			c.reduceLead(r, 2)
+			if len(r.polynomial) > 0 && r.polynomial[0].key.degree() < 2 {
 				r.shifts, linear = c.countShifts(r), append(linear, r)
 			} else {
 				settle(r)

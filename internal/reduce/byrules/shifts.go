@@ -39,7 +39,8 @@ func (c *search) countShifts(r *row) int {
 		g, u := c.generators[p.key/(c.size+1)], p.key%(c.size+1)-1
 		factor, step := f.Mul(p.value, d), 0
 		if u != family.None {
-			if step = identity.Step(c.sector, u); step > 0 {
+			step = identity.Step(c.sector, u)
+			if step > 0 {
 				factor = f.Mul(p.value, index(u))
 			}
 		}

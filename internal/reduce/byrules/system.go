@@ -13,7 +13,7 @@ import (
 )
 
 // A sectorSystem is the square system of one block that some targets need. Its unknowns
-// are the targets, if it is the top sectorSystem, and then points and masters of the block.
+// are the targets, if it is the topmost, and then points and masters of the block.
 type sectorSystem struct {
 	block   *block
 	targets []identity.Target
@@ -37,7 +37,8 @@ func (p *sectorSystem) unknown(place uint32) uint32 {
 	}
 	if number == 0 {
 		p.places = append(job.Grow(p.places, 1), place)
-		if number = uint32(len(p.targets) + len(p.places)); place >= firstMaster {
+		number = uint32(len(p.targets) + len(p.places))
+		if place >= firstMaster {
 			p.masters[place] = number
 		} else {
 			p.pointNumbers[place] = number

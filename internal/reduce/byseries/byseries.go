@@ -151,7 +151,8 @@ func (s *System) Modulo(ctx context.Context, f modular.Field) ([][]modular.Fract
 	}
 	for _, k := range s.eliminated {
 		var ok bool
-		if coefficients[k.target][k.master], ok = k.modulo(f); !ok {
+		coefficients[k.target][k.master], ok = k.modulo(f)
+		if !ok {
 			return nil, expand.ErrUnlucky
 		}
 	}

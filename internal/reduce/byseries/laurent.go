@@ -80,7 +80,8 @@ func reversed(p modular.Poly) modular.Poly {
 // fraction returns the rational function of d with this series, if that has so
 // many orders more than it takes to fix the function.
 func (a laurent) fraction(f modular.Field, surplus int) (modular.Fraction, bool) {
-	if a = a.stripped(); len(a.terms) == 0 {
+	a = a.stripped()
+	if len(a.terms) == 0 {
 		return modular.Fraction{Den: modular.Poly{1}}, a.end() > surplus
 	}
 	inverse, spare := f.Pade(a.terms)

@@ -64,7 +64,8 @@ const fitSurplus = 2
 
 // fit returns the fraction with this series, if it has just this shape.
 func (s *shape) fit(f modular.Field, a laurent) (modular.Fraction, bool) {
-	if a = a.stripped(); s == nil || len(a.terms) <= s.num+s.den+fitSurplus {
+	a = a.stripped()
+	if s == nil || len(a.terms) <= s.num+s.den+fitSurplus {
 		return modular.Fraction{}, false
 	}
 	poles := modular.Poly{1}

@@ -181,10 +181,12 @@ func (v *solver) settle(place int, e elimination) bool {
 	for k, j := range v.own {
 		series := rest[e.pivots[k]].mul(f, e.inverses[k])
 		var certain bool
-		if known[j], certain = v.shapes[v.targets[place]][j].fit(f, series); certain {
+		known[j], certain = v.shapes[v.targets[place]][j].fit(f, series)
+		if certain {
 			continue
 		}
-		if known[j], certain = series.fraction(f, surplus); !certain {
+		known[j], certain = series.fraction(f, surplus)
+		if !certain {
 			return false
 		}
 	}

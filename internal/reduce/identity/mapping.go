@@ -110,7 +110,8 @@ func (m *Mapping) expand(numerators []int) polynomial {
 	m.expansions = append(m.expansions, polynomial{})
 	a := slices.IndexFunc(numerators, func(n int) bool { return n < 0 })
 	product := m.factor(a)
-	if numerators[a]++; slices.Min(numerators) < 0 {
+	numerators[a]++
+	if slices.Min(numerators) < 0 {
 		product = m.times(product, m.expand(numerators))
 	}
 	m.expansions[id] = product

@@ -50,7 +50,8 @@ func (r Relation) At(seed Point, indices []int, term func(*Coefficient, Point)) 
 			own[0] = own[0].AddProduct(t.Coefficient, n)
 		} else if !n.IsZero() {
 			copy(p, seed)
-			if p.Move(t.Raise, 1); t.Lower != family.None {
+			p.Move(t.Raise, 1)
+			if t.Lower != family.None {
 				p.Move(t.Lower, -1)
 			}
 			other[0] = t.Coefficient.Mul(n)

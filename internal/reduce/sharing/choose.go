@@ -22,7 +22,8 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 	for before := map[sector.Set]int{}; ; {
 		var own, fixed [][]int
 		for _, b := range blocks {
-			if fixed = append(fixed, b.twins...); b.match == nil {
+			fixed = append(fixed, b.twins...)
+			if b.match == nil {
 				own = append(own, o.candidates(f.Size(), b, 1+ranks[b.least])...)
 			} else if b.images == nil {
 				fixed = append(fixed, b.masters...)
@@ -57,7 +58,8 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 				ranks[s], raised = ranks[s]+1, true
 			}
 		}
-		if before = dotted; !raised {
+		before = dotted
+		if !raised {
 			return nil
 		}
 	}

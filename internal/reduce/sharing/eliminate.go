@@ -74,13 +74,15 @@ func (s *system[T]) collect(terms []Term[T]) (sum []Term[T]) {
 	slices.SortStableFunc(terms, func(a, b Term[T]) int { return s.Compare(b.Integral, a.Integral) })
 	var summands []T
 	for i, t := range terms {
-		if summands = append(summands, t.Coefficient); i+1 < len(terms) && t.Equal(terms[i+1].Integral) {
+		summands = append(summands, t.Coefficient)
+		if i+1 < len(terms) && t.Equal(terms[i+1].Integral) {
 			continue
 		}
 		if len(summands) > 1 {
 			t.Coefficient = s.sum(summands)
 		}
-		if summands = summands[:0]; !s.field.IsZero(t.Coefficient) {
+		summands = summands[:0]
+		if !s.field.IsZero(t.Coefficient) {
 			sum = append(sum, t)
 		}
 	}

@@ -40,7 +40,8 @@ func Rules(ctx context.Context, families []Family, rules []expr.Rule, source []b
 	seed := seedOf(families, rules, source)
 	for number := range uint64(maxTrials) {
 		t := newTrial(seed+number, families)
-		if verdicts, err = t.run(ctx, families, rules); !errors.Is(err, reconstruct.ErrSingular) {
+		verdicts, err = t.run(ctx, families, rules)
+		if !errors.Is(err, reconstruct.ErrSingular) {
 			break
 		}
 	}
@@ -110,7 +111,8 @@ func (t trial) run(ctx context.Context, families []Family, rules []expr.Rule) (_
 	var done atomic.Int64
 	err = job.Each(ctx, len(rules), func(i int) error {
 		var foreign string
-		if sums[i], foreign, obstacles[i] = t.evaluate(ctx, rules[i]); errors.Is(obstacles[i], reconstruct.ErrSingular) {
+		sums[i], foreign, obstacles[i] = t.evaluate(ctx, rules[i])
+		if errors.Is(obstacles[i], reconstruct.ErrSingular) {
 			return obstacles[i]
 		}
 		if foreign != "" {

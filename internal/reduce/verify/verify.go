@@ -120,7 +120,8 @@ func (c *checker) widen(ctx context.Context, views []view, place int) error {
 			return err
 		}
 		a := attempt{slices.Clone(views), true, !(lines | sector.SetOf(f.Lines)).Contains(wide)}
-		if a.views[place] = wider; !a.optional {
+		a.views[place] = wider
+		if !a.optional {
 			views[place] = wider
 		}
 		if err := c.check(ctx, a, which, maxSplits); err != nil {

@@ -22,7 +22,8 @@ func (n *numerators) confirm(ctx context.Context, prime int, wave []*group) erro
 	unit := f.Point(1 << 60)
 	// The result at x and that unit is a power of the unit times the function at the moved point.
 	unitTo := func(weight int) uint64 {
-		if weight *= frame.step(frame.Unit); weight < 0 {
+		weight *= frame.step(frame.Unit)
+		if weight < 0 {
 			return f.Pow(f.Inv(unit), uint64(-weight))
 		}
 		return f.Pow(unit, uint64(weight))

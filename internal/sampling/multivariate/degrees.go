@@ -79,7 +79,8 @@ func (s *solver) boundDegrees(ctx context.Context, open []*unknown) error {
 					values[i] = t.values[i*lines+k]
 				}
 				for lane, degree := range degreesOf(combiner, differences, values, len(t.members)) {
-					if t.members[lane].bounds[1+k] = degree; degree > t.members[lane].degree {
+					t.members[lane].bounds[1+k] = degree
+					if degree > t.members[lane].degree {
 						exceeded.Store(true)
 					}
 				}

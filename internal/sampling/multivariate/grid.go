@@ -53,10 +53,12 @@ func (g *grid) raise(m int32, v int) int32 {
 	var buffer [MaxVariables]int32
 	divisors := buffer[:g.variables]
 	for w := range divisors {
-		if divisors[w] = g.previous[w][m]; w == v {
+		divisors[w] = g.previous[w][m]
+		if w == v {
 			divisors[w] = m
 		} else if divisors[w] >= 0 {
-			if divisors[w] = g.next[v][divisors[w]]; divisors[w] < 0 {
+			divisors[w] = g.next[v][divisors[w]]
+			if divisors[w] < 0 {
 				return -1
 			}
 		}
@@ -66,7 +68,8 @@ func (g *grid) raise(m int32, v int) int32 {
 	g.exponentsOf(product)[v]++
 	g.degrees[v] = max(g.degrees[v], int(g.exponentsOf(product)[v]))
 	for w, divisor := range divisors {
-		if g.next[w], g.previous[w] = append(g.next[w], -1), append(g.previous[w], divisor); divisor >= 0 {
+		g.next[w], g.previous[w] = append(g.next[w], -1), append(g.previous[w], divisor)
+		if divisor >= 0 {
 			g.next[w][divisor] = product
 		}
 	}

@@ -150,7 +150,8 @@ func (l *lifter) findDenominator() bool {
 		if left < smallShare {
 			continue
 		}
-		if doubtful++; (doubtful <= 2 || left > largeShare) && l.extendDenominator(place) {
+		doubtful++
+		if (doubtful <= 2 || left > largeShare) && l.extendDenominator(place) {
 			k, doubtful, hopeless = -1, 0, l.denominator.BitLen() > 2*l.modulus.BitLen()
 		} else {
 			hopeless = hopeless || left > largeShare
@@ -198,7 +199,8 @@ func (l *lifter) integer(place int32, z *big.Int) *big.Int {
 			magnitude = append(magnitude, big.Word(word>>shift))
 		}
 	}
-	if z.SetBits(magnitude); negative {
+	z.SetBits(magnitude)
+	if negative {
 		z.Neg(z)
 	}
 	return z
@@ -223,7 +225,8 @@ func (l *lifter) fraction(u *unknown, monomials []int32, content *big.Int) *pack
 	}
 	exponents := make([]int, len(l.layout.names))
 	for i, place := range l.terms {
-		if copy(exponents, l.layout.of(monomials[place])); l.layout.unit >= 0 {
+		copy(exponents, l.layout.of(monomials[place]))
+		if l.layout.unit >= 0 {
 			exponents[l.layout.unit] += top * l.layout.step
 		}
 		switch x := &l.integers[i]; {
@@ -240,7 +243,8 @@ func (l *lifter) fraction(u *unknown, monomials []int32, content *big.Int) *pack
 	unitPower := l.weight(u) - top
 	for _, p := range u.powers {
 		r := l.factors[p.base].output
-		if unitPower -= int(p.exponent) * r.weight; r.negative && p.exponent%2 != 0 {
+		unitPower -= int(p.exponent) * r.weight
+		if r.negative && p.exponent%2 != 0 {
 			x.Content.Neg(x.Content)
 		}
 		for i, factor := range r.factors {

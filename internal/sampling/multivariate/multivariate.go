@@ -137,7 +137,8 @@ func (s *solver) freshPrime() int {
 // untilRegular does work at a fresh prime, and at another if it met a singular point.
 func (s *solver) untilRegular(work func(prime int) error) (err error) {
 	for range maxUnluckyPrimes {
-		if err = work(s.freshPrime()); !errors.Is(err, reconstruct.ErrSingular) {
+		err = work(s.freshPrime())
+		if !errors.Is(err, reconstruct.ErrSingular) {
 			break
 		}
 	}

@@ -213,7 +213,8 @@ func (st stage) scatter(f modular.Field, batch int, values, scales []tape.Vector
 		var lanes [tape.Lanes]uint8
 		count := 0
 		for k := first; k < len(t.points) && t.points[k] < start+tape.Lanes; k++ {
-			if to[count], lanes[count] = &t.values[k], uint8(t.points[k]-start); t.places != nil {
+			to[count], lanes[count] = &t.values[k], uint8(t.points[k]-start)
+			if t.places != nil {
 				to[count] = &t.values[t.places[k]]
 			}
 			count++

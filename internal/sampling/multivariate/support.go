@@ -277,7 +277,8 @@ func (g *group) dropUnneeded() {
 	}
 	g.monomials, g.needs = g.monomials[:kept], g.needs[:kept]
 	for k, image := range g.images {
-		if g.images[k] = image[:kept]; kept < cap(image)/2 {
+		g.images[k] = image[:kept]
+		if kept < cap(image)/2 {
 			g.images[k] = slices.Clone(image[:kept])
 		}
 	}

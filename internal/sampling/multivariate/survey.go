@@ -63,7 +63,8 @@ func (s *solver) survey(ctx context.Context, prime int, all []*unknown) error {
 		var live uint32
 		for lane, first := range degrees.passed(t.values, 1<<len(t.members)-1, 0, len(ts))[:len(t.members)] {
 			u := t.members[lane]
-			if u.zero, u.degree, u.onLine = first == len(ts), len(ts)-1-first-sum.Den.Degree(), nil; !u.zero {
+			u.zero, u.degree, u.onLine = first == len(ts), len(ts)-1-first-sum.Den.Degree(), nil
+			if !u.zero {
 				live |= 1 << lane
 			}
 		}
@@ -103,7 +104,8 @@ func (s *solver) randomSum(ctx context.Context, all []*unknown) (modular.Fractio
 				fit.add(f, t, sum.Values[0][i%tape.Lanes])
 			}
 		}
-		if count += more; fit.nodal.Degree() < count/2 {
+		count += more
+		if fit.nodal.Degree() < count/2 {
 			return modular.Fraction{}, reconstruct.ErrSingular
 		}
 		if sum, surplus := f.Approximant(fit.poly, fit.nodal); surplus > 1 {

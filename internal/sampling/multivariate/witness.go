@@ -127,7 +127,8 @@ func (s *solver) witnessImage(ctx context.Context, w witness, g *grid, prime int
 	var lines []line
 	lineOf, ts, known := make([]int, len(points)), make([]uint64, len(points)), map[string]int{}
 	for i, x := range points {
-		if x = slices.Clone(x); axis >= 0 {
+		x = slices.Clone(x)
+		if axis >= 0 {
 			ts[i], x[axis] = x[axis], 0
 		}
 		key := fmt.Sprint(x)
@@ -186,7 +187,8 @@ func (s *solver) newFactorsOn(ctx context.Context, w witness, lines []line) ([]m
 			fit.add(f, x, t.values[i*len(ts)+k][0])
 		}
 		fraction, surplus := f.Approximant(fit.poly, fit.nodal)
-		if products[i] = f.Monic(f.SquareFree(fraction.Den)); surplus < 1 {
+		products[i] = f.Monic(f.SquareFree(fraction.Den))
+		if surplus < 1 {
 			return ErrInconsistent
 		}
 		return nil

@@ -153,10 +153,12 @@ func (e *elimination) pivot(row, column, number uint32) []Cell {
 		}
 	}
 	for _, c := range rest {
-		if e.spread[c.Column] = 0; !e.isUnknown(c.Column) {
+		e.spread[c.Column] = 0
+		if !e.isUnknown(c.Column) {
 			continue
 		}
-		if e.heights[c.Column]--; e.anywhere {
+		e.heights[c.Column]--
+		if e.anywhere {
 			e.offerColumn(c.Column)
 		} else {
 			e.offer(e.owner[c.Column])

@@ -112,7 +112,8 @@ func (d *decoder) require(condition bool) {
 // bytes returns a slice that lasts until the next call.
 func (d *decoder) bytes(n int) []byte {
 	d.scratch = slices.Grow(d.scratch[:0], n)[:n]
-	if d.require(int64(n) <= d.left); d.err == nil {
+	d.require(int64(n) <= d.left)
+	if d.err == nil {
 		_, d.err = io.ReadFull(d.in, d.scratch)
 		d.left -= int64(n)
 	}
@@ -131,7 +132,8 @@ func (d *decoder) digest() digest { return digest(d.bytes(sha256.Size)) }
 // length reads that of a list whose items take at least some bytes each.
 func (d *decoder) length(itemBytes int64) int {
 	n := d.word()
-	if d.require(n <= uint64(d.left/itemBytes)); d.err != nil {
+	d.require(n <= uint64(d.left/itemBytes))
+	if d.err != nil {
 		return 0
 	}
 	return int(n)

@@ -107,7 +107,8 @@ func (f file) decode(ctx context.Context, content func(*decoder)) (checksum dige
 	d.require(string(d.bytes(len(magic))) == magic)
 	written := d.word()
 	d.version = written
-	if d.require(written >= 1 && written <= version); d.digest() != f.question && d.err == nil {
+	d.require(written >= 1 && written <= version)
+	if d.digest() != f.question && d.err == nil {
 		d.err = errors.New("it answers another question")
 	}
 	if d.err == nil {

@@ -32,7 +32,8 @@ type answer struct {
 // recall reads an answer, or learns and stores it. If it is kept, recall returns its checksum.
 func (f *Folder) recall(ctx context.Context, a answer) (checksum digest, kept bool, err error) {
 	early := f.answers.Add(1) <= alwaysKept
-	if checksum, kept, err = a.read(ctx, a.get); kept || err != nil {
+	checksum, kept, err = a.read(ctx, a.get)
+	if kept || err != nil {
 		return checksum, kept, err
 	}
 	release, err := a.awaitClaim(ctx)
@@ -40,7 +41,8 @@ func (f *Folder) recall(ctx context.Context, a answer) (checksum digest, kept bo
 		return checksum, false, err
 	}
 	defer release()
-	if checksum, kept, err = a.read(ctx, a.get); kept || err != nil {
+	checksum, kept, err = a.read(ctx, a.get)
+	if kept || err != nil {
 		return checksum, kept, err
 	}
 	began := time.Now()
@@ -132,7 +134,8 @@ func getPlan(d *decoder, key Key) *plan.Plan {
 	if d.version >= 2 {
 		symbols = d.below(multivariate.MaxVariables)
 	}
-	if d.require(len(outputs) >= len(p.Entries)); d.err == nil {
+	d.require(len(outputs) >= len(p.Entries))
+	if d.err == nil {
 		p.Program, d.err = tape.Restore(registers, symbols, constants, code, outputs)
 	}
 	return p

@@ -171,7 +171,8 @@ func likelyAfter(request []reconstruct.Batch) iter.Seq[reconstruct.Batch] {
 	return func(yield func(reconstruct.Batch) bool) {
 		asked, perPrime := map[reconstruct.Batch]bool{}, 0
 		for _, b := range request {
-			if asked[b], perPrime = true, max(perPrime, b.Number+1); !yield(b) {
+			asked[b], perPrime = true, max(perPrime, b.Number+1)
+			if !yield(b) {
 				return
 			}
 		}
