@@ -139,12 +139,21 @@ func (r *Run) complete(ctx context.Context, s *step, db *database, wanted []shar
 	if db.Sampled {
 		return nil
 	}
-	settings.KeepsUnit = settings.KeepsUnit || s.Export.RestoreMass && r.Unit != ""
+	place := wanted[0].Family
+	if s.Export.RestoreMass {
+		settings.KeepsUnit = r.Unit != ""
+	} else if settings.KeepsUnit {
+		// Unless the unit only sets the scale, 1 may be a special value of it, at which the general rules have poles.
+		t, err := r.newTask(ctx, settings, place)
+		if err != nil {
+			return err
+		}
+		settings.KeepsUnit = t.scalesWithUnit([]int{place})
+	}
 	db.adopt(settings)
 	if !slices.ContainsFunc(wanted, func(i sharing.Integral) bool { return db.rules[r.spell(i)] == nil }) {
 		return nil
 	}
-	place := wanted[0].Family
 	t, err := r.newTask(ctx, settings, place)
 	if err != nil {
 		return err

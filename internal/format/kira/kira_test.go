@@ -221,6 +221,19 @@ func TestValuesAndTheUnit(t *testing.T) {
 	}
 }
 
+// With s = 9, the unit's value 1 is the threshold.
+func TestAnExportWithTheUnitLeavesNoPoleInOneWithout(t *testing.T) {
+	enter(t, "config/kinematics.yaml", kinematics+"  symbol_to_replace_by_one: m2\n", "targets", "first[2,2,1,0,0]\n")
+	run(t, reduction()+export, "s=9")
+	want := read(table1)
+	const restoring = "  - kira2form: {target: [[first, targets]], reconstruct_mass: true}\n"
+	for _, jobs := range []string{reduction() + restoring + export, reduction() + export + restoring, export} {
+		must(t, os.Remove(table1))
+		run(t, jobs, "s=9")
+		wantFile(t, table1, want)
+	}
+}
+
 func TestSettingTheUnitToOne(t *testing.T) {
 	for text, want := range map[string]string{
 		"m": "1", "-m^12*s": "-s", "2*m^2 - m + m2*m*s + am*m": "2 - 1 + m2*s + am", "(m - s)^2*m": "(1 - s)^2", "m_1*mm*μm": "m_1*mm*μm",
