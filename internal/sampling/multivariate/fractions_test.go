@@ -151,7 +151,7 @@ func TestASingularPointAtAnyPrimeIsPassedOver(t *testing.T) {
 	}
 }
 
-// Wrong values at one prime may end the work with an error, or spoil a lift for good, but must never reach the result.
+// Wrong values at one prime may end the work with an error, but must neither keep it going for ever nor reach the result.
 func TestWrongValuesAreNotBelieved(t *testing.T) {
 	names := []string{"d", "s"}
 	functions := randomFunctions(rand.New(rand.NewPCG(3, 9)), names, 3)
@@ -163,7 +163,7 @@ func TestWrongValuesAreNotBelieved(t *testing.T) {
 		} {
 			ctx, giveUp := context.WithCancel(t.Context())
 			fractions, err := multivariate.Fractions(ctx, problemOf(functions, names, func(prime int, s *reconstruct.Sample) {
-				if prime > primes[0]+3*len(primes) {
+				if prime > primes[0]+20*len(primes) {
 					giveUp()
 				}
 				if prime == wrong && len(s.Values) > 0 {
@@ -171,7 +171,7 @@ func TestWrongValuesAreNotBelieved(t *testing.T) {
 				}
 			}))
 			giveUp()
-			if err != nil && !errors.Is(err, multivariate.ErrInconsistent) && !errors.Is(err, context.Canceled) {
+			if err != nil && !errors.Is(err, multivariate.ErrInconsistent) {
 				t.Errorf("%s at prime %d: %v", name, wrong, err)
 			}
 			for i, x := range fractions {

@@ -85,12 +85,13 @@ func (l *lifter) sortMonomials(g *group) {
 	slices.Sort(l.falling)
 }
 
-// guess returns the function in a lane, or nil if it needs more primes.
-func (l *lifter) guess(g *group, lane int) *packed.Fraction {
-	l.images, l.lane, l.ys = g.images, lane, slices.Grow(l.ys[:0], len(l.fields))[:len(l.fields)]
+// guess returns the function in a lane from the newest images, which are those of r's primes, or nil if it needs more.
+func (l *lifter) guess(g *group, lane int, r *remainders) *packed.Fraction {
+	l.remainders, l.images = r, g.images[len(g.images)-len(r.fields):]
+	l.lane, l.ys = lane, slices.Grow(l.ys[:0], len(l.fields))[:len(l.fields)]
 	l.terms = l.terms[:0]
 	for _, key := range l.falling {
-		if place := int32(key); g.images[0][place][lane] != 0 || g.images[len(g.images)-1][place][lane] != 0 {
+		if place := int32(key); l.images[0][place][lane] != 0 || l.images[len(l.images)-1][place][lane] != 0 {
 			l.terms = append(l.terms, place)
 		}
 	}

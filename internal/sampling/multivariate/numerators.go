@@ -121,7 +121,13 @@ func (n *numerators) addImages(ctx context.Context, prime int, wave []*group) er
 // guessAll turns the newest images into coefficients, and guesses each polynomial from all primes.
 func (n *numerators) guessAll(ctx context.Context, fields []modular.Field, wave []*group) error {
 	f := fields[len(fields)-1]
-	interpolator, remainders := newInterpolator(n.grid, f), newRemainders(fields)
+	interpolator, all := newInterpolator(n.grid, f), newRemainders(fields)
+	// A prime with wrong values spoils every lift that holds it. So each time that the primes
+	// have doubled, the later half of them has the first say.
+	var later *remainders
+	if count := len(fields); count >= 8 && count&(count-1) == 0 {
+		later = newRemainders(fields[count/2:])
+	}
 	atSpare := interpolator.monomials(n.sparePoint(f))
 	if n.layout == nil || len(n.layout.rank) < n.grid.size() {
 		n.layout = n.Frame.layout(n.grid)
@@ -134,11 +140,13 @@ func (n *numerators) guessAll(ctx context.Context, fields []modular.Field, wave 
 		if len(image) == 0 || interpolator.evaluate(g.monomials, image, atSpare) != g.spare {
 			return ErrInconsistent
 		}
-		l.remainders = remainders
 		l.sortMonomials(g)
 		for lane, u := range g.members {
-			if u != nil {
-				u.guess = l.guess(g, lane)
+			if u != nil && later != nil {
+				u.guess = l.guess(g, lane, later)
+			}
+			if u != nil && u.guess == nil {
+				u.guess = l.guess(g, lane, all)
 			}
 		}
 		return nil
