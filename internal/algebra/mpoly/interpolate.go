@@ -30,6 +30,8 @@ func (n interpolator) gcd(a, b poly) (poly, bool) {
 	if a.isConstant() || b.isConstant() {
 		return one, !a.isZero() && !b.isZero()
 	}
+	pollIfDeep(&a)
+	pollIfDeep(&b)
 	y := firstVariable(a, b)
 	aOnLine, bOnLine := evaluateOthers(a, y, n.basePoint), evaluateOthers(b, y, n.basePoint)
 	if field.IsZero(aOnLine[len(aOnLine)-1]) || field.IsZero(bOnLine[len(bOnLine)-1]) {

@@ -1,15 +1,19 @@
 package mpoly
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/job"
 )
 
 func integer(n int64) Poly { return Constant(algebraic.FromInt(n)) }
@@ -85,6 +89,35 @@ func TestGCDInManyVariables(t *testing.T) {
 	}
 	if got, _, _ := GCD(product(sum, Variable("l3", 1).Add(One())), product(sum, sum.Add(One()))); !got.Equal(sum) {
 		t.Errorf("got %v", got.Monomials())
+	}
+}
+
+func TestWorkWithRootsInManyVariablesCanBeInterrupted(t *testing.T) {
+	root, a, b := Constant(algebraic.FromInt(2).Sqrt()), One(), One()
+	for i := range 7 {
+		x := Variable(fmt.Sprint("x", i), 1)
+		a, b = a.Mul(x.Add(root)), b.Mul(x.Add(root).Add(One()))
+	}
+	square := a.Mul(a)
+	attempt := func(work func()) (err error) {
+		defer job.Recover(&err)
+		work()
+		return nil
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer job.Enter(ctx)()
+	cancel()
+	for attempt(job.Poll) == nil {
+		runtime.Gosched()
+	}
+	for name, work := range map[string]func(){
+		"product":  func() { a.Mul(b) },
+		"quotient": func() { square.Quo(a) },
+		"divisor":  func() { algebraicCandidates(a, b, func(Poly) bool { return false }) },
+	} {
+		if err := attempt(work); !errors.Is(err, context.Canceled) {
+			t.Errorf("the %s ends with the error %v", name, err)
+		}
 	}
 }
 

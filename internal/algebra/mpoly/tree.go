@@ -158,7 +158,9 @@ func addMultiple(a []poly, c poly, b []poly) {
 		return
 	}
 	pollIfLong(len(c.coefficients) + len(b))
+	pollIfDeep(&c)
 	for i, x := range b {
+		pollIfDeep(&b[i])
 		a[i] = add(a[i], mul(c, x))
 	}
 }
@@ -166,6 +168,14 @@ func addMultiple(a []poly, c poly, b []poly) {
 // pollIfLong polls unless the lists of coefficients at hand are as short as those of a family's kinematics.
 func pollIfLong(length int) {
 	if length > 4 {
+		job.Poll()
+	}
+}
+
+// pollIfDeep polls for a tree whose lists are short, but which has many terms since it has many variables.
+func pollIfDeep(p *poly) {
+	const many = 32
+	if countTerms(p, many) >= many {
 		job.Poll()
 	}
 }
