@@ -22,6 +22,7 @@ var formulas = map[string]string{
 	"I-[1]*I+[12]^2":                         `\mathbf{I}_{1}^{-}(\mathbf{I}_{12}^{+})^{2}`,
 	"alpha^(3 - n[1])*exp(l1*I-[1])":         `{\alpha}^{3 - {n}_{1}}\,\exp\bigl(l_{1}\,\mathbf{I}_{1}^{-}\bigr)`,
 	"ϑ*ϖ*ϱ*ϰ":                                `{\vartheta}\,{\varpi}\,{\varrho}\,{\ifdefined\varkappa\varkappa\else\kappa\fi}`,
+	"1/eps + eps1*steps":                     `\frac{1}{{\epsilon}} + {\epsilon}_{1}\,\textrm{steps}`,
 	"1/(d - 4)^2":                            `\frac{1}{(d - 4)^{2}}`,
 	"D3 = (p1 + p2)^2 - 2*p1.q":              `D_{3} = (p_{1} + p_{2})^{2} - 2\,p_{1}\cdot q`,
 	"my_f'(1)*μ2'^2":                         `\textrm{my\_f}'(1)\,{\mu}_{2}'^{2}`,

@@ -54,6 +54,9 @@ func bareLetter(name string) (string, bool) {
 	if len(name) == 1 && 'a' <= name[0]|' ' && name[0]|' ' <= 'z' {
 		return name, true
 	}
+	if name == "eps" {
+		name = "epsilon"
+	}
 	for r, command := range greek {
 		if name == command || name == string(r) {
 			return "{" + control(command) + "}", true
