@@ -19,7 +19,8 @@ type Family struct {
 	Symbolic *family.Of[scalar.Scalar]
 	Function *expr.Function
 
-	origin  string // the expression that made the family, while it has no name
+	origin  string   // the expression that made the family, while it has no name
+	unnoted []string // the numerators that completed it, while no note has listed them
 	learned map[reflect.Type]any
 	tables  []byte // the hashes of the files that were read for it
 }
@@ -27,7 +28,7 @@ type Family struct {
 // Unnamed is the name of a family until a script gives it one.
 const Unnamed = "unnamed"
 
-// newFamily notes how the family was completed, and lets its integrals find it.
+// newFamily lets the family's integrals find it.
 func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origin string) *Family {
 	renamed := *symbolic
 	renamed.Name, renamed.Given = name, symbolic.Size()
@@ -36,15 +37,18 @@ func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origi
 	if err := symbolic.Dependence(); err != nil && name != Unnamed {
 		in.output.Note(fmt.Sprintf("in family %s, %v; reduce takes partial fractions", name, err))
 	}
-	var added []string
 	for a := symbolic.Given; a < symbolic.Size(); a++ {
-		added = append(added, momentum.DenominatorText(symbolic, a))
-	}
-	if added != nil {
-		in.output.Note(fmt.Sprintf("%s is completed with %s: %s",
-			strings.Replace("family "+name, "family "+Unnamed, "the family", 1), counted(len(added), "numerator", "numerators"), strings.Join(added, ", ")))
+		f.unnoted = append(f.unnoted, momentum.DenominatorText(symbolic, a))
 	}
 	return f
+}
+
+// noteCompletion lists, once, the numerators that were added to a family that is now called so.
+func (in *Interpreter) noteCompletion(f *Family, called string) {
+	if f.unnoted != nil {
+		in.output.Note(fmt.Sprintf("%s is completed with %s: %s", called, counted(len(f.unnoted), "numerator", "numerators"), strings.Join(f.unnoted, ", ")))
+	}
+	f.unnoted = nil
 }
 
 // NewFamily makes a value of a family. Until a script names it, it prints as this call.
@@ -57,7 +61,12 @@ func (c *Call) NewFamily(symbolic *family.Of[scalar.Scalar]) *Family {
 			args = append(args, v.String())
 		}
 	}
-	return c.frame.newFamily(symbolic, Unnamed, c.builtin.Name+"("+strings.Join(args, ", ")+")")
+	f := c.frame.newFamily(symbolic, Unnamed, c.builtin.Name+"("+strings.Join(args, ", ")+")")
+	// A function may make families by the dozen, so there the note waits until one gets a name.
+	if c.frame.calls == 0 {
+		c.frame.noteCompletion(f, "the family")
+	}
+	return f
 }
 
 // FamilyOf returns the family whose integrals fn stands for.
@@ -71,6 +80,7 @@ func (c *Call) FamilyOf(fn *expr.Function) (*Family, error) {
 // bindFamily keeps a family that is defined again unchanged, so that earlier results still match.
 func (f frame) bindFamily(name *lang.Name, symbolic *family.Of[scalar.Scalar]) error {
 	defined := f.newFamily(symbolic, name.Text, "")
+	f.noteCompletion(defined, "family "+name.Text)
 	if old, ok := f.scope.values[name.Text].(*Family); ok && Equal(old, defined) {
 		delete(f.families, defined.Function)
 		if symbolic.Open && !old.Symbolic.Open {
@@ -97,7 +107,12 @@ func (f frame) nameFamily(s *lang.NameFamily) error {
 	if err != nil {
 		return err
 	}
-	return f.bindFamily(s.Name, given.Symbolic)
+	return f.bindCopy(s.Name, given)
+}
+
+func (f frame) bindCopy(name *lang.Name, given *Family) error {
+	f.noteCompletion(given, "family "+name.Text)
+	return f.bindFamily(name, given.Symbolic)
 }
 
 func asFamily(v Value) (*Family, error) { return as[*Family]("a family", v) }

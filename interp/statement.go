@@ -151,7 +151,7 @@ func (f frame) assign(s *lang.Assign) error {
 		return f.assignEntry(s, v)
 	}
 	if family, ok := v.(*Family); ok && family.origin != "" && f.scope == f.globals {
-		return f.bindFamily(s.Name, family.Symbolic)
+		return f.bindCopy(s.Name, family)
 	}
 	return f.bind(s.Name, v)
 }

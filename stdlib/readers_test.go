@@ -60,6 +60,19 @@ func TestWhatMayMisleadGetsANote(t *testing.T) {
 	}
 }
 
+func TestAFamilyThatAFunctionMakesIsNotedWhenItGetsAName(t *testing.T) {
+	const script = `
+		func eight() { return graph([[1,1], [1,1]], massive=[1, 2]) }
+		for k in 1..3 { eight().size }
+		f = eight()
+		family g = f`
+	var notes strings.Builder
+	err := interp.New(Library(), interp.PlainOutput{Results: io.Discard, Notes: &notes}).Run(t.Context(), "test", script)
+	if want := "note: family f is completed with 1 numerator: D3 = (p1 - p2)^2\n"; err != nil || notes.String() != want {
+		t.Errorf("the notes are %q: %v", &notes, err)
+	}
+}
+
 func TestMastersOfAnotherFamilyStayApart(t *testing.T) {
 	inReadersData(t)
 	verifying(t, `
