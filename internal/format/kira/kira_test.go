@@ -221,6 +221,13 @@ func TestValuesAndTheUnit(t *testing.T) {
 	}
 }
 
+func TestAnInvariantCannotBeSetToTheDimension(t *testing.T) {
+	enter(t, "config/kinematics.yaml", kinematics+"  symbol_to_replace_by_one: m2\n")
+	if err := try(t, reduction()+export, Options{Values: []string{"s=d-4"}}); err == nil || !strings.Contains(err.Error(), "cannot depend on d") {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 // With s = 9, the unit's value 1 is the threshold.
 func TestAnExportWithTheUnitLeavesNoPoleInOneWithout(t *testing.T) {
 	enter(t, "config/kinematics.yaml", kinematics+"  symbol_to_replace_by_one: m2\n", "targets", "first[2,2,1,0,0]\n")

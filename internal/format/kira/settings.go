@@ -46,6 +46,8 @@ func (r *Run) parseValues(ctx context.Context) (values []assignment, _ error) {
 		case symbol == r.Unit:
 		case symbol != scalar.NameD && !slices.Contains(r.Invariants, symbol):
 			job.Note(ctx, "--set_value has no effect on %s, which is not one of the kinematic_invariants", symbol)
+		case symbol != scalar.NameD && value.HasDimension():
+			return nil, fmt.Errorf("--set_value %s: a family cannot depend on d", symbol)
 		default:
 			values = append(values, assignment{symbol, value.String()})
 		}
