@@ -7,13 +7,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"testing"
-
-	"ibp/internal/algebra/scalar"
-	"ibp/internal/baikov/roots/rootstest"
-	"ibp/internal/feynman/family"
-	"ibp/internal/feynman/family/familytest"
-	"ibp/internal/symbolic/expr"
-	"ibp/interp"
 )
 
 func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
@@ -33,16 +26,11 @@ func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
 }
 
 func TestAFamilyWithRestrictedSectorsIsNotWrittenAsAPlainOne(t *testing.T) {
-	for i, restrict := range []func(*family.Definition[scalar.Scalar]){
-		func(*family.Definition[scalar.Scalar]) {},
-		func(d *family.Definition[scalar.Scalar]) { d.TopSectors = [][]int{{0, 1}} },
-		func(d *family.Definition[scalar.Scalar]) { d.DroppedSectors = [][]int{{0, 1}} },
-	} {
-		f := &interp.Family{Symbolic: rootstest.Exact(familytest.Banana(1, 1, 1)), Function: expr.NewFunction("f", 3)}
-		if restrict(&f.Symbolic.Definition); hasNoDefinition(f) != (i > 0) {
-			t.Errorf("with the restrictions %q, hasNoDefinition is wrong", f.Symbolic.Restrictions())
-		}
-	}
+	t.Chdir(t.TempDir())
+	verifying(t, `
+		family f { loops k, l; D1 = k^2 - 1; D2 = l^2 - 2; D3 = (k + l)^2 - 3; zero_below = [[1, 2]] }
+		write("rules.ibp", table([f(2,1,1)]))`)
+	verifying(t, `import "rules.ibp"; assert reduce(f(1,1,0)) == 0 and reduce(f(1,0,1)) != 0`)
 }
 
 func TestCompressedChunksJoinToOneStream(t *testing.T) {

@@ -48,8 +48,12 @@ func (j *Joint) Knows(targets []identity.Target) bool {
 	return j.last != nil && j.last.firstUnreduced(targets) == nil
 }
 
+// mostJointNumerators bounds the numerator powers of seeds. Beyond it their images under
+// symmetries outweigh the equations, and going from sector to sector is faster.
+const mostJointNumerators = 2
+
 // Scope finds the sectors that the targets can reach, which must be prepared. It returns
-// nil if those are in fewer than so many classes, or need more than so many equations.
+// nil if those are in fewer than so many classes, or need more than so many equations or too high seeds.
 func (j *Joint) Scope(ctx context.Context, targets []identity.Target, fewestClasses int, mostEquations float64) (*Scope, error) {
 	s := &Scope{targets: targets}
 	s.seeds.cover(1, 1)
@@ -68,6 +72,9 @@ func (j *Joint) Scope(ctx context.Context, targets []identity.Target, fewestClas
 	}
 	if !slices.ContainsFunc(targets, identity.Target.IsSumOfRelations) {
 		s.seeds.cover(len(s.seeds), 0) // a dot on a massless line can need one more
+	}
+	if s.seeds[0] > mostJointNumerators {
+		return nil, nil
 	}
 	var classes []*sector.Class
 	seen := map[sector.Set]bool{}
