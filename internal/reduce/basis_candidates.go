@@ -8,6 +8,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/bylaporta"
+	"ibp/internal/reduce/identity"
 	"ibp/internal/reduce/swap"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
@@ -17,7 +18,7 @@ import (
 // candidates are the integrals of one sector up to some powers, reduced on its own cut.
 type candidates struct {
 	*cutFamily
-	list     [][]int // the fewest powers first, and of those the fewest numerators
+	list     [][]int // by their burden
 	masters  []int   // the places of the default ones
 	maxRoot  int
 	layout   plan.Layout
@@ -35,6 +36,7 @@ func (cf *cutFamily) reduceCandidates(ctx context.Context, class *sector.Class, 
 			}
 		}
 	}
+	slices.SortStableFunc(c.list, func(a, b []int) int { return slices.Compare(cf.burden(a), cf.burden(b)) })
 	for _, master := range masters {
 		if !cf.isSurplus(master) {
 			c.masters = append(c.masters, indexOf(c.list, master))
@@ -51,6 +53,33 @@ func (cf *cutFamily) reduceCandidates(ctx context.Context, class *sector.Class, 
 	return c, nil
 }
 
+// burden ranks candidates by their powers, their numerators, and their dots on massless
+// lines. Such a dot is singular in more places, and makes the coefficients longer.
+func (cf *cutFamily) burden(indices []int) []int {
+	dots, numerators := identity.Powers(indices)
+	massless := 0
+	for a, n := range indices {
+		if p, ok := cf.family.Propagator(a); ok && p.MassSquared.Sign() == 0 {
+			massless += max(n-1, 0)
+		}
+	}
+	return []int{dots + numerators, numerators, massless}
+}
+
+// lighten swaps each master for the first candidate of a lesser burden that can take its place.
+func (c *candidates) lighten(t *swap.Tableau) (swaps []swap.Swap) {
+	for column := range t.Masters {
+		own := c.burden(c.list[t.Masters[column]])
+		for row := 0; slices.Compare(c.burden(c.list[row]), own) < 0; row++ {
+			if s := (swap.Swap{Row: row, Column: column}); t.Apply(s) {
+				swaps = append(swaps, s)
+				break
+			}
+		}
+	}
+	return swaps
+}
+
 func indexOf(list [][]int, integral []int) int {
 	return slices.IndexFunc(list, func(other []int) bool { return slices.Equal(other, integral) })
 }
@@ -62,7 +91,9 @@ func (c *candidates) choose(ctx context.Context) (b sectorBasis, clean bool, err
 	if err != nil {
 		return b, false, err
 	}
-	swaps, _ := t.Search(ctx)
+	swaps := c.lighten(t)
+	searched, _ := t.Search(ctx)
+	swaps = append(swaps, searched...)
 	if t, err = c.tableau(ctx, prime+1, 1, swaps); err != nil {
 		return b, false, err
 	}
