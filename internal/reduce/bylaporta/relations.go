@@ -1,6 +1,10 @@
 package bylaporta
 
 import (
+	"cmp"
+	"maps"
+	"math/big"
+	"math/rand/v2"
 	"slices"
 
 	"ibp/internal/algebra/linalg"
@@ -16,8 +20,8 @@ type candidate struct {
 	weights []uint64
 }
 
-// candidates takes each loop momentum, and the sum and difference of each two, with
-// the momentum of each line and each of the family's own.
+// candidates takes each loop momentum, the sum and difference of each two, and the short loops of
+// the graph, with the momentum of each line and each of the family's own.
 func candidates(f *identity.Family) (list []candidate) {
 	unit := func(size, i int) []identity.Int {
 		v := make([]identity.Int, size)
@@ -31,6 +35,9 @@ func candidates(f *identity.Family) (list []candidate) {
 			directions = append(directions, unit(len(f.Loops), i))
 			directions[len(directions)-1][k/2] = identity.Small(1 - k%2*2)
 		}
+	}
+	if !f.HasFormulas() {
+		directions = append(directions, shortLoops(f)...)
 	}
 	for k := range f.Momenta() {
 		momenta = append(momenta, unit(f.Momenta(), k))
@@ -46,6 +53,47 @@ func candidates(f *identity.Family) (list []candidate) {
 		}
 	}
 	return list
+}
+
+// shortLoops returns directions of the loop momenta that change few lines, whatever the routing.
+// With some lines as the loop momenta, each of those changes one loop of the graph.
+func shortLoops(f *identity.Family) (directions [][]identity.Int) {
+	loops, field := len(f.Loops), linalg.Rationals{}
+	var lines [][]*big.Rat
+	for _, m := range f.LineMomenta() {
+		if slices.Contains(f.Lines, m.Line) {
+			lines = append(lines, linalg.Map([][]identity.Int{m.Components[:loops]}, func(c identity.Int) *big.Rat { return new(big.Rat).SetInt(c.Big()) })[0])
+		}
+	}
+	found, random := map[sector.Set][]*big.Rat{}, rand.New(rand.NewPCG(1, 1))
+	for range 2 * loops * loops {
+		var basis [][]*big.Rat
+		span := linalg.Span[*big.Rat]{Field: field}
+		for _, a := range random.Perm(len(lines)) {
+			if len(basis) < loops && span.Add(lines[a]) {
+				basis = append(basis, lines[a])
+			}
+		}
+		if len(basis) < loops {
+			return nil
+		}
+		inverse, _ := linalg.Inverse(field, basis)
+		for _, direction := range linalg.Transpose(inverse) {
+			var changed sector.Set
+			for a, line := range lines[:min(len(lines), sector.MaxLines)] {
+				if linalg.Dot(field, direction, line).Sign() != 0 {
+					changed |= 1 << a
+				}
+			}
+			found[changed] = direction
+		}
+	}
+	shortest := slices.SortedFunc(maps.Keys(found), func(a, b sector.Set) int { return cmp.Or(a.Count()-b.Count(), cmp.Compare(a, b)) })
+	for _, changed := range shortest[:min(len(shortest), loops*loops)] {
+		direction, _ := identity.Integers(found[changed])
+		directions = append(directions, direction)
+	}
+	return directions
 }
 
 func newCandidate(f *identity.Family, direction, momentum []identity.Int) candidate {
