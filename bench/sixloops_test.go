@@ -4,15 +4,16 @@ package bench
 
 import (
 	"fmt"
-	"ibp/internal/feynman/family"
-	"ibp/internal/feynman/family/familytest"
-	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/identity"
 	"math/big"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // rawRelation reduces the integrals of one relation at the corner, each for itself, and

@@ -4,12 +4,13 @@ package bench
 
 import (
 	"fmt"
-	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/identity"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // A problem is one of V. Magerya's ibp-benchmark. Its targets are all integrals with

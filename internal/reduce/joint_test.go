@@ -2,17 +2,18 @@ package reduce
 
 import (
 	"errors"
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/support/job"
-	"math"
-	"math/rand/v2"
-	"reflect"
-	"slices"
-	"testing"
 )
 
 // jointly reduces by a joint elimination, which the default takes only for large families.

@@ -53,8 +53,9 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 		p, err = cf.learnBySectors(ctx, targets, method)
 		return err
 	})
-	if !errors.Is(err, job.ErrOverrun) && !isDeadEnd(err) {
-		return p, err
+	bySectors := err
+	if !errors.Is(bySectors, job.ErrOverrun) && !isDeadEnd(bySectors) {
+		return p, bySectors
 	}
 	cf.startLearning()
 	err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
@@ -63,10 +64,13 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 		}
 		return err
 	}, cf.startLearning)
-	if isDeadEnd(err) && ctx.Err() == nil {
-		return cf.learnBySectors(ctx, targets, method)
+	switch {
+	case !isDeadEnd(err) || ctx.Err() != nil:
+		return p, err
+	case isDeadEnd(bySectors):
+		return nil, bySectors // it would only end there again
 	}
-	return p, err
+	return cf.learnBySectors(ctx, targets, method)
 }
 
 // isDeadEnd reports whether another method may succeed where one has failed.

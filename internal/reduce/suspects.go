@@ -2,12 +2,13 @@ package reduce
 
 import (
 	"context"
+	"maps"
+	"slices"
+
 	"ibp/internal/baikov/roots"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/support/job"
-	"maps"
-	"slices"
 )
 
 // The search for hidden relations follows the targets. The series at a root of

@@ -1,13 +1,14 @@
 package reduce
 
 import (
-	"ibp/internal/feynman/family"
-	"ibp/internal/feynman/family/familytest"
-	"ibp/internal/feynman/sector"
 	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"ibp/internal/feynman/family"
+	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/feynman/sector"
 )
 
 // Every sector's corner is reduced by a reducer that knows nothing else, by one

@@ -38,12 +38,8 @@ func (t *Table) tier(s Set) (tier int) {
 
 // list sorts the sectors under the top ones that have one number of lines.
 func (t *Table) list(ctx context.Context, lines int) error {
-	tops := t.tops
-	if tops == nil {
-		tops = []Set{t.lines}
-	}
 	var sets []Set
-	for _, top := range tops {
+	for _, top := range t.topSectors() {
 		if lines < t.fewest {
 			break
 		}

@@ -4,11 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
-	"slices"
 )
 
 // Joint reduces by one elimination of all sectors below the targets, with the same

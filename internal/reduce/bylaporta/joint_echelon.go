@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"slices"
+
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/support/job"
-	"math"
-	"slices"
 )
 
 // A jointEchelon eliminates a jointSystem from the bottom up, a sector to a turn, at

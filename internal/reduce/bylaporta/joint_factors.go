@@ -2,10 +2,11 @@ package bylaporta
 
 import (
 	"context"
+	"slices"
+
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/tape"
-	"slices"
 )
 
 // factors repeats on a tape the elimination of those pivots that are asked for.

@@ -1,11 +1,12 @@
 package bylaporta
 
 import (
+	"math/big"
+
 	"ibp/internal/algebra/modular"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
-	"math/big"
 )
 
 // numbers records arithmetic on a tape, and follows it at a second prime and point.

@@ -3,12 +3,13 @@ package bylaporta
 import (
 	"context"
 	"fmt"
+	"slices"
+
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
-	"slices"
 )
 
 // A descent rewrites one target from the last turn to the first, until only masters

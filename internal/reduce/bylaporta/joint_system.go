@@ -3,11 +3,12 @@ package bylaporta
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
+
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/support/job"
-	"maps"
-	"slices"
 )
 
 // A jointSystem is the equations of all sectors, with their terms in subsectors.

@@ -3,9 +3,10 @@ package byrules
 import (
 	"context"
 	"errors"
-	"ibp/internal/support/job"
 	"math"
 	"slices"
+
+	"ibp/internal/support/job"
 )
 
 // With both dots and numerators, no probe foretells what an order will cost: some

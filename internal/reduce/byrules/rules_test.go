@@ -2,6 +2,10 @@ package byrules
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
@@ -9,9 +13,6 @@ import (
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/tape"
-	"math/rand/v2"
-	"slices"
-	"testing"
 )
 
 func plainEngine(t *testing.T, f *family.Family) *Engine {

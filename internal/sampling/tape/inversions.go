@@ -2,9 +2,10 @@ package tape
 
 import (
 	"context"
+	"slices"
+
 	"ibp/internal/algebra/modular"
 	"ibp/internal/support/job"
-	"slices"
 )
 
 // A scheduler records a program anew. It holds back an inversion, and all that depends
