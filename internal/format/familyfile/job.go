@@ -43,6 +43,9 @@ type Export struct {
 // ExportFormats are the names of the exports.
 var ExportFormats = []string{"kira2math", "kira2form", "kira2formfill", "kira2file"}
 
+// stepKeys choose the steps of a reduction.
+var stepKeys = []string{"run_symmetries", "run_initiate", "run_triangular", "run_back_substitution", "run_firefly"}
+
 // These keys steer only Kira's own work.
 var steeringKeys = []string{
 	"conditional", "data_file", "write_numerical_system", "pyred_database", "algebraic_reconstruction", "factor_scan",
@@ -85,7 +88,7 @@ func (c *Config) parseJobs(path, text string) (jobs []Job, _ error) {
 	top := r.fields(r.root, []string{"jobs"})["jobs"]
 	kinds := append([]string{"reduce_sectors"}, ExportFormats...)
 	for _, item := range r.list(top) {
-		keys := r.supportedFields(item, kinds...)
+		keys := r.supportedFields(withoutStraySteps(item), kinds...)
 		if node, isReduction := keys["reduce_sectors"]; isReduction {
 			jobs = append(jobs, r.reduction(node))
 		}
@@ -99,6 +102,22 @@ func (c *Config) parseJobs(path, text string) (jobs []Job, _ error) {
 		r.fail(top, "expected a list of jobs, such as reduce_sectors and kira2math")
 	}
 	return jobs, r.err
+}
+
+// withoutStraySteps drops the steps that stand beside reduce_sectors and not under it.
+// FeynHelpers has written them there, and Kira does not see them.
+func withoutStraySteps(job *yaml.Node) *yaml.Node {
+	if job.Kind != yaml.MappingNode || valueOf(job, "reduce_sectors") == nil {
+		return job
+	}
+	rest := *job
+	rest.Content = nil
+	for pair := range slices.Chunk(job.Content, 2) {
+		if !slices.Contains(stepKeys, pair[0].Value) {
+			rest.Content = append(rest.Content, pair...)
+		}
+	}
+	return &rest
 }
 
 // supportedFields is fields for optional keys. It refuses by name what only Kira can do, unless it is switched off.
@@ -142,8 +161,7 @@ func (r jobReader) reduction(node *yaml.Node) Job {
 	anywhere := []string{"preferred_masters", "select_masters", "extra_relations", "check_masters", "select_masters_reduction"}
 	keys := r.supportedFields(node, slices.Concat([]string{
 		"reduce", "select_integrals", "sector_selection", "identities", "integral_ordering", "numerical_points", "alt_dir",
-		"run_symmetries", "run_initiate", "run_triangular", "run_back_substitution", "run_firefly",
-	}, anywhere, steeringKeys)...)
+	}, stepKeys, anywhere, steeringKeys)...)
 	inner := r.fields(keys["select_integrals"], nil, append([]string{
 		"select_mandatory_list", "select_mandatory_recursively", "select_optional_list", "select_optional_recursively",
 	}, anywhere...)...)
@@ -170,7 +188,10 @@ func (r jobReader) reduction(node *yaml.Node) Job {
 	}
 	job.Seeds = append(job.Seeds, r.olderSeeds(keys["sector_selection"], keys["identities"])...)
 	for _, item := range r.list(inner["select_mandatory_list"]) {
-		job.Lists = append(job.Lists, r.listEntry(item))
+		// FeynHelpers gives a bare path. Kira passes over that, and so selects all seeds.
+		if item.Kind != yaml.ScalarNode || keys["reduce"] == nil {
+			job.Lists = append(job.Lists, r.listEntry(item))
+		}
 	}
 	for _, item := range r.list(inner["select_mandatory_recursively"]) {
 		job.Ranges = append(job.Ranges, r.selectedRanges(item)...)

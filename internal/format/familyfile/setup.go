@@ -126,11 +126,17 @@ func (s *setup) run(n *wolfram.Node) bool {
 
 func (s *setup) runAll(statements []*wolfram.Node) bool {
 	for _, n := range statements {
-		if !s.run(n) {
+		if !s.run(n) && n.Find(mayMatter) != nil {
 			return false
 		}
 	}
 	return true
+}
+
+// mayMatter is false for all of a call such as GenerateIBP[basis], which leaves the family as it is.
+func mayMatter(n *wolfram.Node) bool {
+	mentions := func(word string) bool { return n.Head == word || n.Head == wolfram.Symbol && n.Text == word }
+	return n.Assigns() || mentions("Get") || mentions("CutDs") || slices.ContainsFunc(defining, mentions)
 }
 
 func hasEffect(n *wolfram.Node) bool { return n.Head == "Set" || slices.Contains(defining, n.Head) }
@@ -252,6 +258,29 @@ func (s *setup) draftFromVariables(at int) *draft {
 	if d.kinematics == nil {
 		d.kinematics = &wolfram.Node{At: d.at, Head: "List"}
 	}
+	if s.Err() == nil && s.values["Replacements"] != nil && d.kinematics.Head == "List" {
+		s.giveValues(d)
+	}
 	s.add(d)
 	return d
+}
+
+// giveValues applies those of FIRE's Replacements that set a symbol, as in S -> 1. FIRE repeats them until nothing changes.
+func (s *setup) giveValues(d *draft) {
+	momenta := slices.Concat(s.names(d.loops), s.names(d.externals))
+	values, products := &wolfram.Node{At: d.kinematics.At, Head: "List"}, &wolfram.Node{At: d.kinematics.At, Head: "List"}
+	for _, rule := range d.kinematics.Args {
+		if rule.Is("Rule", 2) && rule.Args[0].Head == wolfram.Symbol && !holdsAny(rule, momenta...) {
+			values.Args = append(values.Args, rule)
+		} else {
+			products.Args = append(products.Args, rule)
+		}
+	}
+	if values.Args == nil {
+		return
+	}
+	withValues := func(n *wolfram.Node) *wolfram.Node {
+		return s.values.Evaluate(&wolfram.Node{At: n.At, Head: "ReplaceRepeated", Args: []*wolfram.Node{n, values}})
+	}
+	d.denominators, d.kinematics = withValues(d.denominators), withValues(products)
 }

@@ -53,6 +53,26 @@ func TestSetupFilesSpellTheSameFamily(t *testing.T) {
 	}
 }
 
+func TestOtherSpellingsOfASetupFile(t *testing.T) {
+	for _, c := range [][3]string{
+		{"litered", "0}]]", `0}]; GenerateIBP[tri]; Print["done"];]`},
+		{"litered", "sp[p] = sp[q, q] = 0", `p\[CenterDot]p = q \[CenterDot] q = 0`},
+		{"litered", "sp[k - q, k - q]", `k\[CenterDot](k - q) - 2 q\[CenterDot]k/2`},
+	} {
+		text := strings.Replace(setups[c[0]], c[1], c[2], 1)
+		if got, err := parseMathematica("t", text, ""); err != nil || denominators(got) != triangle {
+			t.Errorf("with %s: got %v, %v", c[2], got.Family, err)
+		}
+	}
+}
+
+func TestFIREsReplacementsGiveSymbolsValues(t *testing.T) {
+	got, err := parseMathematica("t", strings.Replace(fireSetup, "p q -> s/2,", "p q -> s/2, m -> s, s -> 2,", 1), "")
+	if want := "[[0 1] [1 0]]; D1 = k^2 - 4; D2 = (k + p)^2; D3 = (k - q)^2 + 2"; err != nil || denominators(got) != want || got.Symbols != nil {
+		t.Errorf("got %v, %v", got, err)
+	}
+}
+
 func TestSetupFilesStateCutsAndSeveralFamilies(t *testing.T) {
 	for _, c := range [][4]string{
 		{"fire", "RESTRICTIONS = {}", "RESTRICTIONS = {{0, -1, 0}, {-1, 0, -1}}", "[1] [[1]] []"},
@@ -88,7 +108,11 @@ func TestSetupFilesAreNotGuessedAt(t *testing.T) {
 		{"fire", "RESTRICTIONS = {};", "RESTRICTIONS = {{-1, 0}};", "there are 3 denominators"},
 		{"fire", "Internal = {k};", "", "t:10:1: the file must assign Internal"},
 		{"fire", "q^2 -> 0, ", "", "nothing fixes q^2"},
-		{"fire", "p^2 -> 0", "s -> 0", "t:8:17: expected a scalar product"},
+		{"fire", "p^2 -> 0", "m^2 -> 0", "t:8:17: expected a scalar product"},
+		{"fire", "p^2 -> 0", "p^2 -> 0, s -> 2 s", "defined through itself"},
+		{"fire", "p^2 -> 0", "p^2 -> 0, s -> p^2", "t:8:27: expected a scalar product"},
+		{"litered", "0}]]", "0}]; AppendTo[x, 1]]", "t:7:1: the family depends on"},
+		{"litered", "0}]]", "0}]; If[cut, CutDs[tri] = {0, 1, 0}]]", "t:7:1: the family depends on"},
 		{"fire", "(k + p)^2,", "(k + p^2,", "t:7:33: this } closes no bracket"},
 		{"litered", "sp[r, q] = 7", "sp[a_, r] := 0", "the family depends on"},
 		{"litered", "Directory ->", "PowerShifts -> {e, 0, 0}, Directory ->", "PowerShifts is not supported"},

@@ -321,7 +321,7 @@ func (s *Scanner) word() string {
 		r, size := utf8.DecodeRuneInString(s.Text[s.At:])
 		if s.continued() {
 			continue
-		} else if r == '\\' {
+		} else if r == '\\' && !s.startsWith(CenterDot) {
 			r, size = s.escape(), 0
 		} else if r < utf8.RuneSelf && !continuesName(byte(r)) || r >= utf8.RuneSelf && !unicode.In(r, unicode.Letter, unicode.Number, unicode.Mark) {
 			break
@@ -330,6 +330,9 @@ func (s *Scanner) word() string {
 	}
 	return decode.Name(string(name))
 }
+
+// CenterDot is LiteRed's sign for a scalar product, as a notebook saves it. It is no part of a name.
+const CenterDot = `\[CenterDot]`
 
 func continuesName(c byte) bool { return isLetter(c) || IsDigit(c) || c == '_' || c == '\'' }
 

@@ -288,6 +288,24 @@ func TestADatabaseOfVersionOneOpens(t *testing.T) {
 	wantFile(t, "results/first/kira_one.kira", "first[2,1,0,0,0]*(-1)\nfirst[1,1,0,0,0]*((42)/(m2))\n\n")
 }
 
+// FeynHelpers selects by a bare path, and has put the steps beside reduce_sectors. Kira sees neither.
+func TestAJobAsFeynHelpersWritesIt(t *testing.T) {
+	for _, indent := range []string{"      ", "    "} {
+		enter(t, "targets", "first[2, 1, 0, 0, 0]")
+		run(t, `  - reduce_sectors:
+      reduce:
+        - {topologies: [first], sectors: [b11100], r: 4, s: 1 }
+      select_integrals:
+        select_mandatory_list:
+          - "targets"
+`+indent+"run_initiate: true\n"+indent+"run_triangular: true\n"+indent+"run_back_substitution: true\n"+export)
+		verifies(t, table1, 1)
+		if masters := read("results/first/masters"); strings.Count(masters, "\n") != 3 {
+			t.Errorf("the masters are not those of all seeds:\n%s", masters)
+		}
+	}
+}
+
 func TestSelections(t *testing.T) {
 	enter(t)
 	run(t, `  - reduce_sectors:

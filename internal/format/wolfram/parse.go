@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/format/infix"
 	"ibp/internal/support/limit"
 )
 
@@ -80,7 +81,7 @@ var operators = map[string]operator{
 	"/.": {"ReplaceAll", 5, false}, "//.": {"ReplaceRepeated", 5, false}, "->": {"Rule", 6, true}, ":>": {"Rule", 6, true},
 	"+": {"Plus", 8, false}, "-": {"Subtract", 8, false}, "*": {"Times", timesLevel, false}, "/": {"Divide", 10, false},
 	".": {"Dot", 12, false}, "^": {"Power", 13, true}, "<>": {"StringJoin", 14, false}, "/@": {"Map", 15, true}, "@": {"Prefix", 16, true},
-	"::": {"MessageName", 17, false},
+	"::": {"MessageName", 17, false}, infix.CenterDot: {"sp", 12, false},
 }
 
 type parser struct {

@@ -99,6 +99,9 @@ func next(s *infix.Scanner) (t token) {
 			s.At++
 			t.text += "." + s.Digits()
 		}
+	case strings.HasPrefix(rest, infix.CenterDot):
+		t.text = infix.CenterDot
+		s.At += len(infix.CenterDot)
 	case s.AtName():
 		t.kind, t.text = name, s.Name()
 		for inContext(s) { // FIRE`Internal is Internal
@@ -164,6 +167,11 @@ func (s Statement) LastString() string {
 var mutators = strings.Fields("Set SetDelayed Unset AppendTo PrependTo AddTo SubtractFrom TimesBy DivideBy ApplyTo Increment Decrement")
 
 var clearers = []string{"Clear", "ClearAll", "Remove"}
+
+// Assigns reports whether n is a call that changes the value of a name.
+func (n *Node) Assigns() bool {
+	return slices.Contains(mutators, n.Head) || slices.Contains(clearers, n.Head)
+}
 
 // Changes lists the names that the statement may assign to, judging by its tokens alone.
 func (s Statement) Changes() (names []string) {
