@@ -58,6 +58,13 @@ func TestStringsReachNoFormula(t *testing.T) {
 	}
 }
 
+func TestATableHasRoomForItsFormulas(t *testing.T) {
+	got := new(printer).displayValue(valueOf(t, "x = [record(lines=[1, 2], masters=[f(1), f(2)])]")).Markdown
+	if got != "| lines | masters&ensp;&ensp;&ensp;&ensp;&ensp; |\n|:--|:--|\n"+`| &#91;1, 2&#93; | $\displaystyle f(1)$<br>$\displaystyle f(2)$ |` {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestAFormulaBreaksOnlyOutsideItsGroups(t *testing.T) {
 	p := new(printer)
 	for code, pieces := range map[string]int{

@@ -85,22 +85,37 @@ func (p *printer) markdownRow(values []interp.Value) string {
 }
 
 func (p *printer) markdownTable(columns []string, records interp.List) string {
-	var table strings.Builder
-	for _, name := range columns {
-		table.WriteString("| " + markdownText(name) + " ")
-	}
-	table.WriteString("|\n" + strings.Repeat("|:--", len(columns)) + "|")
+	var header, rows strings.Builder
+	widths := make([]int, len(columns))
 	for _, record := range records.Items() {
-		table.WriteString("\n|")
-		for _, field := range interp.Fields(record) {
-			if gainsByTypesetting(field.Value) {
-				table.WriteString(" " + p.markdownValue(field.Value) + " |")
-			} else {
-				table.WriteString(" " + markdownText(interp.Text(field.Value)) + " |")
-			}
+		rows.WriteString("\n|")
+		for k, field := range interp.Fields(record) {
+			cell, width := p.markdownCell(field.Value)
+			rows.WriteString(" " + cell + " |")
+			widths[k] = max(widths[k], width)
 		}
 	}
-	return table.String()
+	// MathJax breaks a formula to the width that its column has without it, so the heading reserves the room.
+	for k, name := range columns {
+		header.WriteString("| " + markdownText(name) + strings.Repeat("&ensp;", min(widths[k], longestRow)*4/3) + " ")
+	}
+	return header.String() + "|\n" + strings.Repeat("|:--", len(columns)) + "|" + rows.String()
+}
+
+// markdownCell puts the formulas of a list below each other. The width is the length of the longest as text.
+func (p *printer) markdownCell(v interp.Value) (cell string, width int) {
+	if !gainsByTypesetting(v) {
+		return markdownText(interp.Text(v)), 0
+	}
+	entries := []interp.Value{v}
+	if list, isList := v.(interp.List); isList {
+		entries = list.Items()
+	}
+	formulas := make([]string, len(entries))
+	for i, entry := range entries {
+		formulas[i], width = p.markdownValue(entry), max(width, len(entry.String()))
+	}
+	return strings.Join(formulas, "<br>"), width
 }
 
 // markdownSteps sets what explain gives. Its sentences are ibp's own, with names in them but no strings.
