@@ -135,3 +135,8 @@ func (p printer) print(parts ...string) {
 		_, _ = p.WriteString(part)
 	}
 }
+
+func (p printer) printBytes(first []byte, rest ...string) {
+	_, _ = p.Write(first)
+	p.print(rest...)
+}

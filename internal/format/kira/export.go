@@ -73,7 +73,10 @@ func (r *Run) export(ctx context.Context, s *step) error {
 			if terms == nil || len(terms) == 1 && terms[0].master == left && db.keeps(left) {
 				continue
 			}
-			current := rule{left: left, terms: slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !db.keeps(t.master) })}
+			current := rule{left: left, terms: terms}
+			if db.Kept != nil {
+				current.terms = slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !db.keeps(t.master) })
+			}
 			if db.Settings.KeepsUnit && !s.Export.RestoreMass {
 				current.unit = r.Unit
 			}
@@ -180,6 +183,7 @@ func (l layout) write(w printer, rules []rule) error {
 		}
 		return integral
 	}
+	var above, below []byte
 	w.print(l.start)
 	for i, r := range rules {
 		if i > 0 {
@@ -190,10 +194,13 @@ func (l layout) write(w printer, rules []rule) error {
 		}
 		for _, t := range r.terms {
 			w.print(l.plus, spell(t.master), "*(")
-			if above, below := withOne(t.above, r.unit), withOne(t.below, r.unit); below == "" || below == "1" {
-				w.print(above, ")\n")
+			above, below = withOne(above, t.above, r.unit), withOne(below, t.below, r.unit)
+			if len(below) == 0 || string(below) == "1" {
+				w.printBytes(above, ")\n")
 			} else {
-				w.print(l.opening, above, l.middle, below, l.last, ")\n")
+				w.print(l.opening)
+				w.printBytes(above, l.middle)
+				w.printBytes(below, l.last, ")\n")
 			}
 		}
 	}
@@ -202,16 +209,17 @@ func (l layout) write(w printer, rules []rule) error {
 }
 
 // withOne sets a symbol to 1 in a spelled product of polynomials. The terms of a homogeneous one stay distinct.
-func withOne(text, symbol string) string {
+// The result takes the room of an earlier one.
+func withOne(room []byte, text, symbol string) []byte {
+	result := room[:0]
 	if symbol == "" {
-		return text
+		return append(result, text...)
 	}
 	inName := func(c byte) bool { return c == '_' || c|0x20-'a' < 26 || infix.IsDigit(c) || c >= utf8.RuneSelf }
-	result := make([]byte, 0, len(text))
 	for {
 		before, after, found := strings.Cut(text, symbol)
 		if result = append(result, before...); !found {
-			return string(result)
+			return result
 		}
 		var previous byte
 		if len(result) > 0 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
@@ -129,7 +130,15 @@ func (f *folder) listed(ctx context.Context, lists []familyfile.List) (integrals
 }
 
 func (f *folder) spell(i sharing.Integral) string {
-	return f.Names[i.Family] + "[" + expr.JoinIndices(i.Indices) + "]"
+	// A job spells each of its terms, so this allocates only once.
+	text := append(append(make([]byte, 0, 128), f.Names[i.Family]...), '[')
+	for k, n := range i.Indices {
+		if k > 0 {
+			text = append(text, ',')
+		}
+		text = strconv.AppendInt(text, int64(n), 10)
+	}
+	return string(append(text, ']'))
 }
 
 // within lists the integrals of a range in some of its sectors.

@@ -245,7 +245,7 @@ func TestSettingTheUnitToOne(t *testing.T) {
 	for text, want := range map[string]string{
 		"m": "1", "-m^12*s": "-s", "2*m^2 - m + m2*m*s + am*m": "2 - 1 + m2*s + am", "(m - s)^2*m": "(1 - s)^2", "m_1*mm*μm": "m_1*mm*μm",
 	} {
-		if got := withOne(text, "m"); got != want {
+		if got := string(withOne(nil, text, "m")); got != want {
 			t.Errorf("%s becomes %s, not %s", text, got, want)
 		}
 	}

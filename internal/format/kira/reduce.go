@@ -230,7 +230,11 @@ func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []s
 	}
 	for place, sums := range results {
 		rules := make([][]term, len(sums))
-		t.speller = table.NewSpeller(len(slices.Concat(sums...)))
+		terms := 0
+		for _, sum := range sums {
+			terms += len(sum)
+		}
+		t.speller = table.NewSpeller(terms)
 		err := job.Each(ctx, len(sums), func(i int) (err error) {
 			if rules[i], err = t.spelled(sums[i]); err != nil {
 				return fmt.Errorf("in the reduction of %s: %w", t.spell(byFamily[place][i]), err)

@@ -1,12 +1,14 @@
 package table
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
+	"ibp/internal/algebra/packed"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/format/infix"
 	"ibp/internal/symbolic/expr"
@@ -123,23 +125,33 @@ func (sp *Speller) Sides(c scalar.Scalar) (above, below string) {
 	if x == nil && sp == nil {
 		return c.Factored(false).Sides()
 	}
+	room := scratch.Get().(*[2][]byte)
+	defer scratch.Put(room)
 	if x == nil {
-		num, den := sp.sides(c, func(name string) string { return name }, nil, nil)
-		return string(num), string(den)
+		room[0], room[1] = sp.sides(c, func(name string) string { return name }, room[0][:0], room[1][:0])
+	} else {
+		room[0], room[1] = x.AppendNumerator(room[0][:0], nil), denominatorOf(x, room[1])
 	}
-	var factors []string
+	return string(room[0]), string(room[1])
+}
+
+// denominatorOf spells it in the room of an earlier text.
+func denominatorOf(x *packed.Fraction, room []byte) []byte {
+	text := room[:0]
 	if !x.Content.IsInt() {
-		factors = append(factors, x.Content.Denom().String())
+		text = appendInteger(text, x.Content.Denom())
 	}
 	for _, power := range x.Denominator() {
-		factor := string(power.Factor.AppendText(nil, nil))
-		if strings.ContainsAny(factor, " *^") {
-			factor = "(" + factor + ")"
+		if len(text) > 0 {
+			text = append(text, '*')
+		}
+		start := len(text)
+		if text = power.Factor.AppendText(text, nil); bytes.ContainsAny(text[start:], " *^") {
+			text = append(slices.Insert(text, start, '('), ')')
 		}
 		if power.Exponent > 1 {
-			factor += "^" + strconv.Itoa(power.Exponent)
+			text = strconv.AppendInt(append(text, '^'), int64(power.Exponent), 10)
 		}
-		factors = append(factors, factor)
 	}
-	return string(x.AppendNumerator(nil, nil)), strings.Join(factors, "*")
+	return text
 }
