@@ -36,14 +36,8 @@ func (r *Reducer) resolved(ctx context.Context, cf *cutFamily, targets []identit
 	}
 	o.Factorised, o.Basis = false, nil
 	var classes []*sector.Class
-	err := cf.untilLucky(func() error {
-		if err := cf.prepare(ctx); err != nil {
-			return err
-		}
-		err := cf.sectors.PrepareBelow(ctx, sectorsOf(targets))
-		if err == nil {
-			classes = cf.classesReached(sectorsOf(targets))
-		}
+	err := cf.untilLucky(func() (err error) {
+		classes, err = cf.examineReached(ctx, targets)
 		return err
 	})
 	if err != nil {
@@ -56,6 +50,30 @@ func (r *Reducer) resolved(ctx context.Context, cf *cutFamily, targets []identit
 		}
 	}
 	return o, err
+}
+
+// examineReached returns the classes that some targets reach, once it is known which of their masters are surplus.
+func (cf *cutFamily) examineReached(ctx context.Context, targets []identity.Target) ([]*sector.Class, error) {
+	sectors := sectorsOf(targets)
+	if err := cf.prepareFor(ctx, targets); err != nil {
+		return nil, err
+	}
+	if err := cf.sectors.PrepareBelow(ctx, sectors); err != nil {
+		return nil, err
+	}
+	for {
+		classes := cf.classesReached(sectors)
+		if cf.complete || !slices.ContainsFunc(classes, func(c *sector.Class) bool { return !cf.examined[c] }) {
+			return classes, nil
+		}
+		corners := make([][]int, len(classes))
+		for i, class := range classes {
+			corners[i] = class.Representative().Corner(cf.family.Size())
+		}
+		if err := cf.examine(ctx, corners); err != nil {
+			return nil, err
+		}
+	}
 }
 
 // classesReached lists the classes on the cut that may have masters in the reductions of some sectors.

@@ -15,8 +15,8 @@ import (
 // that has met other sectors before, and by one that has searched the whole family.
 func TestTheBasisDoesNotDependOnWhatIsAskedFirst(t *testing.T) {
 	check := func(t *testing.T, f *family.Family, random *rand.Rand) (surplus int) {
-		for _, plain := range []bool{false, true} {
-			o, whole, growing := Options{NoSymmetries: plain}, New(f), New(f)
+		for _, o := range []Options{{}, {NoSymmetries: true}, {Factorised: true}} {
+			whole, growing := New(f), New(f)
 			mustMasters(t, whole, o)
 			cf, _ := whole.onCut(o)
 			classes := cf.classes()
@@ -55,7 +55,9 @@ func TestThreeTadpolesLeaveTheRestOfALargeFamilyAlone(t *testing.T) {
 	corner, dotted := sector.Set(7).Corner(12), sector.Set(7).Corner(12)
 	dotted[0]++
 	r := New(f)
-	compare(t, "tadpoles", mustReduce(t, r, integrals([][]int{dotted}), Options{}), [][]Term{{{corner, product(4, 2)}}})
+	for _, o := range []Options{{}, {Factorised: true}} {
+		compare(t, "tadpoles", mustReduce(t, r, integrals([][]int{dotted}), o), [][]Term{{{corner, product(4, 2)}}})
+	}
 	cf, _ := r.onCut(Options{})
 	// No lambda vanishes on the massless lines, so no sector with one can matter.
 	if cf.complete || slices.ContainsFunc(cf.searched, func(s sector.Set) bool { return s&0b111000 != 0 }) {

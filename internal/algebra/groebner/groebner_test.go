@@ -94,3 +94,14 @@ func TestLimitsAndCancellation(t *testing.T) {
 		t.Errorf("err = %v", err)
 	}
 }
+
+func TestMayVanish(t *testing.T) {
+	// x (x - 1) = 0, y = x + 1 and z = x - 1 have the solutions (0, 1, -1) and (1, 2, 0).
+	system := []Poly{{term(1, 2), term(-1, 1)}, {term(1, 0, 1), term(-1, 1), term(-1)}, {term(1, 0, 0, 1), term(-1, 1), term(1)}}
+	for equations, want := range map[int]string{3: "[0 2]", 2: "[0 1 2]"} {
+		got, err := MayVanish(t.Context(), 3, system[:equations], []int{0, 1, 2})
+		if err != nil || fmt.Sprint(got) != want {
+			t.Errorf("%d equations: got %v, %v; want %s", equations, got, err, want)
+		}
+	}
+}

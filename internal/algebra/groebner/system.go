@@ -51,20 +51,26 @@ func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension i
 	if known, ok := counted.Load(bases.digest); ok {
 		return known.(size).count, known.(size).dimension, nil
 	}
-	for seen := map[size]bool{}; ; {
+	s, err := agreed(ctx, bases, func(b *basis) (s size, err error) {
+		s.count, s.dimension, err = b.count(ctx)
+		return s, err
+	})
+	if err == nil {
+		counted.Store(bases.digest, s)
+	}
+	return s.count, s.dimension, err
+}
+
+// agreed returns the first answer that the bases at two primes give.
+func agreed[T comparable](ctx context.Context, bases *bases, ask func(*basis) (T, error)) (answer T, _ error) {
+	for seen := map[T]bool{}; ; seen[answer] = true {
 		b, err := bases.next(ctx)
-		if err != nil {
-			return 0, 0, err
+		if err == nil {
+			answer, err = ask(b)
 		}
-		var s size
-		if s.count, s.dimension, err = b.count(ctx); err != nil {
-			return 0, 0, err
+		if err != nil || seen[answer] {
+			return answer, err
 		}
-		if seen[s] {
-			counted.Store(bases.digest, s)
-			return s.count, s.dimension, nil
-		}
-		seen[s] = true
 	}
 }
 
