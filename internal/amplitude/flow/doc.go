@@ -19,7 +19,7 @@
 //
 // Read the files in this order:
 //
-//	flow, fit, quantity            the requests, the repetition, and values at one d
+//	flow, fit, nearness, quantity  the requests, the repetition, and values at one d
 //	target, graph, key             the Wick rotation, and masters without their labels
 //	planner, integrand, gamma      the recursion, and its end
 //	equation, system, fuchs        the differential equation, and its form at a singular point

@@ -46,8 +46,9 @@ type fit struct {
 	targets []*quantity
 	d0      *big.Rat
 	through int
-	// wanted bits must be right in each coefficient. The nodes have the denominator 2^scale.
-	wanted, scale int
+	// wanted bits must be right in each coefficient. The nodes have the denominator 2^scale,
+	// which includes the nearness of other poles.
+	wanted, scale, nearness int
 }
 
 // An outcome is a target's value at a node, the binary logarithm of its largest term, and the precision of the work.
@@ -157,11 +158,9 @@ func (f *fit) probe(ctx context.Context) ([]forecast, error) {
 
 func (e *Evaluator) newFit(targets []*quantity, d0 *big.Rat, through, digits int) *fit {
 	wanted := int(float64(digits)*math.Log2(10)) + spareBits
-	return &fit{e, targets, d0, through, wanted, max(20, wanted/64*4+8) + nearness(d0)}
+	near := nearness(targets, d0)
+	return &fit{e, targets, d0, through, wanted, max(20, wanted/64*4+8) + near, near}
 }
-
-// nearness says by how many bits another pole can be nearer to d0 than to a whole number.
-func nearness(d0 *big.Rat) int { return d0.Denom().BitLen() - 1 }
 
 // series adds nodes and precision until the repetition confirms the digits.
 func (f *fit) series(ctx context.Context, forecasts []forecast) ([]Series, error) {
@@ -179,7 +178,7 @@ func (f *fit) series(ctx context.Context, forecasts []forecast) ([]Series, error
 		}
 		// The nodes lie about 2^8 units from 0, measured against the growth of the coefficients.
 		goal := f.wanted + attempt*f.wanted/2
-		count := (orders + goal/(f.scale-nearness(f.d0)-8) + 2) &^ 1
+		count := (orders + goal/(f.scale-f.nearness-8) + 2) &^ 1
 		list := slices.Concat(nodes(count, f.scale, 0), nodes(count, f.scale, 1))
 		rows, err := f.at(ctx, "evaluating", list, loss+goal+(orders-1)*(f.scale-2)+16)
 		if err != nil {

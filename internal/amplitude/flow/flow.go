@@ -121,7 +121,7 @@ func (e *Evaluator) Values(ctx context.Context, sums [][]Term, d *big.Rat, o Opt
 		}
 		// One digit is enough to show a pole.
 		rough := e.newFit(f.targets[i:i+1], d, -1, 1)
-		rough.scale, c.highest = f.scale, c.lowest+1
+		rough.scale, rough.nearness, c.highest = f.scale, f.nearness, c.lowest+1
 		series, err := rough.series(ctx, []forecast{c})
 		if err == nil && series[0].Lowest < 0 && series[0].Coefficients != nil {
 			return nil, &PoleError{i, -series[0].Lowest, d}

@@ -1,0 +1,42 @@
+package flow
+
+import (
+	"math/big"
+
+	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/job"
+)
+
+// usualBits is how near to a whole d the ordinary roots of a coefficient seem to be, by the bound of closeness.
+const usualBits = 8
+
+// nearness says by how many bits the samples must lie nearer to d0 than to an ordinary whole d. From beyond
+// a pole or a zero, both runs would agree on a series around that point, and not around d0.
+func nearness(targets []*quantity, d0 *big.Rat) int {
+	bits := d0.Denom().BitLen() - 1 // the masters have their poles at simple fractions
+	for _, target := range targets {
+		sharedZero := 0
+		for i, t := range target.terms {
+			job.Poll()
+			num, den, _ := t.coefficient.Fraction()
+			bits = max(bits, closeness(den, d0)-usualBits)
+			if i == 0 {
+				sharedZero = closeness(num, d0)
+			} else if sharedZero > usualBits {
+				sharedZero = min(sharedZero, closeness(num, d0))
+			}
+		}
+		bits = max(bits, sharedZero-usualBits)
+	}
+	return bits
+}
+
+// closeness returns an n for which p has no root within about 2^-n of x, but for x itself. It is Fujiwara's bound.
+func closeness(p upoly.Poly, x *big.Rat) (n int) {
+	coefficients, _ := p.Compose(upoly.New(x, one)).Cleared()
+	lowest := valuation(coefficients)
+	for k, c := range coefficients[lowest+1:] {
+		n = max(n, (c.BitLen()-coefficients[lowest].BitLen())/(k+1))
+	}
+	return n
+}
