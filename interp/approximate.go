@@ -53,7 +53,7 @@ var approximateOperations = map[string]func(a, b approximate.Value) (approximate
 }
 
 // approximateArithmetic takes operands of which at least one is a Decimal.
-func (f frame) approximateArithmetic(op string, a, b Value) (Value, error) {
+func approximateArithmetic(op string, a, b Value) (Value, error) {
 	operands, err := convertAll([]Value{a, b}, asApproximate)
 	if err == nil {
 		operands[0], err = approximateOperations[op](operands[0], operands[1])
@@ -64,7 +64,7 @@ func (f frame) approximateArithmetic(op string, a, b Value) (Value, error) {
 	if isMeasured(a) || isMeasured(b) {
 		return nil, err
 	}
-	return f.exactArithmetic(op, a, b)
+	return exactArithmetic(op, a, b)
 }
 
 func isMeasured(v Value) bool {

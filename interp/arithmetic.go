@@ -35,25 +35,28 @@ func (f frame) arithmetic(op string, a, b Value) (Value, error) {
 	switch {
 	case either[Momentum](a, b):
 		return f.momentumArithmetic(op, a, b)
+	case either[Numerator](a, b):
+		result, err := f.arithmetic(op, withoutWrapper(a), withoutWrapper(b))
+		if err != nil {
+			return nil, err
+		}
+		return f.withProducts(result)
 	case either[Decimal](a, b):
-		return f.approximateArithmetic(op, a, b)
+		return approximateArithmetic(op, a, b)
 	}
-	return f.exactArithmetic(op, a, b)
+	return exactArithmetic(op, a, b)
 }
 
-func (f frame) exactArithmetic(op string, a, b Value) (Value, error) {
-	x, err := withoutWrapper(a)
+func exactArithmetic(op string, a, b Value) (Value, error) {
+	x, err := AsExpr(a)
 	if err != nil {
 		return nil, err
 	}
-	y, err := withoutWrapper(b)
+	y, err := AsExpr(b)
 	if err != nil {
 		return nil, err
 	}
 	result, err := operations[op](x, y)
-	if err == nil && either[Numerator](a, b) {
-		return f.withProducts(result)
-	}
 	return Expr{result}, err
 }
 

@@ -168,12 +168,41 @@ func (c *Call) MapLinear(v Value, change func(expr.Expr) (expr.Expr, error)) (Va
 	return MapLeaves(c.Context, v, func(leaf Value) (Value, error) { return c.frame.changeLinearly(leaf, change) })
 }
 
+// MapTogether is MapExprs for a linear change that takes all expressions at once, so that they share its work.
+// Approximate values stay approximate.
+func (c *Call) MapTogether(v Value, change func([]expr.Expr) ([]expr.Expr, error)) (Value, error) {
+	each := func(visit func(expr.Expr) (expr.Expr, error)) (Value, error) {
+		return MapLeaves(c.Context, v, func(leaf Value) (Value, error) {
+			if x, ok := leaf.(Decimal); ok {
+				changed, err := x.Map(visit)
+				return Decimal{Value: changed}, err
+			}
+			return changeExpr(leaf, visit)
+		})
+	}
+	var xs []expr.Expr
+	_, err := each(func(x expr.Expr) (expr.Expr, error) {
+		xs = append(xs, x)
+		return x, nil
+	})
+	if err != nil {
+		return nil, c.Blame(0, err)
+	}
+	if xs, err = change(xs); err != nil {
+		return nil, err
+	}
+	return each(func(expr.Expr) (changed expr.Expr, _ error) {
+		changed, xs = xs[0], xs[1:]
+		return changed, nil
+	})
+}
+
 func (f frame) changeLinearly(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, error) {
 	switch v := v.(type) {
 	case Decimal:
 		return changeDecimal(v, func(x approximate.Value) (approximate.Value, error) { return x.Map(change) }, change)
 	case Numerator:
-		x, err := change(v.value)
+		x, err := f.changeLinearly(v.value, change)
 		if err != nil {
 			return nil, err
 		}

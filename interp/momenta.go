@@ -30,7 +30,9 @@ func (m Momentum) String() string {
 
 // A Numerator is a scalar or a series that holds scalar products. It is a type of its own so that
 // nothing takes them for masses or constants: they can only meet an integral.
-type Numerator struct{ value expr.Expr }
+type Numerator struct {
+	value Value // an Expr or a Decimal
+}
 
 // Type implements Value.
 func (Numerator) Type() string { return "numerator" }
@@ -42,9 +44,9 @@ func (c *Call) AbsorbProducts(read List) (Value, error) {
 	return MapLeaves(c.Context, read, func(leaf Value) (Value, error) {
 		rule, isRule := leaf.(Rule)
 		if !isRule {
-			return c.frame.withProducts(leaf.(Expr).Expr)
+			return c.frame.withProducts(leaf)
 		}
-		right, err := c.frame.withProducts(rule.Right)
+		right, err := c.frame.withProducts(Expr{rule.Right})
 		if err == nil {
 			rule.Right, err = AsExpr(right)
 		}
@@ -52,18 +54,23 @@ func (c *Call) AbsorbProducts(read List) (Value, error) {
 	})
 }
 
-// withProducts makes a value of an expression that may hold scalar products. In a combination they become shifted indices.
-func (f frame) withProducts(x expr.Expr) (Value, error) {
+// withProducts takes an Expr or a Decimal that may hold scalar products. In a combination they become shifted indices.
+func (f frame) withProducts(v Value) (Value, error) {
+	x, err := asApproximate(v)
+	if err != nil {
+		return nil, err
+	}
+	parts := x.Parts()
+	first := slices.IndexFunc(parts, amplitude.HasProducts)
 	switch {
-	case !amplitude.HasProducts(x):
-		return Expr{x}, nil
-	case x.Kind() == expr.KindScalar:
-		return Numerator{x}, nil
-	case x.Kind() != expr.KindCombination:
+	case first < 0:
+		return v, nil
+	case parts[first].Kind() == expr.KindScalar:
+		return Numerator{v}, nil
+	case parts[first].Kind() != expr.KindCombination:
 		return nil, errors.New("scalar products multiply integrals at fixed indices, not operators or relations")
 	}
-	x, err := amplitude.Absorb(f.ctx, x, f.definitionOf)
-	return Expr{x}, err
+	return f.changeLinearly(v, func(x expr.Expr) (expr.Expr, error) { return amplitude.Absorb(f.ctx, x, f.definitionOf) })
 }
 
 // Definitions returns the means to find the family of an integral.
@@ -145,7 +152,7 @@ func (f frame) momentumArithmetic(op string, a, b Value) (Value, error) {
 		}
 		return left.plus(scalar.Int(map[string]int64{"+": 1, "-": -1}[op]), right), nil
 	case op == "*" && both:
-		return f.withProducts(expr.FromScalar(left.dot(right)))
+		return f.withProducts(Expr{expr.FromScalar(left.dot(right))})
 	case op == "^" && leftIsMomentum:
 		power, err := asInt(b)
 		if err != nil || power%2 != 0 && power != 1 {
@@ -158,11 +165,11 @@ func (f frame) momentumArithmetic(op string, a, b Value) (Value, error) {
 		if err != nil {
 			return nil, err
 		}
-		return f.withProducts(expr.FromScalar(square))
+		return f.withProducts(Expr{expr.FromScalar(square)})
 	case op == "^", op == "/" && rightIsMomentum:
 		return refuse("%s is no scalar: is a square missing?", describe(right))
 	}
-	x, err := withoutWrapper(other)
+	x, err := AsExpr(withoutWrapper(other))
 	factor, isScalar := x.Scalar()
 	if err != nil || !isScalar {
 		return refuse("%s cannot multiply %s; only scalar products can", describe(vector), describe(other))
@@ -198,10 +205,10 @@ func (m Momentum) dot(other Momentum) (sum scalar.Scalar) {
 	return sum
 }
 
-// withoutWrapper is AsExpr for those who can deal with scalar products.
-func withoutWrapper(v Value) (expr.Expr, error) {
+// withoutWrapper opens a Numerator, for those who can deal with scalar products.
+func withoutWrapper(v Value) Value {
 	if n, ok := v.(Numerator); ok {
-		return n.value, nil
+		return n.value
 	}
-	return AsExpr(v)
+	return v
 }

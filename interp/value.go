@@ -148,7 +148,7 @@ func Equal(a, b Value) bool {
 		return ok && maps.EqualFunc(a.parts, b.parts, scalar.Scalar.Equal)
 	case Numerator:
 		b, ok := b.(Numerator)
-		return ok && expr.Equal(a.value, b.value)
+		return ok && Equal(a.value, b.value)
 	case *Root:
 		b, ok := b.(*Root)
 		return ok && equalFields(a.fields(), b.fields())

@@ -99,8 +99,11 @@ func onEach(apply func(expr.Expr) (expr.Expr, error)) func(*interp.Call) (interp
 }
 
 func exponential(x expr.Expr) (expr.Expr, error) {
-	if _, isSeries := x.Order(); !isSeries || x.Kind() != expr.KindScalar {
+	if x.IsZero() || x.Kind() != expr.KindScalar {
 		return expr.Exp(x)
+	}
+	if _, isSeries := x.Order(); !isSeries {
+		return x, fmt.Errorf("exp takes multiples of I-[a] and I+[a], as in exp(lam I-), or a series, as in exp(2 eps + O(eps^4)), not %.60s", x)
 	}
 	v, err := approximate.Exact(x).Exp()
 	return v.Centre(), err
@@ -160,7 +163,7 @@ func cutLines(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&x, &lines); err != nil {
 		return nil, err
 	}
-	return interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) { return expr.Cut(x, lines) })
+	return c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) { return expr.Cut(x, lines) })
 }
 
 func integralsIn(c *interp.Call) (interp.Value, error) {

@@ -101,7 +101,7 @@ func shiftDimension(c *interp.Call) (interp.Value, error) {
 	if slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" }) {
 		return nil, c.Blame(0, errors.New("both sides of a rule depend on the dimension: take rule.left or rule.right"))
 	}
-	shifted, err := interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+	shifted, err := c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) {
 		return amplitude.ShiftDimension(c.Context, x, by, euclidean, c.Definitions())
 	})
 	return shifted, c.Blame(0, err)

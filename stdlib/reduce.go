@@ -38,20 +38,13 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	var xs []expr.Expr
-	_, err = interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
-		xs = append(xs, x)
-		return x, checkReducible(x)
-	})
-	if err != nil {
-		return nil, c.Blame(0, err)
-	}
-	if xs, err = reduceAll(c, xs, options, basis, siblings...); err != nil {
-		return nil, err
-	}
-	return interp.MapExprs(c.Context, x, func(expr.Expr) (reduced expr.Expr, _ error) {
-		reduced, xs = xs[0], xs[1:]
-		return reduced, nil
+	return c.MapTogether(x, func(xs []expr.Expr) ([]expr.Expr, error) {
+		for _, x := range xs {
+			if err := checkReducible(x); err != nil {
+				return nil, c.Blame(0, err)
+			}
+		}
+		return reduceAll(c, xs, options, basis, siblings...)
 	})
 }
 

@@ -24,7 +24,7 @@ func apart(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&x); err != nil {
 		return nil, err
 	}
-	result, err := interp.MapExprs(c.Context, x, func(x expr.Expr) (expr.Expr, error) {
+	result, err := c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) {
 		if err := checkReducible(x); err != nil {
 			return x, err
 		}

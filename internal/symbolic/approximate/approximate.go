@@ -102,18 +102,29 @@ func (difference) Modulo(modular.Field, scalar.Point) (uint64, bool) { return 0,
 // Centre returns the best estimate of v.
 func (v Value) Centre() expr.Expr { return v.centre }
 
+// Parts returns the centre, and the shapes along which v may differ from it.
+func (v Value) Parts() []expr.Expr {
+	parts := []expr.Expr{v.centre}
+	for _, d := range v.doubts {
+		parts = append(parts, d.shape)
+	}
+	return parts
+}
+
 // IsMeasured reports whether some number in v came from a numerical method, not from rounding.
 func (v Value) IsMeasured() bool { return v.measured }
 
 // Map applies a linear function.
 func (v Value) Map(linear func(expr.Expr) (expr.Expr, error)) (_ Value, err error) {
+	centre, err := linear(v.centre) // first, so that an error speaks of what the user sees
+	if err != nil {
+		return v, err
+	}
 	doubts, err := v.images(linear)
 	if err != nil {
 		return v, err
 	}
-	if v.centre, err = linear(v.centre); err != nil {
-		return v, err
-	}
+	v.centre = centre
 	return v.with(doubts)
 }
 

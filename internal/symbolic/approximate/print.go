@@ -152,9 +152,10 @@ func (v Value) asShown() Value {
 // digit to show. They are equal if there is none. Half a unit is left for the rounding.
 func (e entry) places(digits int) (above, last int) {
 	above, last = math.MinInt, math.MinInt
+	var larger *big.Rat
 	if !e.number.IsZero() {
 		re, im := e.number.Numeric(digits + guardDigits)
-		larger := slices.MaxFunc([]*big.Rat{new(big.Rat).Abs(re), new(big.Rat).Abs(im)}, (*big.Rat).Cmp)
+		larger = slices.MaxFunc([]*big.Rat{new(big.Rat).Abs(re), new(big.Rat).Abs(im)}, (*big.Rat).Cmp)
 		above = powerAbove(larger)
 		last = above - digits
 	}
@@ -165,6 +166,9 @@ func (e entry) places(digits int) (above, last int) {
 	if last >= above {
 		whole, _ := bound().Add(size(e.number), e.radius).Rat(nil)
 		return powerAbove(whole), powerAbove(whole)
+	}
+	if halfUnit := new(big.Rat).Mul(exactlyTenTo(last), big.NewRat(1, 2)); powerAbove(halfUnit.Add(halfUnit, larger)) > above {
+		return above + 1, max(last, above+1-digits) // 0.9999 is shown as 1.00, not as 1.000
 	}
 	return above, last
 }
