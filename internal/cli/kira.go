@@ -102,7 +102,8 @@ func (k *kiraCall) take(words []string, isOurs func(name string) bool) (rest []s
 			return nil, fmt.Errorf("unknown option %s", word)
 		}
 		option := found[0]
-		if option.needsValue && !hasValue {
+		isCount := option.name == "parallel" && i+1 < len(words) && strings.Trim(words[i+1], "0123456789") == ""
+		if (option.needsValue || isCount) && !hasValue {
 			if i++; i == len(words) {
 				return nil, fmt.Errorf("--%s needs a value", option.name)
 			}

@@ -42,8 +42,9 @@ func TestKirasOptionsAreReadAsKiraReadsThem(t *testing.T) {
 		"kira j.yaml --parallel=physical --bunch_size=8 -l -b 4":        {"j.yaml", &kiraCall{}},
 		"ibp --memory 2G kira -p --set_value s=1 -i 5 -silent j.yaml":   {"--memory 2G j.yaml", &kiraCall{kira.Options{Values: []string{"s=1"}, Ordering: 5}, true}},
 		"ibp slurm --tasks 3 kira --integral=2 --par=2 j.yaml --cpus 2": {"slurm --tasks 3 --threads=2 j.yaml --cpus 2", &kiraCall{Options: kira.Options{Ordering: 2}}},
-		"ibp --workdir kira -i help kira":                               {"--workdir kira -i help kira", nil},
-		"ibp verify kira table.m":                                       {"verify kira table.m", nil},
+		"kira -p 3 j.yaml":                {"--threads=3 j.yaml", &kiraCall{}},
+		"ibp --workdir kira -i help kira": {"--workdir kira -i help kira", nil},
+		"ibp verify kira table.m":         {"verify kira table.m", nil},
 	} {
 		var v invocation
 		words := strings.Fields(line)

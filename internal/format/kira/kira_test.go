@@ -306,6 +306,17 @@ func TestAJobAsFeynHelpersWritesIt(t *testing.T) {
 	}
 }
 
+// The last range has too many integrals to list.
+func TestAJobForMastersGoesOnlyAsDeepAsItMust(t *testing.T) {
+	const two = "first[1,1,0,0,0] # 3\nfirst[1,1,1,0,0] # 7\n"
+	const three = "first[1,1,0,0,0]  # 3\nfirst[1,1,1,0,0]  # 7\nfirst[1,1,1,-2,0] # 7\n"
+	for within, want := range map[string]string{"r: 3, s: 0": two, "r: 3, s: 1": two, "r: 3, s: 2": three, "r: 4, s: 0": three, "r: 90, s: 90": three} {
+		enter(t)
+		run(t, "  - reduce_sectors:\n      run_initiate: masters\n      select_integrals: {select_mandatory_recursively: [{topologies: [first], "+within+"}]}\n")
+		wantFile(t, "results/first/masters", want)
+	}
+}
+
 func TestSelections(t *testing.T) {
 	enter(t)
 	run(t, `  - reduce_sectors:

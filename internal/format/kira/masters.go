@@ -51,6 +51,66 @@ func (o *outcome) setMasters(masters map[int][]sharing.Integral) error {
 	return nil
 }
 
+// searchMasters finds those of a job that wants no rules. The shallow integrals of its ranges
+// mostly need all the masters that their sectors have, and then the many deep ones can add none.
+func (o *outcome) searchMasters(ctx context.Context, places []int) error {
+	ranges := o.step.Reduction.Ranges
+	var spanning []sharing.Integral
+	for _, place := range places {
+		more, err := o.inRanges(ctx, place, ofFamily(place, ranges), true)
+		if err != nil {
+			return err
+		}
+		spanning = append(spanning, more...)
+	}
+	all, err := o.mastersOf(ctx, spanning)
+	if err != nil {
+		return err
+	}
+	for depth := 0; ; depth++ {
+		shallow, isWhole := slices.Clone(ranges), true
+		for i, within := range ranges {
+			shallow[i].Numerators, shallow[i].Dots = min(within.Numerators, depth), min(within.Dots, depth)
+			isWhole = isWhole && max(within.Numerators, min(within.Dots, within.Positive)) <= depth
+		}
+		selected, err := o.selection(ctx, o.step, places, shallow, false)
+		if err != nil {
+			return err
+		}
+		masters, err := o.mastersOf(ctx, selected)
+		if err != nil {
+			return err
+		}
+		lacksSome := func(place int) bool {
+			return len(distinct(slices.Concat(masters[place], all[place]))) > len(masters[place])
+		}
+		if isWhole || !slices.ContainsFunc(places, lacksSome) {
+			return o.setMasters(masters)
+		}
+	}
+}
+
+// mastersOf returns the distinct ones that each family's integrals need.
+func (t *task) mastersOf(ctx context.Context, integrals []sharing.Integral) (map[int][]sharing.Integral, error) {
+	reduction, _, err := t.reduction(ctx, integrals)
+	if err != nil {
+		return nil, err
+	}
+	e, err := reduction.Evaluator(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return mastersIn(e), nil
+}
+
+func mastersIn(e *sharing.Evaluator) map[int][]sharing.Integral {
+	masters := map[int][]sharing.Integral{}
+	for place, lists := range e.Masters {
+		masters[place] = distinct(slices.Concat(lists...))
+	}
+	return masters
+}
+
 // findMasters reads them off the rules.
 func (o *outcome) findMasters(ctx context.Context) error {
 	names := map[int]map[string]bool{}

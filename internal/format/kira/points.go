@@ -146,16 +146,14 @@ func (r *Run) sample(ctx context.Context, o *outcome) error {
 	if err != nil {
 		return err
 	}
-	masters := map[int][]sharing.Integral{}
 	for place, lists := range e.Masters {
-		masters[place] = slices.Concat(lists...)
 		for i, list := range lists {
 			if len(list) == 0 {
 				o.databases[place].rules[o.spell(targets[place][i])] = []term{}
 			}
 		}
 	}
-	if err := o.setMasters(masters); err != nil {
+	if err := o.setMasters(mastersIn(e)); err != nil {
 		return err
 	}
 	j := o.step.Reduction

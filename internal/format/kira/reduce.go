@@ -106,11 +106,7 @@ func (r *Run) reduce(ctx context.Context, s *step, exports []*step) error {
 	if s.points != nil {
 		solves = solves && j.Solves && exports != nil
 	}
-	selected, err := t.selection(ctx, s, places, s.points != nil || solves && exports == nil)
-	if err != nil {
-		return err
-	}
-	o := outcome{task: t, step: s, selected: selected, databases: map[int]*database{}}
+	o := outcome{task: t, step: s, databases: map[int]*database{}}
 	for _, place := range places {
 		if o.databases[place], err = r.database(s, place); err != nil {
 			return err
@@ -118,13 +114,22 @@ func (r *Run) reduce(ctx context.Context, s *step, exports []*step) error {
 		o.databases[place].adopt(s.settings)
 		o.databases[place].Sampled = s.points != nil && !solves
 	}
-	if !solves || j.CheckMasters || s.points != nil {
+	if !solves && s.points == nil {
+		if err := o.searchMasters(ctx, places); err != nil {
+			return err
+		}
+		return r.record(&o, false)
+	}
+	if o.selected, err = t.selection(ctx, s, places, j.Ranges, s.points != nil || exports == nil); err != nil {
+		return err
+	}
+	if j.CheckMasters || s.points != nil {
 		if err := r.sample(ctx, &o); err != nil {
 			return err
 		}
 	}
 	if solves {
-		wanted := slices.Clone(selected)
+		wanted := slices.Clone(o.selected)
 		for _, e := range exports {
 			wanted = append(wanted, slices.Concat(e.outputs...)...)
 		}
@@ -140,18 +145,17 @@ func (r *Run) reduce(ctx context.Context, s *step, exports []*step) error {
 	return r.record(&o, solves)
 }
 
-// selection lists the targets of a reduction. Where the job selects none of a family, they are
-// all its seeds if those are wanted for themselves, and else enough to show every master.
-func (t *task) selection(ctx context.Context, s *step, places []int, allSeeds bool) ([]sharing.Integral, error) {
+// selection lists the targets of a reduction, in its lists and the given ranges. Where the job selects
+// none of a family, they are all its seeds if those are wanted for themselves, and else enough to show every master.
+func (t *task) selection(ctx context.Context, s *step, places []int, chosen []familyfile.Range, allSeeds bool) ([]sharing.Integral, error) {
 	j := s.Reduction
 	selected := slices.DeleteFunc(slices.Clone(s.selected), func(i sharing.Integral) bool { return !slices.Contains(places, i.Family) })
 	for _, place := range places {
-		isOther := func(within familyfile.Range) bool { return within.Family != place }
-		ranges := slices.DeleteFunc(slices.Clone(j.Ranges), isOther)
+		ranges := ofFamily(place, chosen)
 		unselected := len(ranges) == 0 && !slices.ContainsFunc(j.Lists, func(l familyfile.List) bool { return l.Family == place || l.Family == familyfile.AnyFamily }) &&
 			!slices.ContainsFunc(selected, func(i sharing.Integral) bool { return i.Family == place })
 		if unselected {
-			ranges = slices.DeleteFunc(slices.Clone(j.Seeds), isOther)
+			ranges = ofFamily(place, j.Seeds)
 		}
 		more, err := t.inRanges(ctx, place, ranges, unselected && !allSeeds)
 		if err != nil {
@@ -160,6 +164,10 @@ func (t *task) selection(ctx context.Context, s *step, places []int, allSeeds bo
 		selected = append(selected, more...)
 	}
 	return distinct(selected), nil
+}
+
+func ofFamily(place int, ranges []familyfile.Range) []familyfile.Range {
+	return slices.DeleteFunc(slices.Clone(ranges), func(within familyfile.Range) bool { return within.Family != place })
 }
 
 // inRanges lists the integrals of a family's ranges that do not vanish, or only the default masters of their sectors.
