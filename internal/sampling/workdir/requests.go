@@ -25,6 +25,8 @@ const (
 	leastKept = pieceWords / 64
 	// outputWords is what an output adds to the work of a replay.
 	outputWords = 32
+	// keptWords is the work for each output from which storing it adds less than a quarter.
+	keptWords = 128
 )
 
 // Oracle is Plan for a family with symbols.
@@ -70,6 +72,11 @@ func batchWords(r multivariate.Request, replayer *plan.Replayer) int {
 	return 1 + replayer.Words() + outputWords*len(r.Wanted)
 }
 
+// worthKeeping is false for a request that is about as quick to repeat as to store.
+func (r dividedRequest) worthKeeping() bool {
+	return len(r.Batches)*batchWords(r.Request, r.replayer) >= leastKept && r.replayer.Words() >= keptWords*len(r.Wanted)
+}
+
 func (r dividedRequest) pieces() int { return (len(r.Batches) + r.size - 1) / r.size }
 
 func (r dividedRequest) piece(number int) [][]tape.Vector {
@@ -95,7 +102,7 @@ func (a *answerStore) answer(ctx context.Context, requests []multivariate.Reques
 	}
 	for i, request := range requests {
 		r := a.divide(request)
-		if len(r.Batches)*batchWords(request, r.replayer) < leastKept {
+		if !r.worthKeeping() {
 			if err := a.oracle.Answer(ctx, requests[i:i+1], func(_, batch int, s reconstruct.Sample) { take(i, batch, s) }); err != nil {
 				return err
 			}
@@ -142,7 +149,7 @@ func (a *answerStore) delegate(requests []multivariate.Request) error {
 	for i, request := range requests {
 		r := a.divide(request)
 		each := batchWords(request, r.replayer)
-		for number := 0; number < r.pieces() && len(r.Batches)*each >= leastKept; number++ {
+		for number := 0; number < r.pieces() && r.worthKeeping(); number++ {
 			if !a.file(r, number).exists() {
 				order.Batches, words = append(order.Batches, reconstruct.Batch{Prime: i, Number: number}), words+len(r.piece(number))*each
 			}
