@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -49,5 +50,22 @@ func TestASymbolicJobThatOutgrowsItsMemoryKeepsItsWork(t *testing.T) {
 	}
 	if len(before) == 0 || len(after) != len(before) {
 		t.Errorf("the folder held %d files, and then %d", len(before), len(after))
+	}
+}
+
+func TestAPlanTooLargeForTheMemoryGoesToTheDisk(t *testing.T) {
+	const script = `family t = graph([[1,2], [1,3], [1,4], [2,3], [2,4], [3,4]], massive=1..6); reduce(t(8,8,8,8,8,8))`
+	folder := t.TempDir()
+	want, _, _ := outcome(ibp(t, "--workdir", folder, "-e", script))
+	plans, _ := filepath.Glob(filepath.Join(folder, "*", "*.plan"))
+	samples, _ := filepath.Glob(filepath.Join(folder, "*", "*.samples"))
+	if len(plans) != 1 || len(samples) != 1 || os.RemoveAll(samples[0]) != nil {
+		t.Fatalf("the folder holds %v and %v", plans, samples)
+	}
+	// A plan may take a fifth of the memory.
+	limit := fmt.Sprint(4*len(content(plans[0]))>>20, "M")
+	got, stderr, _ := outcome(ibp(t, "--workdir", folder, "--memory", limit, "--threads", "1", "-e", script))
+	if got != want || want == "" || stderr != "" {
+		t.Errorf("in %s, the result is %.200s\n%s", limit, got, stderr)
 	}
 }

@@ -116,6 +116,9 @@ func (s *System) solve(ctx context.Context, t *tape.Builder) ([][][]tape.Slot, e
 		for i, p := range stage {
 			p.renaming = t.Join(forks[i])
 		}
+		if err := t.Relieve(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return gatherProducts(ends, s.Targets, masters, downwards), nil
 }
@@ -183,6 +186,9 @@ func (p *Sector) solve(ctx context.Context, t *tape.Builder, passes int, downwar
 		}
 		x, err := solver.Solve(ctx, constants)
 		if err != nil {
+			return err
+		}
+		if err := t.Relieve(ctx); err != nil {
 			return err
 		}
 		for _, coupling := range to {

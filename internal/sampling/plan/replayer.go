@@ -25,7 +25,7 @@ func NewReplayer(p *Plan) *Replayer {
 }
 
 func newReplayer(p *tape.Program, entries int) *Replayer {
-	return &Replayer{program: p, entries: entries, machines: tape.NewPool(p), words: len(p.Code)}
+	return &Replayer{program: p, entries: entries, machines: tape.NewPool(p), words: p.Words()}
 }
 
 // Only returns a replayer of some entries, with or without the checks.

@@ -30,11 +30,11 @@ const (
 	failed = "failed"
 )
 
-// maxFruitless is how many rounds in a row may bring no sample.
+// maxFruitless is how many rounds in a row may store nothing.
 const maxFruitless = 3
 
-// longTape is the number of words from which a plan's samples are worth a round of waiting.
-const longTape = 1 << 20
+// longWork is the number of words of a tape, or of equations, that is worth a round of waiting.
+const longWork = 1 << 20
 
 // Sample computes this task's share of a round's order.
 func (r *Run) Sample(ctx context.Context, round int) error {
@@ -47,6 +47,13 @@ func (r *Run) Sample(ctx context.Context, round int) error {
 	order, err := workdir.ReadOrder(ctx, r.orderPath(round))
 	if order == nil {
 		return err
+	}
+	if order.Parts > 0 {
+		parts, err := r.Folder.OrderedParts(ctx, order, task, r.Tasks)
+		if err != nil {
+			return err
+		}
+		return r.Learn(ctx, parts)
 	}
 	// The tasks take turns, with a batch for each of their threads.
 	var share []reconstruct.Batch
@@ -76,8 +83,8 @@ func (r *Run) Collect(ctx context.Context, round int, script func() error) error
 	if err := r.setStatus("round %d: job %s is running the script", round, id); err != nil {
 		return err
 	}
-	// The first array is queued already, so it may as well sample a short tape.
-	r.Folder.Delegate = func(words int) bool { return round == 0 || words >= longTape }
+	// The first array is queued already, so it may as well take short work.
+	r.Folder.Delegate = func(size int) bool { return round == 0 || size >= longWork }
 	err := script()
 	lack, lacking := errors.AsType[*workdir.Lack](err)
 	switch {
@@ -120,18 +127,18 @@ func (r *Run) orderMore(ctx context.Context, round int, lack *workdir.Lack) erro
 	}
 	order := lack.Order(previous, r.Tasks*r.CPUs)
 	if order.Fruitless >= maxFruitless {
-		return fmt.Errorf("the tasks of %d rounds in a row stored no sample, and may need more --time or --memory; see %s",
+		return fmt.Errorf("the tasks of %d rounds in a row stored nothing, and may need more --time or --memory; see %s",
 			order.Fruitless, r.logPath(Sample))
 	}
 	if err := order.Write(ctx, r.orderPath(round+1)); err != nil {
 		return err
 	}
-	status := fmt.Sprintf("round %d: %d samples are ordered", round+1, len(order.Batches))
+	status := fmt.Sprintf("round %d: %v are ordered", round+1, order)
 	job.Note(ctx, "%s", status)
 	if err := r.setStatus("%s", status); err != nil || round == 0 {
 		return err
 	}
-	_, err = r.submit(ctx, r.round(round+1), min(r.Tasks, (len(order.Batches)+r.CPUs-1)/r.CPUs))
+	_, err = r.submit(ctx, r.round(round+1), min(r.Tasks, (order.Size()+r.CPUs-1)/r.CPUs))
 	return err
 }
 

@@ -1,13 +1,14 @@
 // Package slurm runs a script on a cluster, as a chain of Slurm jobs that share
 // a work folder.
 //
-// A round is a job array whose tasks compute an order of samples, and a job
-// that collects them: it runs the script, and either reaches its end or writes
+// A round is a job array whose tasks compute an order of samples or of parts of the
+// learning, and a job that collects them: it runs the script, and either reaches its end or writes
 // the next order and submits the next round. The job that writes the first
 // order counts as round 0. Tasks never run the script.
 package slurm
 
 import (
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -40,6 +41,8 @@ type Run struct {
 	Directory string
 	// Command returns the command line that carries out a job.
 	Command func(Job) []string
+	// Learn computes the parts that no other task has taken.
+	Learn func(context.Context, *workdir.Parts) error
 }
 
 // NewName returns a name that no other run has.

@@ -59,7 +59,7 @@ func slowPlan() (*plan.Plan, error) {
 	b := tape.NewBuilder(modular.Prime(0), 5)
 	power := tape.One
 	for range 200 {
-		power = b.Dot(tape.One, append(make([]tape.Slot, longTape/200&^1), power, tape.D)...)
+		power = b.Dot(tape.One, append(make([]tape.Slot, longWork/200&^1), power, tape.D)...)
 	}
 	program, err := b.Finish(context.Background(), []tape.Slot{power})
 	return &plan.Plan{Layout: plan.Layout{Masters: [][]int{{1, 1, 1}}, Entries: []plan.Entry{{}}}, Program: program}, err

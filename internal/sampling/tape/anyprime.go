@@ -15,28 +15,28 @@ func (p *Program) At(ctx context.Context, field modular.AnyField, point []uint64
 	for i, c := range p.Constants {
 		registers[int(Symbol(p.Symbols))+i] = field.FromBig(c)
 	}
-	start := 0
-	for _, end := range p.Breaks {
-		if ctx.Err() != nil {
-			return nil, false, context.Cause(ctx)
-		}
-		for code := p.Code[start:end]; len(code) > 0; {
+	regular = true
+	err = p.EachPiece(func(code []Slot) error {
+		for count := 0; len(code) > 0 && regular; count++ {
+			if count%4096 == 0 && ctx.Err() != nil {
+				return context.Cause(ctx)
+			}
 			length, value := headerWords+2*int(code[headPairs]), registers[code[headScale]]
-			switch {
-			case length > headerWords:
+			if length > headerWords {
 				var sum uint64
 				for i := headerWords; i < length; i += 2 {
 					sum = field.Add(sum, field.Mul(registers[code[i]], registers[code[i+1]]))
 				}
 				value = field.Mul(value, sum)
-			case value == 0:
-				return nil, false, nil
-			default:
-				value = field.Sub(0, field.Inv(value))
+			} else {
+				regular, value = value != 0, field.Sub(0, field.Inv(value))
 			}
 			registers[code[headDestination]], code = value, code[length:]
 		}
-		start = end
+		return nil
+	})
+	if err != nil || !regular {
+		return nil, false, err
 	}
 	outputs = make([]uint64, len(p.Outputs))
 	for i, s := range p.Outputs {

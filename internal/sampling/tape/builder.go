@@ -42,6 +42,8 @@ type Builder struct {
 	values    []uint64 // of the slots that follow those
 	sections  []section
 	code      []Slot // the section being written
+	overflow  *overflow
+	onDisk    int // how many of the first sections have gone there
 	constants map[Slot]*big.Int
 	small     map[int64]Slot
 	powers    []Slot // of d
@@ -51,7 +53,7 @@ type Builder struct {
 // at the given values of its symbols.
 func NewBuilder(field modular.Field, d uint64, symbols ...uint64) *Builder {
 	b := newBuilder(field, nil, append([]uint64{0, 1, d}, symbols...))
-	b.symbols = len(symbols)
+	b.symbols, b.overflow = len(symbols), &overflow{}
 	return b
 }
 
@@ -67,6 +69,9 @@ func newBuilder(field modular.Field, inherited, values []uint64) *Builder {
 
 // Field returns the field of Value.
 func (b *Builder) Field() modular.Field { return b.field }
+
+// Next returns the slot that the next value will get.
+func (b *Builder) Next() Slot { return Slot(len(b.inherited) + len(b.values)) }
 
 // Value returns a slot's value at the builder's point.
 func (b *Builder) Value(s Slot) uint64 {

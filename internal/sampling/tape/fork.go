@@ -7,7 +7,8 @@ const maxSectionWords = 1 << 21
 
 // A section is a piece of code, and how to read its slots.
 type section struct {
-	code []Slot
+	code   []Slot
+	stored extent // in its place, once it is on the disk
 	Renaming
 }
 
@@ -34,12 +35,17 @@ func (b *Builder) emit(destination, scale Slot, pairs []Slot) {
 }
 
 func (b *Builder) endSection() {
+	b.overflow.words.Add(int64(len(b.code)))
 	b.sections, b.code = append(b.sections, section{code: b.code}), nil
 }
 
 // Fork returns a builder for another goroutine, which can use the slots that b
 // has now. A fork cannot be forked.
-func (b *Builder) Fork() *Builder { return newBuilder(b.field, b.values, nil) }
+func (b *Builder) Fork() *Builder {
+	fork := newBuilder(b.field, b.values, nil)
+	fork.overflow = b.overflow
+	return fork
+}
 
 // Join appends what a fork has recorded, and ends the fork.
 func (b *Builder) Join(fork *Builder) Renaming {
@@ -47,7 +53,7 @@ func (b *Builder) Join(fork *Builder) Renaming {
 	b.endSection()
 	fork.endSection()
 	for _, s := range fork.sections {
-		b.sections = append(b.sections, section{s.code, r})
+		b.sections = append(b.sections, section{s.code, s.stored, r})
 	}
 	for s, n := range fork.constants {
 		b.constants[r.Apply(s)] = n

@@ -23,7 +23,11 @@ const mostWaiting = 2000
 
 // SharingInversions returns the program with its independent inversions gathered,
 // so that they cost three products each. That pays after some dozens of replays.
+// A program on the disk stays as it is.
 func (p *Program) SharingInversions(ctx context.Context) (*Program, error) {
+	if p.onDisk != nil {
+		return p, nil
+	}
 	code, outputs, values := p.singleAssignments()
 	s := &scheduler{Builder: NewBuilder(modular.Prime(0), 0, make([]uint64, p.Symbols)...), slots: make([]Slot, values), computed: Slot(p.Registers)}
 	s.placeInputs(p, s.slots)

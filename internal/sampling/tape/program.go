@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math/big"
 	"slices"
-	"unsafe"
 
 	"ibp/internal/support/job"
 )
@@ -14,8 +13,8 @@ import (
 const segmentWords = 1 << 16
 
 // Program is a finished tape: only the operations that its outputs need, on
-// registers that are reused as soon as their values are dead. It is plain
-// data, and safe for concurrent replays.
+// registers that are reused as soon as their values are dead. It is safe for
+// concurrent replays.
 type Program struct {
 	Registers int
 	// The registers that follow D hold the symbols, and then the constants.
@@ -25,11 +24,16 @@ type Program struct {
 	Outputs   []Slot
 	// Breaks cut Code into segments. An inversion is a segment of its own.
 	Breaks []int
+
+	onDisk []extent // in place of Code and Breaks, if the tape would crowd the memory
 }
 
 // Finish ends the recording; the builder must not be used again.
 func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) {
 	job.Index(len(b.values)) // forks may have outgrown the slots together
+	if err := b.Relieve(ctx); err != nil {
+		return nil, err
+	}
 	b.endSection()
 	a := &allocator{program: &Program{Symbols: b.symbols}, registers: make([]Slot, len(b.values))}
 	a.placeConstants(b.constants)
@@ -37,15 +41,42 @@ func (b *Builder) Finish(ctx context.Context, outputs []Slot) (*Program, error) 
 	for _, s := range outputs {
 		p.Outputs = append(p.Outputs, a.use(s))
 	}
-	live := make([][]Slot, len(b.sections))
-	for i, s := range slices.Backward(b.sections) {
+	sections, onDisk := b.sections, b.overflow.file != nil
+	*b = Builder{}
+	if onDisk {
+		return p, a.rewriteOnDisk(ctx, sections)
+	}
+	live := make([][]Slot, len(sections))
+	for i, s := range slices.Backward(sections) {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
 		live[i] = a.rewrite(s)
 	}
-	*b = Builder{}
 	return p, p.setCode(ctx, live)
+}
+
+func (a *allocator) rewriteOnDisk(ctx context.Context, sections []section) error {
+	file, err := newCodeFile(ctx)
+	if err != nil {
+		return err
+	}
+	var buffer []Slot
+	for _, s := range slices.Backward(sections) {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if s.stored.words > 0 {
+			if s.code, err = s.stored.read(&buffer); err != nil {
+				return err
+			}
+		}
+		if err := a.program.addPiece(file, a.rewrite(s)); err != nil {
+			return err
+		}
+	}
+	slices.Reverse(a.program.onDisk)
+	return nil
 }
 
 func (p *Program) setCode(ctx context.Context, pieces [][]Slot) error {
@@ -54,7 +85,7 @@ func (p *Program) setCode(ctx context.Context, pieces [][]Slot) error {
 		starts[i+1] = starts[i] + len(piece)
 	}
 	words := starts[len(pieces)]
-	if err := job.Reserve(ctx, int64(words)*int64(unsafe.Sizeof(Zero))); err != nil {
+	if err := job.Reserve(ctx, int64(words)*slotBytes); err != nil {
 		return err
 	}
 	p.Code = job.LargeSlice[Slot](words)[:words]
@@ -152,6 +183,9 @@ func breaks(code []Slot) []int {
 
 // Extract is Finish for a builder that goes on recording.
 func (b *Builder) Extract(ctx context.Context, outputs []Slot) (*Program, error) {
+	if err := b.Relieve(ctx); err != nil {
+		return nil, err
+	}
 	b.endSection()
 	copied := *b
 	copied.sections = slices.Clone(b.sections)

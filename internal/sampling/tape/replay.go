@@ -20,6 +20,7 @@ type Machine struct {
 	registers []Vector
 	kernel    kernel
 	modulus   modulus // of the constants in the registers
+	piece     []Slot  // of a program on the disk
 }
 
 // NewMachine returns a machine that uses the fastest kernel of this processor.
@@ -50,16 +51,22 @@ func (m *Machine) ReplayInto(ctx context.Context, field modular.Field, point, ou
 			m.registers[int(D)+i][lane] = m.kernel.enter(x, &m.modulus)
 		}
 	}
-	start := 0
-	for _, end := range p.Breaks {
-		if code := p.Code[start:end]; code[headPairs] == 0 {
-			singular |= m.negativeInverse(&m.registers[code[headDestination]], &m.registers[code[headScale]])
-		} else if ctx.Err() != nil {
-			return 0, context.Cause(ctx)
-		} else {
-			m.kernel.run(code, m.registers, &m.modulus)
+	err = p.eachPiece(&m.piece, func(piece []Slot, breaks []int) error {
+		start := 0
+		for _, end := range breaks {
+			if code := piece[start:end]; code[headPairs] == 0 {
+				singular |= m.negativeInverse(&m.registers[code[headDestination]], &m.registers[code[headScale]])
+			} else if ctx.Err() != nil {
+				return context.Cause(ctx)
+			} else {
+				m.kernel.run(code, m.registers, &m.modulus)
+			}
+			start = end
 		}
-		start = end
+		return nil
+	})
+	if err != nil {
+		return 0, err
 	}
 	for i, s := range p.Outputs {
 		m.kernel.leave(&outputs[i], &m.registers[s], &m.modulus)

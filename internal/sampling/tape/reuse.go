@@ -17,8 +17,16 @@ func (p *Program) instructions() []int {
 }
 
 // Only returns the part of a program that some of its outputs need, with those
-// outputs in the given order.
+// outputs in the given order. A program on the disk keeps all its code.
 func (p *Program) Only(outputs []int) *Program {
+	if p.onDisk != nil {
+		q := *p
+		q.Outputs = nil
+		for _, i := range outputs {
+			q.Outputs = append(q.Outputs, p.Outputs[i])
+		}
+		return &q
+	}
 	live, words := make([]bool, p.Registers), 0
 	for _, i := range outputs {
 		live[p.Outputs[i]] = true
@@ -69,10 +77,22 @@ func (p *Program) Only(outputs []int) *Program {
 func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
 	slots := make([]Slot, p.Registers)
 	b.placeInputs(p, slots)
+	if err := p.EachPiece(func(code []Slot) error { return b.includeCode(ctx, code, slots) }); err != nil {
+		return nil, err
+	}
+	outputs := make([]Slot, len(p.Outputs))
+	for i, s := range p.Outputs {
+		outputs[i] = slots[s]
+	}
+	return outputs, nil
+}
+
+// includeCode keeps in slots what each register holds.
+func (b *Builder) includeCode(ctx context.Context, code, slots []Slot) error {
 	var pairs []Slot
-	for code, count := p.Code, 0; len(code) > 0; count++ {
+	for count := 0; len(code) > 0; count++ {
 		if count%4096 == 0 && ctx.Err() != nil {
-			return nil, context.Cause(ctx)
+			return context.Cause(ctx)
 		}
 		end := headerWords + 2*int(code[headPairs])
 		pairs = pairs[:0]
@@ -86,11 +106,7 @@ func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
 		}
 		code = code[end:]
 	}
-	outputs := make([]Slot, len(p.Outputs))
-	for i, s := range p.Outputs {
-		outputs[i] = slots[s]
-	}
-	return outputs, nil
+	return b.Relieve(ctx)
 }
 
 // placeInputs finds the slots for the registers that a program starts with.

@@ -13,6 +13,16 @@ import (
 // randomTape records the same operations for every field and point, and
 // returns the builder's own values of the outputs.
 func randomTape(field modular.Field, d uint64, operations int) (*Program, []uint64) {
+	b, outputs := recordRandomly(field, d, operations)
+	var values []uint64
+	for _, s := range outputs {
+		values = append(values, b.Value(s))
+	}
+	program, _ := b.Finish(context.Background(), outputs)
+	return program, values
+}
+
+func recordRandomly(field modular.Field, d uint64, operations int) (*Builder, []Slot) {
 	random := rand.New(rand.NewPCG(4, 4))
 	b := NewBuilder(field, d)
 	huge := new(big.Int).Lsh(big.NewInt(-3), 200)
@@ -32,13 +42,7 @@ func randomTape(field modular.Field, d uint64, operations int) (*Program, []uint
 		}
 		slots = append(slots, s)
 	}
-	outputs := append(slots[len(slots)-20:], Zero, One, D, slots[2])
-	var values []uint64
-	for _, s := range outputs {
-		values = append(values, b.Value(s))
-	}
-	program, _ := b.Finish(context.Background(), outputs)
-	return program, values
+	return b, append(slots[len(slots)-20:], Zero, One, D, slots[2])
 }
 
 func points(field modular.Field) (d Vector) {

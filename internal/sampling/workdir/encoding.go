@@ -29,11 +29,12 @@ var byteOrder = binary.LittleEndian
 type encoder struct {
 	out  *bufio.Writer
 	hash hash.Hash
+	err  error // of something that was to be encoded
 }
 
 func newEncoder(w io.Writer) *encoder {
 	h := sha256.New()
-	return &encoder{bufio.NewWriterSize(io.MultiWriter(w, h), 1<<16), h}
+	return &encoder{out: bufio.NewWriterSize(io.MultiWriter(w, h), 1<<16), hash: h}
 }
 
 // sum returns the digest of everything so far.
@@ -70,8 +71,8 @@ func (e *encoder) vector(v tape.Vector) {
 	e.bytes(data)
 }
 
-func (e *encoder) slots(list []tape.Slot) {
-	e.int(len(list))
+// slots writes them without their number.
+func (e *encoder) slots(list []tape.Slot) error {
 	var data []byte
 	for chunk := range slices.Chunk(list, slotsAtOnce) {
 		data = data[:0]
@@ -79,9 +80,10 @@ func (e *encoder) slots(list []tape.Slot) {
 			data = byteOrder.AppendUint32(data, uint32(s))
 		}
 		if _, err := e.out.Write(data); err != nil {
-			return
+			return err
 		}
 	}
+	return nil
 }
 
 func putList[T any](e *encoder, list []T, put func(T)) {
@@ -97,6 +99,7 @@ type decoder struct {
 	version uint64 // of the file
 	left    int64  // bytes, which bound every length that the input claims
 	err     error
+	outside error // one that is not the input's fault
 	scratch []byte
 }
 
@@ -106,6 +109,17 @@ var errMalformed = errors.New("its content is malformed")
 func (d *decoder) require(condition bool) {
 	if !condition && d.err == nil {
 		d.err = errMalformed
+	}
+}
+
+// take ends the decoding at an error of package tape, unless that is nil.
+func (d *decoder) take(err error) {
+	if d.err != nil || err == nil {
+		return
+	}
+	d.err = err
+	if !errors.Is(err, tape.ErrMalformed) {
+		d.outside = err
 	}
 }
 
@@ -162,18 +176,18 @@ func (d *decoder) vector(prime uint64) (v tape.Vector) {
 	return v
 }
 
-func (d *decoder) slots() []tape.Slot {
-	list := make([]tape.Slot, d.length(slotBytes))
+// slots fills a list.
+func (d *decoder) slots(list []tape.Slot) error {
 	for chunk := range slices.Chunk(list, slotsAtOnce) {
 		data := d.bytes(len(chunk) * slotBytes)
 		if d.err != nil {
-			return nil
+			return d.err
 		}
 		for i := range chunk {
 			chunk[i] = tape.Slot(byteOrder.Uint32(data[i*slotBytes:]))
 		}
 	}
-	return list
+	return d.err
 }
 
 func getList[T any](d *decoder, get func() T) (list []T) {

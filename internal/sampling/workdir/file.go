@@ -2,6 +2,7 @@ package workdir
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -57,7 +58,7 @@ func (f file) encode(w io.Writer, content func(*encoder)) (digest, error) {
 	content(e)
 	checksum := e.sum()
 	e.bytes(checksum[:])
-	return checksum, e.out.Flush()
+	return checksum, cmp.Or(e.out.Flush(), e.err)
 }
 
 func (f file) exists() bool {
@@ -69,7 +70,7 @@ func (f file) exists() bool {
 // removed and not found; what content made of it must then be dropped.
 func (f file) read(ctx context.Context, content func(*decoder)) (checksum digest, found bool, err error) {
 	checksum, err = f.decode(ctx, content)
-	if failure, ok := errors.AsType[*fs.PathError](err); ok {
+	if failure, ok := errors.AsType[*fs.PathError](err); ok && failure.Path == f.path {
 		err = fmt.Errorf("cannot read %s: %w", f.path, failure.Err)
 	}
 	if _, damaged := errors.AsType[damage](err); damaged {
@@ -77,7 +78,7 @@ func (f file) read(ctx context.Context, content func(*decoder)) (checksum digest
 		_ = os.Remove(f.path) // writing it anew will report what is wrong
 		return checksum, false, nil
 	}
-	if errors.Is(err, fs.ErrNotExist) {
+	if errors.Is(err, fs.ErrNotExist) && !f.exists() {
 		return checksum, false, nil
 	}
 	return checksum, err == nil, err
@@ -97,8 +98,10 @@ func (f file) decode(ctx context.Context, content func(*decoder)) (checksum dige
 	if size < int64(len(magic)+numberBytes) {
 		return checksum, damage{errors.New("it is cut short")}
 	}
-	if err := job.Reserve(ctx, size); err != nil {
-		return checksum, err
+	if filepath.Ext(f.path) != planEnding { // which may stay on the disk
+		if err := job.Reserve(ctx, size); err != nil {
+			return checksum, err
+		}
 	}
 
 	hash := sha256.New()
@@ -126,6 +129,8 @@ func (f file) decode(ctx context.Context, content func(*decoder)) (checksum dige
 		return checksum, damage{errors.New("its checksum is wrong")}
 	case written > version:
 		return checksum, fmt.Errorf("%s has format version %d, and this ibp reads up to %d: use a later ibp, or another work folder", f.path, written, version)
+	case d.outside != nil:
+		return checksum, d.outside
 	case d.err != nil:
 		return checksum, damage{d.err}
 	}

@@ -89,7 +89,7 @@ func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, er
 		return p.Layout, replayer.Samples, width, nil
 	}
 	s := f.sampleStore(key, checksum, len(p.Entries), replayer.Samples)
-	if f.Delegate != nil && f.Delegate(len(p.Program.Code)) {
+	if f.Delegate != nil && f.Delegate(p.Program.Words()) {
 		// At any greater width, samples that nobody needs would count as lacking.
 		return p.Layout, s.storedSamples, 1, nil
 	}
@@ -101,10 +101,10 @@ func (f *Folder) recallPlan(ctx context.Context, key Key, learn func() (*plan.Pl
 		file: f.file(key, planEnding),
 		learn: func() (short bool, err error) {
 			p, err = learn()
-			return err == nil && len(p.Program.Code) < shortTape, err
+			return err == nil && p.Program.Words() < shortTape, err
 		},
 		put: func(e *encoder) { putPlan(e, p) },
-		get: func(d *decoder) { p = getPlan(d, key) },
+		get: func(d *decoder) { p = getPlan(ctx, d, key) },
 	})
 	return p, checksum, kept, err
 }
@@ -120,24 +120,33 @@ func putPlan(e *encoder, p *plan.Plan) {
 	putLayout(e, p.Layout)
 	e.int(p.Program.Registers)
 	putList(e, p.Program.Constants, e.integer)
-	e.slots(p.Program.Code)
-	e.slots(p.Program.Outputs)
+	e.int(p.Program.Words())
+	e.err = p.Program.EachPiece(e.slots)
+	e.int(len(p.Program.Outputs))
+	_ = e.slots(p.Program.Outputs) // the buffer keeps its error
 	e.int(p.Program.Symbols)
 }
 
-func getPlan(d *decoder, key Key) *plan.Plan {
+func getPlan(ctx context.Context, d *decoder, key Key) *plan.Plan {
 	p := &plan.Plan{}
 	p.Masters = getIntegrals(d, key.indices)
 	p.Entries = getList(d, func() plan.Entry { return plan.Entry{Target: d.below(key.targets), Master: d.below(len(p.Masters))} })
-	registers, constants, code, outputs := d.int(), getList(d, d.integer), d.slots(), d.slots()
-	symbols := 0
+	registers, constants := d.int(), getList(d, d.integer)
+	program, err := tape.Load(ctx, d.length(slotBytes), d.slots)
+	if err != nil {
+		d.take(err)
+		return p
+	}
+	program.Registers, program.Constants, program.Outputs = registers, constants, make([]tape.Slot, d.length(slotBytes))
+	_ = d.slots(program.Outputs) // the decoder keeps its error
 	if d.version >= 2 {
-		symbols = d.below(multivariate.MaxVariables)
+		program.Symbols = d.below(multivariate.MaxVariables)
 	}
-	d.require(len(outputs) >= len(p.Entries))
+	d.require(len(program.Outputs) >= len(p.Entries))
 	if d.err == nil {
-		p.Program, d.err = tape.Restore(registers, symbols, constants, code, outputs)
+		d.take(program.Check())
 	}
+	p.Program = program
 	return p
 }
 

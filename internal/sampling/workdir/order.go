@@ -16,16 +16,16 @@ import (
 	"ibp/internal/support/job"
 )
 
-// Lack is the error of a reduction whose sampling is delegated, when it needs
-// samples that the folder does not have.
+// Lack is the error of a reduction whose work is delegated, when it needs samples,
+// or parts of its learning, that the folder does not have.
 type Lack struct {
 	sampleStore *sampleStore
 	request     []reconstruct.Batch
 	missing     []reconstruct.Batch
-	order       *Order // with symbols there is nothing to foresee, so this is known at once
+	order       *Order // with symbols or parts there is nothing to foresee, so this is known at once
 }
 
-func (l *Lack) Error() string { return fmt.Sprintf("the work folder lacks %d samples", len(l.missing)) }
+func (l *Lack) Error() string { return "the work folder lacks work that was left to other processes" }
 
 // storedSamples is a reconstruct.Sampler that computes nothing.
 func (s *sampleStore) storedSamples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
@@ -46,13 +46,15 @@ func (s *sampleStore) storedSamples(ctx context.Context, batches []reconstruct.B
 	return samples, err
 }
 
-// Order lists samples of one plan for other processes to compute.
+// Order lists samples of one plan, or asks for the parts of one problem, for other processes to compute.
 type Order struct {
 	key  Key
 	plan digest
 	// With symbols, Prime counts the requests instead, and Number the pieces of one.
 	Batches  []reconstruct.Batch
 	requests []multivariate.Request
+	// Parts counts those of a problem that are lacking. If it is not 0, plan names that problem.
+	Parts int
 	// Fruitless counts the orders before this one, in a row, of which nothing arrived.
 	Fruitless int
 }
@@ -63,7 +65,7 @@ type Order struct {
 // doubles the stock, so that few orders are needed.
 func (l *Lack) Order(previous *Order, workers int) *Order {
 	if o := l.order; o != nil {
-		if previous != nil && previous.plan == o.plan && slices.Equal(previous.Batches, o.Batches) && reflect.DeepEqual(previous.requests, o.requests) {
+		if previous != nil && previous.plan == o.plan && previous.Parts == o.Parts && slices.Equal(previous.Batches, o.Batches) && reflect.DeepEqual(previous.requests, o.requests) {
 			o.Fruitless = previous.Fruitless + 1
 		}
 		return o
@@ -92,6 +94,16 @@ func (l *Lack) Order(previous *Order, workers int) *Order {
 	return order
 }
 
+// Size returns how many pieces of work the order has.
+func (o *Order) Size() int { return o.Parts + len(o.Batches) }
+
+func (o *Order) String() string {
+	if o.Parts > 0 {
+		return fmt.Sprintf("%d parts of the learning", o.Parts)
+	}
+	return fmt.Sprintf("%d samples", len(o.Batches))
+}
+
 func orderFile(path string) file {
 	return file{path, digestOf(func(e *encoder) { e.text("order") })}
 }
@@ -107,6 +119,7 @@ func (o *Order) Write(ctx context.Context, path string) error {
 		e.int(o.Fruitless)
 		putList(e, o.Batches, func(b reconstruct.Batch) { e.int(b.Prime); e.int(b.Number) })
 		putList(e, o.requests, func(r multivariate.Request) { putRequest(e, r) })
+		e.int(o.Parts)
 	})
 	return err
 }
@@ -120,6 +133,7 @@ func ReadOrder(ctx context.Context, path string) (*Order, error) {
 		o.Batches = getList(d, func() reconstruct.Batch { return reconstruct.Batch{Prime: count(), Number: count()} })
 		if d.version >= 2 {
 			o.requests = getList(d, func() multivariate.Request { return getRequest(d) })
+			o.Parts = count()
 		}
 	})
 	if !found {
@@ -130,9 +144,10 @@ func ReadOrder(ctx context.Context, path string) (*Order, error) {
 
 // Fill computes those of an order's batches that the folder lacks.
 func (f *Folder) Fill(ctx context.Context, o *Order, batches []reconstruct.Batch) error {
+	ctx = job.WithScratch(ctx, f.path)
 	var p *plan.Plan
 	stored := f.file(o.key, planEnding)
-	checksum, found, err := stored.read(ctx, func(d *decoder) { p = getPlan(d, o.key) })
+	checksum, found, err := stored.read(ctx, func(d *decoder) { p = getPlan(ctx, d, o.key) })
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-// Package workdir keeps the plans and samples of reductions in a folder, so
+// Package workdir keeps the plans, their parts and the samples of reductions in a folder, so
 // that a run can go on after a crash and processes can share their work.
 // docs/long-runs.md describes the format.
 //
@@ -16,14 +16,16 @@ import (
 	"path/filepath"
 	"sync/atomic"
 	"time"
+
+	"ibp/internal/support/job"
 )
 
 // Folder is a work folder. It is safe for concurrent use.
 type Folder struct {
 	path string
-	// Delegate reports whether others will sample a plan whose tape has this
-	// many words. If so, its sampler fails with a *Lack instead. It may be nil.
-	Delegate func(words int) bool
+	// Delegate reports whether others will sample a plan whose tape has this many words, or learn
+	// from this many equations. If so, that work fails with a *Lack instead. It may be nil.
+	Delegate func(size int) bool
 
 	answers atomic.Int64 // the plans and lists of masters that were asked for
 }
@@ -44,7 +46,7 @@ func (f *Folder) Prepare() error {
 	}
 	// A younger file may still be growing. A failure only leaves litter.
 	const abandoned = time.Hour
-	for _, depth := range []string{familyPattern, familyPattern + "/*" + samplesEnding} {
+	for _, depth := range []string{familyPattern, familyPattern + "/*" + samplesEnding, familyPattern + "/*" + partsEnding} {
 		names, _ := fs.Glob(os.DirFS(f.path), depth+"/"+temporaryPattern)
 		for _, name := range names {
 			path := filepath.Join(f.path, name)
@@ -68,7 +70,7 @@ type folderKey struct{}
 
 // With returns a context whose reductions keep their work in the folder.
 func With(ctx context.Context, f *Folder) context.Context {
-	return context.WithValue(ctx, folderKey{}, f)
+	return context.WithValue(job.WithScratch(ctx, f.path), folderKey{}, f)
 }
 
 // From returns the context's folder, or nil.
