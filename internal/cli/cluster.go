@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"ibp/internal/format/kira"
+	"ibp/internal/reduce/joint"
 	"ibp/internal/sampling/slurm"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
@@ -106,6 +107,7 @@ func (v *invocation) runOnCluster() error {
 	run.Command = func(j slurm.Job) []string {
 		return slices.Concat([]string{program, fmt.Sprintf("--%s=%s", jobFlag, j)}, c.implied, arguments)
 	}
+	run.Learn = joint.Help
 	if err := run.Check(); err != nil {
 		return wrongCall{err}
 	}

@@ -223,3 +223,20 @@ func TestRealSlurmWithSymbols(t *testing.T) {
 		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, content(r.folder, "out"))
 	}
 }
+
+func TestRealSlurmSpreadsTheLearning(t *testing.T) {
+	needSlurm(t)
+	if testing.Short() {
+		t.Skip("this takes six loops")
+	}
+	r := longRun{t: t, folder: t.TempDir()}
+	writeFile(t, r.folder, "six.ibp", `import "ladders"
+		family f = prism(6)
+		relation = relations(f)[2, 3](1,1,1,1,1,1,0,1,0,1,1,1,0,1,0,0,0,0,0,0,0)
+		rules = table(integrals(relation))
+		print len(rules) > 3, substitute rules in relation`)
+	status, log := r.throughSlurm(nil, "slurm", "--workdir", "w", "--tasks", "2", "--output", "out", "six.ibp")
+	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "parts of the learning are ordered") || content(r.folder, "out") != "true 0\n" {
+		t.Errorf("status: %s\nlog: %s\noutput: %.200s", status, log, content(r.folder, "out"))
+	}
+}

@@ -9,9 +9,9 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/joint"
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
@@ -33,7 +33,7 @@ type cutFamily struct {
 	frame   *frame
 	sectors *sector.Table
 	engine  *byrules.Engine
-	joint   *bylaporta.Joint
+	joint   *joint.Elimination
 	learner *identity.Family
 	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
@@ -80,7 +80,7 @@ func (cf *cutFamily) startLearning() {
 		cf.learner = identity.NewFamily(cf.family, cf.symbols, prime)
 	}
 	cf.engine = byrules.New(cf.learner, cf.sectors)
-	cf.joint = bylaporta.NewJoint(cf.learner, cf.sectors, func(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	cf.joint = joint.New(cf.learner, cf.sectors, func(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
 		return cf.engine.Masters(ctx, classes)
 	})
 }
@@ -97,7 +97,7 @@ func (cf *cutFamily) untilLucky(work func() error) error {
 		if unlucky {
 			cf.prime++
 		}
-		if !errors.Is(err, errBasis) && !errors.Is(err, bylaporta.ErrManyTargets) {
+		if !errors.Is(err, errBasis) && !errors.Is(err, joint.ErrManyTargets) {
 			cf.startLearning()
 		}
 		if !unlucky || attempt == maxAttempts {

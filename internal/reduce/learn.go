@@ -8,6 +8,7 @@ import (
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/joint"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/support/job"
 )
@@ -17,8 +18,8 @@ const headStart = 1e9
 
 // A joint elimination costs about this much for each equation, in nominal nanoseconds and in bytes.
 const (
-	workPerEquation  = 12_000
-	bytesPerEquation = 800
+	workPerEquation  = 7_000
+	bytesPerEquation = 500
 )
 
 // With so many loops and classes of sectors, the seeds can grow so far on the way down
@@ -30,8 +31,11 @@ const (
 )
 
 // learn records the reduction of the targets. It goes from sector to sector until
-// that has cost as much as a joint elimination of all of them would.
-func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, method Method) (p *plan.Plan, err error) {
+// that has cost as much as a joint elimination of all of them would, or as lowering high numerators.
+func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, method Method) (*plan.Plan, error) {
+	if cost := cf.loweringCost(targets); cost > 0 && method == Fastest {
+		return cf.learnOrTurn(ctx, targets, method, cost, func(ctx context.Context) (*plan.Plan, error) { return cf.learnLowered(ctx, targets) })
+	}
 	if method != Rules && cf.joint.Knows(targets) {
 		return cf.joint.Plan(ctx, targets)
 	}
@@ -45,23 +49,35 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 	if scope == nil {
 		return cf.learnBySectors(ctx, targets, method)
 	}
-	allowance := int64(scope.Equations * workPerEquation)
-	if len(cf.family.Loops) >= deepLoops {
-		allowance /= 8
+	stored, allowance := cf.storedLearning(ctx, scope), cf.allowance(scope)
+	if stored.Begun() {
+		allowance = 0
 	}
-	err = job.Allow(ctx, allowance+3*headStart, func(ctx context.Context) (err error) {
-		p, err = cf.learnBySectors(ctx, targets, method)
-		return err
+	return cf.learnOrTurn(ctx, targets, method, allowance, func(ctx context.Context) (*plan.Plan, error) {
+		if err := cf.joint.Eliminate(ctx, scope, stored); err != nil {
+			return nil, err
+		}
+		return cf.joint.Plan(ctx, targets)
 	})
-	bySectors := err
+}
+
+// learnOrTurn goes from sector to sector within an allowance of work, and then turns another
+// way. If that is a dead end, it goes back without a limit.
+func (cf *cutFamily) learnOrTurn(ctx context.Context, targets []identity.Target, method Method, allowance int64,
+	other func(context.Context) (*plan.Plan, error)) (p *plan.Plan, err error) {
+	bySectors := job.ErrOverrun
+	if allowance > 0 {
+		bySectors = job.Allow(ctx, allowance, func(ctx context.Context) (err error) {
+			p, err = cf.learnBySectors(ctx, targets, method)
+			return err
+		})
+	}
 	if !errors.Is(bySectors, job.ErrOverrun) && !isDeadEnd(bySectors) {
 		return p, bySectors
 	}
 	cf.startLearning()
 	err = job.WithinMemory(ctx, func(ctx context.Context) (err error) {
-		if err = cf.joint.Eliminate(ctx, scope); err == nil {
-			p, err = cf.joint.Plan(ctx, targets)
-		}
+		p, err = other(ctx)
 		return err
 	}, cf.startLearning)
 	switch {
@@ -71,6 +87,15 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 		return nil, bySectors // it would only end there again
 	}
 	return cf.learnBySectors(ctx, targets, method)
+}
+
+// allowance is the work from sector to sector after which a joint elimination takes over.
+func (cf *cutFamily) allowance(scope *joint.Scope) int64 {
+	work := int64(scope.Equations * workPerEquation)
+	if len(cf.family.Loops) >= deepLoops {
+		return headStart + work/32
+	}
+	return 3*headStart + work
 }
 
 // isDeadEnd reports whether another method may succeed where one has failed.

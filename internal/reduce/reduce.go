@@ -12,8 +12,8 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/joint"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
@@ -224,7 +224,7 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 		sums, err = s.reconstruct(ctx, len(targets), cf.seed(targets, o.Basis))
 		return err
 	})
-	if errors.Is(err, bylaporta.ErrManyTargets) && len(targets) > 1 {
+	if errors.Is(err, joint.ErrManyTargets) && len(targets) > 1 {
 		first, err := cf.exactly(ctx, targets[:len(targets)/2], o)
 		if err != nil {
 			return nil, err

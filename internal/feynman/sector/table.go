@@ -27,6 +27,14 @@ type Class struct {
 // So it does not depend on which sectors were asked for.
 func (c *Class) Representative() Set { return c.representative }
 
+// Stage ranks a member so that equations lead to lower stages only: to fewer lines, or to the representative.
+func (c *Class) Stage(member Set) int {
+	if member == c.representative {
+		return 2 * member.Count()
+	}
+	return 2*member.Count() + 1
+}
+
 // Table sorts the sectors within a family's lines when first asked. It is safe
 // for concurrent use.
 type Table struct {

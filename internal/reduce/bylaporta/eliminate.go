@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/sparse"
 )
 
 type cell struct {
@@ -33,9 +34,10 @@ type echelon struct {
 	order   []uint32 // its inverse
 	pivots  []*pivot // as found
 	solving []*pivot // by column
+	kept    []bool   // likewise: whether it is a master
 
 	sums  []uint64
-	queue queue
+	queue sparse.Queue
 }
 
 // eliminate widens the seeds until the wanted sum reduces to the masters.
@@ -43,7 +45,7 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 	if len(e.wanted) == 0 {
 		return nil, nil
 	}
-	e.relations = e.shortRelations(e.sector)
+	e.relations = e.family.ShortRelations(e.sector)
 	var open, masters []uint32
 	for _, c := range e.wanted {
 		open = append(open, c.column)
@@ -52,7 +54,7 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 		id, _ := e.seen.Intern(identity.NewPoint(master))
 		masters = append(masters, id)
 	}
-	var seeds reach
+	var seeds identity.Reach
 	for next := 0; ; {
 		for before := slices.Clone(seeds); slices.Equal(before, seeds); next++ {
 			if next == len(widenings) {
@@ -61,7 +63,11 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 			}
 			e.coverAll(&seeds, slices.Concat(open, masters), widenings[next])
 		}
-		s, err := e.newEchelon(ctx, seeds, masters)
+		list, err := e.list(ctx, seeds)
+		if err != nil {
+			return nil, err
+		}
+		s, err := e.newEchelon(ctx, list, masters)
 		if err != nil {
 			return nil, err
 		}
@@ -74,18 +80,14 @@ func (e *equations) eliminate(ctx context.Context) ([]choice, error) {
 	}
 }
 
-func (e *equations) newEchelon(ctx context.Context, seeds reach, masters []uint32) (_ *echelon, err error) {
-	s := &echelon{equations: e}
-	if s.list, err = e.list(ctx, seeds); err != nil {
-		return nil, err
-	}
-	s.rows = make([][]cell, len(s.list))
+func (e *equations) newEchelon(ctx context.Context, list []equation, masters []uint32) (*echelon, error) {
+	s := &echelon{equations: e, list: list, rows: make([][]cell, len(list))}
 	var row []cell
 	for i, eq := range s.list {
 		if err := e.poll(ctx); err != nil {
 			return nil, err
 		}
-		e.terms(eq, func(c *identity.Coefficient, p identity.Point) {
+		e.terms(eq, true, func(c *identity.Coefficient, p identity.Point) {
 			e.work += workPerTerm
 			if p.Sector() == e.sector {
 				id, _ := e.seen.Intern(p)
@@ -118,13 +120,17 @@ func (s *echelon) orderColumns(masters []uint32) {
 		return cmp.Or(weights[a]-weights[b], slices.Compare(s.seen.Point(a), s.seen.Point(b)))
 	})
 	n := len(s.order)
-	s.columns, s.solving, s.sums, s.queue = make([]uint32, n), make([]*pivot, n), make([]uint64, n), newQueue(n)
+	s.columns, s.solving, s.sums, s.queue = make([]uint32, n), make([]*pivot, n), make([]uint64, n), sparse.NewQueue(n)
 	for column, id := range s.order {
 		s.columns[id] = uint32(column)
 	}
+	s.kept = make([]bool, n)
+	for column := range masters {
+		s.kept[column] = true
+	}
 }
 
-func (s *echelon) isMaster(column uint32) bool { return int(column) < len(s.masters) }
+func (s *echelon) isMaster(column uint32) bool { return s.kept[column] }
 
 // solve eliminates, and returns the integrals that keep the wanted sum from the masters.
 func (s *echelon) solve(ctx context.Context) (open []uint32, err error) {
@@ -172,12 +178,12 @@ func (s *echelon) reduce(row []cell) (rest, used []cell) {
 	add := func(multiple uint64, cells []cell) {
 		s.work += workPerProduct * len(cells)
 		for _, c := range cells {
-			s.queue.push(c.column)
+			s.queue.Push(c.column)
 			s.sums[c.column] = s.field.Add(s.sums[c.column], s.field.Mul(multiple, c.value))
 		}
 	}
 	add(1, row)
-	for column := range s.queue.drain {
+	for column := range s.queue.Drain {
 		value := s.sums[column]
 		s.sums[column] = 0
 		if p := s.solving[column]; p != nil && value != 0 {

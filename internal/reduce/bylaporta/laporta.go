@@ -8,9 +8,9 @@
 // weights. Terms that cancel there need no seeds at all, so subsectors get by with
 // lower ones. The equations that were kept are then solved on a tape.
 //
-// Read laporta.go for the way down, and system.go for one sector. There relations.go and
-// seeds.go make the equations, eliminate.go solves them, and choose.go keeps the few that
-// count. Joint, in joint.go, is a second way for families in which the seeds would grow too far.
+// Read laporta.go for the way down, and system.go for one sector. There seeds.go makes
+// the equations, eliminate.go solves them, and choose.go keeps the few that count.
+// Lower, in lower.go, goes the same way with the equations of syzygies.go, which make no dots.
 package bylaporta
 
 import (
@@ -18,7 +18,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/sector"
@@ -28,19 +27,15 @@ import (
 	"ibp/internal/support/job"
 )
 
-// Basis returns the integrals to keep as masters in the representative of each class.
-type Basis func(ctx context.Context, classes []*sector.Class) ([][][]int, error)
-
 type reduction struct {
-	family     *identity.Family
-	sectors    *sector.Table
-	field      modular.Field
-	d          uint64
-	candidates func() []candidate
+	family  *identity.Family
+	sectors *sector.Table
+	field   modular.Field
+	d       uint64
 }
 
 func newReduction(f *identity.Family, sectors *sector.Table) *reduction {
-	return &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61), candidates: sync.OnceValue(func() []candidate { return candidates(f) })}
+	return &reduction{family: f, sectors: sectors, field: f.Field, d: f.Field.Point(1 << 61)}
 }
 
 // The nominal costs for job.Spend.
@@ -50,40 +45,47 @@ const (
 )
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
-func Plan(ctx context.Context, f *identity.Family, sectors *sector.Table, basis Basis, targets []identity.Target) (*plan.Plan, error) {
+func Plan(ctx context.Context, f *identity.Family, sectors *sector.Table, basis identity.Basis, targets []identity.Target) (*plan.Plan, error) {
 	r := newReduction(f, sectors)
+	return r.plan(ctx, targets, func(ctx context.Context, stage []*sectorSystem) error {
+		if err := r.setMasters(ctx, stage, basis); err != nil {
+			return err
+		}
+		return solveStage(ctx, "eliminating", stage, (*equations).toMasters)
+	})
+}
+
+// plan goes from the top sector down, and has each stage solved.
+func (r *reduction) plan(ctx context.Context, targets []identity.Target, solve func(context.Context, []*sectorSystem) error) (*plan.Plan, error) {
 	top, err := r.entrance(targets)
 	if err != nil {
 		return nil, err
 	}
 	system, waiting := &triangular.System{Targets: len(targets)}, map[sector.Set]*sectorSystem{}
-	for stage := []*sectorSystem{top}; len(stage) > 0; {
+	for stage := []*sectorSystem{top}; ; {
 		var solved []*triangular.Sector
 		for _, p := range stage {
 			p.handDown(waiting)
 			system.Masters, solved = p.numberMasters(system.Masters), append(solved, &p.Sector)
 		}
 		system.Stages, stage = append(system.Stages, solved), r.takeStage(waiting)
-		if err := r.reduceStage(ctx, stage, basis); err != nil {
+		if len(stage) == 0 {
+			return system.Record(ctx, r.family.NewBuilder(r.d))
+		}
+		if err := solve(ctx, stage); err != nil {
 			return nil, err
 		}
 	}
-	return system.Record(ctx, f.NewBuilder(r.d))
-}
-
-// stage puts a sector above all that it reduces to.
-func (r *reduction) stage(s sector.Set) int {
-	return 2*s.Count() + min(1, (s^r.sectors.Class(s).Representative()).Count())
 }
 
 // takeStage removes and returns the highest systems, the largest first.
 func (r *reduction) takeStage(waiting map[sector.Set]*sectorSystem) (stage []*sectorSystem) {
 	highest := 0
 	for s := range waiting {
-		highest = max(highest, r.stage(s))
+		highest = max(highest, r.sectors.Class(s).Stage(s))
 	}
 	for s, p := range waiting {
-		if r.stage(s) == highest {
+		if r.sectors.Class(s).Stage(s) == highest {
 			stage = append(stage, p)
 			delete(waiting, s)
 		}
@@ -94,23 +96,25 @@ func (r *reduction) takeStage(waiting map[sector.Set]*sectorSystem) (stage []*se
 	return stage
 }
 
-func (r *reduction) reduceStage(ctx context.Context, stage []*sectorSystem, basis Basis) error {
-	if len(stage) == 0 {
-		return nil
-	}
+// setMasters gives each representative of a stage its own.
+func (r *reduction) setMasters(ctx context.Context, stage []*sectorSystem, basis identity.Basis) error {
 	var classes []*sector.Class
 	for _, p := range stage {
-		if class := r.sectors.Class(p.sector); class.Representative() == p.sector {
-			classes = append(classes, class)
+		if p.isRepresentative() {
+			classes = append(classes, r.sectors.Class(p.sector))
 		}
 	}
 	masters, err := basis(ctx, classes)
-	if err != nil {
-		return err
-	}
 	for i := range masters {
 		stage[i].masters = masters[i] // a stage has representatives only, or none
 	}
-	phase := fmt.Sprintf("eliminating in sectors of %d lines", stage[0].sector.Count())
-	return job.EachInPhase(ctx, phase, len(stage), func(ctx context.Context, i int) error { return stage[i].reduce(ctx) })
+	return err
+}
+
+// A chooser returns the equations that reduce the wanted sum of a sector.
+type chooser func(*equations, context.Context) ([]choice, error)
+
+func solveStage(ctx context.Context, work string, stage []*sectorSystem, choose chooser) error {
+	phase := fmt.Sprintf("%s in sectors of %d lines", work, stage[0].sector.Count())
+	return job.EachInPhase(ctx, phase, len(stage), func(ctx context.Context, i int) error { return stage[i].reduce(ctx, choose) })
 }

@@ -3,6 +3,7 @@ package bylaporta
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
@@ -22,6 +23,7 @@ type equations struct {
 	*sectorSystem
 	relations  []identity.Relation
 	symmetries []*identity.Mapping
+	syzygies   []syzygy        // if there are any, they take the place of both
 	seen       *identity.Table // seeds, and the integrals on the cut in their equations
 	wanted     []cell          // the random sum, by those numbers
 	work       int             // since the last poll
@@ -48,6 +50,22 @@ func (e *equations) poll(ctx context.Context) error {
 	return context.Cause(ctx)
 }
 
+// toMasters takes the sector's symmetries too: those within it, or else that to its representative.
+func (e *equations) toMasters(ctx context.Context) ([]choice, error) {
+	if e.isRepresentative() {
+		for _, symmetry := range e.sectors.Automorphisms(e.sectors.Class(e.sector)) {
+			e.symmetries = append(e.symmetries, e.family.NewMapping(symmetry))
+		}
+		return e.eliminate(ctx)
+	}
+	mapping, indices := e.family.NewMapping(e.sectors.ToRepresentative(e.sector)), make([]int, e.family.Size())
+	e.symmetries = []*identity.Mapping{mapping}
+	if slices.ContainsFunc(e.wanted, func(c cell) bool { return !mapping.Reaches(e.seen.Point(c.column).Unpack(indices)) }) {
+		return e.eliminate(ctx)
+	}
+	return e.mapAway(ctx)
+}
+
 // mapAway sends every wanted integral to the representative.
 func (e *equations) mapAway(ctx context.Context) ([]choice, error) {
 	chosen, indices := make([]choice, len(e.wanted)), make([]int, e.family.Size())
@@ -61,30 +79,17 @@ func (e *equations) mapAway(ctx context.Context) ([]choice, error) {
 	return chosen, nil
 }
 
-// A reach bounds the seeds: the most numerator powers for each number of dots.
-type reach []int
-
-// cover widens r to the seeds with up to so many powers.
-func (r *reach) cover(dots, numerators int) {
-	for k := range max(dots, 0) + 1 {
-		if k == len(*r) {
-			*r = append(*r, 0)
-		}
-		(*r)[k] = max((*r)[k], numerators)
-	}
-}
-
 // coverAll widens r for some integrals.
-func (e *equations) coverAll(r *reach, ids []uint32, w widening) {
+func (e *equations) coverAll(r *identity.Reach, ids []uint32, w widening) {
 	indices := make([]int, e.family.Size())
 	for _, id := range ids {
 		dots, numerators := identity.Powers(e.seen.Point(id).Unpack(indices))
-		r.cover(dots+w.dots, numerators+max(w.numerators, -dots))
+		r.Cover(dots+w.dots, numerators+max(w.numerators, -dots))
 	}
 }
 
 // list returns the equations at the seeds.
-func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
+func (e *equations) list(ctx context.Context, r identity.Reach) ([]equation, error) {
 	size, relations := e.family.Size(), len(e.relations)
 	soft := (identity.AllLines(size) &^ e.sector).Lines()
 	var list []equation
@@ -110,11 +115,16 @@ func (e *equations) list(ctx context.Context, r reach) ([]equation, error) {
 	return list, nil
 }
 
-// terms calls term for each term of an equation. An integral may come more than once.
-func (e *equations) terms(eq equation, term func(*identity.Coefficient, identity.Point)) {
+// terms calls term for each term of an equation, or at least for those on the cut.
+// An integral may come more than once.
+func (e *equations) terms(eq equation, onCut bool, term func(*identity.Coefficient, identity.Point)) {
 	var buffer [sector.MaxLines]int
 	seed := e.seen.Point(eq.seed)
 	indices := seed.Unpack(buffer[:e.family.Size()])
+	if e.syzygies != nil {
+		e.syzygies[eq.source].at(seed, indices, onCut, term)
+		return
+	}
 	if symmetry := int(eq.source) - len(e.relations); symmetry >= 0 {
 		divisor := e.symmetries[symmetry].Apply(indices, func(c identity.Int, p identity.Point) {
 			term(&identity.Coefficient{c}, p)

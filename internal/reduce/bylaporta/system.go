@@ -70,35 +70,16 @@ func (p *sectorSystem) isRepresentative() bool {
 	return p.sector == p.sectors.Class(p.sector).Representative()
 }
 
-// newEquations starts with the sector's symmetries: that to its representative, or else those within it.
-func (p *sectorSystem) newEquations() *equations {
-	e := &equations{sectorSystem: p, seen: identity.NewTable(p.family.Size())}
-	class := p.sectors.Class(p.sector)
-	if p.sector != class.Representative() {
-		e.symmetries = []*identity.Mapping{p.family.NewMapping(p.sectors.ToRepresentative(p.sector))}
-	} else {
-		for _, symmetry := range p.sectors.Automorphisms(class) {
-			e.symmetries = append(e.symmetries, p.family.NewMapping(symmetry))
-		}
-	}
-	return e
-}
-
 // reduce finds the equations, and moves the random sum to the subsectors.
-func (p *sectorSystem) reduce(ctx context.Context) error {
-	e, indices, mappable := p.newEquations(), make([]int, p.family.Size()), !p.isRepresentative()
+func (p *sectorSystem) reduce(ctx context.Context, choose chooser) error {
+	e := &equations{sectorSystem: p, seen: identity.NewTable(p.family.Size())}
 	for id, weight := range p.weights {
-		if point := p.points.Point(uint32(id)); weight != 0 {
-			seed, _ := e.seen.Intern(point)
+		if weight != 0 {
+			seed, _ := e.seen.Intern(p.points.Point(uint32(id)))
 			e.wanted = append(e.wanted, cell{seed, weight})
-			mappable = mappable && e.symmetries[0].Reaches(point.Unpack(indices))
 		}
 	}
-	choose := e.eliminate
-	if mappable {
-		choose = e.mapAway
-	}
-	chosen, err := choose(ctx)
+	chosen, err := choose(e, ctx)
 	for _, c := range chosen {
 		if err := e.poll(ctx); err != nil {
 			return err
@@ -110,7 +91,7 @@ func (p *sectorSystem) reduce(ctx context.Context) error {
 
 func (p *sectorSystem) keep(e *equations, c choice) {
 	var row []entry
-	e.terms(c.equation, func(coefficient *identity.Coefficient, point identity.Point) {
+	e.terms(c.equation, false, func(coefficient *identity.Coefficient, point identity.Point) {
 		if s := point.Sector(); s == p.sector || p.sectors.Class(s) != nil {
 			id := p.add(point, p.field.Mul(c.weight, coefficient.Modulo(p.field, p.d)))
 			row = append(row, entry{p.coefficients.Intern(coefficient), id})

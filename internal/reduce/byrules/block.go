@@ -70,14 +70,7 @@ const (
 	termsWorthARule = 10
 )
 
-// stage orders the blocks so that equations lead to lower stages only: to fewer
-// lines, or to the representative.
-func (b *block) stage() int {
-	if b.sector == b.class.Representative() {
-		return 2 * b.sector.Count()
-	}
-	return 2*b.sector.Count() + 1
-}
+func (b *block) stage() int { return b.class.Stage(b.sector) }
 
 func (b *block) equation(id uint32) []entry { return b.entries[b.nodes[id].start:b.nodes[id].end] }
 

@@ -14,7 +14,7 @@ import (
 // prime, with the masters set to zero. That tells which further equations are new.
 type cutValues struct {
 	block        *block
-	values       [][]term[uint32] // of a settled integral, through unsettled ones
+	values       [][]sparse.Cell // of a settled integral, through unsettled ones
 	states       []cutState
 	coefficients []uint64
 	sums         []uint64 // scratch, by point
@@ -28,7 +28,7 @@ type cutValues struct {
 
 type pendingEquation struct {
 	id    uint32
-	terms []term[uint32]
+	terms []sparse.Cell
 }
 
 type cutState uint8
@@ -40,30 +40,30 @@ const (
 )
 
 // terms returns the part of an equation that lies on the cut.
-func (c *cutValues) terms(equation []entry) []term[uint32] {
+func (c *cutValues) terms(equation []entry) []sparse.Cell {
 	b := c.block
 	for id := len(c.coefficients); id < b.coefficients.Len(); id++ {
 		c.coefficients = append(c.coefficients, b.coefficients.At(uint32(id)).Modulo(b.engine.field, b.engine.d))
 	}
 	if missing := len(b.nodes) - len(c.states); missing > 0 {
 		c.states = append(c.states, make([]cutState, missing)...)
-		c.values = append(c.values, make([][]term[uint32], missing)...)
+		c.values = append(c.values, make([][]sparse.Cell, missing)...)
 		c.sums = append(c.sums, make([]uint64, missing)...)
 		c.reach = append(c.reach, make([]uint32, missing)...)
 	}
-	var terms []term[uint32]
+	var terms []sparse.Cell
 	for _, e := range equation {
 		if e.unknown < firstMaster && b.nodes[e.unknown].kind < foreign {
-			terms = append(terms, term[uint32]{e.unknown, c.coefficients[e.coefficient]})
+			terms = append(terms, sparse.Cell{Column: e.unknown, Value: c.coefficients[e.coefficient]})
 		}
 	}
 	return terms
 }
 
 // reduce rewrites a sum through the open integrals.
-func (c *cutValues) reduce(ctx context.Context, terms []term[uint32]) ([]term[uint32], error) {
+func (c *cutValues) reduce(ctx context.Context, terms []sparse.Cell) ([]sparse.Cell, error) {
 	for _, t := range terms {
-		if err := c.update(ctx, t.key); err != nil {
+		if err := c.update(ctx, t.Column); err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +71,7 @@ func (c *cutValues) reduce(ctx context.Context, terms []term[uint32]) ([]term[ui
 }
 
 // substitute replaces the settled integrals of a sum by their values.
-func (c *cutValues) substitute(terms []term[uint32]) []term[uint32] {
+func (c *cutValues) substitute(terms []sparse.Cell) []sparse.Cell {
 	f := c.block.engine.field
 	var touched []uint32
 	add := func(id uint32, value uint64) {
@@ -81,18 +81,18 @@ func (c *cutValues) substitute(terms []term[uint32]) []term[uint32] {
 		c.sums[id] = f.Add(c.sums[id], value)
 	}
 	for _, t := range terms {
-		if c.states[t.key] != settled {
-			add(t.key, t.value)
+		if c.states[t.Column] != settled {
+			add(t.Column, t.Value)
 		}
-		c.block.work += nanosecondsPerProduct * len(c.values[t.key])
-		for _, v := range c.values[t.key] {
-			add(v.key, f.Mul(t.value, v.value))
+		c.block.work += nanosecondsPerProduct * len(c.values[t.Column])
+		for _, v := range c.values[t.Column] {
+			add(v.Column, f.Mul(t.Value, v.Value))
 		}
 	}
-	sum := make([]term[uint32], 0, len(touched))
+	sum := make([]sparse.Cell, 0, len(touched))
 	for _, id := range touched {
 		if c.sums[id] != 0 {
-			sum, c.sums[id] = append(sum, term[uint32]{id, c.sums[id]}), 0
+			sum, c.sums[id] = append(sum, sparse.Cell{Column: id, Value: c.sums[id]}), 0
 		}
 	}
 	return sum
@@ -107,7 +107,7 @@ func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
 			return err
 		}
 	}
-	if c.states[id] == settled && slices.ContainsFunc(c.values[id], func(t term[uint32]) bool { return c.states[t.key] == settled }) {
+	if c.states[id] == settled && slices.ContainsFunc(c.values[id], func(t sparse.Cell) bool { return c.states[t.Column] == settled }) {
 		value, err := c.reduce(ctx, c.values[id])
 		c.values[id] = value
 		return err
@@ -123,11 +123,11 @@ func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
 	first, terms := uint32(len(c.pending)), c.terms(b.equation(id))
 	c.states[id], c.reach[id], c.pending = settling, first, append(c.pending, pendingEquation{id, terms})
 	for _, t := range terms {
-		if err := c.update(ctx, t.key); err != nil {
+		if err := c.update(ctx, t.Column); err != nil {
 			return err
 		}
-		if c.states[t.key] == settling {
-			c.reach[id] = min(c.reach[id], c.reach[t.key])
+		if c.states[t.Column] == settling {
+			c.reach[id] = min(c.reach[id], c.reach[t.Column])
 		}
 	}
 	if c.reach[id] < first {
@@ -152,10 +152,10 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 		sum := c.substitute(e.terms)
 		rows[i] = make([]sparse.Cell, len(sum))
 		for k, t := range sum {
-			if _, known := columns[t.key]; !known {
-				columns[t.key], ids = uint32(len(ids)), append(ids, t.key)
+			if _, known := columns[t.Column]; !known {
+				columns[t.Column], ids = uint32(len(ids)), append(ids, t.Column)
 			}
-			rows[i][k] = sparse.Cell{Column: columns[t.key], Value: t.value}
+			rows[i][k] = sparse.Cell{Column: columns[t.Column], Value: t.Value}
 		}
 	}
 	values, err := sparse.Eliminate(c.block.engine.field, rows, len(ids), func(work int) error {
@@ -166,9 +166,9 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 		return plan.ErrUnlucky
 	}
 	for i, value := range values {
-		c.values[ids[i]], c.states[ids[i]] = make([]term[uint32], len(value)), settled
+		c.values[ids[i]], c.states[ids[i]] = make([]sparse.Cell, len(value)), settled
 		for k, cell := range value {
-			c.values[ids[i]][k] = term[uint32]{ids[cell.Column], cell.Value}
+			c.values[ids[i]][k] = sparse.Cell{Column: ids[cell.Column], Value: cell.Value}
 		}
 	}
 	return err
@@ -176,16 +176,16 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 
 // settle solves a reduced sum for one of its integrals. Rules always allow
 // that, since their system is triangular at large d.
-func (c *cutValues) settle(id uint32, sum []term[uint32]) error {
+func (c *cutValues) settle(id uint32, sum []sparse.Cell) error {
 	f := c.block.engine.field
-	k := slices.IndexFunc(sum, func(t term[uint32]) bool { return t.key == id })
+	k := slices.IndexFunc(sum, func(t sparse.Cell) bool { return t.Column == id })
 	if k < 0 {
 		return plan.ErrUnlucky
 	}
 	if len(sum) > 1 {
-		scale := f.Neg(f.Inv(sum[k].value))
+		scale := f.Neg(f.Inv(sum[k].Value))
 		for i := range sum {
-			sum[i].value = f.Mul(scale, sum[i].value)
+			sum[i].Value = f.Mul(scale, sum[i].Value)
 		}
 	}
 	c.values[id], c.states[id] = slices.Delete(sum, k, k+1), settled

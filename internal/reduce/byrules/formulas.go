@@ -48,12 +48,12 @@ func (c *search) origin(r *row) func() [][]identity.Int {
 	return func() [][]identity.Int {
 		weights, products := make([][]identity.Int, c.size+1), c.repeat(r).products
 		for _, p := range r.products {
-			u := p.key % (c.size + 1)
+			u := p.Column % (c.size + 1)
 			if weights[u] == nil {
 				weights[u] = make([]identity.Int, len(c.relations))
 			}
-			c.generators[p.key/(c.size+1)].eachWeight(func(i int, weight identity.Int) {
-				weights[u][i] = weights[u][i].AddProduct(products[p.key], weight)
+			c.generators[p.Column/(c.size+1)].eachWeight(func(i int, weight identity.Int) {
+				weights[u][i] = weights[u][i].AddProduct(products[p.Column], weight)
 			})
 		}
 		return weights
@@ -68,16 +68,16 @@ func (c *search) repeat(r *row) *formulaRow {
 	sum := c.formulaProduct(r.first)
 	for _, pivot := range r.history {
 		added := c.repeat(pivot)
-		multiple := sum.polynomial[pivot.polynomial[0].key].Mul(added.inverse)
+		multiple := sum.polynomial[pivot.polynomial[0].Column].Mul(added.inverse)
 		for _, t := range pivot.polynomial {
-			sum.polynomial[t.key] = sum.polynomial[t.key].AddProduct(multiple, added.polynomial[t.key])
+			sum.polynomial[t.Column] = sum.polynomial[t.Column].AddProduct(multiple, added.polynomial[t.Column])
 		}
 		for _, t := range pivot.products {
-			sum.products[t.key] = sum.products[t.key].AddProduct(multiple, added.products[t.key])
+			sum.products[t.Column] = sum.products[t.Column].AddProduct(multiple, added.products[t.Column])
 		}
 	}
 	if len(r.polynomial) > 0 {
-		sum.inverse = c.family.NegativeInverse(sum.polynomial[r.polynomial[0].key])
+		sum.inverse = c.family.NegativeInverse(sum.polynomial[r.polynomial[0].Column])
 	}
 	if c.repeated == nil {
 		c.repeated = map[*row]*formulaRow{}

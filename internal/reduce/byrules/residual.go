@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/sparse"
 )
 
 // residual eliminates among the integrals of a sector that no rule reduces.
@@ -68,7 +69,7 @@ func (b *block) eliminate(ctx context.Context, ids []uint32) error {
 		if value := r.cut.values[id]; len(value) == 0 {
 			stack = stack[:len(stack)-1]
 		} else {
-			stack = append(stack, slices.MinFunc(value, func(x, y term[uint32]) int { return b.compare(x.key, y.key) }).key)
+			stack = append(stack, slices.MinFunc(value, func(x, y sparse.Cell) int { return b.compare(x.Column, y.Column) }).Column)
 		}
 	}
 	return nil
@@ -119,7 +120,7 @@ func (r *residual) adopt(ctx context.Context, start int) (highest uint32, useful
 	if len(sum) == 0 {
 		return 0, false, err
 	}
-	highest = slices.MaxFunc(sum, func(x, y term[uint32]) int { return b.compare(x.key, y.key) }).key
+	highest = slices.MaxFunc(sum, func(x, y sparse.Cell) int { return b.compare(x.Column, y.Column) }).Column
 	start = len(b.entries)
 	b.entries = append(b.entries, equation...)
 	b.solve(highest, start)

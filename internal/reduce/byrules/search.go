@@ -9,6 +9,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/sampling/sparse"
 )
 
 // At large d a relation is a polynomial in one variable a line: y for I+/d on a
@@ -46,8 +47,8 @@ func (m monomial) degree() int { return int(m >> 24) }
 // A row is a polynomial and the products that it was made from. A product's
 // key is its generator times (size + 1), plus its multiplier + 1.
 type row struct {
-	polynomial []term[monomial]
-	products   []term[int]
+	polynomial []sparse.Term[monomial]
+	products   []sparse.Term[int]
 	inverse    uint64 // -1 over the leading coefficient, once it is a pivot
 	shifts     int
 
@@ -104,8 +105,8 @@ func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) e
 	var leads []monomial
 	settle := func(r *row) {
 		if len(r.polynomial) > 0 {
-			r.inverse = c.field.Neg(c.field.Inv(r.polynomial[0].value))
-			c.pivots[r.polynomial[0].key], leads = r, append(leads, r.polynomial[0].key)
+			r.inverse = c.field.Neg(c.field.Inv(r.polynomial[0].Value))
+			c.pivots[r.polynomial[0].Column], leads = r, append(leads, r.polynomial[0].Column)
 		} else if degree == 0 {
 			c.leadless = append(c.leadless, r)
 		}
@@ -119,7 +120,7 @@ func (c *search) eliminate(ctx context.Context, degree int, multipliers []int) e
 		for _, u := range multipliers {
 			r := c.product(g, u)
 			c.reduceLead(r, 2)
-			if len(r.polynomial) > 0 && r.polynomial[0].key.degree() < 2 {
+			if len(r.polynomial) > 0 && r.polynomial[0].Column.degree() < 2 {
 				r.shifts, linear = c.countShifts(r), append(linear, r)
 			} else {
 				settle(r)
@@ -159,15 +160,15 @@ func divides(factor, product []int) bool {
 
 // product returns generator g times variable u, at large d and on the cut.
 func (c *search) product(g, u int) *row {
-	r := &row{products: []term[int]{{g*(c.size+1) + u + 1, 1}}, first: g*(c.size+1) + u + 1}
+	r := &row{products: []sparse.Term[int]{{Column: g*(c.size+1) + u + 1, Value: 1}}, first: g*(c.size+1) + u + 1}
 	c.atLargeD(c.generators[g].trace != 0, c.generators[g].terms, u, func(m monomial, t int) {
 		value := c.generators[g].trace
 		if t >= 0 {
 			value = c.generators[g].terms[t].Coefficient
 		}
-		r.polynomial = append(r.polynomial, term[monomial]{m, value})
+		r.polynomial = append(r.polynomial, sparse.Term[monomial]{Column: m, Value: value})
 	})
-	slices.SortFunc(r.polynomial, func(a, b term[monomial]) int { return cmp.Compare(b.key, a.key) })
+	slices.SortFunc(r.polynomial, func(a, b sparse.Term[monomial]) int { return cmp.Compare(b.Column, a.Column) })
 	return r
 }
 
@@ -196,14 +197,14 @@ func (c *search) atLargeD(hasTrace bool, terms []family.Term[uint64], u int, vis
 // reduceLead eliminates leading monomials of at least the given degree. The
 // rest stays as it is, which keeps the rules short.
 func (c *search) reduceLead(r *row, degree int) {
-	for len(r.polynomial) > 0 && r.polynomial[0].key.degree() >= degree {
-		pivot := c.pivots[r.polynomial[0].key]
+	for len(r.polynomial) > 0 && r.polynomial[0].Column.degree() >= degree {
+		pivot := c.pivots[r.polynomial[0].Column]
 		if pivot == nil {
 			return
 		}
-		multiple := c.field.Mul(r.polynomial[0].value, pivot.inverse)
-		r.polynomial = addMultiple(c.field, r.polynomial, multiple, pivot.polynomial)
-		r.products = addMultiple(c.field, r.products, multiple, pivot.products)
+		multiple := c.field.Mul(r.polynomial[0].Value, pivot.inverse)
+		r.polynomial = sparse.AddMultiple(c.field, r.polynomial, multiple, pivot.polynomial)
+		r.products = sparse.AddMultiple(c.field, r.products, multiple, pivot.products)
 		if c.family.HasFormulas() {
 			r.history = append(r.history, pivot)
 		}
@@ -214,11 +215,11 @@ func (c *search) reduceLead(r *row, degree int) {
 func (c *search) weights(r *row) [][]uint64 {
 	weights := make([][]uint64, c.size+1)
 	for _, p := range r.products {
-		u := p.key % (c.size + 1)
+		u := p.Column % (c.size + 1)
 		if weights[u] == nil {
 			weights[u] = make([]uint64, len(c.relations))
 		}
-		c.field.AddMultiple(weights[u], c.field.Mul(p.value, r.inverse), c.generators[p.key/(c.size+1)].weights)
+		c.field.AddMultiple(weights[u], c.field.Mul(p.Value, r.inverse), c.generators[p.Column/(c.size+1)].weights)
 	}
 	return weights
 }

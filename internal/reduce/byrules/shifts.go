@@ -36,12 +36,12 @@ func (c *search) countShifts(r *row) int {
 	unit := func(a int) uint64 { return modular.Mix(^uint64(a)) * uint64(min(a+1, 1)) }
 	c.shifts.reset()
 	for _, p := range r.products {
-		g, u := c.generators[p.key/(c.size+1)], p.key%(c.size+1)-1
-		factor, step := f.Mul(p.value, d), 0
+		g, u := c.generators[p.Column/(c.size+1)], p.Column%(c.size+1)-1
+		factor, step := f.Mul(p.Value, d), 0
 		if u != family.None {
 			step = identity.Step(c.sector, u)
 			if step > 0 {
-				factor = f.Mul(p.value, index(u))
+				factor = f.Mul(p.Value, index(u))
 			}
 		}
 		seed := unit(u) * uint64(step)

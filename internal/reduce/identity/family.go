@@ -3,6 +3,7 @@ package identity
 import (
 	"math/big"
 	"slices"
+	"sync"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
@@ -31,14 +32,16 @@ type Family struct {
 	// Identities are the relations R[i][k] row by row, all scaled alike.
 	Identities []Relation
 
-	symbols *Symbols // nil for a family of numbers
-	probe   *probe
+	symbols    *Symbols // nil for a family of numbers
+	probe      *probe
+	candidates func() []candidate
 }
 
 // NewFamily returns f for learning modulo the numbered prime. Symbols may be nil.
 func NewFamily(f *family.Family, symbols *Symbols, prime int) *Family {
 	learned := &Family{Family: f, Prime: prime, Field: modular.Prime(prime), symbols: symbols}
 	learned.Confirming = modular.PrimeFor(family.Fingerprint(f) + learned.Field.P)
+	learned.candidates = sync.OnceValue(func() []candidate { return candidates(learned) })
 	if symbols == nil {
 		learned.Identities = Relations(f)
 		return learned

@@ -124,7 +124,7 @@ func (m *Mapping) factor(a int) polynomial {
 	}
 	if f := &m.factors[a]; f.shifts == nil {
 		var scaled []Int
-		scaled, f.divisor = m.image(a)
+		scaled, f.divisor = m.Image(a)
 		for b, c := range scaled {
 			if c.IsZero() {
 				continue
@@ -139,8 +139,8 @@ func (m *Mapping) factor(a int) polynomial {
 	return m.factors[a]
 }
 
-// image returns the coefficients of a denominator's image, the constant last.
-func (m *Mapping) image(a int) (scaled []Int, divisor Int) {
+// Image returns the coefficients of a denominator's image, the constant last.
+func (m *Mapping) Image(a int) (scaled []Int, divisor Int) {
 	if m.images != nil {
 		image := m.images()[a]
 		return m.family.formulas(append(slices.Clone(image.Coefficients), image.Constant), 1), Small(1)

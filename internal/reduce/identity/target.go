@@ -1,11 +1,13 @@
 package identity
 
 import (
+	"context"
 	"errors"
 	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/feynman/sector"
 	"ibp/internal/sampling/tape"
 )
 
@@ -67,6 +69,9 @@ func (t Term) WeightAt(field modular.Field, d uint64) (uint64, bool) {
 	den := value(t.Den)
 	return field.Mul(value(t.Num), field.Inv(den)), den != 0
 }
+
+// Basis returns the integrals to keep as masters in the representative of each class.
+type Basis func(ctx context.Context, classes []*sector.Class) ([][][]int, error)
 
 // ErrUnreduced says that a method gave up on an integral, which is no master.
 var ErrUnreduced = errors.New("could not be reduced")

@@ -7,10 +7,7 @@ import (
 )
 
 // Cell is a term of a row of numbers.
-type Cell struct {
-	Column uint32
-	Value  uint64
-}
+type Cell = Term[uint32]
 
 // elimination is Gaussian elimination modulo a prime in an order with little
 // fill, by Markowitz's rule: on the diagonal, or else anywhere. On the diagonal,

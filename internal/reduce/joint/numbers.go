@@ -1,4 +1,4 @@
-package bylaporta
+package joint
 
 import (
 	"math/big"
@@ -13,12 +13,15 @@ import (
 // What is the same short fraction at both, zero included, counts as that constant and
 // costs a replay nothing. Most values are, since d multiplies only the seed of a relation.
 type numbers struct {
-	builder    *tape.Builder
-	fields     [2]modular.Field
-	confirming []uint64 // by slot: the residue at the second point
-	fractions  map[uint64]fraction
-	pairs      []tape.Slot
-	unlucky    bool // a value has vanished at the first point alone
+	builder   *tape.Builder
+	fields    [2]modular.Field
+	fractions map[uint64]fraction
+	integers  []tape.Slot // from -shortFraction on
+	// The residues at the second point: of the slots that a fork started with, and of the later ones.
+	inherited, confirming []uint64
+	first                 tape.Slot // of a fork's own
+	pairs                 []tape.Slot
+	unlucky               bool // a value has vanished at the first point alone
 }
 
 // residues are those of one value at the two points.
@@ -46,22 +49,53 @@ func newNumbers(f *identity.Family, d uint64) *numbers {
 			}
 		}
 	}
+	for i := int64(-shortFraction); i <= shortFraction; i++ {
+		n.integers = append(n.integers, n.fractions[f.Field.FromInt(i)].slot)
+	}
 	return n
 }
 
+// fork is tape.Builder.Fork.
+func (n *numbers) fork() *numbers {
+	return &numbers{builder: n.builder.Fork(), fields: n.fields, fractions: n.fractions, integers: n.integers, inherited: n.confirming, first: n.builder.Next()}
+}
+
+// join is tape.Builder.Join.
+func (n *numbers) join(fork *numbers) tape.Renaming {
+	renaming := n.builder.Join(fork.builder)
+	for i, x := range fork.confirming {
+		if slot := tape.Slot(len(fork.inherited) + i); slot >= fork.first {
+			n.note(renaming.Apply(slot), x)
+		}
+	}
+	return renaming
+}
+
+// integer returns the slot of an index.
+func (n *numbers) integer(i int) tape.Slot { return n.integers[shortFraction+i] }
+
 // note gives a slot its second residue, and returns it.
 func (n *numbers) note(s tape.Slot, confirming uint64) tape.Slot {
-	if missing := int(s) + 1 - len(n.confirming); missing > 0 {
-		n.confirming = job.Grow(n.confirming, missing)[:s+1]
+	at := int(s) - len(n.inherited)
+	if at < 0 {
+		return s
 	}
-	n.confirming[s] = confirming
+	if missing := at + 1 - len(n.confirming); missing > 0 {
+		n.confirming = job.Grow(n.confirming, missing)[:at+1]
+	}
+	n.confirming[at] = confirming
 	return s
 }
 
 // confirmingD is the value of d at the second point.
 func (n *numbers) confirmingD() uint64 { return n.fields[1].Point(1) }
 
-func (n *numbers) at(s tape.Slot) residues { return residues{n.builder.Value(s), n.confirming[s]} }
+func (n *numbers) at(s tape.Slot) residues {
+	if int(s) < len(n.inherited) {
+		return residues{n.builder.Value(s), n.inherited[s]}
+	}
+	return residues{n.builder.Value(s), n.confirming[int(s)-len(n.inherited)]}
+}
 
 func (n *numbers) times(a, b residues) residues {
 	return residues{n.fields[0].Mul(a[0], b[0]), n.fields[1].Mul(a[1], b[1])}
@@ -72,6 +106,17 @@ func (n *numbers) constant(x residues) (_ tape.Slot, short bool) {
 	c, found := n.fractions[x[0]]
 	n.unlucky = n.unlucky || x[0] == 0 && x[1] != 0
 	return c.slot, found && c.confirming == x[1]
+}
+
+func (n *numbers) product(a, b tape.Slot) tape.Slot {
+	if b == tape.One {
+		return a
+	}
+	x := n.times(n.at(a), n.at(b))
+	if c, short := n.constant(x); short {
+		return c
+	}
+	return n.note(n.builder.Dot(tape.One, a, b), x[1])
 }
 
 func (n *numbers) negativeInverse(s tape.Slot) tape.Slot {

@@ -1,4 +1,4 @@
-package bylaporta
+package identity
 
 import (
 	"cmp"
@@ -10,30 +10,29 @@ import (
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/identity"
 )
 
 // A candidate is the divergence along a loop of one momentum: a sum of the
 // relations R[i][k] that may have fewer terms than they have.
 type candidate struct {
-	identity.Relation
+	Relation
 	weights []uint64
 }
 
 // candidates takes each loop momentum, the sum and difference of each two, and the short loops of
 // the graph, with the momentum of each line and each of the family's own.
-func candidates(f *identity.Family) (list []candidate) {
-	unit := func(size, i int) []identity.Int {
-		v := make([]identity.Int, size)
-		v[i] = identity.Small(1)
+func candidates(f *Family) (list []candidate) {
+	unit := func(size, i int) []Int {
+		v := make([]Int, size)
+		v[i] = Small(1)
 		return v
 	}
-	var directions, momenta [][]identity.Int
+	var directions, momenta [][]Int
 	for i := range f.Loops {
 		directions = append(directions, unit(len(f.Loops), i))
 		for k := range 2 * i {
 			directions = append(directions, unit(len(f.Loops), i))
-			directions[len(directions)-1][k/2] = identity.Small(1 - k%2*2)
+			directions[len(directions)-1][k/2] = Small(1 - k%2*2)
 		}
 	}
 	if !f.HasFormulas() {
@@ -43,7 +42,7 @@ func candidates(f *identity.Family) (list []candidate) {
 		momenta = append(momenta, unit(f.Momenta(), k))
 	}
 	for _, m := range f.LineMomenta() {
-		if !slices.ContainsFunc(momenta, func(known []identity.Int) bool { return slices.Equal(known, m.Components) }) {
+		if !slices.ContainsFunc(momenta, func(known []Int) bool { return slices.Equal(known, m.Components) }) {
 			momenta = append(momenta, m.Components)
 		}
 	}
@@ -57,12 +56,12 @@ func candidates(f *identity.Family) (list []candidate) {
 
 // shortLoops returns directions of the loop momenta that change few lines, whatever the routing.
 // With some lines as the loop momenta, each of those changes one loop of the graph.
-func shortLoops(f *identity.Family) (directions [][]identity.Int) {
+func shortLoops(f *Family) (directions [][]Int) {
 	loops, field := len(f.Loops), linalg.Rationals{}
 	var lines [][]*big.Rat
 	for _, m := range f.LineMomenta() {
 		if slices.Contains(f.Lines, m.Line) {
-			lines = append(lines, linalg.Map([][]identity.Int{m.Components[:loops]}, func(c identity.Int) *big.Rat { return new(big.Rat).SetInt(c.Big()) })[0])
+			lines = append(lines, linalg.Map([][]Int{m.Components[:loops]}, func(c Int) *big.Rat { return new(big.Rat).SetInt(c.Big()) })[0])
 		}
 	}
 	found, random := map[sector.Set][]*big.Rat{}, rand.New(rand.NewPCG(1, 1))
@@ -90,13 +89,13 @@ func shortLoops(f *identity.Family) (directions [][]identity.Int) {
 	}
 	shortest := slices.SortedFunc(maps.Keys(found), func(a, b sector.Set) int { return cmp.Or(a.Count()-b.Count(), cmp.Compare(a, b)) })
 	for _, changed := range shortest[:min(len(shortest), loops*loops)] {
-		direction, _ := identity.Integers(found[changed])
+		direction, _ := Integers(found[changed])
 		directions = append(directions, direction)
 	}
 	return directions
 }
 
-func newCandidate(f *identity.Family, direction, momentum []identity.Int) candidate {
+func newCandidate(f *Family, direction, momentum []Int) candidate {
 	c := candidate{weights: make([]uint64, len(f.Identities))}
 	for i, relation := range f.Identities {
 		weight := direction[i/len(momentum)].Mul(momentum[i%len(momentum)])
@@ -105,20 +104,20 @@ func newCandidate(f *identity.Family, direction, momentum []identity.Int) candid
 		}
 		c.weights[i], c.Trace = weight.Modulo(f.Field), c.Trace.AddProduct(weight, relation.Trace)
 		for _, t := range relation.Terms {
-			k := slices.IndexFunc(c.Terms, func(like family.Term[identity.Int]) bool { return like.Lower == t.Lower && like.Raise == t.Raise })
+			k := slices.IndexFunc(c.Terms, func(like family.Term[Int]) bool { return like.Lower == t.Lower && like.Raise == t.Raise })
 			if k < 0 {
-				k, c.Terms = len(c.Terms), append(c.Terms, family.Term[identity.Int]{Lower: t.Lower, Raise: t.Raise})
+				k, c.Terms = len(c.Terms), append(c.Terms, family.Term[Int]{Lower: t.Lower, Raise: t.Raise})
 			}
 			c.Terms[k].Coefficient = c.Terms[k].Coefficient.AddProduct(weight, t.Coefficient)
 		}
 	}
-	c.Terms = slices.DeleteFunc(c.Terms, func(t family.Term[identity.Int]) bool { return t.Coefficient.IsZero() })
+	c.Terms = slices.DeleteFunc(c.Terms, func(t family.Term[Int]) bool { return t.Coefficient.IsZero() })
 	return c
 }
 
-// shortRelations returns the shortest candidates in a sector that span the relations.
-func (r *reduction) shortRelations(s sector.Set) (relations []identity.Relation) {
-	candidates := r.candidates()
+// ShortRelations returns sums of the relations that span them all, and have few terms in a sector.
+func (f *Family) ShortRelations(s sector.Set) (relations []Relation) {
+	candidates := f.candidates()
 	// A term that raises a numerator vanishes at most seeds, and one that lowers a line leaves the cut.
 	lengths, order := make([]int, len(candidates)), make([]int, len(candidates))
 	for i, c := range candidates {
@@ -134,9 +133,9 @@ func (r *reduction) shortRelations(s sector.Set) (relations []identity.Relation)
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return lengths[a] - lengths[b] })
-	span := linalg.Span[uint64]{Field: r.field}
+	span := linalg.Span[uint64]{Field: f.Field}
 	for _, i := range order {
-		if span.Dimension() < len(r.family.Identities) && span.Add(candidates[i].weights) {
+		if span.Dimension() < len(f.Identities) && span.Add(candidates[i].weights) {
 			relations = append(relations, candidates[i].Relation)
 		}
 	}
