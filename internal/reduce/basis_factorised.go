@@ -58,47 +58,27 @@ func (cf *cutFamily) examineReached(ctx context.Context, targets []identity.Targ
 	if err := cf.prepareFor(ctx, targets); err != nil {
 		return nil, err
 	}
-	if err := cf.sectors.PrepareBelow(ctx, sectors); err != nil {
-		return nil, err
-	}
 	for {
-		classes := cf.classesReached(sectors)
-		if cf.complete || !slices.ContainsFunc(classes, func(c *sector.Class) bool { return !cf.examined[c] }) {
-			return classes, nil
+		classes, err := cf.classesReached(ctx, sectors)
+		if err != nil || cf.isSettled() || !slices.ContainsFunc(classes, func(c *sector.Class) bool { return !cf.examined[c] }) {
+			return classes, err
 		}
-		corners := make([][]int, len(classes))
-		for i, class := range classes {
-			corners[i] = class.Representative().Corner(cf.family.Size())
-		}
-		if err := cf.examine(ctx, corners); err != nil {
+		if err := cf.examineClasses(ctx, classes); err != nil {
 			return nil, err
 		}
 	}
 }
 
 // classesReached lists the classes on the cut that may have masters in the reductions of some sectors.
-func (cf *cutFamily) classesReached(sectors []sector.Set) (classes []*sector.Class) {
-	queue, seen := slices.Clone(sectors), map[sector.Set]bool{}
+func (cf *cutFamily) classesReached(ctx context.Context, sectors []sector.Set) ([]*sector.Class, error) {
+	sectors = slices.Clone(sectors)
 	for _, key := range slices.Sorted(maps.Keys(cf.surplus)) { // a hidden relation may lead to any sector
 		for _, t := range cf.surplus[key] {
-			queue = append(queue, sector.Of(t.Master))
+			sectors = append(sectors, sector.Of(t.Master))
 		}
 	}
-	for ; len(queue) > 0; queue = queue[1:] {
-		s := queue[0]
-		class := cf.sectors.Class(s)
-		if class == nil || seen[s] {
-			continue
-		}
-		seen[s], queue = true, append(queue, class.Representative())
-		if s == class.Representative() && class.OnCut {
-			classes = append(classes, class)
-		}
-		for _, a := range s.Lines() {
-			queue = append(queue, s&^(1<<a))
-		}
-	}
-	return classes
+	classes, err := cf.classesBelow(ctx, sectors)
+	return slices.DeleteFunc(classes, func(c *sector.Class) bool { return !c.OnCut }), err
 }
 
 // sectorBases returns the factorised basis of each class.

@@ -27,6 +27,39 @@ func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 	return slices.Concat(bySector...), err
 }
 
+// MastersNear returns those of the default masters to which some sectors reduce, and those that hidden
+// relations tie to them, in the order of Masters. It may return more, but spares the rest of a large family.
+func (r *Reducer) MastersNear(ctx context.Context, sectors []sector.Set, method Method) ([][]int, error) {
+	o := Options{Method: method}
+	if r.singular {
+		return r.Masters(ctx, o)
+	}
+	cf, err := r.onCut(o)
+	if err != nil {
+		return nil, err
+	}
+	if cf.complete || cf.sectors.CoverTops(sectors) || !cf.sectors.UnderTops(sectors) {
+		return r.Masters(ctx, o)
+	}
+	for {
+		searched := len(cf.searched)
+		classes, bySector, err := cf.examineBelow(ctx, unite(sectors, sectorsOf(integrals(cf.related))))
+		if err != nil {
+			return nil, err
+		}
+		if len(cf.searched) > searched {
+			continue
+		}
+		var masters [][]int
+		for _, class := range cf.classes() {
+			if i := slices.Index(classes, class); i >= 0 {
+				masters = append(masters, bySector[i]...)
+			}
+		}
+		return slices.DeleteFunc(masters, cf.isSurplus), nil
+	}
+}
+
 // masters returns the classes on the cut, and the default basis in each.
 func (cf *cutFamily) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
 	err = cf.untilLucky(func() (err error) {

@@ -22,7 +22,11 @@ import (
 func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target) (*source, error) {
 	plainTable := cf.sectors.WithoutSymmetries()
 	var classes, plainClasses []*sector.Class
-	sectors, err := cf.sectorsBelow(ctx, targets)
+	var tops []sector.Set // in the targets' order, which stored samples follow
+	for _, t := range slices.Concat(targets...) {
+		tops = append(tops, sector.Of(t.Indices))
+	}
+	sectors, err := cf.sectorsBelow(ctx, tops)
 	if err != nil {
 		return nil, err
 	}
@@ -53,29 +57,6 @@ func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target
 		return nil, err
 	}
 	return cf.changeBasis(ctx, inner, len(targets), basis, len(zeros))
-}
-
-// sectorsBelow lists the sectors that the targets and their images reach.
-func (cf *cutFamily) sectorsBelow(ctx context.Context, targets []identity.Target) ([]sector.Set, error) {
-	var sectors []sector.Set
-	seen := map[sector.Set]bool{}
-	visit := func(s sector.Set) {
-		if !seen[s] && cf.sectors.Class(s) != nil {
-			seen[s], sectors = true, append(sectors, s)
-		}
-	}
-	for _, target := range targets {
-		for _, t := range target {
-			visit(sector.Of(t.Indices))
-		}
-	}
-	for i := 0; i < len(sectors) && ctx.Err() == nil; i++ {
-		visit(cf.sectors.Class(sectors[i]).Representative())
-		for _, a := range sectors[i].Lines() {
-			visit(sectors[i] &^ (1 << a))
-		}
-	}
-	return sectors, context.Cause(ctx)
 }
 
 // symmetryRelations returns the differences of a sector's integrals and their images.

@@ -23,9 +23,27 @@ type search struct {
 	complete bool
 	examined map[*sector.Class]bool // those whose masters are known to be surplus or not
 	searched []sector.Set           // the representatives whose hidden relations are known
+	related  [][]int                // the masters in those relations
 	// surplus rewrites the sector masters that those relations remove.
 	surplus map[integralKey][]Term
+
+	// These shorten the search, and are made when first needed.
+	uncut     *cutFamily // with the sectors off the cut too
+	symmetric *cutFamily // with symmetries and no cut
 }
+
+// sibling returns the same family with other sectors, about which nothing is known.
+func (cf *cutFamily) sibling(key cutKey, sectors *sector.Table) *cutFamily {
+	other := &cutFamily{cutKey: key, family: cf.family, symbols: cf.symbols, frame: cf.frame, sectors: sectors, learner: cf.learner, prime: cf.prime}
+	other.startLearning()
+	return other
+}
+
+// onlyOnCut reports whether the sectors off the cut are left out.
+func (cf *cutFamily) onlyOnCut() bool { return cf.cut != 0 && !cf.whole }
+
+// isSettled reports whether prepareFor has left no master to examine.
+func (cf *cutFamily) isSettled() bool { return cf.complete || cf.onlyOnCut() }
 
 // prepare sorts all sectors and finds all hidden relations, once.
 func (cf *cutFamily) prepare(ctx context.Context) error {
@@ -41,7 +59,7 @@ func (cf *cutFamily) prepare(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if len(surplus) > 0 && cf.cut != 0 && !cf.whole {
+		if len(surplus) > 0 && cf.onlyOnCut() {
 			// Such a relation may bring masters from any sector onto the cut.
 			cf.sectors, cf.whole = cf.sectors.Whole(), true
 			cf.startLearning()
@@ -53,26 +71,42 @@ func (cf *cutFamily) prepare(ctx context.Context) error {
 }
 
 // prepareFor readies the sectors that some targets can reach. Unless the search is
-// complete then, the masters that they lead to must still be examined.
+// settled then, the masters that they lead to must still be examined.
 func (cf *cutFamily) prepareFor(ctx context.Context, targets []identity.Target) error {
 	sectors := sectorsOf(targets)
-	if cf.cut != 0 || cf.sectors.CoverTops(sectors) {
+	if cf.sectors.CoverTops(sectors) || cf.onlyOnCut() && !cf.areSmallBesideCut(sectors) {
 		return cf.prepare(ctx)
+	}
+	if cf.onlyOnCut() && !cf.complete {
+		if err := cf.lookOffCut(ctx, sectors); err != nil {
+			return err
+		}
 	}
 	return cf.sectors.PrepareBelow(ctx, sectors)
 }
 
 // examine finds out which of some masters are surplus.
 func (cf *cutFamily) examine(ctx context.Context, masters [][]int) error {
-	if cf.complete {
+	if cf.noSymmetries && !cf.isSettled() {
+		if done, err := cf.examineBySymmetry(ctx, masters); done || err != nil {
+			return err
+		}
+	}
+	return cf.examineClasses(ctx, cf.classesOf(masters))
+}
+
+// examineClasses does so for all masters of some classes, and for all that relations tie to them.
+func (cf *cutFamily) examineClasses(ctx context.Context, classes []*sector.Class) error {
+	if cf.isSettled() {
 		return nil
 	}
-	next := search{examined: map[*sector.Class]bool{}, searched: cf.searched, surplus: cf.surplus}
+	next := cf.search
+	next.examined = map[*sector.Class]bool{}
 	maps.Copy(next.examined, cf.examined)
 	for {
 		var fresh []*sector.Class
-		for _, master := range masters {
-			if class := cf.sectors.Class(sector.Of(master)); !next.examined[class] {
+		for _, class := range classes {
+			if !next.examined[class] {
 				next.examined[class], fresh = true, append(fresh, class)
 			}
 		}
@@ -80,16 +114,81 @@ func (cf *cutFamily) examine(ctx context.Context, masters [][]int) error {
 		if err != nil {
 			return err
 		}
-		sectors := slices.Compact(slices.Sorted(slices.Values(slices.Concat(next.searched, suspects))))
+		sectors := unite(next.searched, suspects)
 		if len(sectors) == len(next.searched) {
 			cf.search = next
 			return nil
 		}
 		next.searched = sectors
-		if next.surplus, masters, err = cf.findSurplus(ctx, sectors); err != nil {
+		next.surplus, next.related, err = cf.findSurplus(ctx, sectors)
+		if err != nil {
 			return err
 		}
+		classes = cf.classesOf(next.related)
 	}
+}
+
+// classesOf lists the distinct classes of some masters.
+func (cf *cutFamily) classesOf(masters [][]int) (classes []*sector.Class) {
+	for _, s := range sectorsOf(integrals(masters)) {
+		classes = append(classes, cf.sectors.Class(s))
+	}
+	return classes
+}
+
+func unite(a, b []sector.Set) []sector.Set {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}
+
+// classesBelow lists the classes that the methods may pass on their way down from some sectors.
+func (cf *cutFamily) classesBelow(ctx context.Context, sectors []sector.Set) (classes []*sector.Class, _ error) {
+	below, err := cf.sectorsBelow(ctx, sectors)
+	for _, s := range below {
+		if class := cf.sectors.Class(s); s == class.Representative() {
+			classes = append(classes, class)
+		}
+	}
+	return classes, err
+}
+
+// sectorsBelow lists the sectors that some sectors and their images reach.
+func (cf *cutFamily) sectorsBelow(ctx context.Context, tops []sector.Set) ([]sector.Set, error) {
+	if err := cf.sectors.PrepareBelow(ctx, tops); err != nil {
+		return nil, err
+	}
+	var sectors []sector.Set
+	seen := map[sector.Set]bool{}
+	visit := func(s sector.Set) {
+		if !seen[s] && cf.sectors.Class(s) != nil {
+			seen[s], sectors = true, append(sectors, s)
+		}
+	}
+	for _, s := range tops {
+		visit(s)
+	}
+	for i := 0; i < len(sectors) && ctx.Err() == nil; i++ {
+		visit(cf.sectors.Class(sectors[i]).Representative())
+		for _, a := range sectors[i].Lines() {
+			visit(sectors[i] &^ (1 << a))
+		}
+	}
+	return sectors, context.Cause(ctx)
+}
+
+// examineBelow returns the classes below some sectors and their masters, once it is known which of those are surplus.
+func (cf *cutFamily) examineBelow(ctx context.Context, sectors []sector.Set) (classes []*sector.Class, masters [][][]int, err error) {
+	err = cf.untilLucky(func() (err error) {
+		classes, err = cf.classesBelow(ctx, sectors)
+		if err != nil {
+			return err
+		}
+		masters, err = cf.engine.Masters(ctx, classes)
+		if err != nil {
+			return err
+		}
+		return cf.examine(ctx, slices.Concat(masters...))
+	})
+	return classes, masters, err
 }
 
 // suspects lists the representatives whose hidden relations may remove a master of some classes.

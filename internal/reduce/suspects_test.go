@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"fmt"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -45,22 +46,71 @@ func TestTheBasisDoesNotDependOnWhatIsAskedFirst(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) { check(t, f, random) })
 }
 
-func TestThreeTadpolesLeaveTheRestOfALargeFamilyAlone(t *testing.T) {
+// A cut's first reduction of a small integral is compared with one after a search of the whole cut.
+func TestFollowingTheTargetsOffACutChangesNothing(t *testing.T) {
+	check := func(t *testing.T, f *family.Family, random *rand.Rand) (followed, widened int) {
+		for _, noSymmetries := range []bool{false, true} {
+			o, whole := Options{Cut: []int{random.IntN(len(f.Lines))}, NoSymmetries: noSymmetries}, New(f)
+			mustMasters(t, whole, o)
+			for s := range sector.Set(1 << len(f.Lines)) {
+				r := New(f)
+				if cf, _ := r.onCut(o); s.Count() < len(f.Loops) || !cf.areSmallBesideCut([]sector.Set{s}) {
+					continue
+				}
+				target := integrals([][]int{s.Corner(f.Size())})
+				compare(t, fmt.Sprint(s, o), mustReduce(t, r, target, o), mustReduce(t, whole, target, o))
+				if cf, _ := r.onCut(o); !cf.complete {
+					followed++
+					if cf.whole {
+						widened++
+					}
+				}
+			}
+		}
+		return followed, widened
+	}
+	// Across its light-like legs, hidden relations bring the tadpoles of this box onto any cut.
+	zero, half := new(big.Rat), big.NewRat(1, 2)
+	box := familytest.FromMomenta("box", [][]*big.Rat{{zero, half, half}, {half, zero, half}, {half, half, zero}},
+		[]int64{1, 0, 0, 0, 1}, []int64{1, 1, 0, 0, 1}, []int64{1, 1, 1, 0, 1}, []int64{1, 1, 1, 1, 1})
+	if followed, widened := check(t, box, rand.New(rand.NewPCG(1, 1))); widened == 0 || widened == followed {
+		t.Errorf("%d of %d reductions took in the sectors off the cut", widened, followed)
+	}
+	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) { check(t, f, random) })
+}
+
+// largeFamily has three loops, two light-like legs and twelve lines.
+func largeFamily() *family.Family {
 	gram := [][]*big.Rat{{new(big.Rat), big.NewRat(7, 2)}, {big.NewRat(7, 2), new(big.Rat)}}
-	f := familytest.FromMomenta("f", gram,
+	return familytest.FromMomenta("f", gram,
 		[]int64{1, 0, 0, 0, 0, 2}, []int64{0, 1, 0, 0, 0, 2}, []int64{0, 0, 1, 0, 0, 2},
 		[]int64{1, -1, 0, 0, 0, 0}, []int64{0, 1, -1, 0, 0, 0}, []int64{1, 0, -1, 0, 0, 0},
 		[]int64{1, 0, 0, 1, 0, 2}, []int64{0, 1, 0, 1, 0, 2}, []int64{0, 0, 1, 1, 0, 2},
 		[]int64{1, 0, 0, 1, 1, 2}, []int64{0, 1, 0, 1, 1, 2}, []int64{0, 0, 1, 1, 1, 2})
-	corner, dotted := sector.Set(7).Corner(12), sector.Set(7).Corner(12)
-	dotted[0]++
-	r := New(f)
-	for _, o := range []Options{{}, {Factorised: true}} {
-		compare(t, "tadpoles", mustReduce(t, r, integrals([][]int{dotted}), o), [][]Term{{{corner, product(4, 2)}}})
+}
+
+func TestThreeTadpolesLeaveTheRestOfALargeFamilyAlone(t *testing.T) {
+	r, corner := New(largeFamily()), sector.Set(7).Corner(12)
+	for _, c := range []struct {
+		lines []int
+		o     Options
+	}{
+		{[]int{0, 1, 2}, Options{}},
+		{[]int{0, 1, 2}, Options{Factorised: true}},
+		{[]int{0, 1, 2}, Options{Cut: []int{0}}},
+		{[]int{6, 1, 2}, Options{NoSymmetries: true}},
+	} {
+		dotted := sector.SetOf(c.lines).Corner(12)
+		dotted[c.lines[0]]++
+		compare(t, fmt.Sprint(c), mustReduce(t, r, integrals([][]int{dotted}), c.o), [][]Term{{{corner, product(4, 2)}}})
+		// No lambda vanishes on the massless lines, so no sector with one can matter.
+		cf, _ := r.onCut(c.o)
+		if cf.complete || len(cf.searched) > 6 || slices.ContainsFunc(cf.searched, func(s sector.Set) bool { return s&0b111000 != 0 }) {
+			t.Errorf("with %+v, the sectors %v were searched", c.o, cf.searched)
+		}
 	}
-	cf, _ := r.onCut(Options{})
-	// No lambda vanishes on the massless lines, so no sector with one can matter.
-	if cf.complete || slices.ContainsFunc(cf.searched, func(s sector.Set) bool { return s&0b111000 != 0 }) {
-		t.Errorf("the sectors %v were searched", cf.searched)
+	masters, err := r.MastersNear(t.Context(), []sector.Set{sector.SetOf([]int{6, 7, 11})}, Fastest)
+	if cf, _ := r.onCut(Options{}); err != nil || cf.complete || indexOf(masters, corner) < 0 {
+		t.Errorf("the masters near three tadpoles are %v (%v)", masters, err)
 	}
 }

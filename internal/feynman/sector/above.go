@@ -15,6 +15,11 @@ func (t *Table) CoverTops(sectors []Set) bool {
 	return !slices.ContainsFunc(t.topSectors(), func(top Set) bool { return !top.under(sectors) })
 }
 
+// UnderTops reports whether each of some sectors lies under a top sector.
+func (t *Table) UnderTops(sectors []Set) bool {
+	return !slices.ContainsFunc(sectors, func(s Set) bool { return !s.under(t.topSectors()) })
+}
+
 // Additions returns the lines that can join a sector under a top sector.
 func (t *Table) Additions(s Set) (lines Set) {
 	for _, top := range t.topSectors() {

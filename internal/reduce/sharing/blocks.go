@@ -7,7 +7,6 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
 )
 
@@ -22,6 +21,11 @@ type block struct {
 	images []family.Linear[scalar.Scalar]
 	// twins equal masters that other families are known to keep. As local masters they need only another name.
 	twins [][]int
+}
+
+// isCorner reports whether the corner is the only master.
+func (b *block) isCorner() bool {
+	return len(b.masters) == 1 && slices.Equal(b.masters[0], b.least.Corner(len(b.masters[0])))
 }
 
 // sortMasters groups a family's default masters, and finds where each group belongs.
@@ -39,10 +43,18 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 		if b.home, b.match, err = h.earliest(ctx, place, b.least); err != nil {
 			return nil, err
 		}
-		switch isCorner := len(b.masters) == 1 && slices.Equal(b.masters[0], b.least.Corner(len(b.masters[0]))); {
-		case b.match != nil && !isCorner:
+	}
+	kept := map[int][][]int{} // by each home
+	for _, b := range blocks {
+		switch {
+		case b.match != nil && !b.isCorner():
+			if _, known := kept[b.home]; !known {
+				if kept[b.home], err = r.keptMasters(ctx, b.home, blocks); err != nil {
+					return nil, err
+				}
+			}
 			b.images = b.match.Images(r.Families[place].Symbolic, r.Families[b.home].Symbolic)
-			if err := r.findTwins(ctx, place, b, h); err != nil {
+			if err := r.findTwins(place, b, kept[b.home], h); err != nil {
 				return nil, err
 			}
 		case b.match == nil && r.Ordering != Own:
@@ -54,26 +66,35 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 	return blocks, nil
 }
 
-// findTwins looks among the preferred masters, and among the home's own if it keeps them.
-func (r *Reduction) findTwins(ctx context.Context, place int, b *block, h *homes) error {
+// keptMasters lists a home's own masters in the sectors of some blocks, if it keeps them.
+func (r *Reduction) keptMasters(ctx context.Context, home int, blocks []*block) ([][]int, error) {
+	f := r.Families[home]
+	if r.Ordering != Own || f.Reducer == nil {
+		return nil, nil
+	}
+	reducer, err := f.Reducer()
+	if err != nil {
+		return nil, err
+	}
+	sectors := r.local(home).sectors(f.Targets) // which it must search anyway
+	for _, b := range blocks {
+		if b.match != nil && b.home == home {
+			sectors = append(sectors, b.match.To)
+		}
+	}
+	return reducer.MastersNear(ctx, sectors, r.Method)
+}
+
+// findTwins looks among the preferred masters, and among those that the home keeps.
+func (r *Reduction) findTwins(place int, b *block, kept [][]int, h *homes) error {
 	var known []Integral
 	for _, p := range r.Preferred {
 		if !p.IsNamed {
 			known = append(known, p.Sum[0].Integral)
 		}
 	}
-	if home := r.Families[b.home]; r.Ordering == Own && home.Reducer != nil {
-		reducer, err := home.Reducer()
-		if err != nil {
-			return err
-		}
-		masters, err := reducer.Masters(ctx, reduce.Options{Method: r.Method})
-		if err != nil {
-			return err
-		}
-		for _, master := range masters {
-			known = append(known, Integral{b.home, master})
-		}
+	for _, master := range kept {
+		known = append(known, Integral{b.home, master})
 	}
 	for _, i := range known {
 		if _, numerators := identity.Powers(i.Indices); numerators > 0 || sector.Of(i.Indices).Count() != b.least.Count() {

@@ -89,7 +89,7 @@ func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
 		if place == 0 && r.Ordering == Own {
 			return l.keepIndependent(ctx, l.preferred)
 		}
-		masters, err := l.reducer.Masters(ctx, l.options)
+		masters, err := r.neededMasters(ctx, place, tops, h)
 		if err != nil {
 			return err
 		}

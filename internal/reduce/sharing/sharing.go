@@ -5,7 +5,7 @@
 // relations. Out come the targets in the least integrals that span them: the preferred
 // ones first, then those of the earliest family, in the Ordering.
 //
-// Each family is reduced by itself, to the least basis that it can see alone (local.go, choose.go).
+// Each family is reduced by itself, to the least basis that it can see alone (local.go, needed.go, choose.go).
 // The masters of a sector that equals one of an earlier family are equal to integrals there (homes.go,
 // blocks.go). Those equalities, the further relations and the definitions of named masters are a small
 // linear system among the local masters (eliminate.go), whose solution rewrites the targets (exact.go,
