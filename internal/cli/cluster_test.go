@@ -215,7 +215,7 @@ func TestRealSlurmWithSymbols(t *testing.T) {
 	needSlurm(t)
 	r := longRun{t: t, folder: t.TempDir()}
 	boxJob(t, r.folder, "")
-	writeFile(t, r.folder, "box.ibp", `family box = read_family(".", name="box"); table(integrals(box, dots=4, numerators=3))`)
+	writeFile(t, r.folder, "box.ibp", `family box = read_family(".", name="box"); reduce(box(4,3,3,3))`)
 	want, _, _ := outcome(r.ibp("box.ibp"))
 	// The array is larger than .ci/slurm allows.
 	status, log := r.throughSlurm(nil, "slurm", "--workdir", "w", "--tasks", "9", "--output", "out", "box.ibp")
