@@ -16,6 +16,8 @@ func TestReductionsMatchOtherPrograms(t *testing.T) {
 		{"k33", "k33.m", "", 5},
 		{"fourX", "fourX.m", "", 15},
 		{"cube5", "cube5.m", "", 18},
+		{"prism6", "prism6.top.m", ", cut=1..15", 1},
+		{"moebius6", "moebius6.top.m", ", cut=1..15", 2},
 		{"moebius7", "moebius7.top.m", ", cut=1..18", 2},
 	} {
 		t.Run(c.family+c.options, func(t *testing.T) {
