@@ -82,7 +82,7 @@ func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Me
 	if method == Series {
 		method = Fastest
 	}
-	p, err := cf.learn(ctx, integrals(list), method)
+	p, err := cf.learn(ctx, integrals(list), Options{Method: method})
 	if err != nil {
 		return nil, err
 	}

@@ -67,7 +67,7 @@ func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (sur
 // express writes some masters in the others, given sums that vanish. With symbols,
 // the result is in the sampled variables.
 func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]Term, error) {
-	p, err := cf.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Fastest)
+	p, err := cf.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +170,7 @@ func compareMasters(a, b []int) int {
 
 // localSource reduces to the masters of each sector, with nothing stored.
 func (cf *cutFamily) localSource(ctx context.Context, targets []identity.Target) (*source, error) {
-	p, err := cf.learn(ctx, targets, Fastest)
+	p, err := cf.learn(ctx, targets, Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -175,8 +175,18 @@ func TestTargetsThatOutgrowOneTapeLeaveTheEliminationWhole(t *testing.T) {
 	jointly(t, r, targets, Options{})
 	cf, _ := r.onCut(Options{})
 	small := job.With(t.Context(), job.Settings{Memory: 1 << 16})
-	if _, err := cf.joint.Plan(small, targets); !errors.Is(err, joint.ErrManyTargets) {
+	if _, err := cf.joint.Plan(small, targets, true); !errors.Is(err, joint.ErrManyTargets) {
 		t.Fatalf("one tape takes them all: %v", err)
 	}
-	compare(t, "after the refusal", mustReduce(t, r, targets, Options{}), mustReduce(t, New(f), targets, Options{Method: Rules}))
+	want := mustReduce(t, New(f), targets, Options{Method: Rules})
+	onDisk, err := cf.joint.Plan(small, targets, false)
+	if err != nil || onDisk.Program.Code != nil {
+		t.Fatalf("targets that cannot be split are not on the disk: %v", err)
+	}
+	got, err := cf.minimal(planSource(t.Context(), onDisk)).reconstruct(t.Context(), len(targets), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	compare(t, "on the disk", got, want)
+	compare(t, "after the refusal", mustReduce(t, r, targets, Options{}), want)
 }

@@ -32,12 +32,13 @@ const (
 
 // learn records the reduction of the targets. It goes from sector to sector until
 // that has cost as much as a joint elimination of all of them would, or as lowering high numerators.
-func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, method Method) (*plan.Plan, error) {
+func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, o Options) (*plan.Plan, error) {
+	method := o.Method
 	if cost := cf.loweringCost(targets); cost > 0 && method == Fastest {
 		return cf.learnOrTurn(ctx, targets, method, cost, func(ctx context.Context) (*plan.Plan, error) { return cf.learnLowered(ctx, targets) })
 	}
 	if method != Rules && cf.joint.Knows(targets) {
-		return cf.joint.Plan(ctx, targets)
+		return cf.joint.Plan(ctx, targets, o.divisible)
 	}
 	if method == Rules || len(cf.family.Loops) < jointLoops {
 		return cf.learnBySectors(ctx, targets, method)
@@ -57,7 +58,7 @@ func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, metho
 		if err := cf.joint.Eliminate(ctx, scope, stored); err != nil {
 			return nil, err
 		}
-		return cf.joint.Plan(ctx, targets)
+		return cf.joint.Plan(ctx, targets, o.divisible)
 	})
 }
 

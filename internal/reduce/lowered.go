@@ -56,7 +56,7 @@ func (cf *cutFamily) learnLowered(ctx context.Context, targets []identity.Target
 	if err != nil {
 		return nil, err
 	}
-	lower, err := cf.learn(ctx, integrals(upper.Masters), Fastest)
+	lower, err := cf.learn(ctx, integrals(upper.Masters), Options{})
 	if err != nil {
 		return nil, err
 	}

@@ -40,6 +40,8 @@ type Options struct {
 	Factorised   bool
 	NoSymmetries bool
 	Method       Method
+
+	divisible bool // the caller answers joint.ErrManyTargets
 }
 
 // Term is a master and its coefficient, which is not zero.
@@ -212,6 +214,7 @@ func integrals(list [][]int) []identity.Target {
 
 // exactly reconstructs the coefficients.
 func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o Options) (sums [][]Term, err error) {
+	o.divisible = len(targets) > max(1, len(o.Basis)) // each half reduces the basis again
 	err = cf.untilLucky(func() error {
 		if cf.sampled() {
 			sums, err = cf.symbolicSums(ctx, targets, o)
@@ -224,7 +227,7 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 		sums, err = s.reconstruct(ctx, len(targets), cf.seed(targets, o.Basis))
 		return err
 	})
-	if errors.Is(err, joint.ErrManyTargets) && len(targets) > 1 {
+	if errors.Is(err, joint.ErrManyTargets) {
 		first, err := cf.exactly(ctx, targets[:len(targets)/2], o)
 		if err != nil {
 			return nil, err

@@ -24,7 +24,7 @@ func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Op
 	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}
-	s, err := cf.methodSource(ctx, all, o.Method)
+	s, err := cf.methodSource(ctx, all, o)
 	if err != nil {
 		return nil, err
 	}
@@ -35,14 +35,14 @@ func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Op
 	return cf.changeBasis(ctx, s, len(targets), o.Basis, 0)
 }
 
-func (cf *cutFamily) methodSource(ctx context.Context, targets []identity.Target, method Method) (*source, error) {
+func (cf *cutFamily) methodSource(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
 	if folder := workdir.From(ctx); folder != nil {
-		return cf.storedSource(ctx, folder, targets, method)
+		return cf.storedSource(ctx, folder, targets, o)
 	}
-	if method == Series {
+	if o.Method == Series {
 		return cf.seriesSource(ctx, targets)
 	}
-	p, err := cf.learn(ctx, targets, method)
+	p, err := cf.learn(ctx, targets, o)
 	if err != nil {
 		return nil, err
 	}

@@ -38,16 +38,16 @@ func (cf *cutFamily) key(question string, targets []identity.Target) workdir.Key
 }
 
 // storedSource is methodSource with a work folder.
-func (cf *cutFamily) storedSource(ctx context.Context, folder *workdir.Folder, targets []identity.Target, method Method) (*source, error) {
-	key := cf.key("reduce "+string(method), targets)
-	if method == Series {
+func (cf *cutFamily) storedSource(ctx context.Context, folder *workdir.Folder, targets []identity.Target, o Options) (*source, error) {
+	key := cf.key("reduce "+string(o.Method), targets)
+	if o.Method == Series {
 		s, err := cf.seriesSource(ctx, targets)
 		if err != nil {
 			return nil, err
 		}
 		return &source{s.Layout, folder.Samples(key, s.Layout, s.sample), s.width}, nil
 	}
-	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return cf.learn(ctx, targets, method) })
+	layout, sample, width, err := folder.Plan(ctx, key, func() (*plan.Plan, error) { return cf.learn(ctx, targets, o) })
 	return &source{layout, sample, width}, err
 }
 

@@ -37,7 +37,7 @@ func (cf *cutFamily) symbolicPlan(ctx context.Context, targets []identity.Target
 	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}
-	p, err := cf.learn(ctx, all, o.Method)
+	p, err := cf.learn(ctx, all, o)
 	if err == nil {
 		p, err = cf.minimalPlan(ctx, p)
 	}

@@ -28,7 +28,7 @@ func (d *descent) closed(pivot uint32) uint32 { return d.base(pivot) + 1 }
 
 // room is the number of products that the targets of one plan may take. Each is on
 // the tape, in the plan and in a replay's registers, and the elimination needs memory too.
-func room(ctx context.Context) int64 { return job.Memory(ctx) / 256 }
+func room(ctx context.Context) int64 { return job.Memory(ctx) / 128 }
 
 // isCluttered reports whether the tape should start afresh, without the earlier targets.
 func (f *factors) isCluttered(ctx context.Context) bool { return f.descended > room(ctx) }
@@ -72,7 +72,7 @@ func (f *factors) toKnown(target identity.Target) (pivots []uint32, unreduced []
 }
 
 // record returns the plan of targets that the elimination reduces.
-func (f *factors) record(ctx context.Context, targets []identity.Target) (*plan.Plan, error) {
+func (f *factors) record(ctx context.Context, targets []identity.Target, divisible bool) (*plan.Plan, error) {
 	d := &descent{factors: f, weights: sums{latest: make([]uint32, job.Index(int(f.shared)+2*len(f.pivots)))}, unknown: sparse.NewQueue(int(f.shared))}
 	result := &plan.Plan{}
 	var outputs []tape.Slot
@@ -94,7 +94,7 @@ func (f *factors) record(ctx context.Context, targets []identity.Target) (*plan.
 		}
 		f.descended += int64(len(d.weights.products))
 		// The first targets show what the others will take.
-		if (f.descended-before)*int64(len(targets)) > room(ctx)*int64(max(i+1, 3)) && len(targets) > 1 {
+		if divisible && (f.descended-before)*int64(len(targets)) > room(ctx)*int64(max(i+1, 3)) {
 			return nil, ErrManyTargets
 		}
 	}

@@ -87,14 +87,13 @@ func Help(ctx context.Context, parts *workdir.Parts) error {
 	return newEchelon(&p).solve(ctx, parts)
 }
 
-// ErrManyTargets says that the targets must be split, since their tape would not fit
-// the memory. The elimination is still good.
-var ErrManyTargets = errors.New("this reduction needs more memory than the run may use; ask for less, or raise --memory")
+// ErrManyTargets says that the targets are better split, so that each tape stays in the memory.
+var ErrManyTargets = errors.New("the targets are too many for one plan")
 
-// Plan records the reduction of targets that it knows.
-func (j *Elimination) Plan(ctx context.Context, targets []identity.Target) (*plan.Plan, error) {
+// Plan records the reduction of targets that it knows. Only if they are divisible can it return ErrManyTargets.
+func (j *Elimination) Plan(ctx context.Context, targets []identity.Target, divisible bool) (*plan.Plan, error) {
 	if j.last.isCluttered(ctx) {
 		j.last = newFactors(j, j.last.echelon, j.last.exact)
 	}
-	return j.last.record(ctx, targets)
+	return j.last.record(ctx, targets, divisible)
 }

@@ -97,10 +97,14 @@ func (o *overflow) write(ctx context.Context, code []Slot) (_ extent, err error)
 }
 
 // Relieve moves the builder's code to the disk, if that of all its forks together crowds the memory.
-func (b *Builder) Relieve(ctx context.Context) (err error) {
+func (b *Builder) Relieve(ctx context.Context) error {
 	if !crowds(ctx, int(b.overflow.words.Load())+len(b.code)) {
 		return nil
 	}
+	return b.moveToDisk(ctx)
+}
+
+func (b *Builder) moveToDisk(ctx context.Context) (err error) {
 	for b.endSection(); b.onDisk < len(b.sections) && ctx.Err() == nil; b.onDisk++ {
 		if s := &b.sections[b.onDisk]; len(s.code) > 0 {
 			if s.stored, err = b.overflow.write(ctx, s.code); err != nil {

@@ -183,10 +183,12 @@ func breaks(code []Slot) []int {
 
 // Extract is Finish for a builder that goes on recording.
 func (b *Builder) Extract(ctx context.Context, outputs []Slot) (*Program, error) {
-	if err := b.Relieve(ctx); err != nil {
-		return nil, err
-	}
 	b.endSection()
+	if crowds(ctx, 2*int(b.overflow.words.Load())) { // as the copy would
+		if err := b.moveToDisk(ctx); err != nil {
+			return nil, err
+		}
+	}
 	copied := *b
 	copied.sections = slices.Clone(b.sections)
 	for i := range copied.sections {
