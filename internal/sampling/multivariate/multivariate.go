@@ -47,7 +47,7 @@ type Request struct {
 	Prime   int // as modular.Prime counts
 	Wanted  []int
 	Batches [][]tape.Vector // the values of each variable
-	// Checked asks the oracle to check what it has assumed, too.
+	// Checked asks the oracle to take no short cut, and to check what it has assumed.
 	Checked bool
 }
 

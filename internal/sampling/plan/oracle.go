@@ -14,7 +14,8 @@ import (
 
 // Oracle answers the requests of package multivariate, one call at a time.
 type Oracle struct {
-	whole *Replayer
+	whole      *Replayer
+	simplified *Replayer // for all but checked requests; made when first needed
 	// The latest request's part of the tape, since the next often wants the same.
 	latest   multivariate.Request
 	replayer *Replayer
@@ -24,23 +25,39 @@ type Oracle struct {
 func NewOracle(p *Plan) *Oracle { return &Oracle{whole: NewReplayer(p)} }
 
 // Replayer returns that of a request's functions.
-func (o *Oracle) Replayer(r multivariate.Request) *Replayer {
-	if o.replayer == nil || r.Checked != o.latest.Checked || !slices.Equal(r.Wanted, o.latest.Wanted) {
-		o.latest, o.replayer = r, nil // which frees the memory first
-		o.replayer = o.whole.Only(r.Wanted, r.Checked)
+func (o *Oracle) Replayer(ctx context.Context, r multivariate.Request) (*Replayer, error) {
+	if o.replayer != nil && r.Checked == o.latest.Checked && slices.Equal(r.Wanted, o.latest.Wanted) {
+		return o.replayer, nil
 	}
-	return o.replayer
+	o.latest, o.replayer = r, nil // which frees the memory first
+	if r.Checked {
+		o.replayer = o.whole.Only(r.Wanted, true)
+		return o.replayer, nil
+	}
+	if o.simplified == nil {
+		program, err := o.whole.program.Simplified(ctx)
+		if err != nil {
+			return nil, err
+		}
+		o.simplified = newReplayer(program, o.whole.entries)
+	}
+	o.replayer = o.simplified.Only(r.Wanted, false)
+	return o.replayer, nil
 }
 
 // Answer is a multivariate.Oracle that uses the run's threads.
 func (o *Oracle) Answer(ctx context.Context, requests []multivariate.Request, take func(request, batch int, s reconstruct.Sample)) error {
 	for i, request := range requests {
-		r, field := o.Replayer(request), modular.Prime(request.Prime)
+		r, err := o.Replayer(ctx, request)
+		if err != nil {
+			return err
+		}
+		field := modular.Prime(request.Prime)
 		if err := r.Expect(ctx, len(request.Batches)); err != nil {
 			return err
 		}
 		buffers := sync.Pool{New: func() any { return new(make([]tape.Vector, r.machines.Outputs())) }}
-		err := job.Each(ctx, len(request.Batches), func(batch int) error {
+		err = job.Each(ctx, len(request.Batches), func(batch int) error {
 			outputs := buffers.Get().(*[]tape.Vector)
 			defer buffers.Put(outputs)
 			sample, err := r.sampleInto(ctx, field, request.Batches[batch], *outputs)

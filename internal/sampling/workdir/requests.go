@@ -58,14 +58,17 @@ type dividedRequest struct {
 	wanted   digest // of all but the points
 }
 
-func (a *answerStore) divide(r multivariate.Request) dividedRequest {
-	replayer := a.oracle.Replayer(r)
+func (a *answerStore) divide(ctx context.Context, r multivariate.Request) (dividedRequest, error) {
+	replayer, err := a.oracle.Replayer(ctx, r)
+	if err != nil {
+		return dividedRequest{}, err
+	}
 	return dividedRequest{r, replayer, 1 + pieceWords/batchWords(r, replayer), digestOf(func(e *encoder) {
 		e.bytes(a.plan[:])
 		e.word(modular.Prime(r.Prime).P)
 		e.flag(r.Checked)
 		e.ints(r.Wanted)
-	})}
+	})}, nil
 }
 
 func batchWords(r multivariate.Request, replayer *plan.Replayer) int {
@@ -97,11 +100,14 @@ func putBatches(e *encoder, batches [][]tape.Vector) {
 
 // answer is a multivariate.Oracle.
 func (a *answerStore) answer(ctx context.Context, requests []multivariate.Request, take func(request, batch int, s reconstruct.Sample)) error {
-	if err := a.delegate(requests); err != nil {
+	if err := a.delegate(ctx, requests); err != nil {
 		return err
 	}
 	for i, request := range requests {
-		r := a.divide(request)
+		r, err := a.divide(ctx, request)
+		if err != nil {
+			return err
+		}
 		if !r.worthKeeping() {
 			if err := a.oracle.Answer(ctx, requests[i:i+1], func(_, batch int, s reconstruct.Sample) { take(i, batch, s) }); err != nil {
 				return err
@@ -141,13 +147,16 @@ func (a *answerStore) answer(ctx context.Context, requests []multivariate.Reques
 }
 
 // delegate returns a *Lack if others are to compute the pieces that the folder lacks.
-func (a *answerStore) delegate(requests []multivariate.Request) error {
+func (a *answerStore) delegate(ctx context.Context, requests []multivariate.Request) error {
 	if a.folder.Delegate == nil {
 		return nil
 	}
 	order, words := &Order{key: a.key, plan: a.plan, requests: requests}, 0
 	for i, request := range requests {
-		r := a.divide(request)
+		r, err := a.divide(ctx, request)
+		if err != nil {
+			return err
+		}
 		each := batchWords(request, r.replayer)
 		for number := 0; number < r.pieces() && r.worthKeeping(); number++ {
 			if !a.file(r, number).exists() {
@@ -211,11 +220,14 @@ func (a *answerStore) fill(ctx context.Context, requests []multivariate.Request,
 		if len(own) == 0 {
 			continue
 		}
-		r := a.divide(request)
+		r, err := a.divide(ctx, request)
+		if err != nil {
+			return err
+		}
 		if err := r.replayer.Expect(ctx, len(own)*r.size); err != nil {
 			return err
 		}
-		err := job.Each(ctx, len(own), func(k int) (err error) {
+		err = job.Each(ctx, len(own), func(k int) (err error) {
 			if own[k].Number < r.pieces() && !a.file(r, own[k].Number).exists() {
 				_, err = a.produce(ctx, r, own[k].Number)
 			}
