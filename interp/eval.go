@@ -12,7 +12,8 @@ import (
 
 // eval returns the value of x, or an error with a place.
 func (f frame) eval(x lang.Expr) (v Value, err error) {
-	if err = f.enter(); err == nil {
+	err = f.enter()
+	if err == nil {
 		v, err = f.expression(x)
 	}
 	f.depth--

@@ -40,7 +40,7 @@ func differentialEquation(c *interp.Call) (interp.Value, error) {
 			xs = append(xs, slope)
 		}
 	}
-	if xs, err = reduceAll(c, xs, reduce.Options{Cut: cut}, basis); err != nil {
+	if xs, err = reduceAll(c, xs, reduceChoices{options: reduce.Options{Cut: cut}, basis: basis}); err != nil {
 		return nil, err
 	}
 	for i, entry := range basis {

@@ -23,7 +23,8 @@ func picturesOf(c *interp.Call, x, labels interp.Value, cut interp.Lines) (pictu
 	entries, labelSets := []interp.Value{x}, []interp.Value{labels}
 	if list, isList := labels.(interp.List); isList && holdsLists(list) {
 		all, isList := x.(interp.List)
-		if entries, labelSets = all.Items(), list.Items(); !isList || len(entries) != len(labelSets) {
+		entries, labelSets = all.Items(), list.Items()
+		if !isList || len(entries) != len(labelSets) {
 			return nil, c.Blame(labelsArgument, fmt.Errorf("these are %d lists of labels, so there must be a list of as many things to draw", len(labelSets)))
 		}
 	}

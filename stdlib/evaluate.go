@@ -180,7 +180,8 @@ func (e *evaluation) add(c *interp.Call, owner int, v interp.Value) error {
 func (e *evaluation) separate(s scalar.Scalar) (_ []scalar.Part, _ mpoly.Poly, err error) {
 	if e.symbol != "" {
 		inD := scalar.D().Sub(scalar.FromRat(e.base)).Mul(scalar.FromRat(new(big.Rat).Inv(e.slope)))
-		if s, err = s.Substitute(e.symbol, inD); err != nil || s.IsZero() {
+		s, err = s.Substitute(e.symbol, inD)
+		if err != nil || s.IsZero() {
 			return nil, mpoly.Poly{}, err
 		}
 	}

@@ -51,7 +51,8 @@ func readTableOfSeveral(c *interp.Call) (interp.Value, error) {
 		return nil, c.Blame(2, fmt.Errorf("none of these families is called %s", wanted))
 	}
 	// Integrals without a name are the wanted family's, or else the first one's.
-	if target.Function = only; only == nil {
+	target.Function = only
+	if only == nil {
 		target.Function = families[0].Function
 	}
 	target.Name = target.Function.Name()

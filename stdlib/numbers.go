@@ -212,7 +212,8 @@ func binomial(c *interp.Call) (interp.Value, error) {
 	}
 	product, err := scalar.Int(1), error(nil)
 	for i := int64(0); i < int64(k) && err == nil; i++ {
-		if err = context.Cause(c.Context); err == nil {
+		err = context.Cause(c.Context)
+		if err == nil {
 			product, err = scalar.Product(product, top.Sub(scalar.Int(i)).Mul(scalar.FromRat(big.NewRat(1, i+1))))
 		}
 	}

@@ -30,11 +30,7 @@ type piece struct {
 
 func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	var x interp.Value
-	options, basis, err := reduceOptions(c, &x)
-	if err != nil {
-		return nil, err
-	}
-	siblings, err := familiesOption(c, options)
+	chosen, err := reduceOptions(c, &x)
 	if err != nil {
 		return nil, err
 	}
@@ -44,7 +40,7 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 				return nil, c.Blame(0, err)
 			}
 		}
-		return reduceAll(c, xs, options, basis, siblings...)
+		return reduceAll(c, xs, chosen)
 	})
 }
 
@@ -58,8 +54,8 @@ func checkReducible(x expr.Expr) error {
 	return nil
 }
 
-// reduceAll reduces combinations of integrals, which are the call's first argument. The siblings share their masters.
-func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []basisEntry, siblings ...*interp.Family) (_ []expr.Expr, err error) {
+// reduceAll reduces combinations of integrals, which are the call's first argument.
+func reduceAll(c *interp.Call, xs []expr.Expr, chosen reduceChoices) (_ []expr.Expr, err error) {
 	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]expr.Term{}}
 	pieces := make([][]piece, len(xs))
 	for i, x := range xs {
@@ -67,10 +63,10 @@ func reduceAll(c *interp.Call, xs []expr.Expr, options reduce.Options, basis []b
 			return nil, c.Blame(0, err)
 		}
 	}
-	if siblings != nil {
-		err = r.solveTogether(c, siblings, basis, options.Method)
+	if chosen.siblings != nil {
+		err = r.solveTogether(c, chosen.siblings, chosen.basis, chosen.options.Method)
 	} else {
-		err = r.solveApart(c, basis, options)
+		err = r.solveApart(c, chosen.basis, chosen.options)
 	}
 	if err != nil {
 		return nil, err
@@ -130,9 +126,15 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) (pieces []piece, _ error)
 	return pieces, nil
 }
 
-// reduceOptions unpacks a first argument and the options after it. The basis
-// is nil unless it is a list.
-func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, basis []basisEntry, err error) {
+// reduceChoices are the options of reduce and its kin.
+type reduceChoices struct {
+	options  reduce.Options
+	basis    []basisEntry     // nil unless it is a list
+	siblings []*interp.Family // those that share their masters
+}
+
+// reduceOptions unpacks a first argument and the options after it.
+func reduceOptions[T interp.Value](c *interp.Call, first *T) (chosen reduceChoices, err error) {
 	var given interp.Value
 	var cut interp.Lines
 	var method string
@@ -145,16 +147,20 @@ func reduceOptions[T interp.Value](c *interp.Call, first *T) (o reduce.Options, 
 		}
 	}
 	if err = c.Unpack(targets[:min(len(c.Args), len(targets))]...); err != nil {
-		return o, nil, err
+		return chosen, err
 	}
 	factorised := targets[basisArgument] == &name
 	if factorised && name != "factorised" && name != "factorized" {
-		return o, nil, c.Blame(basisArgument, fmt.Errorf(`there is no basis %q: give a list of integrals, or "factorised"`, name))
+		return chosen, c.Blame(basisArgument, fmt.Errorf(`there is no basis %q: give a list of integrals, or "factorised"`, name))
 	}
 	if given != nil {
-		basis, err = basisEntries(c, given)
+		if chosen.basis, err = basisEntries(c, given); err != nil {
+			return chosen, err
+		}
 	}
-	return reduce.Options{Factorised: factorised, Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}, basis, err
+	chosen.options = reduce.Options{Factorised: factorised, Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}
+	chosen.siblings, err = familiesOption(c, chosen.options)
+	return chosen, err
 }
 
 // basisArgument is the place of basis= among the parameters.

@@ -128,7 +128,8 @@ func basisOf(c *interp.Call, f *interp.Family, list []basisEntry, options reduce
 func (b *chosenBasis) noteDropped(c *interp.Call, reason string, places []int) {
 	names := make([]string, len(places))
 	for k, i := range places {
-		if names[k] = "0"; b.entries[i].name.Function != nil {
+		names[k] = "0"
+		if b.entries[i].name.Function != nil {
 			names[k] = b.entries[i].name.String()
 		}
 	}

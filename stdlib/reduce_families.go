@@ -18,7 +18,7 @@ const familiesArgument = 5
 
 // familiesOption returns the families that are to share their masters, if the call names any.
 func familiesOption(c *interp.Call, o reduce.Options) ([]*interp.Family, error) {
-	if c.Args[familiesArgument] == nil {
+	if len(c.Args) <= familiesArgument || c.Args[familiesArgument] == nil {
 		return nil, nil
 	}
 	families, err := asFamilies(c.Args[familiesArgument])
@@ -105,7 +105,8 @@ func (b *sharedBasis) solve(c *interp.Call) (results [][]sharing.Sum, masters []
 			added = append(added, b.name(master).String())
 		}
 	}
-	if slices.Reverse(masters[len(masters)-len(added):]); b.entries != nil && added != nil {
+	slices.Reverse(masters[len(masters)-len(added):])
+	if b.entries != nil && added != nil {
 		c.Output().Note("added to the basis: " + someOf(added))
 	}
 	return results, masters, nil

@@ -11,22 +11,18 @@ import (
 
 func listMasters(c *interp.Call) (interp.Value, error) {
 	var f *interp.Family
-	options, basis, err := reduceOptions(c, &f)
+	chosen, err := reduceOptions(c, &f)
 	if err != nil {
 		return nil, err
 	}
-	siblings, err := familiesOption(c, options)
+	if chosen.siblings != nil {
+		return sharedMasters(c, f, chosen.siblings, chosen.basis, chosen.options.Method)
+	}
+	basis, err := basisOf(c, f, chosen.basis, chosen.options)
 	if err != nil {
 		return nil, err
 	}
-	if siblings != nil {
-		return sharedMasters(c, f, siblings, basis, options.Method)
-	}
-	chosen, err := basisOf(c, f, basis, options)
-	if err != nil {
-		return nil, err
-	}
-	return chosen.masters(c)
+	return basis.masters(c)
 }
 
 func integralList(f *interp.Family, integrals [][]int) (list interp.List, err error) {
@@ -41,7 +37,7 @@ func integralList(f *interp.Family, integrals [][]int) (list interp.List, err er
 
 func listSectors(c *interp.Call) (interp.Value, error) {
 	var f *interp.Family
-	options, _, err := reduceOptions(c, &f)
+	chosen, err := reduceOptions(c, &f)
 	if err != nil {
 		return nil, err
 	}
@@ -49,7 +45,7 @@ func listSectors(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	table, err := reducer.Sectors(c.Context, options)
+	table, err := reducer.Sectors(c.Context, chosen.options)
 	if err != nil {
 		return nil, err
 	}

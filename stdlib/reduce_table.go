@@ -13,11 +13,7 @@ import (
 
 func reductionTable(c *interp.Call) (interp.Value, error) {
 	var x interp.Value
-	options, basis, err := reduceOptions(c, &x)
-	if err != nil {
-		return nil, err
-	}
-	siblings, err := familiesOption(c, options)
+	chosen, err := reduceOptions(c, &x)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +33,7 @@ func reductionTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	reduced, err := reduceAll(c, integrals, options, basis, siblings...)
+	reduced, err := reduceAll(c, integrals, chosen)
 	if err != nil {
 		return nil, err
 	}

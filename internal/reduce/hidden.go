@@ -34,7 +34,7 @@ func (cf *cutFamily) isSurplus(master []int) bool {
 
 // findSurplus returns each master that the hidden relations of some sectors remove,
 // in terms of the others, and all masters in those relations.
-func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (surplus map[integralKey][]Term, related [][]int, err error) {
+func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (surplus rewriting, related [][]int, err error) {
 	if len(sectors) == 0 {
 		return nil, nil, nil
 	}
@@ -57,7 +57,7 @@ func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (sur
 		return nil, nil, nil
 	}
 	values, err := cf.express(ctx, removed, kept, sums[:len(removed)+2])
-	surplus = map[integralKey][]Term{}
+	surplus = rewriting{}
 	for i, value := range values {
 		surplus[keyOf(removed[i])] = value
 	}

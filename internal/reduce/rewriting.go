@@ -44,7 +44,7 @@ func addMultiple(sum []Term, factor scalar.Scalar, terms []Term) []Term {
 }
 
 // solveForGreatest solves sums that vanish, each for its greatest integral. They are
-// many and short, and most follow from earlier ones.
+// many and short, and most follow from earlier ones, so a matrix for linalg would be nearly all zeros.
 func solveForGreatest(ctx context.Context, relations [][]Term, compare func(a, b []int) int) (rewriting, error) {
 	rules := rewriting{}
 	for _, relation := range relations {

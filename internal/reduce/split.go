@@ -18,20 +18,20 @@ import (
 	"ibp/internal/support/job"
 )
 
-// A split reduces a family that needs partial fractions. Those take each integral to parts, which are
-// families with reducers of their own. Their masters are then tied together: see split_ties.go.
+// A split reduces a family that needs partial fractions. Those take each integral to subfamilies, which have
+// reducers of their own. Their masters are then tied together: see split_ties.go.
 type split struct {
-	whole     *family.Of[scalar.Scalar]
-	point     *family.Family // at a random point, if it has symbols
-	fractions *partial.Fractions
-	parts     map[sector.Set]*Reducer
-	tied      map[tieKey]*ties
+	whole       *family.Of[scalar.Scalar]
+	point       *family.Family // at a random point, if it has symbols
+	fractions   *partial.Fractions
+	subfamilies map[sector.Set]*Reducer
+	tied        map[tieKey]*ties
 }
 
-// A piece is a multiple of an integral that has its indices on a part.
+// A piece is a multiple of an integral that has its indices in a subfamily.
 type piece struct {
 	partial.Term
-	part sector.Set
+	subfamily sector.Set
 }
 
 func (r *Reducer) splitFor(o Options) (*split, error) {
@@ -46,30 +46,30 @@ func (r *Reducer) splitFor(o Options) (*split, error) {
 	return r.split, r.checkOptions(o)
 }
 
-func (s *split) part(lines sector.Set) (_ *Reducer, err error) {
-	if s.parts[lines] == nil {
+func (s *split) subfamily(lines sector.Set) (_ *Reducer, err error) {
+	if s.subfamilies[lines] == nil {
 		f, err := s.fractions.Family(lines)
 		if err != nil {
 			return nil, err
 		}
-		if s.parts[lines], err = newExact(f); err != nil {
+		if s.subfamilies[lines], err = newExact(f); err != nil {
 			return nil, err
 		}
 	}
-	return s.parts[lines], nil
+	return s.subfamilies[lines], nil
 }
 
-// inPart drops the indices outside a part, and inWhole puts zeros there.
-func inPart(indices []int, part sector.Set) (local []int) {
-	for _, a := range part.Lines() {
+// inSubfamily drops the indices outside a subfamily, and inWhole puts zeros there.
+func inSubfamily(indices []int, subfamily sector.Set) (local []int) {
+	for _, a := range subfamily.Lines() {
 		local = append(local, indices[a])
 	}
 	return local
 }
 
-func (s *split) inWhole(local []int, part sector.Set) []int {
+func (s *split) inWhole(local []int, subfamily sector.Set) []int {
 	indices := make([]int, s.whole.Size())
-	for i, a := range part.Lines() {
+	for i, a := range subfamily.Lines() {
 		indices[a] = local[i]
 	}
 	return indices
@@ -81,29 +81,31 @@ func (s *split) pieces(ctx context.Context, indices []int, factor scalar.Scalar)
 	pieces := make([]piece, len(terms))
 	for i, t := range terms {
 		t.Coefficient = t.Coefficient.Mul(factor)
-		pieces[i] = piece{t, s.fractions.Part(sector.Of(t.Indices))}
+		pieces[i] = piece{t, s.fractions.Subfamily(sector.Of(t.Indices))}
 	}
 	return pieces, err
 }
 
-// inParts writes sums of pieces in the masters of their parts, and then applies some rules.
-func (s *split) inParts(ctx context.Context, sums [][]piece, o Options, rules rewriting) ([][]Term, error) {
-	var parts []sector.Set
+// inSubfamilies writes sums of pieces in the masters of their subfamilies, and then applies some rules.
+func (s *split) inSubfamilies(ctx context.Context, sums [][]piece, o Options, rules rewriting) ([][]Term, error) {
+	var subfamilies []sector.Set
 	places, targets := map[sector.Set]int{}, map[sector.Set][]identity.Target{}
-	positions := make([][]int, len(sums)) // of each piece among the targets of its part
+	positions := make([][]int, len(sums)) // of each piece among the targets of its subfamily
 	for i, sum := range sums {
 		for _, p := range sum {
-			place(places, &parts, p.part, p.part)
-			positions[i], targets[p.part] = append(positions[i], len(targets[p.part])), append(targets[p.part], identity.Integral(inPart(p.Indices, p.part)))
+			place(places, &subfamilies, p.subfamily, p.subfamily)
+			positions[i] = append(positions[i], len(targets[p.subfamily]))
+			targets[p.subfamily] = append(targets[p.subfamily], identity.Integral(inSubfamily(p.Indices, p.subfamily)))
 		}
 	}
 	reduced := map[sector.Set][][]Term{}
-	for _, part := range parts {
-		r, err := s.part(part)
+	for _, subfamily := range subfamilies {
+		r, err := s.subfamily(subfamily)
 		if err != nil {
 			return nil, err
 		}
-		if reduced[part], err = r.Reduce(ctx, targets[part], Options{Factorised: o.Factorised, NoSymmetries: o.NoSymmetries, Method: o.Method}); err != nil {
+		reduced[subfamily], err = r.Reduce(ctx, targets[subfamily], Options{Factorised: o.Factorised, NoSymmetries: o.NoSymmetries, Method: o.Method})
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -111,8 +113,8 @@ func (s *split) inParts(ctx context.Context, sums [][]piece, o Options, rules re
 	return results, job.Each(ctx, len(sums), func(i int) error {
 		var terms []Term
 		for k, p := range sums[i] {
-			for _, t := range reduced[p.part][positions[i][k]] {
-				terms = append(terms, Term{s.inWhole(t.Master, p.part), t.Coefficient.Mul(p.Coefficient)})
+			for _, t := range reduced[p.subfamily][positions[i][k]] {
+				terms = append(terms, Term{s.inWhole(t.Master, p.subfamily), t.Coefficient.Mul(p.Coefficient)})
 			}
 		}
 		results[i] = rules.apply(terms)
@@ -141,7 +143,7 @@ func (r *Reducer) reduceSplit(ctx context.Context, targets []identity.Target, o 
 	if err != nil {
 		return nil, err
 	}
-	results, err := s.inParts(ctx, sums, o, t.rules)
+	results, err := s.inSubfamilies(ctx, sums, o, t.rules)
 	if err != nil {
 		return nil, err
 	}

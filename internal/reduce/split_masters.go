@@ -39,9 +39,9 @@ func (r *Reducer) splitSectors(ctx context.Context, o Options) (table []Sector, 
 		if len(row.Members) == 0 || !t.isOnCut(corner, o) || len(row.Masters) == 0 && !slices.ContainsFunc(row.Members, s.isUnderTop) {
 			continue
 		}
-		part := s.fractions.Part(row.Members[0])
-		lines := sector.Of(inPart(row.Members[0].Corner(s.whole.Size()), part)).Lines()
-		if row.Roots, row.Dimension, err = roots.Count(ctx, s.parts[part].family, lines); err != nil {
+		subfamily := s.fractions.Subfamily(row.Members[0])
+		lines := sector.Of(inSubfamily(row.Members[0].Corner(s.whole.Size()), subfamily)).Lines()
+		if row.Roots, row.Dimension, err = roots.Count(ctx, s.subfamilies[subfamily].family, lines); err != nil {
 			return nil, err
 		}
 		table = append(table, row)
@@ -54,13 +54,13 @@ func (r *Reducer) splitMixed(ctx context.Context, o Options) (mixed []sector.Set
 	if _, err := r.splitTies(ctx, o); err != nil {
 		return nil, err
 	}
-	for part, reducer := range r.split.parts {
+	for subfamily, reducer := range r.split.subfamilies {
 		own, err := reducer.MixedSectors(ctx, Options{NoSymmetries: o.NoSymmetries})
 		if err != nil {
 			return nil, err
 		}
 		for _, s := range own {
-			mixed = append(mixed, sector.Of(r.split.inWhole(s.Corner(part.Count()), part)))
+			mixed = append(mixed, sector.Of(r.split.inWhole(s.Corner(subfamily.Count()), subfamily)))
 		}
 	}
 	slices.Sort(mixed)

@@ -12,14 +12,14 @@ import (
 	"ibp/internal/reduce/partial"
 )
 
-// One integral may be reduced in several ways: in each part that holds its lines, through its
+// One integral may be reduced in several ways: in each subfamily that holds its lines, through its
 // partial fractions, and after a symmetry of the whole family. All ways must agree, which ties the
-// masters of the parts. It is enough to ask that of a few probes in each class of sectors: the parts'
+// masters of the subfamilies. It is enough to ask that of a few probes in each class of sectors: the subfamilies'
 // own masters, and where partial fractions change a sector, its integrals with up to one dot.
 
 type tieKey struct{ factorised, noSymmetries bool }
 
-// ties lead from the masters of the parts to those of the whole family.
+// ties lead from the masters of the subfamilies to those of the whole family.
 type ties struct {
 	table   *sector.Table
 	classes []*sector.Class // the largest first
@@ -63,7 +63,7 @@ func (s *split) ties(ctx context.Context, o Options) (_ *ties, err error) {
 	if err := t.table.Prepare(ctx, len(s.whole.Lines)); err != nil {
 		return nil, err
 	}
-	var parts []sector.Set
+	var subfamilies []sector.Set
 	for lines := len(s.whole.Lines); lines > 0; lines-- {
 		for _, class := range t.table.Level(lines) {
 			if slices.ContainsFunc(class.Members, s.fractions.IsIndependent) {
@@ -71,15 +71,15 @@ func (s *split) ties(ctx context.Context, o Options) (_ *ties, err error) {
 			}
 			for _, member := range class.Members {
 				if s.fractions.IsNormal(member) {
-					parts = append(parts, s.fractions.Part(member))
+					subfamilies = append(subfamilies, s.fractions.Subfamily(member))
 				}
 			}
 		}
 	}
-	parts = slices.Compact(slices.Sorted(slices.Values(parts)))
-	ways, err := s.ways(ctx, t, parts, o)
+	subfamilies = slices.Compact(slices.Sorted(slices.Values(subfamilies)))
+	ways, err := s.ways(ctx, t, subfamilies, o)
 	if err == nil {
-		err = s.agree(ctx, t, parts, ways, o)
+		err = s.agree(ctx, t, subfamilies, ways, o)
 	}
 	if err != nil {
 		return nil, err
@@ -89,16 +89,16 @@ func (s *split) ties(ctx context.Context, o Options) (_ *ties, err error) {
 }
 
 // ways lists those of all probes, probe by probe.
-func (s *split) ways(ctx context.Context, t *ties, parts []sector.Set, o Options) ([]way, error) {
-	w := wayFinder{split: s, table: t.table, parts: parts}
+func (s *split) ways(ctx context.Context, t *ties, subfamilies []sector.Set, o Options) ([]way, error) {
+	w := wayFinder{split: s, table: t.table, subfamilies: subfamilies}
 	probes := map[*sector.Class][][]int{} // in the representative
 	offer := func(class *sector.Class, indices []int) {
 		if indexOf(probes[class], indices) < 0 {
 			probes[class] = append(probes[class], slices.Clone(indices))
 		}
 	}
-	for _, part := range parts {
-		r, err := s.part(part)
+	for _, subfamily := range subfamilies {
+		r, err := s.subfamily(subfamily)
 		if err != nil {
 			return nil, err
 		}
@@ -107,9 +107,9 @@ func (s *split) ways(ctx context.Context, t *ties, parts []sector.Set, o Options
 			return nil, err
 		}
 		for _, local := range masters {
-			master := s.inWhole(local, part)
+			master := s.inWhole(local, subfamily)
 			if slices.Min(master) < 0 { // a symmetry of the whole family says nothing of numerators
-				w.addInPart(master, scalar.Int(1), part)
+				w.addInSubfamily(master, scalar.Int(1), subfamily)
 				w.addApart(ctx, master, scalar.Int(1))
 				w.probe++
 			} else if lines := sector.Of(master); t.table.Class(lines) != nil {
@@ -133,11 +133,11 @@ func (s *split) ways(ctx context.Context, t *ties, parts []sector.Set, o Options
 // A wayFinder gathers ways, up to the first error.
 type wayFinder struct {
 	*split
-	table *sector.Table
-	parts []sector.Set
-	probe int
-	ways  []way
-	err   error
+	table       *sector.Table
+	subfamilies []sector.Set
+	probe       int
+	ways        []way
+	err         error
 }
 
 func (w *wayFinder) toRepresentative(indices []int) (image []int, sign scalar.Scalar) {
@@ -165,7 +165,7 @@ func moved(symmetry *sector.Symmetry, indices []int, inverse bool) (image []int,
 }
 
 // addClass adds the images of some probes in every member. The symmetries within a sector count only
-// if partial fractions change it, since the parts know the others.
+// if partial fractions change it, since the subfamilies know the others.
 func (w *wayFinder) addClass(ctx context.Context, class *sector.Class, probes [][]int, changed bool) {
 	if len(probes) == 0 {
 		return
@@ -193,15 +193,15 @@ func (w *wayFinder) add(ctx context.Context, indices []int, sign scalar.Scalar) 
 		w.addApart(ctx, indices, sign)
 		return
 	}
-	for _, part := range w.parts {
-		if part.Contains(s) {
-			w.addInPart(indices, sign, part)
+	for _, subfamily := range w.subfamilies {
+		if subfamily.Contains(s) {
+			w.addInSubfamily(indices, sign, subfamily)
 		}
 	}
 }
 
-func (w *wayFinder) addInPart(indices []int, sign scalar.Scalar, part sector.Set) {
-	w.ways = append(w.ways, way{w.probe, []piece{{partial.Term{Indices: indices, Coefficient: sign}, part}}, w.isUnderTop(sector.Of(indices))})
+func (w *wayFinder) addInSubfamily(indices []int, sign scalar.Scalar, subfamily sector.Set) {
+	w.ways = append(w.ways, way{w.probe, []piece{{partial.Term{Indices: indices, Coefficient: sign}, subfamily}}, w.isUnderTop(sector.Of(indices))})
 }
 
 func (w *wayFinder) addApart(ctx context.Context, indices []int, sign scalar.Scalar) {
@@ -210,12 +210,12 @@ func (w *wayFinder) addApart(ctx context.Context, indices []int, sign scalar.Sca
 }
 
 // agree sets the rules that make all ways of each probe equal, and the masters that are left.
-func (s *split) agree(ctx context.Context, t *ties, parts []sector.Set, ways []way, o Options) error {
+func (s *split) agree(ctx context.Context, t *ties, subfamilies []sector.Set, ways []way, o Options) error {
 	sums := make([][]piece, len(ways))
 	for i, w := range ways {
 		sums[i] = w.pieces
 	}
-	results, err := s.inParts(ctx, sums, o, nil)
+	results, err := s.inSubfamilies(ctx, sums, o, nil)
 	if err != nil {
 		return err
 	}
@@ -225,15 +225,15 @@ func (s *split) agree(ctx context.Context, t *ties, parts []sector.Set, ways []w
 			relations = append(relations, addMultiple(slices.Clone(results[i]), scalar.Int(-1), results[i-1]))
 		}
 	}
-	// Within a sector the masters of one part stay together, as a factorised basis needs.
+	// Within a sector the masters of one subfamily stay together, as a factorised basis needs.
 	first := map[integralKey]int{}
-	for i, part := range slices.Backward(parts) {
-		masters, err := s.parts[part].Masters(ctx, Options{Factorised: o.Factorised, NoSymmetries: o.NoSymmetries})
+	for i, subfamily := range slices.Backward(subfamilies) {
+		masters, err := s.subfamilies[subfamily].Masters(ctx, Options{Factorised: o.Factorised, NoSymmetries: o.NoSymmetries})
 		if err != nil {
 			return err
 		}
 		for _, local := range masters {
-			first[keyOf(s.inWhole(local, part))] = i
+			first[keyOf(s.inWhole(local, subfamily))] = i
 		}
 	}
 	bySector := func(a, b []int) int {

@@ -90,7 +90,7 @@ func (r *Reducer) shares(t Term) (shares []share) {
 	if fr == nil {
 		fr = &frame{}
 	}
-	parts, den, ok := t.Coefficient.Separate(func(name string) bool { return name == scalar.NameD || fr.Steps[name] > 0 })
+	products, den, ok := t.Coefficient.Separate(func(name string) bool { return name == scalar.NameD || fr.Steps[name] > 0 })
 	if !ok {
 		return nil
 	}
@@ -114,11 +114,11 @@ func (r *Reducer) shares(t Term) (shares []share) {
 	if r.samplesSymbols() {
 		lines = sector.Of(t.Master)
 	}
-	for _, part := range parts {
-		for _, above := range fr.graded(part.Inner, padding) {
+	for _, product := range products {
+		for _, above := range fr.graded(product.Inner, padding) {
 			total := new(big.Rat).Add(weight, big.NewRat(int64(above.weight), 1))
-			shares = append(shares, share{fmt.Sprint(part.Key, above.rest, total, uint64(lines)), r.weighted(t.Master, above.monomials, below[0].monomials), func() scalar.Scalar {
-				factor := part.Outer.Mul(scalar.FromPoly(mpoly.FromMonomials([]mpoly.Monomial{{Coefficient: algebraic.FromInt(1), Powers: above.rest}})))
+			shares = append(shares, share{fmt.Sprint(product.Key, above.rest, total, uint64(lines)), r.weighted(t.Master, above.monomials, below[0].monomials), func() scalar.Scalar {
+				factor := product.Outer.Mul(scalar.FromPoly(mpoly.FromMonomials([]mpoly.Monomial{{Coefficient: algebraic.FromInt(1), Powers: above.rest}})))
 				if fr.Unit == "" {
 					return factor
 				}

@@ -25,7 +25,7 @@ type search struct {
 	searched []sector.Set           // the representatives whose hidden relations are known
 	related  [][]int                // the masters in those relations
 	// surplus rewrites the sector masters that those relations remove.
-	surplus map[integralKey][]Term
+	surplus rewriting
 
 	// These shorten the search, and are made when first needed.
 	uncut     *cutFamily // with the sectors off the cut too

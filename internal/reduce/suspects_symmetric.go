@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/sector"
 )
 
@@ -47,29 +46,13 @@ func (cf *cutFamily) examineBySymmetry(ctx context.Context, masters [][]int) (bo
 			return false, nil
 		}
 		for i, sum := range values {
-			values[i] = withoutSurplus(sum, surplus)
+			values[i] = surplus.apply(sum)
 		}
 	}
 }
 
 func isCorner(indices []int) bool {
 	return slices.Equal(indices, sector.Of(indices).Corner(len(indices)))
-}
-
-// withoutSurplus puts the values of the surplus masters into a sum.
-func withoutSurplus(sum []Term, surplus map[integralKey][]Term) (result []Term) {
-	places := map[integralKey]int{}
-	for _, t := range sum {
-		value, isSurplus := surplus[keyOf(t.Master)]
-		if !isSurplus {
-			value = Entries([][]int{t.Master})[0]
-		}
-		for _, u := range value {
-			k := place(places, &result, keyOf(u.Master), Term{u.Master, scalar.Int(0)})
-			result[k].Coefficient = result[k].Coefficient.Add(t.Coefficient.Mul(u.Coefficient))
-		}
-	}
-	return slices.DeleteFunc(result, func(t Term) bool { return t.Coefficient.IsZero() })
 }
 
 // doubtfulIn lists the masters in some sums, but for the corners that are masters with symmetries too.
@@ -105,7 +88,7 @@ func (cf *cutFamily) nearestSuspects(ctx context.Context, masters [][]int) ([]se
 
 // keepSurplus notes those of some masters as surplus whose final values are not themselves.
 func (cf *cutFamily) keepSurplus(masters [][]int, values []Entry) {
-	known := map[integralKey][]Term{}
+	known := rewriting{}
 	maps.Copy(known, cf.surplus)
 	for i, master := range masters {
 		if same, _ := values[i].Integral(); !slices.Equal(same, master) {

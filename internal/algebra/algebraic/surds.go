@@ -162,7 +162,8 @@ func (a surds) degree() int {
 	group := surds{{big.NewRat(1, 1), big.NewInt(1)}}
 	for _, t := range a {
 		if group.find(t) < 0 {
-			if group = group.add(group.mul(surds{t})); len(group) > MaxDegree {
+			group = group.add(group.mul(surds{t}))
+			if len(group) > MaxDegree {
 				panic(errDegree)
 			}
 		}

@@ -19,7 +19,7 @@ type Term struct {
 	Powers      []int
 }
 
-// Poly is a sum of terms in any order; a monomial may repeat.
+// Poly is a sum of terms in any order; a monomial may repeat. It only states an equation, and has no arithmetic.
 type Poly []Term
 
 // MaxSolutions bounds the solutions, counted with multiplicity, that Solve lists.

@@ -8,6 +8,7 @@ import (
 
 // Poly is a polynomial in one variable, lowest power first, with no zero on top.
 // Operations return new polynomials and leave their operands alone.
+// It is the only one with a word for each coefficient, as samples and images need.
 type Poly []uint64
 
 // Degree returns the highest power, and -1 for zero.

@@ -11,6 +11,7 @@ import (
 )
 
 // Poly is an immutable polynomial. The zero value is 0.
+// Unlike a zpoly.Poly it names its variables and takes algebraic numbers, as the scalars of a script need.
 type Poly struct {
 	tree poly
 	// knownIntegral spares IsIntegral its search, so that adding a term to a long sum is quick.

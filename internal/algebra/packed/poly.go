@@ -12,7 +12,7 @@ import (
 )
 
 // Poly is an immutable polynomial with integer coefficients, in variables that are known by their
-// places. The zero value is 0.
+// places. The zero value is 0. It only stores, in far less memory than the zpoly.Poly that computes.
 //
 // Each term is written as unsigned varints: how many exponents it shares with the term before, the
 // other exponents, and twice the length of the coefficient plus its sign bit. The magnitude

@@ -17,6 +17,7 @@ import (
 
 // Poly is a polynomial, lowest power first, with no zero on top; nil is 0.
 // Polynomials share coefficients, so neither may be changed once made.
+// Algebraic numbers are made of these, so they cannot use an mpoly.Poly, whose coefficients they are.
 type Poly []*big.Rat
 
 // New returns the polynomial with the given coefficients, lowest power first.

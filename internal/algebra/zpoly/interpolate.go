@@ -67,7 +67,8 @@ func (n interpolation) run(onLine modular.Poly, variables []int) (image, bool) {
 	}
 	for i, y := range variables {
 		var ok bool
-		if known, ok = n.free(known, variables[:i], y); !ok {
+		known, ok = n.free(known, variables[:i], y)
+		if !ok {
 			return image{}, false
 		}
 	}

@@ -12,6 +12,7 @@ import (
 
 // Poly is an immutable polynomial, with its terms in falling lexicographic order. The operands of
 // an operation have the same number of variables.
+// Unlike an mpoly.Poly it is flat and has only integers, which long products and divisors need.
 type Poly struct {
 	variables int
 	keys      []uint64 // a key for each term

@@ -82,7 +82,8 @@ func (a averages) of(mixed []pair) []average {
 	}
 	kinds, counts := make([]int, len(all)), map[[2]int]int64{}
 	for i, m := range all {
-		if kinds[i] = place(&hard, contracted(mixed, 0, m)); kinds[i] == len(examples) {
+		kinds[i] = place(&hard, contracted(mixed, 0, m))
+		if kinds[i] == len(examples) {
 			examples = append(examples, m)
 		}
 		counts[[2]int{place(&light, contracted(mixed, 1, m)), kinds[i]}]++

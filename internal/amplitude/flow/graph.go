@@ -151,6 +151,7 @@ func (g graph) factors() (sets [][]int) {
 
 // strongComponents returns the sets of indices that reach each other, each after
 // all that it reaches. It overwrites its argument with the transitive closure.
+// Package sparse has Tarjan's search, for millions of unknowns; these matrices are small and dense.
 func strongComponents(reach [][]bool) (sets [][]int) {
 	for k := range reach {
 		reach[k][k] = true

@@ -112,6 +112,7 @@ func (v *solver) addOrder(ctx context.Context, solutions []*expand.Solution) err
 }
 
 // elimination is the inverse of the masters' matrix, as the steps that make it diagonal.
+// Truncated series are no field for linalg: a pivot must be chosen to lose few orders, and zero cannot be told.
 type elimination struct {
 	steps    []rowStep
 	pivots   []int     // the row of each master

@@ -2,15 +2,15 @@
 // become so because the Gram determinant vanishes.
 //
 // In comes an integral. Out comes a sum of integrals in a normal form, so that two integrands are
-// equal exactly if their normal forms are. Each has its indices on a part: a complete set of
-// independent denominators, which is a family like any other.
+// equal exactly if their normal forms are. Each has its indices in a subfamily: a complete set of
+// independent denominators, which reduces like any other family.
 //
 // The denominators have an order: cut lines, other lines, numerators. Three steps are repeated.
 //
 //  1. If some lines of an integral obey sum c_a D_a = c, it is multiplied by sum c_a D_a / c.
 //  2. If D_e = sum c_a D_a for later lines of the integral, it is multiplied by sum c_a D_a / D_e.
 //     That is done even if e is no line of it, or 1/(x y) and (1/x + 1/y)/(x + y) would stay apart.
-//  3. Otherwise its lines are completed to a part by the earliest denominators, and any other
+//  3. Otherwise its lines are completed to a subfamily by the earliest denominators, and any other
 //     numerator is written through those.
 //
 // Each step moves a power to an earlier denominator or removes it, so they come to an end.
@@ -46,8 +46,8 @@ type Fractions struct {
 
 // A frame is what a set of lines shows of the other denominators.
 type frame struct {
-	part sector.Set
-	// through writes each denominator outside the part through those in it.
+	subfamily sector.Set
+	// through writes each denominator outside the subfamily through those in it.
 	through map[int]family.Linear[scalar.Scalar]
 	// one is the sum that steps 1 and 2 multiply by. It is nil if neither applies.
 	one []shift
@@ -72,7 +72,7 @@ func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 	p := &Fractions{projected: f.Projected(), frames: map[sector.Set]*frame{}}
 	cut, lines := sector.SetOf(f.Cut), sector.SetOf(f.Lines)
 	p.order = slices.Concat(cut.Lines(), (lines &^ cut).Lines(), (identity.AllLines(f.Size()) &^ (lines | cut)).Lines())
-	if !p.frame(cut).part.Contains(cut) {
+	if !p.frame(cut).subfamily.Contains(cut) {
 		return nil, fmt.Errorf("the cut lines of family %s are dependent, so their delta functions have no product", f.Name)
 	}
 	return p, nil
@@ -85,16 +85,16 @@ func (p *Fractions) IsNormal(s sector.Set) bool {
 }
 
 // IsIndependent reports whether the lines of a sector are.
-func (p *Fractions) IsIndependent(s sector.Set) bool { return p.frame(s).part.Contains(s) }
+func (p *Fractions) IsIndependent(s sector.Set) bool { return p.frame(s).subfamily.Contains(s) }
 
-// Part returns the one that holds the normal forms of a normal sector.
-func (p *Fractions) Part(s sector.Set) sector.Set { return p.frame(s).part }
+// Subfamily returns the one that holds the normal forms of a normal sector.
+func (p *Fractions) Subfamily(s sector.Set) sector.Set { return p.frame(s).subfamily }
 
-// Family returns a part as a family, whose denominators are in their old order.
-func (p *Fractions) Family(part sector.Set) (*family.Of[scalar.Scalar], error) {
+// Family defines a subfamily, with its denominators in their old order.
+func (p *Fractions) Family(subfamily sector.Set) (*family.Of[scalar.Scalar], error) {
 	whole := p.projected
 	d := family.Definition[scalar.Scalar]{Name: whole.Name, Loops: whole.Loops, Externals: whole.Externals, Gram: whole.Gram, Lines: []int{}}
-	for local, a := range part.Lines() {
+	for local, a := range subfamily.Lines() {
 		d.Denominators = append(d.Denominators, whole.Denominators[a])
 		if slices.Contains(whole.Lines, a) {
 			d.Lines = append(d.Lines, local)
@@ -125,7 +125,7 @@ func (p *Fractions) newFrame(s sector.Set) *frame {
 	fr := &frame{through: map[int]family.Linear[scalar.Scalar]{}, void: family.None}
 	for j, e := range order {
 		if slices.Contains(pivots, j) {
-			fr.part |= 1 << e
+			fr.subfamily |= 1 << e
 			continue
 		}
 		sum := family.Linear[scalar.Scalar]{Coefficients: make([]scalar.Scalar, len(order)), Constant: denominators[e].Constant}
@@ -187,7 +187,7 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 		return fr.one, true, nil
 	}
 	for a, n := range indices {
-		if n < 0 && !fr.part.Has(a) {
+		if n < 0 && !fr.subfamily.Has(a) {
 			shifts := terms(fr.through[a])
 			for i := range shifts {
 				shifts[i].raise = a

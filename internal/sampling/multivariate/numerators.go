@@ -59,7 +59,8 @@ func (n *numerators) eachWith(ctx context.Context, wave []*group, work func(*gro
 func fitting(ctx context.Context, groups []*group, images int) (first, rest []*group) {
 	room, count := job.Memory(ctx)/3, 0
 	for ; count < len(groups); count++ {
-		if room -= int64(len(groups[count].monomials)*images) * vectorBytes; room < 0 && count > 0 {
+		room -= int64(len(groups[count].monomials)*images) * vectorBytes
+		if room < 0 && count > 0 {
 			break
 		}
 	}

@@ -1,5 +1,10 @@
 // Package tape records arithmetic on rational functions of d and of symbols
 // once, and replays it modulo any prime at many points at a time.
+//
+// A Builder computes each operation at one point as it records it, so that its user can choose pivots
+// (builder.go). Threads record on forks of it (fork.go), and a long tape goes to disk (disk.go). Finishing keeps
+// only what the outputs need, on few registers (program.go); inversions are put together to share their
+// cost (inversions.go). A Machine replays that Program at Lanes points, on vector kernels (replay.go, kernel.go).
 package tape
 
 import (

@@ -167,7 +167,8 @@ func Pow(base, exponent Value) (_ Value, err error) {
 	}
 	power := combined(expr.Int(1), base, exponent)
 	for bit := bits.Len(uint(n)) - 1; bit >= 0 && err == nil; bit-- {
-		if power, err = Mul(power, power); err == nil && n>>bit&1 == 1 {
+		power, err = Mul(power, power)
+		if err == nil && n>>bit&1 == 1 {
 			power, err = Mul(power, base)
 		}
 	}
