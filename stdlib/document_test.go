@@ -41,6 +41,7 @@ print "two\nlines"
 
 // Regrouping a relation for LaTeX must not change its value.
 func TestArrangedRelationsReadBack(t *testing.T) {
+	skipIfShort(t)
 	random := rand.New(rand.NewPCG(4, 4))
 	pick := func(choices ...string) string { return choices[random.IntN(len(choices))] }
 	in, printed := newInterpreter()

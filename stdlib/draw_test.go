@@ -8,6 +8,7 @@ import (
 )
 
 func TestDrawTakesLabelsForEachEntry(t *testing.T) {
+	skipIfShort(t)
 	const ladders = `import "ladders"; family m = moebius(6); both = solve lambda for m; ` + twoLoop
 	for code, want := range map[string]struct {
 		pictures int

@@ -10,6 +10,7 @@ import (
 )
 
 func TestLargeCoefficientsComeBackFromAScriptAndFromText(t *testing.T) {
+	skipIfShort(t)
 	t.Chdir(t.TempDir())
 	const start = `symbols s, t, M
 		family f { loops k; D1 = k^2 - s }

@@ -60,6 +60,7 @@ var codeBlock = regexp.MustCompile("(?ms)^```ibp\n(.*?)^```$")
 
 // The blocks marked ibp on one page make one session.
 func TestEveryExampleInTheDocsRuns(t *testing.T) {
+	skipIfShort(t)
 	pages, _ := filepath.Glob("../docs/*.md")
 	for _, page := range append(pages, "../README.md") {
 		if filepath.Base(page) == "reference.md" {
@@ -113,5 +114,13 @@ func TestReferencePageMatchesTheHelp(t *testing.T) {
 	}
 	if got, err := os.ReadFile(path); err != nil || string(got) != page.String() {
 		t.Errorf("docs/reference.md differs from the help (%v): run go test ./stdlib -update", err)
+	}
+}
+
+// skipIfShort spares the race detector a long test that starts no concurrent work but what others start too.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("shorter tests run the same concurrent code")
 	}
 }

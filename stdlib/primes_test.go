@@ -50,6 +50,7 @@ func TestCoefficientsBuiltFromThePrimes(t *testing.T) {
 // The closed form is that of the paper's two-loop example. In the family, the masses or the
 // Kallen function vanish modulo the primes, or have no value there.
 func TestMassesBuiltFromThePrimes(t *testing.T) {
+	skipIfShort(t)
 	random := rand.New(rand.NewPCG(11, 2))
 	masses := []string{"1 + P, 1, 4", "P, 1, 1", "1/P, 2, 3", "4 + P, 1, 1"}
 	for range 2 {

@@ -23,6 +23,7 @@ func inReadersData(t *testing.T) {
 }
 
 func TestFamiliesAndTablesOfOtherPrograms(t *testing.T) {
+	skipIfShort(t)
 	inReadersData(t)
 	scripts, _ := filepath.Glob("*.ibp")
 	if len(scripts) == 0 {

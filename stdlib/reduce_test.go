@@ -6,6 +6,7 @@ import (
 )
 
 func TestReductionsMatchOtherPrograms(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		family, table, options string
 		masters                int

@@ -24,6 +24,7 @@ var oddValues = []string{
 
 // Whatever it is given, a function, operator or command answers, or fails with a place and a cause.
 func TestNothingPanicsOnOddValues(t *testing.T) {
+	skipIfShort(t)
 	t.Chdir(t.TempDir())
 	in, printed := newInterpreter()
 	setUp := twoLoopRoot + "functions g like f; functions h; symbols s; family symbolic { loops p; D1 = p^2 - s }; steps = explain(f(2,1,1), root)\n"

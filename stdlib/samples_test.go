@@ -10,6 +10,7 @@ var slow = flag.Bool("slow", false, "also reduce the samples that take seconds")
 
 // Kira's masters need not be ours, so the right sides are reduced too.
 func TestBothSidesOfKirasRulesReduceToTheSame(t *testing.T) {
+	skipIfShort(t)
 	needSamples(t)
 	for _, c := range []struct {
 		folder, name, table string

@@ -137,6 +137,7 @@ assert reduce(reduce(targets, basis="factorised", method=method)) == x
 `
 
 func TestRandomFamiliesWithSymbols(t *testing.T) {
+	skipIfShort(t)
 	vanishing := 0
 	for seed := range *symbolicFamilies {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
@@ -184,6 +185,7 @@ for r in found {
 }`
 
 func TestThePapersMethodWithSymbols(t *testing.T) {
+	skipIfShort(t)
 	explained := 0
 	for seed := range *symbolicFamilies {
 		// The sector is that of a seed with all lines, or of one that lacks a line.

@@ -187,6 +187,7 @@ func TestHiddenRelationsRemoveMasters(t *testing.T) {
 
 // These crossed vertices have sectors whose masters the roots do not count.
 func TestSpecialKinematics(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		legs    [2]int64
 		masses  [6]int64

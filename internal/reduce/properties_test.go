@@ -115,6 +115,7 @@ func TestResultsDependOnNeitherThreadsNorCompanyNorHistory(t *testing.T) {
 }
 
 func TestRawIdentitiesVanishOnTheTopCutAtSixAndSevenLoops(t *testing.T) {
+	skipIfShort(t)
 	for seed, ladder := range []*family.Family{familytest.Prism(6), familytest.Moebius(6), familytest.Prism(7), familytest.Moebius(7)} {
 		t.Run(ladder.Name, func(t *testing.T) {
 			t.Parallel()

@@ -19,7 +19,11 @@ var familyCount = flag.Int("families", 24, "the number of random families in eac
 
 // eachFamily runs a test on seeded random families.
 func eachFamily(t *testing.T, test func(t *testing.T, f *family.Family, random *rand.Rand)) {
-	for seed := range uint64(*familyCount) {
+	count := *familyCount
+	if testing.Short() {
+		count = min(count, 3) // more would start no other concurrent work
+	}
+	for seed := range uint64(count) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 2))
@@ -126,5 +130,13 @@ func compare(t *testing.T, what string, got, want [][]Term) {
 		if spell(got[i]) != spell(want[i]) {
 			t.Errorf("%s: target %d is\n%s\ninstead of\n%s", what, i, spell(got[i]), spell(want[i]))
 		}
+	}
+}
+
+// skipIfShort spares the race detector a long test that starts no concurrent work but what others start too.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("shorter tests run the same concurrent code")
 	}
 }

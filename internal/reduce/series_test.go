@@ -35,6 +35,7 @@ func irrationalBanana() *family.Family {
 }
 
 func TestSeriesWhereASoftLambdaIsZero(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct {
 		family     *family.Family
 		indices    []int

@@ -114,6 +114,7 @@ func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 
 // A stored plan ends in the masters of the release that learned it.
 func TestOtherMastersNeedAnotherEdition(t *testing.T) {
+	skipIfShort(t)
 	editions := map[int]string{1: "526e4f2e2bb8cdb4"}
 	hash := sha256.New()
 	for _, f := range []*family.Family{

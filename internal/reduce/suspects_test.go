@@ -15,6 +15,7 @@ import (
 // Every sector's corner is reduced by a reducer that knows nothing else, by one
 // that has met other sectors before, and by one that has searched the whole family.
 func TestTheBasisDoesNotDependOnWhatIsAskedFirst(t *testing.T) {
+	skipIfShort(t)
 	check := func(t *testing.T, f *family.Family, random *rand.Rand) (surplus int) {
 		for _, o := range []Options{{}, {NoSymmetries: true}, {Factorised: true}} {
 			whole, growing := New(f), New(f)
@@ -90,6 +91,7 @@ func largeFamily() *family.Family {
 }
 
 func TestThreeTadpolesLeaveTheRestOfALargeFamilyAlone(t *testing.T) {
+	skipIfShort(t)
 	r, corner := New(largeFamily()), sector.Set(7).Corner(12)
 	for _, c := range []struct {
 		lines []int

@@ -102,6 +102,7 @@ func checkRelation(t *testing.T, root roots.Root, relation family.Relation[*big.
 }
 
 func TestSeriesSatisfyTheRawRelations(t *testing.T) {
+	skipIfShort(t)
 	random := rand.New(rand.NewPCG(1, 1))
 	counted, irrational := 0, 0
 	for round := range 120 {
@@ -183,5 +184,13 @@ func BenchmarkEightOrdersOfOneDot(b *testing.B) {
 				series(b, solve(b, f, f.Lines)[0], -8, dotted(f, 1))
 			}
 		})
+	}
+}
+
+// skipIfShort spares the race detector a long test that starts no concurrent work but what others start too.
+func skipIfShort(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("shorter tests run the same concurrent code")
 	}
 }

@@ -47,6 +47,7 @@ func residual(t *testing.T, root roots.Root, relation family.Relation[*big.Rat],
 }
 
 func TestSolutionSatisfiesTheRelationsAtPositiveIndices(t *testing.T) {
+	skipIfShort(t)
 	// The lambda of all three soft lines is 0.
 	f, random, counted := familytest.Tetrahedron(1, 2, 3, 4, 5, 6), rand.New(rand.NewPCG(3, 3)), 0
 	root, relations := solve(t, f, []int{0, 1, 3})[0], slices.Concat(f.Relations()...)

@@ -14,6 +14,7 @@ import (
 )
 
 func TestSymbolicSeriesAreThoseAtAPoint(t *testing.T) {
+	skipIfShort(t)
 	const order = -2
 	random := rand.New(rand.NewPCG(5, 2))
 	for compared := 0; compared < 30; {

@@ -16,7 +16,11 @@ import (
 
 func TestSymbolicRootsAreThoseAtAPoint(t *testing.T) {
 	random, met := rand.New(rand.NewPCG(5, 1)), map[string]int{}
-	for range 300 {
+	count := 300
+	if testing.Short() {
+		count = 30 // enough to sample on several threads
+	}
+	for range count {
 		f, hard := rootstest.RandomSector(random)
 		point := rootstest.RandomPoint(random)
 		name := fmt.Sprint(f.Gram, f.Denominators, hard, point)
@@ -58,7 +62,7 @@ func TestSymbolicRootsAreThoseAtAPoint(t *testing.T) {
 		}
 	}
 	for _, kind := range []string{"not rational", "one scale", "several", "zero", "none", "not isolated"} {
-		if met[kind] == 0 {
+		if met[kind] == 0 && !testing.Short() {
 			t.Errorf("no case of the kind %q", kind)
 		}
 	}

@@ -196,6 +196,9 @@ func checkSymmetry(t *testing.T, f *family.Family, s *Symmetry, random *rand.Ran
 }
 
 func TestSymmetriesKeepTheSymanzikPolynomials(t *testing.T) {
+	if testing.Short() {
+		t.Skip("shorter tests run the same concurrent code")
+	}
 	random := rand.New(rand.NewPCG(2, 2))
 	for _, f := range someFamilies() {
 		f, _ = familytest.Reroute(f, random)
