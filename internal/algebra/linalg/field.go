@@ -39,7 +39,12 @@ func (Rationals) Add(a, b *big.Rat) *big.Rat {
 	if a.Sign() == 0 {
 		return b
 	}
-	return new(big.Rat).Add(a, b)
+	sum := new(big.Rat)
+	if a.IsInt() && b.IsInt() { // most are, and need no common divisor
+		sum.Num().Add(a.Num(), b.Num())
+		return sum
+	}
+	return sum.Add(a, b)
 }
 
 // Sub returns a - b.
@@ -58,7 +63,12 @@ func (Rationals) Mul(a, b *big.Rat) *big.Rat {
 	if b.Sign() == 0 {
 		return b
 	}
-	return new(big.Rat).Mul(a, b)
+	product := new(big.Rat)
+	if a.IsInt() && b.IsInt() {
+		product.Num().Mul(a.Num(), b.Num())
+		return product
+	}
+	return product.Mul(a, b)
 }
 
 // Inv returns 1/a.
