@@ -110,7 +110,8 @@ func (k *kiraCall) take(words []string, isOurs func(name string) bool) (rest []s
 			value = words[i]
 		}
 		ours, err := k.set(option.name, value)
-		if rest = append(rest, ours...); err != nil {
+		rest = append(rest, ours...)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -135,7 +136,8 @@ func (k *kiraCall) set(name, value string) (ours []string, _ error) {
 		}
 		return []string{"--threads=" + value}, nil
 	case "integral_ordering":
-		if k.Ordering = number; err != nil || number < 1 || number > sharing.MaxOrdering {
+		k.Ordering = number
+		if err != nil || number < 1 || number > sharing.MaxOrdering {
 			return nil, fmt.Errorf("--integral_ordering takes a number from 1 to %d, not %q", sharing.MaxOrdering, value)
 		}
 	case "set_sector", "trim":
@@ -149,7 +151,8 @@ func (v *invocation) checkKiraCall(args []string) error {
 	if len(args) != 1 || len(v.code) > 0 || v.interactive || v.options.JSON || v.latex {
 		return wrongCallf("kira takes one job file: ibp kira jobs.yaml")
 	}
-	if v.kira.JobFile, v.kira.Log = args[0], os.Stdout; v.kira.silent {
+	v.kira.JobFile, v.kira.Log = args[0], os.Stdout
+	if v.kira.silent {
 		v.kira.Log = io.Discard
 	}
 	return nil

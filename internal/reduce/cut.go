@@ -1,7 +1,6 @@
 package reduce
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -80,9 +79,7 @@ func (cf *cutFamily) startLearning() {
 		cf.learner = identity.NewFamily(cf.family, cf.symbols, prime)
 	}
 	cf.engine = byrules.New(cf.learner, cf.sectors)
-	cf.joint = joint.New(cf.learner, cf.sectors, func(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
-		return cf.engine.Masters(ctx, classes)
-	})
+	cf.joint = joint.New(cf.learner, cf.sectors, cf.storedMasters)
 }
 
 // untilLucky repeats work whose learning point was unlucky, at another prime.

@@ -37,7 +37,8 @@ func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices, cut [
 		style, mass, note := Line{Dots: n - 1, Cut: slices.Contains(f.Cut, line) || slices.Contains(cut, line)}, scalar.Int(0), ""
 		switch p, isSquare := f.Propagator(line); {
 		case isSquare && flows.addSquare(p):
-			if mass = p.MassSquared; !mass.IsZero() {
+			mass = p.MassSquared
+			if !mass.IsZero() {
 				style.Style = Double
 			}
 		case flows.addLinear(f.Denominators[line].Form):

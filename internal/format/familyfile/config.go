@@ -80,7 +80,8 @@ func (c *Config) readInvariants() error {
 		c.Invariants = append(c.Invariants, d.name(symbol))
 	}
 	unit := d.entry(top, unitKey)
-	if c.Unit = d.text(unit); slices.Contains(c.Invariants, c.Unit) {
+	c.Unit = d.text(unit)
+	if slices.Contains(c.Invariants, c.Unit) {
 		*unit = yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 	}
 	return d.err

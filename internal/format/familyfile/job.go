@@ -200,7 +200,8 @@ func (r jobReader) reduction(node *yaml.Node) Job {
 		r.fail(node, "this job has nothing to reduce: expected the key reduce or select_integrals")
 	}
 	if ordering := keys["integral_ordering"]; ordering != nil {
-		if job.Ordering = r.integer(ordering); job.Ordering < 1 || job.Ordering > 8 {
+		job.Ordering = r.integer(ordering)
+		if job.Ordering < 1 || job.Ordering > 8 {
 			r.fail(ordering, "expected an ordering from 1 to 8")
 		}
 	}
@@ -225,7 +226,8 @@ func (r jobReader) points(node *yaml.Node) (path string, perFile int) {
 		return r.text(node), defaultPointsPerFile
 	}
 	keys := r.fields(node, []string{"file"}, "points_per_output_file")
-	if perFile = defaultPointsPerFile; keys["points_per_output_file"] != nil {
+	perFile = defaultPointsPerFile
+	if keys["points_per_output_file"] != nil {
 		perFile = r.count(keys["points_per_output_file"], 1)
 	}
 	return r.text(keys["file"]), perFile

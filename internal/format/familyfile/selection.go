@@ -118,7 +118,8 @@ func (r jobReader) selectedRanges(node *yaml.Node) []Range {
 	}
 	within := Range{Family: r.family(parts[0]), Dots: r.count(parts[2], 0), Numerators: r.count(parts[3], 0)}
 	within.Sector = r.sector(parts[1], r.config.Size(within.Family))
-	if within.Positive = len(within.Sector) + within.Dots; r.err != nil {
+	within.Positive = len(within.Sector) + within.Dots
+	if r.err != nil {
 		return nil
 	}
 	return []Range{within}

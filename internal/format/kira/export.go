@@ -115,7 +115,8 @@ func (r *Run) completeFor(ctx context.Context, s *step) (map[int]*database, erro
 		if err != nil {
 			return nil, err
 		}
-		if databases[place] = db; db.exists() {
+		databases[place] = db
+		if db.exists() {
 			if err := r.complete(ctx, s, db, wanted[place]); err != nil {
 				return nil, err
 			}
@@ -218,7 +219,8 @@ func withOne(room []byte, text, symbol string) []byte {
 	inName := func(c byte) bool { return c == '_' || c|0x20-'a' < 26 || infix.IsDigit(c) || c >= utf8.RuneSelf }
 	for {
 		before, after, found := strings.Cut(text, symbol)
-		if result = append(result, before...); !found {
+		result = append(result, before...)
+		if !found {
 			return result
 		}
 		var previous byte

@@ -102,7 +102,8 @@ func (f *folder) entries(ctx context.Context, file source, unnamed int) ([]shari
 type source struct{ Path, Text string }
 
 func load(ctx context.Context, path string) (file source, err error) {
-	if file.Path = path; path != "" {
+	file.Path = path
+	if path != "" {
 		file.Text, err = infix.Load(ctx, path)
 	}
 	return file, err

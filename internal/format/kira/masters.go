@@ -38,7 +38,8 @@ func (o *outcome) setMasters(masters map[int][]sharing.Integral) error {
 			return fmt.Errorf("check_masters: %s lacks the masters %s", o.step.settings.Preferred.Path, strings.Join(unlisted, ", "))
 		}
 		numbers, some := o.step.Reduction.Kept[place]
-		if o.databases[place].Kept = nil; some {
+		o.databases[place].Kept = nil
+		if some {
 			o.databases[place].Kept = []string{}
 		}
 		for _, number := range numbers {

@@ -54,7 +54,8 @@ func parsePoints(ctx context.Context, file source) (sets []pointSet, _ error) {
 			if len(words) != 2 || err != nil || p == 2 || !new(big.Int).SetUint64(p).ProbablyPrime(0) {
 				return nil, fail(len(words)-1, "expected one odd prime below 2^63")
 			}
-			if current, symbols = slices.IndexFunc(sets, func(s pointSet) bool { return s.field.P == p }), nil; current < 0 {
+			current, symbols = slices.IndexFunc(sets, func(s pointSet) bool { return s.field.P == p }), nil
+			if current < 0 {
 				current, sets = len(sets), append(sets, pointSet{field: modular.AnyField{P: p}})
 			}
 		case current < 0:
@@ -85,7 +86,8 @@ func parsePoints(ctx context.Context, file source) (sets []pointSet, _ error) {
 			set.points = append(set.points, p)
 		}
 	}
-	if sets = slices.DeleteFunc(sets, func(s pointSet) bool { return s.points == nil }); len(sets) == 0 {
+	sets = slices.DeleteFunc(sets, func(s pointSet) bool { return s.points == nil })
+	if len(sets) == 0 {
 		return nil, fmt.Errorf("%s has no point", file.Path)
 	}
 	return sets, nil

@@ -32,7 +32,8 @@ type assignment struct{ Symbol, Value string }
 func (r *Run) parseValues(ctx context.Context) (values []assignment, _ error) {
 	for _, given := range r.Values {
 		symbol, text, ok := strings.Cut(given, "=")
-		if symbol = strings.TrimSpace(symbol); !ok || symbol == "" {
+		symbol = strings.TrimSpace(symbol)
+		if !ok || symbol == "" {
 			return nil, fmt.Errorf("--set_value takes a symbol and its value, as in s=3/7, not %q", given)
 		}
 		value, err := table.ParseScalar(ctx, text)

@@ -34,7 +34,8 @@ func ParseKiraList(ctx context.Context, path, text string, names ListNames) (ent
 	end, inGroup := 0, false
 	for line := range strings.Lines(text) {
 		r.At, end = end, end+len(line)
-		if r.Text = text[:end]; r.Err() != nil || r.AtEnd() {
+		r.Text = text[:end]
+		if r.Err() != nil || r.AtEnd() {
 			inGroup = false
 			continue
 		}
@@ -52,7 +53,8 @@ func ParseKiraList(ctx context.Context, path, text string, names ListNames) (ent
 			r.Fail(start, "a sign belongs into the coefficient, as in box[1,1,1,1]*(-1)")
 		}
 		r.Accept("*")
-		if term.Coefficient = r.wholeScalar(names.Symbols); !inGroup {
+		term.Coefficient = r.wholeScalar(names.Symbols)
+		if !inGroup {
 			entries, inGroup = append(entries, Entry{}), true
 		}
 		last := &entries[len(entries)-1]
@@ -146,7 +148,8 @@ func denominatorOf(x *packed.Fraction, room []byte) []byte {
 			text = append(text, '*')
 		}
 		start := len(text)
-		if text = power.Factor.AppendText(text, nil); bytes.ContainsAny(text[start:], " *^") {
+		text = power.Factor.AppendText(text, nil)
+		if bytes.ContainsAny(text[start:], " *^") {
 			text = append(slices.Insert(text, start, '('), ')')
 		}
 		if power.Exponent > 1 {

@@ -25,7 +25,7 @@ type pivot struct {
 }
 
 // echelon is a sector's system on its cut, at the reduction's point.
-// The masters are the lowest columns.
+// The masters are the lowest columns. Unlike package sparse, it must find out which rows count, and in Laporta's order.
 type echelon struct {
 	*equations
 	list    []equation

@@ -24,7 +24,8 @@ type Mapping struct {
 	collected  []Int
 }
 
-// A polynomial in the denominators is the sum of its terms over a divisor.
+// A polynomial in the denominators is the sum of its terms over a divisor. Its monomials
+// are packed as shifts, so that adding one to a point gives an integral.
 type polynomial struct {
 	divisor      Int
 	coefficients []Int

@@ -12,7 +12,8 @@ import (
 	"ibp/internal/support/job"
 )
 
-// An echelon is the elimination of a problem, as far as its rounds have come.
+// An echelon is the elimination of a problem, as far as its rounds have come. Unlike that of
+// package bylaporta, it spans all sectors, and drops the columns that are known.
 type echelon struct {
 	*columns
 	field   modular.Field

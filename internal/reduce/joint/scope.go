@@ -51,7 +51,8 @@ func (j *Elimination) Scope(ctx context.Context, targets []identity.Target, fewe
 	s.seeds.Cover(1, 1)
 	for _, target := range targets {
 		for _, t := range target {
-			if visit(sector.Of(t.Indices)); seen[sector.Of(t.Indices)] {
+			visit(sector.Of(t.Indices))
+			if seen[sector.Of(t.Indices)] {
 				s.cover(t.Indices, target.IsSumOfRelations())
 			}
 		}

@@ -89,7 +89,8 @@ func (r *Run) Collect(ctx context.Context, round int, script func() error) error
 	lack, lacking := errors.AsType[*workdir.Lack](err)
 	switch {
 	case lacking:
-		if err = r.orderMore(ctx, round, lack); err == nil {
+		err = r.orderMore(ctx, round, lack)
+		if err == nil {
 			_ = os.WriteFile(r.passedPath(round), nil, 0o666) // without it, a requeued job only repeats work
 		}
 		err = errors.Join(err, os.Remove(printed))

@@ -35,7 +35,8 @@ type damage struct{ error }
 
 // write stores the content in one step, and returns the file's checksum.
 func (f file) write(ctx context.Context, content func(*encoder)) (checksum digest, err error) {
-	if err = makeFolder(filepath.Dir(f.path)); err == nil {
+	err = makeFolder(filepath.Dir(f.path))
+	if err == nil {
 		err = userfile.Write(f.path, func(w io.Writer) (err error) {
 			checksum, err = f.encode(interruptibleWriter{ctx, w}, content)
 			return err

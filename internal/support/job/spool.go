@@ -72,7 +72,8 @@ func (s *Spool) grow(size int) {
 // start hands the batch that is being filled to a goroutine.
 func (s *Spool) start() {
 	b := s.filling
-	if s.filling = (&batch{}); len(s.idle) > 0 {
+	s.filling = (&batch{})
+	if len(s.idle) > 0 {
 		s.filling, s.idle = s.idle[len(s.idle)-1], s.idle[:len(s.idle)-1]
 	}
 	s.err = cmp.Or(s.err, context.Cause(s.ctx))
