@@ -40,7 +40,10 @@ func BenchmarkSixLoops(b *testing.B) {
 	var scripts []script
 	for _, f := range []*family.Family{familytest.Prism(6), familytest.Moebius(6)} {
 		other, place := familytest.Reroute(f, rand.New(rand.NewPCG(1, 6)))
-		scripts = append(scripts, oneDot(f.Name+"/dot", f, 1), oneDot(f.Name+"/rerouted", other, place[1]), rawRelation(f.Name, f))
+		const ring = 5 // a dot on the second rung of the Moebius ladder is a master
+		second := oneDot(f.Name+"/dotThenNumerator", f, ring)
+		second.code += "\nreduce(" + identity.Name("f", spread(f, 0, 1)) + ")"
+		scripts = append(scripts, oneDot(f.Name+"/dot", f, ring), second, oneDot(f.Name+"/rerouted", other, place[ring]), rawRelation(f.Name, f))
 	}
 	run(b, scripts...)
 }

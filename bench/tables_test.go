@@ -93,9 +93,6 @@ func BenchmarkFiveLegs(b *testing.B) {
 }
 
 func BenchmarkLongRuns(b *testing.B) {
-	scripts := []script{fourX(8)}
-	for _, s := range []script{fourX(9), complete("cube5/15dots", "cube5", []int{1, 3, 3, 3, 3, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0})} {
-		scripts = append(scripts, s.onThreads(1), s.onThreads(2))
-	}
-	run(b, scripts...)
+	dots := complete("cube5/15dots", "cube5", []int{1, 3, 3, 3, 3, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0})
+	run(b, fourX(8), fourX(9), fourX(10), fourX(12), dots.onThreads(1), dots.onThreads(2))
 }

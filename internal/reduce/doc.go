@@ -11,11 +11,11 @@
 //   - source.go samples the plan in d, and stored.go keeps it in the work folder;
 //   - with symbols, frame.go finds which must be sampled, symbolic.go samples them, and
 //     extension.go puts the later steps on the tape;
-//   - suspects.go and hidden.go find the relations among the masters of different sectors,
+//   - suspects*.go and hidden.go find the relations among the masters of different sectors,
 //     and minimal.go applies them;
 //   - basis*.go change to the user's basis, or to a factorised one.
 //
-// Families that need partial fractions are reduced in parts (split*.go), and integrals outside
+// Families that need partial fractions are reduced in subfamilies (split*.go), and integrals outside
 // the top sectors in a wider family (outside.go). numeric.go and evaluator.go give values at
 // single points, for packages verify and sharing.
 package reduce

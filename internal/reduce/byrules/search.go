@@ -56,6 +56,7 @@ type row struct {
 	history []*row // the pivots that were added to that
 }
 
+// A search eliminates among the polynomials (4.4) of one sector, and keeps track of the relations in each sum.
 type search struct {
 	*residues
 	sector     sector.Set
