@@ -19,8 +19,9 @@ import (
 // run of the same plan makes the same requests, so they name the files.
 
 const (
-	// pieceWords is the work for one file, in words of tape: some hundredths of a second.
-	pieceWords = 1 << 25
+	// pieceWords is the most work for one file, in words of tape: some hundredths of a second.
+	pieceWords   = 1 << 25
+	fewestPieces = 16
 	// leastKept is the work below which a request is quicker to repeat than to store.
 	leastKept = pieceWords / 64
 	// outputWords is what an output adds to the work of a replay.
@@ -63,7 +64,10 @@ func (a *answerStore) divide(ctx context.Context, r multivariate.Request) (divid
 	if err != nil {
 		return dividedRequest{}, err
 	}
-	return dividedRequest{r, replayer, 1 + pieceWords/batchWords(r, replayer), digestOf(func(e *encoder) {
+	// A short request has smaller pieces, so that threads can still share it.
+	each := batchWords(r, replayer)
+	size := 1 + min(pieceWords, max(pieceWords/8, each*len(r.Batches)/fewestPieces))/each
+	return dividedRequest{r, replayer, size, digestOf(func(e *encoder) {
 		e.bytes(a.plan[:])
 		e.word(modular.Prime(r.Prime).P)
 		e.flag(r.Checked)

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
+	"sync"
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/bigcomplex"
@@ -243,10 +244,10 @@ func atomsOf(x expr.Expr) (atoms []atom) {
 	return atoms
 }
 
-var imaginaryUnit = algebraic.FromInt(-1).Sqrt()
+var imaginaryUnit = sync.OnceValue(func() algebraic.Number { return algebraic.FromInt(-1).Sqrt() })
 
 func gaussian(re, im *big.Rat) algebraic.Number {
-	return algebraic.FromRat(re).Add(algebraic.FromRat(im).Mul(imaginaryUnit))
+	return algebraic.FromRat(re).Add(algebraic.FromRat(im).Mul(imaginaryUnit()))
 }
 
 // bound returns a zero whose arithmetic rounds upwards.
