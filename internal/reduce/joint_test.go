@@ -66,6 +66,15 @@ func TestAJointEliminationMapsProductsOfNumerators(t *testing.T) {
 	}
 }
 
+func TestAJointEliminationTakesSymbols(t *testing.T) {
+	f := withSymbolicMasses(t, familytest.Tetrahedron(5, 5, 7, 0, 5, 1))
+	targets := integrals([][]int{{2, 1, 1, 1, 1, 1}, {1, 1, -2, 1, 1, 1}, {-1, 2, 1, 1, 0, 1}})
+	r, _ := NewWithSymbols(f)
+	other, _ := NewWithSymbols(f)
+	jointly(t, r, targets, Options{})
+	compare(t, "joint", mustReduce(t, r, targets, Options{}), mustReduce(t, other, targets, Options{Method: Rules}))
+}
+
 var k33 = [][2]int{{1, 4}, {1, 5}, {1, 6}, {2, 4}, {2, 5}, {2, 6}, {3, 4}, {3, 5}, {3, 6}}
 
 // storedParts returns the content of each finished part.
@@ -139,13 +148,16 @@ func TestOthersComputeThePartsOfAJointElimination(t *testing.T) {
 func TestAJointEliminationAgreesWithTheRules(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		o, r := Options{NoSymmetries: random.IntN(3) == 0}, New(f)
+		if random.IntN(3) == 0 {
+			o.Cut = []int{f.Lines[random.IntN(len(f.Lines))]}
+		}
 		targets := integrals([][]int{randomIntegral(f, random, 0, 1), randomIntegral(f, random, 1, 2), randomIntegral(f, random, 0, 0)})
 		corner := randomIntegral(f, random, 0, 0)
 		targets = append(targets, rawIdentity(identity.Relations(f)[0], corner))
 		jointly(t, r, targets, o)
 		// The later targets find the tape of the earlier ones.
 		for i := range targets {
-			compare(t, "joint", mustReduce(t, r, targets[i:i+1], o), mustReduce(t, New(f), targets[i:i+1], Options{NoSymmetries: o.NoSymmetries, Method: Rules}))
+			compare(t, "joint", mustReduce(t, r, targets[i:i+1], o), mustReduce(t, New(f), targets[i:i+1], Options{Cut: o.Cut, NoSymmetries: o.NoSymmetries, Method: Rules}))
 		}
 	})
 }

@@ -156,8 +156,9 @@ func TestFormatVersion1Opens(t *testing.T) {
 	}
 }
 
-func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
-	f, err := family.Convert(familytest.Banana(5, 7, 1), scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) {
+// withSymbolicMasses turns the squared masses 5 and 7 into x and y.
+func withSymbolicMasses(t *testing.T, numeric *family.Family) *family.Of[scalar.Scalar] {
+	f, err := family.Convert(numeric, scalar.Field{}, func(x *big.Rat) (scalar.Scalar, error) {
 		if name := map[string]string{"-5": "x", "-7": "y"}[x.RatString()]; name != "" {
 			return scalar.Symbol(name).Neg(), nil
 		}
@@ -166,6 +167,11 @@ func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return f
+}
+
+func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
+	f := withSymbolicMasses(t, familytest.Banana(5, 7, 1))
 	path, stop := t.TempDir(), errors.New("stop")
 	run := func(ctx context.Context) ([][]Term, error) {
 		r, err := NewWithSymbols(f)
@@ -176,7 +182,7 @@ func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancelCause(inFolder(t, path))
 	defer cancel(nil)
-	_, err = run(job.With(ctx, job.Settings{Report: func(p job.Progress) {
+	_, err := run(job.With(ctx, job.Settings{Report: func(p job.Progress) {
 		if strings.HasPrefix(p.Phase, "finding the numerators") {
 			cancel(stop)
 		}
