@@ -85,12 +85,15 @@ func TestKiraCalls(t *testing.T) {
 	}
 }
 
-// newKiraRun returns a run of a job with many samples, and the table that it gives in another folder.
-func newKiraRun(t *testing.T, powers string) (r longRun, table string) {
+// newKiraRun returns a run of a job whose samples are worth keeping, and the table that it gives in another folder.
+func newKiraRun(t *testing.T) (r longRun, table string) {
 	r = longRun{t: t, folder: t.TempDir()}
-	boxJob(t, r.folder, powers)
 	cmd := ibp(t, "kira", "jobs.yaml")
-	boxJob(t, cmd.Dir, powers)
+	for _, folder := range []string{r.folder, cmd.Dir} {
+		boxJob(t, folder, "")
+		writeFile(t, folder, "crossed", "crossed[4,3,3,3]\ncrossed[2,5,-1,3]\n")
+		writeFile(t, folder, "jobs.yaml", "jobs:\n  - reduce_sectors: {reduce: [{r: 13, s: 1}]}\n  - kira2math: {target: [[crossed, crossed]]}\n")
+	}
 	if _, stderr, status := outcome(cmd); status != 0 {
 		t.Fatal(stderr)
 	}
@@ -98,7 +101,7 @@ func newKiraRun(t *testing.T, powers string) (r longRun, table string) {
 }
 
 func TestKilledKiraJobGoesOn(t *testing.T) {
-	r, want := newKiraRun(t, "r: 8, s: 3")
+	r, want := newKiraRun(t)
 	throughLink := func() *exec.Cmd {
 		cmd := r.ibp("--silent", "--workdir=w", "jobs.yaml")
 		cmd.Args[0] = "/usr/local/bin/kira"
@@ -120,9 +123,9 @@ func TestKilledKiraJobGoesOn(t *testing.T) {
 
 func TestRealSlurmRunsAKiraJob(t *testing.T) {
 	needSlurm(t)
-	r, want := newKiraRun(t, "r: 7, s: 2")
-	status, _ := r.throughSlurm(nil, "slurm", "--tasks", "2", "--time", "UNLIMITED", "--sbatch=--array=%1", "--sbatch=--export="+beIBP, "kira", "-i1", "jobs.yaml")
-	if !strings.HasPrefix(status, "done") || content(r.folder, crossedTable) != want {
-		t.Errorf("another table, or the status: %s", status)
+	r, want := newKiraRun(t)
+	status, log := r.throughSlurm(nil, "slurm", "--tasks", "2", "--time", "UNLIMITED", "--sbatch=--array=%1", "--sbatch=--export="+beIBP, "kira", "-i1", "jobs.yaml")
+	if !strings.HasPrefix(status, "done") || !strings.Contains(log, "round 1: ") || want == "" || content(r.folder, crossedTable) != want {
+		t.Errorf("another table, or the status: %s\nlog: %s", status, log)
 	}
 }
