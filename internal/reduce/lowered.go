@@ -31,6 +31,9 @@ func (cf *cutFamily) loweringCost(targets []identity.Target) int64 {
 	if len(targets) > fewTargets || len(cf.family.Externals) > 0 || cf.cut != 0 || cf.learner.HasFormulas() {
 		return 0
 	}
+	if cf.family.DroppedSectors != nil {
+		return 0 // a syzygy would reach through such a sector to its subsectors, where the rules stop
+	}
 	var reach identity.Reach
 	lines := 0
 	for _, t := range slices.Concat(targets...) {
