@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
@@ -133,13 +132,7 @@ func (f *folder) listed(ctx context.Context, lists []familyfile.List) (integrals
 func (f *folder) spell(i sharing.Integral) string {
 	// A job spells each of its terms, so this allocates only once.
 	text := append(append(make([]byte, 0, 128), f.Names[i.Family]...), '[')
-	for k, n := range i.Indices {
-		if k > 0 {
-			text = append(text, ',')
-		}
-		text = strconv.AppendInt(text, int64(n), 10)
-	}
-	return string(append(text, ']'))
+	return string(append(expr.AppendIndices(text, i.Indices), ']'))
 }
 
 // within lists the integrals of a range in some of its sectors.

@@ -13,7 +13,7 @@ import (
 // so many more numerator powers than are wanted. It succeeds if it leaves at most so many.
 type attempt struct{ degree, slack, left int }
 
-var attempts = []attempt{{1, 0, 2}, {2, 0, 2}, {3, 0, 2}, {3, 1, 2}, {3, 1, 3}, {4, 1, 3}, {4, 2, 4}}
+var attempts = []attempt{{1, 0, 2}, {2, 0, 2}, {3, 0, 2}, {3, 1, 3}, {4, 1, 3}, {4, 2, 4}}
 
 // Lower records how targets without dots are written in integrals with few numerator powers,
 // which take the place of the plan's masters. The family must have no formulas.

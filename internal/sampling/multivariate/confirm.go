@@ -31,7 +31,7 @@ func (n *numerators) confirm(ctx context.Context, prime int, wave []*group) erro
 	x, values, err := n.atOnePoint(ctx, prime, guessed, func(v int, x uint64) uint64 {
 		name := frame.Sampled[v]
 		return f.Mul(f.Pow(x, uint64(frame.step(name))), unitTo(-frame.Weights[name]))
-	}, true)
+	})
 	if err != nil {
 		return err
 	}

@@ -149,7 +149,7 @@ func (s *solver) untilRegular(work func(prime int) error) (err error) {
 func (s *solver) confirmZeros(ctx context.Context, all []*unknown) error {
 	zeros := slices.DeleteFunc(slices.Clone(all), func(u *unknown) bool { return !u.zero })
 	return s.untilRegular(func(prime int) error {
-		_, values, err := s.atOnePoint(ctx, prime, zeros, func(_ int, x uint64) uint64 { return x }, true)
+		_, values, err := s.atOnePoint(ctx, prime, zeros, func(_ int, x uint64) uint64 { return x })
 		if slices.ContainsFunc(values, func(x uint64) bool { return x != 0 }) {
 			return ErrInconsistent
 		}

@@ -255,9 +255,9 @@ func (s *solver) eachGroup(ctx context.Context, prime int, points []point, unkno
 	return nil
 }
 
-// atOnePoint returns a random point and the functions there, at a lane that is not
-// singular. They are sampled where `move` takes each coordinate.
-func (s *solver) atOnePoint(ctx context.Context, prime int, unknowns []*unknown, move func(v int, x uint64) uint64, checked bool) (x point, values []uint64, err error) {
+// atOnePoint returns a random point and the functions there, at a lane that is not singular.
+// They are sampled where `move` takes each coordinate, by a checked request, since they confirm results.
+func (s *solver) atOnePoint(ctx context.Context, prime int, unknowns []*unknown, move func(v int, x uint64) uint64) (x point, values []uint64, err error) {
 	f, points, moved := modular.Prime(prime), make([]point, tape.Lanes), make([]point, tape.Lanes)
 	for lane := range points {
 		points[lane] = s.randomPoint(f, 2+lane)
@@ -265,7 +265,7 @@ func (s *solver) atOnePoint(ctx context.Context, prime int, unknowns []*unknown,
 			moved[lane] = append(moved[lane], move(v, coordinate))
 		}
 	}
-	err = s.ask(ctx, []Request{{prime, numbers(unknowns), batches(moved), checked}}, func(_, _ int, sample reconstruct.Sample) {
+	err = s.ask(ctx, []Request{{prime, numbers(unknowns), batches(moved), true}}, func(_, _ int, sample reconstruct.Sample) {
 		if lane := bits.TrailingZeros32(^sample.Unlucky); lane < tape.Lanes {
 			x = points[lane]
 			for i := range unknowns {

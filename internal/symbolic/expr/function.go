@@ -119,13 +119,15 @@ func (i Integral) Key() Key {
 func (i Integral) String() string { return i.Function.name + "(" + JoinIndices(i.Indices) + ")" }
 
 // JoinIndices prints indices with commas between them.
-func JoinIndices(indices []int) string {
-	var text []byte
+func JoinIndices(indices []int) string { return string(AppendIndices(nil, indices)) }
+
+// AppendIndices is JoinIndices at the end of a text.
+func AppendIndices(text []byte, indices []int) []byte {
 	for i, n := range indices {
 		if i > 0 {
 			text = append(text, ',')
 		}
 		text = strconv.AppendInt(text, int64(n), 10)
 	}
-	return string(text)
+	return text
 }
