@@ -45,7 +45,7 @@ func (cf *cutFamily) reduceCandidates(ctx context.Context, class *sector.Class, 
 	basis := func(_ context.Context, classes []*sector.Class) ([][][]int, error) {
 		return slices.Repeat([][][]int{masters}, len(classes)), nil
 	}
-	p, err := bylaporta.Plan(ctx, cf.learner, cf.sectors.Within(class), basis, integrals(c.list))
+	p, err := bylaporta.Plan(ctx, cf.learner, cf.sectors.Within(class), basis, identity.Integrals(c.list))
 	if err != nil {
 		return nil, err
 	}

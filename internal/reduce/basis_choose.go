@@ -8,6 +8,7 @@ import (
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 )
 
@@ -46,7 +47,7 @@ func (r *Reducer) selectAmong(ctx context.Context, list [][]int, o Options) (*se
 
 func (r *Reducer) newSelection(ctx context.Context, list [][]int, o Options) (chosen *selection, err error) {
 	if r.singular {
-		s, err := r.splitSource(ctx, integrals(list), o)
+		s, err := r.splitSource(ctx, identity.Integrals(list), o)
 		if err != nil {
 			return nil, err
 		}
@@ -69,11 +70,11 @@ func (r *Reducer) newSelection(ctx context.Context, list [][]int, o Options) (ch
 // unstoredSource reduces a few integrals to the default masters. It passes the work
 // folder by, so that a cluster is never asked for a single sample.
 func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Method) (*source, error) {
-	if err := cf.prepareFor(ctx, integrals(list)); err != nil {
+	if err := cf.prepareFor(ctx, identity.Integrals(list)); err != nil {
 		return nil, err
 	}
 	if method == Series && !cf.sampled() {
-		s, err := cf.seriesSource(ctx, integrals(list))
+		s, err := cf.seriesSource(ctx, identity.Integrals(list))
 		if err != nil {
 			return nil, err
 		}
@@ -82,7 +83,7 @@ func (cf *cutFamily) unstoredSource(ctx context.Context, list [][]int, method Me
 	if method == Series {
 		method = Fastest
 	}
-	p, err := cf.learn(ctx, integrals(list), Options{Method: method})
+	p, err := cf.learn(ctx, identity.Integrals(list), Options{Method: method})
 	if err != nil {
 		return nil, err
 	}

@@ -71,7 +71,7 @@ func (r *Reducer) Prefer(ctx context.Context, list []Entry, o Options) (*Prefere
 			candidates = append(candidates, t.Master)
 		}
 	}
-	r, err := r.covering(integrals(candidates))
+	r, err := r.covering(identity.Integrals(candidates))
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,6 @@ import (
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
-	"ibp/internal/sampling/plan"
 	"ibp/internal/support/job"
 )
 
@@ -50,7 +49,7 @@ func TestClosedForms(t *testing.T) {
 		{lightLike, []int{1, 1, -1}, Term{[]int{1, 0, 0}, product(4, -2)}},
 	} {
 		for _, method := range []Method{Rules, Laporta} {
-			got := mustReduce(t, New(c.family), integrals([][]int{c.indices}), Options{Method: method})
+			got := mustReduce(t, New(c.family), identity.Integrals([][]int{c.indices}), Options{Method: method})
 			compare(t, c.family.Name+" by "+string(method), got, [][]Term{{c.want}})
 		}
 	}
@@ -68,7 +67,7 @@ func TestThreeMethodsAgree(t *testing.T) {
 		{familytest.Tetrahedron(1, 1, 1, 1, 1, 1), []int{2, 1, 1, 1, 1, 0}, nil},
 		{k33, []int{1, 2, 1, 1, 2, 1, 1, 1, 1, -1}, k33.Lines},
 	} {
-		targets := integrals([][]int{c.indices})
+		targets := identity.Integrals([][]int{c.indices})
 		want := mustReduce(t, New(c.family), targets, Options{Method: Series, Cut: c.cut})
 		if len(want[0]) == 0 {
 			t.Errorf("%s%v is zero", c.family.Name, c.indices)
@@ -102,7 +101,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		{banana, []int{1, 1, 1, 1, 0, 0}, Options{Cut: []int{4}}, "the cut names 5, which is no line"},
 		{banana, []int{1, 1, 1, 1, 0, 1}, Options{}, "positive index on D6"},
 	} {
-		_, err := New(c.family).Reduce(t.Context(), integrals([][]int{c.indices}), c.options)
+		_, err := New(c.family).Reduce(t.Context(), identity.Integrals([][]int{c.indices}), c.options)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v with %+v: got the error %v, want %q", c.indices, c.options, err, c.want)
 		}
@@ -129,27 +128,6 @@ func TestAReducerSurvivesAnInterruptionAtAnyStep(t *testing.T) {
 			t.Fatalf("after %d steps: %v", steps, err)
 		}
 		compare(t, "after an interruption", mustReduce(t, r, targets, Options{}), want)
-	}
-}
-
-func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
-	f, targets := familytest.DoubleBox(), integrals([][]int{{1, 1, 2, 1, 1, 1, 1, -1, -1}})
-	want := mustReduce(t, New(f), targets, Options{Method: Rules})
-	for _, headStart := range []int64{1 << 60, -1 << 60} {
-		cf, err := New(f).onCut(Options{})
-		if err != nil || cf.prepare(t.Context()) != nil {
-			t.Fatal("no cutFamily", err)
-		}
-		engine := cf.engine
-		p, _, err := cf.race(t.Context(), targets, Rules, Laporta, headStart)
-		if err != nil || (cf.engine != engine) != (headStart < 0) {
-			t.Fatalf("the wrong method won with a head start of %d: %v", headStart, err)
-		}
-		got, err := (&source{p.Layout, plan.NewReplayer(p).Samples, 1}).reconstruct(t.Context(), 1, 0)
-		if err != nil {
-			t.Fatal(err)
-		}
-		compare(t, "race", got, want)
 	}
 }
 

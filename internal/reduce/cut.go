@@ -1,6 +1,7 @@
 package reduce
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,9 +9,8 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
-	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/identity"
-	"ibp/internal/reduce/joint"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
@@ -31,8 +31,7 @@ type cutFamily struct {
 	symbols *identity.Symbols // as in Reducer
 	frame   *frame
 	sectors *sector.Table
-	engine  *byrules.Engine
-	joint   *joint.Elimination
+	engine  *schedule.Learner
 	learner *identity.Family
 	prime   int  // counts those at which learning was unlucky
 	whole   bool // sectors off the cut are reduced too
@@ -41,8 +40,8 @@ type cutFamily struct {
 
 func (r *Reducer) checkOptions(o Options) error {
 	f := r.family
-	if !slices.Contains([]Method{Fastest, Rules, Laporta, Series}, o.Method) {
-		return fmt.Errorf("there is no method %q: choose %q, %q or %q", o.Method, Rules, Laporta, Series)
+	if err := o.Method.Check(); err != nil {
+		return err
 	}
 	for _, a := range o.Cut {
 		if !slices.Contains(f.Lines, a) {
@@ -78,8 +77,14 @@ func (cf *cutFamily) startLearning() {
 	if cf.learner == nil || cf.learner.Prime != prime {
 		cf.learner = identity.NewFamily(cf.family, cf.symbols, prime)
 	}
-	cf.engine = byrules.New(cf.learner, cf.sectors)
-	cf.joint = joint.New(cf.learner, cf.sectors, cf.storedMasters)
+	cf.engine = schedule.NewLearner(cf.learner, cf.sectors)
+}
+
+func (cf *cutFamily) learn(ctx context.Context, targets []identity.Target, o Options) (*plan.Plan, error) {
+	return cf.engine.Plan(ctx, schedule.Problem{
+		Family: cf.learner, Sampled: cf.sampled(), Sectors: cf.sectors, Cut: cf.cut,
+		Masters: cf.storedMasters, Targets: targets, Divisible: o.divisible, Key: cf.key,
+	}, o.Method)
 }
 
 // untilLucky repeats work whose learning point was unlucky, at another prime.
@@ -94,7 +99,7 @@ func (cf *cutFamily) untilLucky(work func() error) error {
 		if unlucky {
 			cf.prime++
 		}
-		if !errors.Is(err, errBasis) && !errors.Is(err, joint.ErrManyTargets) {
+		if !errors.Is(err, errBasis) && !errors.Is(err, schedule.ErrManyTargets) {
 			cf.startLearning()
 		}
 		if !unlucky || attempt == maxAttempts {

@@ -67,7 +67,7 @@ func (cf *cutFamily) findSurplus(ctx context.Context, sectors []sector.Set) (sur
 // express writes some masters in the others, given sums that vanish. With symbols,
 // the result is in the sampled variables.
 func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]Term, error) {
-	p, err := cf.learn(ctx, slices.Concat(integrals(removed), integrals(kept), zeros), Options{})
+	p, err := cf.learn(ctx, slices.Concat(identity.Integrals(removed), identity.Integrals(kept), zeros), Options{})
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func (cf *cutFamily) express(ctx context.Context, removed, kept [][]int, zeros [
 	if err != nil {
 		return nil, err
 	}
-	return s.reconstruct(ctx, len(removed), cf.seed(integrals(removed), kept))
+	return s.reconstruct(ctx, len(removed), cf.seed(identity.Integrals(removed), kept))
 }
 
 // randomRelation adds up the relations at the low seeds of some sectors, with random weights.

@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/baikov/roots"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 	"ibp/internal/support/job"
 )
 
@@ -43,7 +44,7 @@ func (r *Reducer) MastersNear(ctx context.Context, sectors []sector.Set, method 
 	}
 	for {
 		searched := len(cf.searched)
-		classes, bySector, err := cf.examineBelow(ctx, unite(sectors, sectorsOf(integrals(cf.related))))
+		classes, bySector, err := cf.examineBelow(ctx, unite(sectors, sectorsOf(identity.Integrals(cf.related))))
 		if err != nil {
 			return nil, err
 		}

@@ -35,7 +35,7 @@ func TestRawIdentitiesVanish(t *testing.T) {
 					t.Fatalf("with %+v, %v reduces to %s", o, identities[i], spell(sum))
 				}
 			}
-			if o.Cut == nil && len(slices.Concat(mustReduce(t, r, integrals(seeds), o)...)) == 0 {
+			if o.Cut == nil && len(slices.Concat(mustReduce(t, r, identity.Integrals(seeds), o)...)) == 0 {
 				t.Error("the seeds themselves reduce to zero")
 			}
 		}
@@ -44,7 +44,7 @@ func TestRawIdentitiesVanish(t *testing.T) {
 
 func TestRulesAndLaportaAgree(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
-		targets := integrals(someIntegrals(f, random))
+		targets := identity.Integrals(someIntegrals(f, random))
 		for _, plain := range []bool{false, true} {
 			compare(t, "laporta", mustReduce(t, New(f), targets, Options{Method: Laporta, NoSymmetries: plain}),
 				mustReduce(t, New(f), targets, Options{Method: Rules, NoSymmetries: plain}))
@@ -70,19 +70,19 @@ func TestRoutingAndOrderChangeNothing(t *testing.T) {
 			t.Fatalf("%d masters instead of %d", count, len(masters))
 		}
 		want := make([][]Term, len(list))
-		for i, sum := range mustReduce(t, r, integrals(list), Options{}) {
+		for i, sum := range mustReduce(t, r, identity.Integrals(list), Options{}) {
 			for _, term := range sum {
 				want[i] = append(want[i], Term{move([][]int{term.Master})[0], term.Coefficient})
 			}
 		}
-		compare(t, "rerouted", mustReduce(t, rerouted, integrals(move(list)), Options{Basis: move(masters)}), want)
+		compare(t, "rerouted", mustReduce(t, rerouted, identity.Integrals(move(list)), Options{Basis: move(masters)}), want)
 	})
 }
 
 func TestACutGivesThePartOfTheResultOnIt(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		cut := []int{f.Lines[0], f.Lines[1+random.IntN(len(f.Lines)-1)]}
-		targets := integrals(someIntegrals(f, random))
+		targets := identity.Integrals(someIntegrals(f, random))
 		want := mustReduce(t, New(f), targets, Options{NoSymmetries: true})
 		for i := range want {
 			want[i] = slices.DeleteFunc(want[i], func(term Term) bool { return !sector.Of(term.Master).Contains(sector.SetOf(cut)) })
@@ -97,7 +97,7 @@ func TestResultsDependOnNeitherThreadsNorCompanyNorHistory(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		var targets []identity.Target
 		for len(targets) <= len(mustMasters(t, New(f), Options{})) {
-			targets = append(targets, integrals(someIntegrals(f, random))...)
+			targets = append(targets, identity.Integrals(someIntegrals(f, random))...)
 		}
 		want, err := New(f).Reduce(job.With(t.Context(), job.Settings{Threads: 5}), targets, Options{})
 		if err != nil {

@@ -3,12 +3,10 @@ package reduce
 import (
 	"flag"
 	"fmt"
-	"math/big"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"ibp/internal/algebra/linalg"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
@@ -27,51 +25,9 @@ func eachFamily(t *testing.T, test func(t *testing.T, f *family.Family, random *
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
 			random := rand.New(rand.NewPCG(seed, 2))
-			test(t, randomFamily(seed, random), random)
+			test(t, familytest.Random(seed, random), random)
 		})
 	}
-}
-
-// randomFamily draws masses and invariants from so few values that equal masses,
-// thresholds and light-like legs are common.
-func randomFamily(seed uint64, random *rand.Rand) *family.Family {
-	masses := func(count int) []int64 {
-		squares := []int64{1}
-		for range count - 1 {
-			squares = append(squares, []int64{0, 0, 0, 1, 1, 1, 4, 3}[random.IntN(8)])
-		}
-		random.Shuffle(count, func(i, j int) { squares[i], squares[j] = squares[j], squares[i] })
-		return squares
-	}
-	propagators := func(name string, externals int, momenta ...[]int64) *family.Family {
-		for a, mass := range masses(len(momenta)) {
-			momenta[a] = append(momenta[a], mass)
-		}
-		gram := linalg.Zeros[*big.Rat](linalg.Rationals{}, externals, externals)
-		for regular := false; !regular; {
-			for i := range gram {
-				for k := range i + 1 {
-					gram[i][k] = big.NewRat([]int64{0, 0, 2, 2, -1, 8, 5}[random.IntN(7)], 2)
-					gram[k][i] = gram[i][k]
-				}
-			}
-			_, regular = linalg.Inverse[*big.Rat](linalg.Rationals{}, gram)
-		}
-		return familytest.FromMomenta(name, gram, momenta...)
-	}
-	switch seed % 6 {
-	case 0:
-		return familytest.Tetrahedron(masses(6)...)
-	case 1:
-		return familytest.Banana(masses(3 + random.IntN(2))...)
-	case 2:
-		return propagators("triangle", 2, []int64{1, 0, 0}, []int64{1, 1, 0}, []int64{1, 0, 1})
-	case 3:
-		return propagators("box", 3, []int64{1, 0, 0, 0}, []int64{1, 1, 0, 0}, []int64{1, 1, 1, 0}, []int64{1, 1, 1, 1})
-	case 4:
-		return propagators("kite", 1, []int64{1, 0, 0}, []int64{0, 1, 0}, []int64{1, 0, 1}, []int64{0, 1, 1}, []int64{1, -1, 0})
-	}
-	return propagators("vertex", 2, []int64{1, 0, 1, 0}, []int64{1, 0, 0, -1}, []int64{0, 1, 0, 0}, []int64{1, -1, 0, 0})
 }
 
 // randomIntegral has all lines but a few, and then some powers anywhere.

@@ -13,21 +13,21 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
-	"ibp/internal/reduce/joint"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
 )
 
 // Method names a way to reduce. All give the same result.
-type Method string
+type Method = schedule.Method
 
 // The methods.
 const (
-	Fastest Method = ""
-	Rules   Method = "rules"
-	Laporta Method = "laporta"
-	Series  Method = "series"
+	Fastest = schedule.Fastest
+	Rules   = schedule.Rules
+	Laporta = schedule.Laporta
+	Series  = schedule.Series
 )
 
 // Options are the user's choices. The zero value is the default.
@@ -41,7 +41,7 @@ type Options struct {
 	NoSymmetries bool
 	Method       Method
 
-	divisible bool // the caller answers joint.ErrManyTargets
+	divisible bool // the caller answers schedule.ErrManyTargets
 }
 
 // Term is a master and its coefficient, which is not zero.
@@ -117,7 +117,7 @@ func NewWithSymbols(f *family.Of[scalar.Scalar]) (*Reducer, error) {
 
 // Reduce returns each target in master integrals. The targets share their work.
 func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Options) ([][]Term, error) {
-	wide, err := r.covering(slices.Concat(targets, integrals(o.Basis)))
+	wide, err := r.covering(slices.Concat(targets, identity.Integrals(o.Basis)))
 	if err != nil {
 		return nil, err
 	}
@@ -170,7 +170,7 @@ func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Optio
 // checkIntegrals refuses what lies outside the family's sectors.
 func (r *Reducer) checkIntegrals(targets []identity.Target, basis [][]int) error {
 	f := r.family
-	for _, target := range slices.Concat(targets, integrals(basis)) {
+	for _, target := range slices.Concat(targets, identity.Integrals(basis)) {
 		for _, t := range target {
 			if err := identity.CheckRange(f.Name, t.Indices); err != nil {
 				return err
@@ -204,14 +204,6 @@ func sectorsOf(targets []identity.Target) []sector.Set {
 	return slices.Sorted(maps.Keys(seen))
 }
 
-func integrals(list [][]int) []identity.Target {
-	targets := make([]identity.Target, len(list))
-	for i, indices := range list {
-		targets[i] = identity.Integral(indices)
-	}
-	return targets
-}
-
 // exactly reconstructs the coefficients.
 func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o Options) (sums [][]Term, err error) {
 	o.divisible = len(targets) > max(1, len(o.Basis)) // each half reduces the basis again
@@ -227,7 +219,7 @@ func (cf *cutFamily) exactly(ctx context.Context, targets []identity.Target, o O
 		sums, err = s.reconstruct(ctx, len(targets), cf.seed(targets, o.Basis))
 		return err
 	})
-	if errors.Is(err, joint.ErrManyTargets) {
+	if errors.Is(err, schedule.ErrManyTargets) {
 		first, err := cf.exactly(ctx, targets[:len(targets)/2], o)
 		if err != nil {
 			return nil, err

@@ -52,7 +52,7 @@ func (cf *cutFamily) seriesSource(ctx context.Context, targets []identity.Target
 		}
 	}
 	basis, masters := slices.Concat(symmetric...), slices.Concat(plain...)
-	inner, err := cf.plainSeries(ctx, withRoots, masters, slices.Concat(targets, integrals(basis), zeros), cf.eliminator(sectors, masters))
+	inner, err := cf.plainSeries(ctx, withRoots, masters, slices.Concat(targets, identity.Integrals(basis), zeros), cf.eliminator(sectors, masters))
 	if err != nil {
 		return nil, err
 	}

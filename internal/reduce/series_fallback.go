@@ -9,6 +9,7 @@ import (
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/bylaporta"
 	"ibp/internal/reduce/byseries"
+	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
@@ -33,13 +34,13 @@ func (cf *cutFamily) eliminator(sectors []sector.Set, masters [][]int) byseries.
 		if err != nil {
 			return nil, err
 		}
-		p, err := bylaporta.Plan(ctx, cf.learner, table, basis, integrals(targets))
+		p, err := bylaporta.Plan(ctx, cf.learner, table, basis, identity.Integrals(targets))
 		if err != nil {
 			return nil, fmt.Errorf(`method="series" has no series in the sectors %v, and elimination failed there: %w`, cuts, err)
 		}
 		replayer := plan.NewReplayer(p)
 		functions, err := reconstruct.Functions(ctx, reconstruct.Problem{
-			Sampler: replayer.Samples, Count: len(p.Entries), Width: replayer.Width(job.Threads(ctx)), Seed: cf.seed(integrals(targets), masters),
+			Sampler: replayer.Samples, Count: len(p.Entries), Width: replayer.Width(job.Threads(ctx)), Seed: cf.seed(identity.Integrals(targets), masters),
 		})
 		if err != nil {
 			return nil, err

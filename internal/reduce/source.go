@@ -20,7 +20,7 @@ type source struct {
 
 // source returns the source of the targets in the basis of the options.
 func (cf *cutFamily) source(ctx context.Context, targets []identity.Target, o Options) (*source, error) {
-	all := slices.Concat(targets, integrals(o.Basis))
+	all := slices.Concat(targets, identity.Integrals(o.Basis))
 	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}

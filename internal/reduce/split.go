@@ -129,7 +129,7 @@ func (r *Reducer) reduceSplit(ctx context.Context, targets []identity.Target, o 
 		return nil, err
 	}
 	var sums [][]piece
-	for _, target := range slices.Concat(targets, integrals(o.Basis)) {
+	for _, target := range slices.Concat(targets, identity.Integrals(o.Basis)) {
 		if len(target) != 1 || target[0].Num != nil || target[0].Den != nil {
 			return nil, errors.New("a family that needs partial fractions takes its integrals one by one")
 		}

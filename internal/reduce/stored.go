@@ -6,7 +6,6 @@ import (
 
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
-	"ibp/internal/reduce/joint"
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/workdir"
@@ -62,18 +61,6 @@ func (cf *cutFamily) storedOracle(ctx context.Context, targets []identity.Target
 		return plan.Layout{}, nil, err
 	}
 	return p.Layout, plan.NewOracle(p).Answer, nil
-}
-
-// manyEquations make the parts of a joint elimination worth their files.
-const manyEquations = 100_000
-
-// storedLearning returns the place for the parts of a joint elimination, or nil if they are not kept.
-func (cf *cutFamily) storedLearning(ctx context.Context, scope *joint.Scope) *workdir.Learning {
-	folder := workdir.From(ctx)
-	if folder == nil || scope.Equations < manyEquations {
-		return nil
-	}
-	return folder.Learning(cf.key("joint; "+scope.String(), nil))
 }
 
 // storedMasters returns the masters of each class, from the work folder if there is one.

@@ -16,6 +16,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
+	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/sampling/workdir"
@@ -43,7 +44,7 @@ func (q storedQuestion) answer(ctx context.Context, t *testing.T) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	sums, err := r.Reduce(ctx, integrals(q.targets), q.options)
+	sums, err := r.Reduce(ctx, identity.Integrals(q.targets), q.options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -98,7 +99,7 @@ func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, _, _, err = workdir.New(path).Plan(t.Context(), cf.key("reduce ", integrals(q.targets)), func() (*plan.Plan, error) {
+	_, _, _, err = workdir.New(path).Plan(t.Context(), cf.key("reduce ", identity.Integrals(q.targets)), func() (*plan.Plan, error) {
 		failingCheck, _ := tape.NewBuilder(modular.Prime(0), 5).Finish(t.Context(), []tape.Slot{tape.One})
 		return &plan.Plan{Program: failingCheck}, nil
 	})
@@ -178,7 +179,7 @@ func TestAnInterruptedSymbolicRunGoesOnFromItsFolder(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		return r.Reduce(ctx, integrals([][]int{{3, 2, 2}, {1, 4, 1}}), Options{})
+		return r.Reduce(ctx, identity.Integrals([][]int{{3, 2, 2}, {1, 4, 1}}), Options{})
 	}
 	ctx, cancel := context.WithCancelCause(inFolder(t, path))
 	defer cancel(nil)

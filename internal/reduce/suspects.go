@@ -130,7 +130,7 @@ func (cf *cutFamily) examineClasses(ctx context.Context, classes []*sector.Class
 
 // classesOf lists the distinct classes of some masters.
 func (cf *cutFamily) classesOf(masters [][]int) (classes []*sector.Class) {
-	for _, s := range sectorsOf(integrals(masters)) {
+	for _, s := range sectorsOf(identity.Integrals(masters)) {
 		classes = append(classes, cf.sectors.Class(s))
 	}
 	return classes

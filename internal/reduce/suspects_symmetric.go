@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // Without symmetries, hidden relations do much of their work: across a light-like leg they make
@@ -67,7 +68,7 @@ func (cf *cutFamily) doubtfulIn(ctx context.Context, sums []Entry) (masters [][]
 		}
 		cf.symmetric = cf.sibling(cutKey{}, sectors)
 	}
-	_, bySector, err := cf.symmetric.examineBelow(ctx, sectorsOf(integrals(masters)))
+	_, bySector, err := cf.symmetric.examineBelow(ctx, sectorsOf(identity.Integrals(masters)))
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +81,7 @@ func (cf *cutFamily) doubtfulIn(ctx context.Context, sums []Entry) (masters [][]
 // nearestSuspects lists the suspects that add one line to the sector of one of some masters.
 func (cf *cutFamily) nearestSuspects(ctx context.Context, masters [][]int) ([]sector.Set, error) {
 	suspects, err := cf.suspects(ctx, cf.classesOf(masters))
-	sectors := sectorsOf(integrals(masters))
+	sectors := sectorsOf(identity.Integrals(masters))
 	return slices.DeleteFunc(suspects, func(above sector.Set) bool {
 		return !slices.ContainsFunc(sectors, func(s sector.Set) bool { return above.Contains(s) && above.Count() == s.Count()+1 })
 	}), err

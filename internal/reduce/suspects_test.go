@@ -10,6 +10,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/identity"
 )
 
 // Every sector's corner is reduced by a reducer that knows nothing else, by one
@@ -32,7 +33,7 @@ func TestTheBasisDoesNotDependOnWhatIsAskedFirst(t *testing.T) {
 				if !cf.isSurplus(master) && i > 2 {
 					continue
 				}
-				target := integrals([][]int{master})
+				target := identity.Integrals([][]int{master})
 				want := mustReduce(t, whole, target, o)
 				compare(t, "first", mustReduce(t, New(f), target, o), want)
 				compare(t, "later", mustReduce(t, growing, target, o), want)
@@ -58,7 +59,7 @@ func TestFollowingTheTargetsOffACutChangesNothing(t *testing.T) {
 				if cf, _ := r.onCut(o); s.Count() < len(f.Loops) || !cf.areSmallBesideCut([]sector.Set{s}) {
 					continue
 				}
-				target := integrals([][]int{s.Corner(f.Size())})
+				target := identity.Integrals([][]int{s.Corner(f.Size())})
 				compare(t, fmt.Sprint(s, o), mustReduce(t, r, target, o), mustReduce(t, whole, target, o))
 				if cf, _ := r.onCut(o); !cf.complete {
 					followed++
@@ -104,7 +105,7 @@ func TestThreeTadpolesLeaveTheRestOfALargeFamilyAlone(t *testing.T) {
 	} {
 		dotted := sector.SetOf(c.lines).Corner(12)
 		dotted[c.lines[0]]++
-		compare(t, fmt.Sprint(c), mustReduce(t, r, integrals([][]int{dotted}), c.o), [][]Term{{{corner, product(4, 2)}}})
+		compare(t, fmt.Sprint(c), mustReduce(t, r, identity.Integrals([][]int{dotted}), c.o), [][]Term{{{corner, product(4, 2)}}})
 		// No lambda vanishes on the massless lines, so no sector with one can matter.
 		cf, _ := r.onCut(c.o)
 		if cf.complete || len(cf.searched) > 6 || slices.ContainsFunc(cf.searched, func(s sector.Set) bool { return s&0b111000 != 0 }) {

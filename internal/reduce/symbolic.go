@@ -33,7 +33,7 @@ func (cf *cutFamily) symbolicSums(ctx context.Context, targets []identity.Target
 // symbolicPlan records the whole way to the basis of the options, so that a
 // sample of a few coefficients takes only their part of it.
 func (cf *cutFamily) symbolicPlan(ctx context.Context, targets []identity.Target, o Options) (*plan.Plan, error) {
-	all := slices.Concat(targets, integrals(o.Basis))
+	all := slices.Concat(targets, identity.Integrals(o.Basis))
 	if err := cf.prepareFor(ctx, all); err != nil {
 		return nil, err
 	}

@@ -28,6 +28,15 @@ type Target []Term
 // Integral returns the target that is one integral.
 func Integral(indices []int) Target { return Target{{Indices: indices}} }
 
+// Integrals returns a target for each integral.
+func Integrals(list [][]int) []Target {
+	targets := make([]Target, len(list))
+	for i, indices := range list {
+		targets[i] = Integral(indices)
+	}
+	return targets
+}
+
 // IsSumOfRelations reports whether the target is such a sum, as only those have formulas.
 func (t Target) IsSumOfRelations() bool { return len(t) > 0 && t[0].Formula != nil }
 
