@@ -7,6 +7,8 @@ import (
 
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/reduce/preferred"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
@@ -93,7 +95,7 @@ type chosenBasis struct {
 	reducer *reduce.Reducer
 	options reduce.Options
 	// preference is nil unless basis= is a list. Then entries are those of the family.
-	preference *reduce.Preference
+	preference *preferred.Basis
 	entries    []basisEntry
 }
 
@@ -107,17 +109,17 @@ func basisOf(c *interp.Call, f *interp.Family, list []basisEntry, options reduce
 	if list == nil {
 		return b, nil
 	}
-	var sums []reduce.Entry
+	var sums []preferred.Entry
 	for _, entry := range list {
 		if terms := entry.sum.Terms(); len(terms) == 0 || terms[0].Function == f.Function {
-			sum := make(reduce.Entry, len(terms))
+			sum := make(preferred.Entry, len(terms))
 			for i, t := range terms {
 				sum[i] = reduce.Term{Master: t.Indices, Coefficient: t.Coefficient}
 			}
 			b.entries, sums = append(b.entries, entry), append(sums, sum)
 		}
 	}
-	if b.preference, err = reducer.Prefer(c.Context, sums, options); err != nil {
+	if b.preference, err = preferred.New(c.Context, reducer, sums, options); err != nil {
 		return nil, err
 	}
 	b.noteDropped(c, "zero", b.preference.Zero)
@@ -138,11 +140,11 @@ func (b *chosenBasis) noteDropped(c *interp.Call, reason string, places []int) {
 	}
 }
 
-func (b *chosenBasis) noteAdded(c *interp.Call, elements []reduce.Element) {
+func (b *chosenBasis) noteAdded(c *interp.Call, elements []preferred.Element) {
 	var names []string
 	seen := map[expr.Key]bool{}
 	for _, e := range elements {
-		if name := b.name(e); e.Entry == reduce.Added && !seen[name.Key()] {
+		if name := b.name(e); e.Entry == preferred.Added && !seen[name.Key()] {
 			seen[name.Key()], names = true, append(names, name.String())
 		}
 	}
@@ -161,8 +163,8 @@ func someOf(names []string) string {
 	return strings.Join(names, ", ")
 }
 
-func (b *chosenBasis) name(e reduce.Element) expr.Integral {
-	if e.Entry == reduce.Added {
+func (b *chosenBasis) name(e preferred.Element) expr.Integral {
+	if e.Entry == preferred.Added {
 		return expr.Integral{Function: b.family.Function, Indices: e.Master}
 	}
 	return b.entries[e.Entry].name
@@ -183,16 +185,21 @@ func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]exp
 		}
 		return terms, err
 	}
-	sums, err := b.preference.Reduce(c.Context, targets)
+	reducer, options := b.preference.Through()
+	reduced, err := reducer.Reduce(c.Context, targets, options)
 	if err != nil {
 		return nil, err
 	}
-	var added []reduce.Element
+	sums, err := b.preference.Rewrite(c.Context, reduced, linear.Point{})
+	if err != nil {
+		return nil, err
+	}
+	var added []preferred.Element
 	for i, sum := range sums {
 		for _, share := range sum {
 			name := b.name(share.Element)
 			terms[i] = append(terms[i], expr.Term{Coefficient: share.Coefficient, Function: name.Function, Indices: name.Indices})
-			if share.Entry == reduce.Added {
+			if share.Entry == preferred.Added {
 				added = append(added, share.Element)
 			}
 		}
@@ -218,5 +225,5 @@ func (b *chosenBasis) masters(c *interp.Call) (interp.Value, error) {
 		return nil, err
 	}
 	b.noteAdded(c, elements)
-	return interp.ListOf(elements, func(e reduce.Element) interp.Value { return interp.Expr{Expr: b.name(e).Expr()} }), nil
+	return interp.ListOf(elements, func(e preferred.Element) interp.Value { return interp.Expr{Expr: b.name(e).Expr()} }), nil
 }

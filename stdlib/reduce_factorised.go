@@ -4,13 +4,14 @@ import (
 	"fmt"
 
 	"ibp/internal/reduce"
+	"ibp/internal/reduce/factorised"
 	"ibp/internal/reduce/identity"
 	"ibp/interp"
 )
 
 // noteMixedFactor says so if a result in the factorised basis breaks its promise.
 func (b *chosenBasis) noteMixedFactor(c *interp.Call, sums [][]reduce.Term) {
-	if t, factor, found := reduce.MixedFactor(sums); found {
+	if t, factor, found := factorised.MixedFactor(sums); found {
 		c.Output().Note(fmt.Sprintf("no factorised basis was found: the result is exact, but a coefficient of %s has a denominator that mixes d with the symbols, %.80s",
 			identity.Name(b.family.Name(), t.Master), factor))
 	}

@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/reduce"
+	"ibp/internal/reduce/factorised"
 	"ibp/interp"
 )
 
@@ -19,7 +20,7 @@ func mixesDimension(p scalar.Scalar) bool {
 	return !p.Mul(atBoth).Equal(atD.Mul(atA))
 }
 
-// anyMixedDenominator also holds reduce.MixedFactor, on which the note rests, to the same answer.
+// anyMixedDenominator also holds factorised.MixedFactor, on which the note rests, to the same answer.
 func anyMixedDenominator(t *testing.T, table interp.Value) (mixed bool) {
 	var terms []reduce.Term
 	for _, rule := range rulesOf(table) {
@@ -28,7 +29,7 @@ func anyMixedDenominator(t *testing.T, table interp.Value) (mixed bool) {
 			terms = append(terms, reduce.Term{Master: term.Indices, Coefficient: term.Coefficient})
 		}
 	}
-	if _, factor, found := reduce.MixedFactor([][]reduce.Term{terms}); found != mixed {
+	if _, factor, found := factorised.MixedFactor([][]reduce.Term{terms}); found != mixed {
 		t.Errorf("the mixed factor is %q, but the denominators say %t", factor, mixed)
 	}
 	return mixed

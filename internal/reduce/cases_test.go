@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -16,6 +17,7 @@ import (
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/support/job"
 )
 
@@ -41,14 +43,14 @@ func TestClosedForms(t *testing.T) {
 		indices []int
 		want    Term
 	}{
-		{tadpole, []int{4}, Term{[]int{1}, product(6*6*6*6, 2, 4, 6)}},
-		{familytest.Must(twoInOne), []int{2, 0, 0}, Term{[]int{1, 0, 0}, product(1, 1)}},
-		{lightLike, []int{1, 1, 0}, Term{[]int{1, 0, 0}, product(2, 2)}},
-		{lightLike, []int{2, 1, 0}, Term{[]int{1, 0, 0}, product(8, 2, 4)}},
+		{tadpole, []int{4}, Term{Master: []int{1}, Coefficient: product(6*6*6*6, 2, 4, 6)}},
+		{familytest.Must(twoInOne), []int{2, 0, 0}, Term{Master: []int{1, 0, 0}, Coefficient: product(1, 1)}},
+		{lightLike, []int{1, 1, 0}, Term{Master: []int{1, 0, 0}, Coefficient: product(2, 2)}},
+		{lightLike, []int{2, 1, 0}, Term{Master: []int{1, 0, 0}, Coefficient: product(8, 2, 4)}},
 		// The numerator averages to D + q^2 - p.q, since k is -p/2 on average.
-		{lightLike, []int{1, 1, -1}, Term{[]int{1, 0, 0}, product(4, -2)}},
+		{lightLike, []int{1, 1, -1}, Term{Master: []int{1, 0, 0}, Coefficient: product(4, -2)}},
 	} {
-		for _, method := range []Method{Rules, Laporta} {
+		for _, method := range []Method{schedule.Rules, schedule.Laporta} {
 			got := mustReduce(t, New(c.family), identity.Integrals([][]int{c.indices}), Options{Method: method})
 			compare(t, c.family.Name+" by "+string(method), got, [][]Term{{c.want}})
 		}
@@ -68,11 +70,11 @@ func TestThreeMethodsAgree(t *testing.T) {
 		{k33, []int{1, 2, 1, 1, 2, 1, 1, 1, 1, -1}, k33.Lines},
 	} {
 		targets := identity.Integrals([][]int{c.indices})
-		want := mustReduce(t, New(c.family), targets, Options{Method: Series, Cut: c.cut})
+		want := mustReduce(t, New(c.family), targets, Options{Method: schedule.Series, Cut: c.cut})
 		if len(want[0]) == 0 {
 			t.Errorf("%s%v is zero", c.family.Name, c.indices)
 		}
-		for _, method := range []Method{Rules, Laporta} {
+		for _, method := range []Method{schedule.Rules, schedule.Laporta} {
 			compare(t, c.family.Name+" by "+string(method), mustReduce(t, New(c.family), targets, Options{Method: method, Cut: c.cut}), want)
 		}
 	}
@@ -134,7 +136,7 @@ func TestAReducerSurvivesAnInterruptionAtAnyStep(t *testing.T) {
 // vanishEverywhere checks all relations at the corner of every sector, and one power above it.
 func vanishEverywhere(t *testing.T, r *Reducer, o Options) {
 	t.Helper()
-	f, relations := r.family, identity.Relations(r.family)
+	f, relations := r.Family(), identity.Relations(r.Family())
 	var identities []identity.Target
 	for s := range sector.Set(1) << f.Size() {
 		if !sector.SetOf(f.Lines).Contains(s) {
@@ -155,10 +157,29 @@ func vanishEverywhere(t *testing.T, r *Reducer, o Options) {
 	}
 }
 
+// sectorMasters lists those of all sectors on their own cuts.
+func sectorMasters(t *testing.T, r *Reducer, o Options) [][]int {
+	b, _ := r.prepare(o)
+	classes, _, err := b.standard.All(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	bySector, err := b.standard.Sectors.Masters(t.Context(), classes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return slices.Concat(bySector...)
+}
+
+func redundantMasters(t *testing.T, r *Reducer, o Options) [][]int {
+	b, _ := r.prepare(o)
+	return slices.DeleteFunc(sectorMasters(t, r, o), func(m []int) bool { return !b.standard.IsRedundant(m) })
+}
+
 func TestHiddenRelationsRemoveMasters(t *testing.T) {
 	r, o := New(familytest.Tetrahedron(1, 1, 0, 0, 1, 0)), Options{NoSymmetries: true}
 	vanishEverywhere(t, r, o)
-	if cf, _ := r.onCut(o); len(cf.surplus) == 0 {
+	if len(redundantMasters(t, r, o)) == 0 {
 		t.Error("no hidden relation was needed")
 	}
 }

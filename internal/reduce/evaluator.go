@@ -1,120 +1,227 @@
 package reduce
 
 import (
+	"cmp"
 	"context"
-	"slices"
+	"errors"
+	"fmt"
+	"math/big"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/compose"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/reduce/partial"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
-	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/support/job"
 )
 
-// An Evaluator writes some targets in masters at any values of d and of the
-// family's symbols, modulo any prime. It is safe for concurrent use.
+// An Evaluator writes some targets in the masters of the general family, at any values of d and of its symbols.
+// It learns one plan, and gives values to the inputs of its tape.
 type Evaluator struct {
-	targets []identity.Target
-	frame   *frame
-	plan    *plan.Plan
-	exact   [][]Term // in place of a plan, for a singular family
+	problem
+	source *plan.Source // nil after it has proved unlucky
+
+	// In place of those, a singular family has its parts, and the series have their general results.
+	split *partial.Decomposition[*Reducer]
+	parts []*Evaluator
+	exact [][]Term
 }
 
-// A Residue is a master and its coefficient at a point, which is not zero.
-type Residue struct {
-	Master []int
-	Value  uint64
-}
-
-// Evaluator learns how to reduce the targets, and reconstructs nothing.
+// Evaluator learns how to reduce the targets, and replays nothing unless the options change the basis.
 func (r *Reducer) Evaluator(ctx context.Context, targets []identity.Target, o Options) (*Evaluator, error) {
-	if r.singular {
-		sums, err := r.Reduce(ctx, targets, o)
-		return &Evaluator{exact: sums}, err
-	}
-	cf, err := r.onCut(o)
+	r, p, err := r.pose(ctx, targets, o)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.checkIntegrals(targets, o.Basis); err != nil {
-		return nil, err
-	}
-	if err := cf.checkDecrees(ctx, targets); err != nil {
-		return nil, err
-	}
-	if o.Method == Series {
-		o.Method = Fastest // the series leave no tape
-	}
-	e := &Evaluator{targets: targets, frame: r.frame}
-	return e, cf.untilLucky(func() (err error) {
-		if e.plan, err = cf.symbolicPlan(ctx, targets, o); err != nil {
-			return err
+	e := &Evaluator{problem: p}
+	switch {
+	case r.singular:
+		e.split, err = r.split.Decompose(ctx, targets, p.options)
+		for i := 0; err == nil && i < len(e.split.Parts); i++ {
+			e.parts = append(e.parts, nil)
+			e.parts[i], err = e.split.Parts[i].Reducer.Evaluator(ctx, e.split.Parts[i].Targets, e.split.Options)
 		}
-		// A replay at a fresh prime checks what learning has assumed.
-		_, _, _, err = planSource(ctx, e.plan).probeFrom(ctx, cf.learner.Prime+1)
+	case o.Method == schedule.Series:
+		e.exact, err = r.Reduce(ctx, targets, p.options)
+	default:
+		err = e.untilLucky(ctx, func() error { return nil })
+	}
+	return e, err
+}
+
+// untilLucky does work on the source, which it learns anew if that has proved unlucky.
+func (e *Evaluator) untilLucky(ctx context.Context, work func() error) error {
+	return e.basis.Sectors.UntilLucky(func() (err error) {
+		if e.source == nil {
+			if e.source, err = e.problem.source(ctx); err != nil {
+				return err
+			}
+		}
+		if err = work(); err != nil && !errors.Is(err, plan.ErrSingularPoint) {
+			e.source = nil
+		}
 		return err
 	})
 }
 
-// At returns the terms of each target. It fails with reconstruct.ErrSingular where
-// the way to them divides by zero, though they may be finite there.
-func (e *Evaluator) At(ctx context.Context, field modular.AnyField, point scalar.Point) ([][]Residue, error) {
-	if e.plan == nil {
-		return residuesOf(e.exact, field, point)
+// At returns the terms of each target at a point. It fails with plan.ErrSingularPoint where the way to them
+// divides by zero, though they may be finite there.
+//
+// With a prime it costs one replay, and is safe for concurrent use. It then fails with plan.ErrUnlucky if the plan
+// is wrong, which a call without a prime or to Confirm cures.
+func (e *Evaluator) At(ctx context.Context, at linear.Point) (sums [][]Term, err error) {
+	switch {
+	case e.split != nil:
+		return e.split.Combine(ctx, at, func(part int) ([][]Term, error) { return e.parts[part].At(ctx, at) })
+	case e.exact != nil:
+		sums = make([][]Term, len(e.exact))
+		return sums, job.Each(ctx, len(sums), func(i int) (err error) {
+			sums[i], err = at.Sum(e.exact[i])
+			return err
+		})
+	case at.Prime != 0:
+		residues, err := e.residues(ctx, modular.AnyField{P: at.Prime}, at)
+		coefficients := make([]scalar.Scalar, len(residues))
+		for i, residue := range residues {
+			coefficients[i] = scalar.Int(int64(residue))
+		}
+		return compose.Sums(e.source.Layout, len(e.targets), coefficients), err
 	}
-	values, unit := e.frame.sampledPoint(field, point)
-	outputs, regular, err := e.plan.Program.At(ctx, field, values)
+	err = e.untilLucky(ctx, func() (err error) {
+		sums, err = e.exactly(ctx, at)
+		return err
+	})
+	return sums, err
+}
+
+// Confirm replays the plan at a fresh prime, which checks what learning has assumed.
+func (e *Evaluator) Confirm(ctx context.Context) (err error) {
+	for _, part := range e.parts {
+		err = cmp.Or(err, part.Confirm(ctx))
+	}
+	if e.split != nil || e.exact != nil {
+		return err
+	}
+	return e.untilLucky(ctx, func() error { return e.checkRegular(ctx, linear.Point{}, e.basis.Sectors.Family.Field.P) })
+}
+
+// residues returns the entries in a field. A variable that has no value is 1.
+func (e *Evaluator) residues(ctx context.Context, field modular.AnyField, at linear.Point) ([]uint64, error) {
+	fr := e.basis.Sectors.Frame
+	regular := true
+	inputs, unit := fr.Inputs(field, func(name string) uint64 {
+		value, ok := at.Residue(field, name)
+		regular = regular && ok
+		return value
+	})
+	if !regular || unit == 0 {
+		return nil, plan.ErrSingularPoint
+	}
+	entries, err := e.source.At(ctx, field, inputs)
+	if err != nil || unit == 1 {
+		return entries, err
+	}
+	weight := fr.EntryWeights(e.targets, e.source.Layout)
+	powers := map[int]uint64{}
+	for i, entry := range entries {
+		w := weight(i)
+		if powers[w] == 0 {
+			powers[w] = field.Pow(unit, w)
+		}
+		entries[i] = field.Mul(entry, powers[w])
+	}
+	return entries, nil
+}
+
+// singularPrimes is at how many random primes a point must be singular, for that to be no chance.
+const singularPrimes = 2
+
+// checkRegular fails with plan.ErrSingularPoint if the tape divides by zero whatever the variables that have no value.
+func (e *Evaluator) checkRegular(ctx context.Context, at linear.Point, seed uint64) (err error) {
+	fr := e.basis.Sectors.Frame
+	for attempt := range uint64(singularPrimes) {
+		field := modular.PrimeFor(seed + attempt)
+		values := map[string]*big.Rat{}
+		for i, name := range append([]string{fr.Unit}, fr.Sampled...) {
+			values[name] = cmp.Or(at.Values[name], new(big.Rat).SetUint64(field.Point(uint64(i))))
+		}
+		_, err = e.residues(ctx, modular.AnyField{P: field.P}, linear.Point{Values: values})
+		if !errors.Is(err, plan.ErrSingularPoint) {
+			break
+		}
+	}
+	return err
+}
+
+// exactly returns the sums at a point, as functions of the variables that are left.
+func (e *Evaluator) exactly(ctx context.Context, at linear.Point) ([][]Term, error) {
+	sectors := e.basis.Sectors
+	left := sectors.Frame.Restrict(at.Values)
+	weight := sectors.Frame.EntryWeights(e.targets, e.source.Layout)
+	seed := sectors.Seed(e.targets, e.options.Basis)
+	if left.Name == "" {
+		return compose.Reconstruct(ctx, e.source, len(e.targets), left.Frame, weight, seed)
+	}
+	seed = modular.Seed(fmt.Append(nil, seed, sectors.Key(e.question(), e.targets), left.Name))
+	if at.Values[scalar.NameD] != nil && len(left.Sampled) == 1 {
+		numbers, err := e.lift(ctx, at, seed)
+		coefficients := make([]scalar.Scalar, len(numbers))
+		for i, x := range numbers {
+			coefficients[i] = compose.WithUnit(scalar.FromRat(x), left.Frame, weight, i)
+		}
+		return compose.Sums(e.source.Layout, len(e.targets), coefficients), err
+	}
+	if err := e.checkRegular(ctx, at, seed); err != nil {
+		return nil, err
+	}
+	s, err := e.stored(ctx, e.question()+"; at"+left.Name, e.targets, func() (*plan.Source, error) {
+		p, err := left.Plan(ctx, e.source, weight)
+		if err != nil {
+			return nil, err
+		}
+		return plan.NewSource(ctx, p), nil
+	})
 	if err != nil {
 		return nil, err
 	}
-	if !regular || unit == 0 || slices.ContainsFunc(outputs[len(e.plan.Entries):], func(check uint64) bool { return check != 0 }) {
-		return nil, reconstruct.ErrSingular
-	}
-	rows := make([][]Residue, len(e.targets))
-	for i, at := range e.plan.Entries {
-		master, value := e.plan.Masters[at.Master], outputs[i]
-		if unit != 1 {
-			value = field.Mul(value, field.Pow(unit, e.frame.scaling.Weight(e.targets[at.Target][0].Indices, master)))
-		}
-		if value != 0 {
-			rows[at.Target] = append(rows[at.Target], Residue{master, value})
-		}
-	}
-	return rows, nil
+	return compose.Reconstruct(ctx, s, len(e.targets), left.Frame, sectors.Frame.EntryWeights(e.targets, s.Layout), seed)
 }
 
-func residuesOf(sums [][]Term, field modular.AnyField, point scalar.Point) ([][]Residue, error) {
-	rows := make([][]Residue, len(sums))
-	for i, sum := range sums {
-		for _, t := range sum {
-			value, regular := t.Coefficient.ModuloAny(field, point)
-			if !regular {
-				return nil, reconstruct.ErrSingular
+// lift returns the entries as rational numbers, from one replay at each prime. Each thread takes a prime at a time.
+func (e *Evaluator) lift(ctx context.Context, at linear.Point, seed uint64) ([]*big.Rat, error) {
+	type image struct {
+		residues []uint64
+		err      error
+	}
+	images := map[uint64]image{} // by prime
+	next := modular.IndexFor(seed)
+	singular := 0
+	return modular.Confirmed(seed, func(field modular.Field) ([]uint64, bool, error) {
+		for _, ready := images[field.P]; !ready; _, ready = images[field.P] {
+			job.Report(ctx, "lifting from primes", next-modular.IndexFor(seed), 0)
+			round := make([]image, job.Threads(ctx))
+			err := job.Each(ctx, len(round), func(i int) error {
+				round[i].residues, round[i].err = e.residues(ctx, modular.AnyField{P: modular.Prime(next + i).P}, at)
+				return nil
+			})
+			if err != nil {
+				return nil, false, err
 			}
-			if value != 0 {
-				rows[i] = append(rows[i], Residue{t.Master, value})
+			for _, found := range round {
+				images[modular.Prime(next).P] = found
+				next++
 			}
 		}
-	}
-	return rows, nil
-}
-
-// variables returns the inputs of a tape. The frame may be nil.
-func (fr *frame) variables() []string {
-	if fr == nil {
-		return []string{scalar.NameD}
-	}
-	return fr.Sampled
-}
-
-// sampledPoint returns the inputs of a tape at a point, and the unit that is divided out of them.
-func (fr *frame) sampledPoint(field modular.AnyField, point scalar.Point) (values []uint64, unit uint64) {
-	values, unit = []uint64{point(scalar.NameD)}, 1
-	if fr != nil && fr.Unit != "" {
-		unit = field.Pow(point(fr.Unit), fr.Steps[fr.Unit])
-	}
-	for _, name := range fr.variables()[1:] {
-		values = append(values, field.Mul(field.Pow(point(name), fr.Steps[name]), field.Pow(unit, -fr.Weights[name])))
-	}
-	return values, unit
+		found := images[field.P]
+		delete(images, field.P)
+		if errors.Is(found.err, plan.ErrSingularPoint) {
+			if singular++; singular < singularPrimes {
+				return nil, false, nil
+			}
+		}
+		return found.residues, true, found.err
+	})
 }

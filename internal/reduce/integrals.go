@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"iter"
 	"slices"
 
 	"ibp/internal/algebra/mpoly"
@@ -23,11 +22,12 @@ type Range struct {
 // Integrals lists those of a range whose sectors do not vanish: the sectors from
 // the top down, and in each the integrals with fewer powers first.
 func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) {
-	table, err := sector.NewTable(r.family, 0, false)
+	table, err := sector.NewTable(r.Family(), 0, false)
 	if err != nil {
 		return nil, err
 	}
-	f, tops := r.family, within.Sectors
+	f := r.Family()
+	tops := within.Sectors
 	if tops == nil {
 		tops = f.TopSectors
 		if tops == nil {
@@ -35,7 +35,8 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 		}
 	}
 	var sectors []sector.Set
-	seen, count := map[sector.Set]bool{}, 0.0
+	seen := map[sector.Set]bool{}
+	count := 0.0
 	visit := func(s sector.Set) {
 		if !seen[s] && table.Class(s) != nil {
 			sectors = append(sectors, s)
@@ -64,7 +65,7 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 	for _, s := range sectors {
 		for powers := range within.Dots + within.Numerators + 1 {
 			for dots := min(powers, within.Dots); dots >= max(0, powers-within.Numerators); dots-- {
-				for indices := range withPowers(s, f.Size(), dots, powers-dots) {
+				for indices := range identity.WithPowers(s, f.Size(), dots, powers-dots) {
 					list = append(list, slices.Clone(indices))
 				}
 			}
@@ -73,15 +74,12 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 	return list, nil
 }
 
-// withPowers yields a sector's integrals with so many dots and numerator powers. The slice is reused.
-func withPowers(s sector.Set, size, dots, numerators int) iter.Seq[[]int] {
-	return func(yield func([]int) bool) {
-		for dotted := range identity.Spread(s.Corner(size), s.Lines(), dots) {
-			for indices := range identity.Spread(dotted, (identity.AllLines(size) &^ s).Lines(), numerators) {
-				if !yield(indices) {
-					return
-				}
-			}
+// AppendSector appends a sector's integrals with so many dots and at most so many numerator powers.
+func AppendSector(list [][]int, s sector.Set, size, dots, numerators int) [][]int {
+	for powers := range numerators + 1 {
+		for indices := range identity.WithPowers(s, size, dots, powers) {
+			list = append(list, slices.Clone(indices))
 		}
 	}
+	return list
 }

@@ -2,107 +2,176 @@ package reduce
 
 import (
 	"context"
+	"fmt"
 	"slices"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/compose"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/masters"
+	"ibp/internal/reduce/schedule"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
 )
 
-// Masters returns the basis that Reduce uses, from the top sector down. For a
-// basis of the user's, see Preference.Masters.
+// Masters returns the basis that Reduce uses, from the top sector down. For a basis of the user's, see package preferred.
 func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
-	if r.singular {
-		return r.splitMasters(ctx, o)
-	}
-	cf, err := r.onCut(o)
-	if err != nil {
+	switch b, err := r.prepare(o); {
+	case err != nil:
 		return nil, err
+	case r.singular:
+		return r.split.Masters(ctx, o)
+	case o.Factorised:
+		list, _, err := b.factorised.All(ctx)
+		return list, err
+	default:
+		_, bySector, err := b.standard.All(ctx)
+		return slices.Concat(bySector...), err
 	}
-	if o.Factorised {
-		masters, _, err := r.factorisedMasters(ctx, cf)
-		return masters, err
-	}
-	_, bySector, err := cf.masters(ctx)
-	return slices.Concat(bySector...), err
 }
 
-// MastersNear returns those of the default masters to which some sectors reduce, and those that hidden
-// relations tie to them, in the order of Masters. It may return more, but spares the rest of a large family.
+// MastersNear is Masters for some sectors: see masters.Basis.Near.
 func (r *Reducer) MastersNear(ctx context.Context, sectors []sector.Set, method Method) ([][]int, error) {
-	o := Options{Method: method}
-	if r.singular {
-		return r.Masters(ctx, o)
-	}
-	cf, err := r.onCut(o)
+	b, err := r.prepare(Options{Method: method})
 	if err != nil {
 		return nil, err
 	}
-	if cf.complete || cf.sectors.CoverTops(sectors) || !cf.sectors.UnderTops(sectors) {
-		return r.Masters(ctx, o)
+	if r.singular {
+		return r.split.Masters(ctx, Options{Method: method})
 	}
-	for {
-		searched := len(cf.searched)
-		classes, bySector, err := cf.examineBelow(ctx, unite(sectors, sectorsOf(identity.Integrals(cf.related))))
-		if err != nil {
-			return nil, err
-		}
-		if len(cf.searched) > searched {
-			continue
-		}
-		var masters [][]int
-		for _, class := range cf.classes() {
-			if i := slices.Index(classes, class); i >= 0 {
-				masters = append(masters, bySector[i]...)
-			}
-		}
-		return slices.DeleteFunc(masters, cf.isSurplus), nil
-	}
+	return b.standard.Near(ctx, sectors)
 }
 
-// masters returns the classes on the cut, and the default basis in each.
-func (cf *cutFamily) masters(ctx context.Context) (classes []*sector.Class, masters [][][]int, err error) {
-	err = cf.untilLucky(func() (err error) {
-		if err := cf.prepare(ctx); err != nil {
-			return err
-		}
-		classes = slices.DeleteFunc(cf.classes(), func(c *sector.Class) bool { return !c.OnCut })
-		masters, err = cf.storedMasters(ctx, classes)
-		return err
-	})
-	for i := range masters {
-		masters[i] = slices.DeleteFunc(slices.Clone(masters[i]), cf.isSurplus)
+// MixedSectors lists the sectors in which no factorised basis was found.
+func (r *Reducer) MixedSectors(ctx context.Context, o Options) ([]sector.Set, error) {
+	b, err := r.prepare(o)
+	if err != nil {
+		return nil, err
 	}
-	return classes, masters, err
-}
-
-// Sector describes a class of equal sectors that do not vanish.
-type Sector struct {
-	Members []sector.Set // the representative first
-	// Roots counts the roots of (4.4) with multiplicity, if Dimension, that of their set, is not positive.
-	Roots, Dimension int
-	Masters          [][]int
+	if r.singular {
+		return r.split.MixedSectors(ctx, o)
+	}
+	_, mixed, err := b.factorised.All(ctx)
+	return mixed, err
 }
 
 // Sectors returns the table of sectors, from the top down.
-func (r *Reducer) Sectors(ctx context.Context, o Options) ([]Sector, error) {
+func (r *Reducer) Sectors(ctx context.Context, o Options) ([]masters.Sector, error) {
+	b, err := r.prepare(o)
+	if err != nil {
+		return nil, err
+	}
 	if r.singular {
-		return r.splitSectors(ctx, o)
+		return r.split.Sectors(ctx, o)
 	}
-	cf, err := r.onCut(o)
+	classes, bySector, err := b.standard.All(ctx)
 	if err != nil {
 		return nil, err
 	}
-	classes, masters, err := cf.masters(ctx)
-	if err != nil {
-		return nil, err
-	}
-	table := make([]Sector, len(classes))
+	table := make([]masters.Sector, len(classes))
 	return table, job.Each(ctx, len(classes), func(i int) (err error) {
 		job.Report(ctx, "counting roots", i, len(classes))
-		table[i] = Sector{Members: classes[i].Members, Masters: masters[i]}
-		table[i].Roots, table[i].Dimension, err = roots.Count(ctx, r.family, classes[i].Representative().Lines())
+		table[i] = masters.Sector{Members: classes[i].Members, Masters: bySector[i]}
+		table[i].Roots, table[i].Dimension, err = roots.Count(ctx, r.Family(), classes[i].Representative().Lines())
 		return err
 	})
+}
+
+// Select keeps each integral of a list that does not follow from those before it. The options have no basis.
+func (r *Reducer) Select(ctx context.Context, list [][]int, o Options) (chosen *compose.Selection, err error) {
+	if len(list) == 0 {
+		return &compose.Selection{}, nil
+	}
+	key := fmt.Sprint(o, list)
+	if known := r.selections[key]; known != nil {
+		return known, nil
+	}
+	defer func() { r.selections[key] = chosen }()
+	targets := identity.Integrals(list)
+	if err := checkIntegrals(r.Family(), targets); err != nil {
+		return nil, err
+	}
+	if r.singular {
+		s, err := r.exactSource(ctx, targets, o)
+		if err != nil {
+			return nil, err
+		}
+		return compose.Select(ctx, s, len(list), modular.IndexFor(family.Fingerprint(r.Family())))
+	}
+	b, err := r.prepare(o)
+	if err != nil {
+		return nil, err
+	}
+	// A cluster is never asked for a single sample, so this passes the work folder by.
+	p := problem{basis: b.standard, targets: targets, options: o, unstored: true}
+	if p.checkSeries() != nil {
+		p.options.Method = schedule.Fastest
+	}
+	err = b.standard.Sectors.UntilLucky(func() error {
+		s, err := p.compose(ctx)
+		if err == nil {
+			chosen, err = compose.Select(ctx, s, len(list), b.standard.Sectors.Family.Prime+1)
+		}
+		return err
+	})
+	return chosen, err
+}
+
+// exactSource reduces first, and makes a source of the results.
+func (r *Reducer) exactSource(ctx context.Context, targets []identity.Target, o Options) (*plan.Source, error) {
+	sums, err := r.Reduce(ctx, targets, o)
+	if err != nil {
+		return nil, err
+	}
+	return compose.Exact(ctx, sums, family.Symbols(r.frame.General()))
+}
+
+// Sample returns the targets of a family without symbols at the first point of a batch, from a plan that no
+// work folder has a part in: a row for each target, and a column for each of the masters that occur.
+// The search for hidden relations can take longer than all the rest. Without it, some masters may depend on others.
+func (r *Reducer) Sample(ctx context.Context, targets []identity.Target, batch reconstruct.Batch,
+	hidden bool) (rows [][]uint64, columns [][]int, err error) {
+	sample := func(s *plan.Source, err error) error {
+		if err != nil {
+			return err
+		}
+		values, err := s.At(ctx, modular.AnyField{P: batch.Field().P}, []uint64{batch.Points()[0]})
+		if err == nil {
+			rows = s.Rows(values, 0, len(targets))
+			columns = s.Masters
+		}
+		return err
+	}
+	if err := checkIntegrals(r.Family(), targets); err != nil {
+		return nil, nil, err
+	}
+	switch b, err := r.prepare(Options{}); {
+	case err != nil:
+		return nil, nil, err
+	case r.singular:
+		err = sample(r.exactSource(ctx, targets, Options{}))
+		return rows, columns, err
+	default:
+		err = b.standard.Sectors.UntilLucky(func() error { return sample(nearSource(ctx, b.standard, targets, hidden)) })
+		return rows, columns, err
+	}
+}
+
+// nearSource looks only at the sectors below the targets, and at those above their masters if asked for hidden relations.
+func nearSource(ctx context.Context, b *masters.Basis, targets []identity.Target, hidden bool) (*plan.Source, error) {
+	if err := b.Sectors.Table.PrepareBelow(ctx, identity.SectorsOf(targets)); err != nil {
+		return nil, err
+	}
+	s, err := b.Sectors.Learn(ctx, targets, schedule.Fastest, false)
+	if err == nil && hidden {
+		err = b.Examine(ctx, s.Masters)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b.Minimal(ctx, s)
 }

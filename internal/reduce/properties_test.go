@@ -9,6 +9,7 @@ import (
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/support/job"
 )
 
@@ -28,7 +29,7 @@ func TestRawIdentitiesVanish(t *testing.T) {
 				identities = append(identities, rawIdentity(relation, seed))
 			}
 		}
-		for _, o := range []Options{{Method: Rules}, {Method: Rules, NoSymmetries: true}, {Cut: f.Lines[:2]}} {
+		for _, o := range []Options{{Method: schedule.Rules}, {Method: schedule.Rules, NoSymmetries: true}, {Cut: f.Lines[:2]}} {
 			r := New(f)
 			for i, sum := range mustReduce(t, r, identities, o) {
 				if len(sum) > 0 {
@@ -46,8 +47,8 @@ func TestRulesAndLaportaAgree(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		targets := identity.Integrals(someIntegrals(f, random))
 		for _, plain := range []bool{false, true} {
-			compare(t, "laporta", mustReduce(t, New(f), targets, Options{Method: Laporta, NoSymmetries: plain}),
-				mustReduce(t, New(f), targets, Options{Method: Rules, NoSymmetries: plain}))
+			compare(t, "laporta", mustReduce(t, New(f), targets, Options{Method: schedule.Laporta, NoSymmetries: plain}),
+				mustReduce(t, New(f), targets, Options{Method: schedule.Rules, NoSymmetries: plain}))
 		}
 	})
 }
@@ -72,7 +73,7 @@ func TestRoutingAndOrderChangeNothing(t *testing.T) {
 		want := make([][]Term, len(list))
 		for i, sum := range mustReduce(t, r, identity.Integrals(list), Options{}) {
 			for _, term := range sum {
-				want[i] = append(want[i], Term{move([][]int{term.Master})[0], term.Coefficient})
+				want[i] = append(want[i], Term{Master: move([][]int{term.Master})[0], Coefficient: term.Coefficient})
 			}
 		}
 		compare(t, "rerouted", mustReduce(t, rerouted, identity.Integrals(move(list)), Options{Basis: move(masters)}), want)

@@ -56,7 +56,7 @@ func mustReduce(t *testing.T, r *Reducer, targets []identity.Target, o Options) 
 	t.Helper()
 	sums, err := r.Reduce(t.Context(), targets, o)
 	if err != nil {
-		t.Fatalf("%v with %+v: %v", r.family.Denominators, o, err)
+		t.Fatalf("%v with %+v: %v", r.Family().Denominators, o, err)
 	}
 	return sums
 }

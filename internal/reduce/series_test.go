@@ -9,6 +9,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/support/job"
 )
 
@@ -16,7 +17,7 @@ import (
 func compareSeries(t *testing.T, f *family.Family, o Options, indices ...[]int) (eliminated bool) {
 	t.Helper()
 	want := mustReduce(t, New(f), identity.Integrals(indices), o)
-	o.Method = Series
+	o.Method = schedule.Series
 	ctx := job.With(t.Context(), job.Settings{Note: func(string) { eliminated = true }})
 	got, err := New(f).Reduce(ctx, identity.Integrals(indices), o)
 	if err != nil {

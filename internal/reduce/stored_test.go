@@ -17,6 +17,8 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/masters"
+	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/sampling/workdir"
@@ -76,7 +78,7 @@ func TestWorkFolderChangesNoResult(t *testing.T) {
 	var questions []storedQuestion
 	for _, f := range []*family.Family{familytest.Banana(1, 1, 1), familytest.Banana(1, 1, 2)} {
 		for _, o := range []Options{
-			{}, {Method: Laporta}, {NoSymmetries: true}, {Cut: top}, {Cut: top, Method: Series}, {Cut: top, Basis: [][]int{{2, 1, 1}}},
+			{}, {Method: schedule.Laporta}, {NoSymmetries: true}, {Cut: top}, {Cut: top, Method: schedule.Series}, {Cut: top, Basis: [][]int{{2, 1, 1}}},
 		} {
 			questions = append(questions, storedQuestion{f, sunrise, o})
 		}
@@ -95,11 +97,11 @@ func TestWorkFolderChangesNoResult(t *testing.T) {
 
 func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 	path, q := t.TempDir(), storedQuestion{family: familytest.Banana(0, 0, 1), targets: [][]int{{2, 1, 1}}}
-	cf, err := New(q.family).onCut(q.options)
+	b, err := New(q.family).prepare(q.options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, _, _, err = workdir.New(path).Plan(t.Context(), cf.key("reduce ", identity.Integrals(q.targets)), func() (*plan.Plan, error) {
+	_, err = workdir.New(path).Plan(t.Context(), b.standard.Sectors.Key("reduce ", identity.Integrals(q.targets)), func() (*plan.Plan, error) {
 		failingCheck, _ := tape.NewBuilder(modular.Prime(0), 5).Finish(t.Context(), []tape.Slot{tape.One})
 		return &plan.Plan{Program: failingCheck}, nil
 	})
@@ -123,16 +125,16 @@ func TestOtherMastersNeedAnotherEdition(t *testing.T) {
 		familytest.Tetrahedron(1, 1, 1, 1, 1, 1), familytest.Moebius(4), familytest.DoubleBox(),
 	} {
 		for _, o := range []Options{{}, {NoSymmetries: true}, {Cut: f.Lines[1:3]}} {
-			masters, err := New(f).Masters(t.Context(), o)
+			list, err := New(f).Masters(t.Context(), o)
 			if err != nil {
 				t.Fatal(err)
 			}
-			slices.SortFunc(masters, slices.Compare)
-			fmt.Fprintln(hash, masters)
+			slices.SortFunc(list, slices.Compare)
+			fmt.Fprintln(hash, list)
 		}
 	}
-	if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != editions[basisEdition] {
-		t.Errorf("the default masters have changed: raise basisEdition, and list it here with %s", got)
+	if got := fmt.Sprintf("%.8x", hash.Sum(nil)); got != editions[masters.Edition] {
+		t.Errorf("the default masters have changed: raise masters.Edition, and list it here with %s", got)
 	}
 }
 
@@ -152,7 +154,7 @@ func TestFormatVersion1Opens(t *testing.T) {
 	}
 	q.check(t, path) // which now replays the stored tape
 	// A later edition of the basis must leave the old plan aside.
-	if again := learnedIn(path); len(samples) == 0 || slices.Equal(again, learned) != (basisEdition == 1) {
+	if again := learnedIn(path); len(samples) == 0 || slices.Equal(again, learned) != (masters.Edition == 1) {
 		t.Errorf("the folder held %q, and then %q", learned, again)
 	}
 }

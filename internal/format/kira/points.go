@@ -18,8 +18,9 @@ import (
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/infix"
 	"ibp/internal/format/table"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/sharing"
-	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/plan"
 	"ibp/internal/support/job"
 )
 
@@ -189,8 +190,12 @@ func (o *outcome) atPoints(ctx context.Context, e *sharing.Evaluator, targets []
 	return texts, job.Each(ctx, len(points), func(k int) error {
 		job.Report(ctx, "sampling the numerical points", k, len(points))
 		p := points[k]
-		results, err := e.At(ctx, field, func(name string) uint64 { return p.value(name) % field.P })
-		if errors.Is(err, reconstruct.ErrSingular) {
+		at := linear.Point{Values: map[string]*big.Rat{}, Prime: field.P}
+		for _, name := range e.Variables {
+			at.Values[name] = new(big.Rat).SetUint64(p.value(name))
+		}
+		results, err := e.Residues(ctx, at)
+		if errors.Is(err, plan.ErrSingularPoint) {
 			return fmt.Errorf("%s:%d: the reduction divides by zero at this point; take a less special one, or a larger prime", o.step.Reduction.Points, p.line)
 		}
 		for place, sums := range results {

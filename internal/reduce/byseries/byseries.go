@@ -31,13 +31,13 @@ import (
 // not safe for concurrent use.
 type System struct {
 	masters, targets [][]int
-	levels           [][]*sector // by the number of lines, the most first
+	levels           [][]*hardSet // by the number of lines, the most first
 	eliminated       []known
 	shapes           [][]*shape // by target and master, from an earlier prime
 }
 
-// sector is a hard set with the integrals that do not vanish on its cut.
-type sector struct {
+// A hardSet is a sector with the integrals that do not vanish on its cut.
+type hardSet struct {
 	hard      []int
 	name      string
 	orbits    []roots.Root // one root of each set of conjugates
@@ -49,8 +49,8 @@ type sector struct {
 
 // New finds the roots. Sectors lists the hard sets that have masters.
 func New(ctx context.Context, f *family.Family, sectors [][]int, masters, targets [][]int, eliminate Eliminator) (*System, error) {
-	s := &System{masters: masters, targets: targets, levels: make([][]*sector, f.Size()+1)}
-	var needed []*sector
+	s := &System{masters: masters, targets: targets, levels: make([][]*hardSet, f.Size()+1)}
+	var needed []*hardSet
 	for _, hard := range sectors {
 		if sec := s.newSector(f, hard); len(sec.targets) > 0 {
 			needed = append(needed, sec)
@@ -81,8 +81,8 @@ func notApplicable(ctx context.Context, err error) error {
 	return fmt.Errorf(`method="series" does not apply: %w`, err)
 }
 
-func (s *System) newSector(f *family.Family, hard []int) *sector {
-	sec := &sector{hard: hard, name: roots.SectorName(f, hard)}
+func (s *System) newSector(f *family.Family, hard []int) *hardSet {
+	sec := &hardSet{hard: hard, name: roots.SectorName(f, hard)}
 	for i, target := range s.targets {
 		if _, onCut := expand.Dots(hard, target); onCut {
 			sec.targets = append(sec.targets, i)
@@ -109,7 +109,7 @@ func countLines(indices []int) (lines int) {
 }
 
 // findRoots also sets aside the targets that the roots do not reach.
-func (s *System) findRoots(ctx context.Context, f *family.Family, sec *sector) error {
+func (s *System) findRoots(ctx context.Context, f *family.Family, sec *hardSet) error {
 	all, err := roots.Solve(ctx, f, sec.hard)
 	if _, notIsolated := errors.AsType[*roots.NotIsolatedError](err); err != nil && !notIsolated {
 		return err

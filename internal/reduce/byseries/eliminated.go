@@ -21,7 +21,7 @@ type known struct {
 
 // eliminateUnreached asks for all sectors at once. Relations that no cut shows may
 // leave a choice of coefficients, and that must be made alike in all of them.
-func (s *System) eliminateUnreached(ctx context.Context, sectors []*sector, eliminate Eliminator) error {
+func (s *System) eliminateUnreached(ctx context.Context, sectors []*hardSet, eliminate Eliminator) error {
 	var hard [][]int
 	var targets []int
 	for _, sec := range sectors {

@@ -11,7 +11,7 @@ import (
 
 // solver finds the coefficients of one sector's masters modulo a prime.
 type solver struct {
-	*sector
+	*hardSet
 	field        modular.Field
 	coefficients [][]modular.Fraction // of the whole system; only this sector's are written
 	shapes       [][]*shape
@@ -24,8 +24,8 @@ type solver struct {
 	open   []int // the targets that need more orders, by their place in the sector
 }
 
-func (s *System) newSolver(f modular.Field, sec *sector, coefficients [][]modular.Fraction) *solver {
-	v := &solver{sector: sec, field: f, coefficients: coefficients, shapes: s.shapes}
+func (s *System) newSolver(f modular.Field, sec *hardSet, coefficients [][]modular.Fraction) *solver {
+	v := &solver{hardSet: sec, field: f, coefficients: coefficients, shapes: s.shapes}
 	v.above = slices.DeleteFunc(slices.Clone(sec.above), func(j int) bool {
 		return !slices.ContainsFunc(sec.targets, func(i int) bool { return len(coefficients[i][j].Num) > 0 })
 	})

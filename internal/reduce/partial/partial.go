@@ -15,6 +15,8 @@
 //
 // Each step moves a power to an earlier denominator or removes it, so they come to an end.
 // The result is the basis without broken circuits, of Orlik and Terao.
+//
+// A Split reduces such a family, with a reducer for each subfamily.
 package partial
 
 import (
@@ -41,11 +43,11 @@ type Term struct {
 type Fractions struct {
 	projected family.Definition[scalar.Scalar]
 	order     []int
-	frames    map[sector.Set]*frame
+	spans     map[sector.Set]*span
 }
 
-// A frame is what a set of lines shows of the other denominators.
-type frame struct {
+// A span is what a set of lines shows of the other denominators.
+type span struct {
 	subfamily sector.Set
 	// through writes each denominator outside the subfamily through those in it.
 	through map[int]family.Linear[scalar.Scalar]
@@ -61,7 +63,7 @@ type shift struct {
 	lower, raise int
 }
 
-// New refuses a family whose decrees have no meaning once its sectors mix.
+// New refuses a family whose declared zero sectors have no meaning once its sectors mix.
 func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 	if f.Size() > sector.MaxLines {
 		return nil, fmt.Errorf("family %s has %d denominators, and partial fractions take at most %d", f.Name, f.Size(), sector.MaxLines)
@@ -69,10 +71,10 @@ func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 	if len(f.ZeroSectors)+len(f.DroppedSectors) > 0 {
 		return nil, fmt.Errorf("family %s needs partial fractions, which mix its sectors, so it cannot have zero sectors", f.Name)
 	}
-	p := &Fractions{projected: f.Projected(), frames: map[sector.Set]*frame{}}
+	p := &Fractions{projected: f.Projected(), spans: map[sector.Set]*span{}}
 	cut, lines := sector.SetOf(f.Cut), sector.SetOf(f.Lines)
 	p.order = slices.Concat(cut.Lines(), (lines &^ cut).Lines(), (identity.AllLines(f.Size()) &^ (lines | cut)).Lines())
-	if !p.frame(cut).subfamily.Contains(cut) {
+	if !p.span(cut).subfamily.Contains(cut) {
 		return nil, fmt.Errorf("the cut lines of family %s are dependent, so their delta functions have no product", f.Name)
 	}
 	return p, nil
@@ -80,15 +82,15 @@ func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 
 // IsNormal reports whether the integrals of a sector keep their lines.
 func (p *Fractions) IsNormal(s sector.Set) bool {
-	fr := p.frame(s)
+	fr := p.span(s)
 	return fr.one == nil && fr.void == family.None
 }
 
 // IsIndependent reports whether the lines of a sector are.
-func (p *Fractions) IsIndependent(s sector.Set) bool { return p.frame(s).subfamily.Contains(s) }
+func (p *Fractions) IsIndependent(s sector.Set) bool { return p.span(s).subfamily.Contains(s) }
 
 // Subfamily returns the one that holds the normal forms of a normal sector.
-func (p *Fractions) Subfamily(s sector.Set) sector.Set { return p.frame(s).subfamily }
+func (p *Fractions) Subfamily(s sector.Set) sector.Set { return p.span(s).subfamily }
 
 // Family defines a subfamily, with its denominators in their old order.
 func (p *Fractions) Family(subfamily sector.Set) (*family.Of[scalar.Scalar], error) {
@@ -106,14 +108,14 @@ func (p *Fractions) Family(subfamily sector.Set) (*family.Of[scalar.Scalar], err
 	return family.New(scalar.Field{}, d)
 }
 
-func (p *Fractions) frame(s sector.Set) *frame {
-	if p.frames[s] == nil {
-		p.frames[s] = p.newFrame(s)
+func (p *Fractions) span(s sector.Set) *span {
+	if p.spans[s] == nil {
+		p.spans[s] = p.newSpan(s)
 	}
-	return p.frames[s]
+	return p.spans[s]
 }
 
-func (p *Fractions) newFrame(s sector.Set) *frame {
+func (p *Fractions) newSpan(s sector.Set) *span {
 	field, denominators := scalar.Field{}, p.projected.Denominators
 	others := slices.DeleteFunc(slices.Clone(p.order), s.Has)
 	order := slices.Concat(slices.DeleteFunc(slices.Clone(p.order), func(a int) bool { return !s.Has(a) }), others)
@@ -122,7 +124,7 @@ func (p *Fractions) newFrame(s sector.Set) *frame {
 		columns[j] = family.Coordinates(field, len(p.projected.Loops), denominators[a])
 	}
 	rows, pivots := linalg.Echelon(field, linalg.Transpose(columns))
-	fr := &frame{through: map[int]family.Linear[scalar.Scalar]{}, void: family.None}
+	fr := &span{through: map[int]family.Linear[scalar.Scalar]{}, void: family.None}
 	for j, e := range order {
 		if slices.Contains(pivots, j) {
 			fr.subfamily |= 1 << e
@@ -178,7 +180,7 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 	if !s.Contains(sector.SetOf(p.projected.Cut)) {
 		return nil, true, nil
 	}
-	fr := p.frame(s)
+	fr := p.span(s)
 	if fr.void != family.None {
 		return nil, false, fmt.Errorf("since the Gram determinant vanishes, D%d of family %s is zero, and cannot have a positive index",
 			fr.void+1, p.projected.Name)

@@ -15,12 +15,12 @@ type block struct {
 	masters [][]int
 	least   sector.Set // of the family's sectors that equal this one; for a shared block, that of its masters
 
-	// If an earlier family shares the block, match leads to that home. Without images it says nothing of numerators.
-	home   int
+	// If an earlier family shares the block, match leads to that lender. Without images it says nothing of numerators.
+	lender int
 	match  *sector.Match
 	images []family.Linear[scalar.Scalar]
-	// twins equal masters that other families are known to keep. As local masters they need only another name.
-	twins [][]int
+	// equivalents equal masters that other families are known to keep. As local masters they need only another name.
+	equivalents [][]int
 }
 
 // isCorner reports whether the corner is the only master.
@@ -29,7 +29,7 @@ func (b *block) isCorner() bool {
 }
 
 // sortMasters groups a family's default masters, and finds where each group belongs.
-func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int, h *homes) (blocks []*block, err error) {
+func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int, m *matcher) (blocks []*block, err error) {
 	bySector := map[sector.Set]*block{}
 	for _, master := range masters {
 		s := sector.Of(master)
@@ -40,25 +40,25 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 		bySector[s].masters = append(bySector[s].masters, master)
 	}
 	for _, b := range blocks {
-		if b.home, b.match, err = h.earliest(ctx, place, b.least); err != nil {
+		if b.lender, b.match, err = m.earliest(ctx, place, b.least); err != nil {
 			return nil, err
 		}
 	}
-	kept := map[int][][]int{} // by each home
+	kept := map[int][][]int{} // by each lender
 	for _, b := range blocks {
 		switch {
 		case b.match != nil && !b.isCorner():
-			if _, known := kept[b.home]; !known {
-				if kept[b.home], err = r.keptMasters(ctx, b.home, blocks); err != nil {
+			if _, known := kept[b.lender]; !known {
+				if kept[b.lender], err = r.keptMasters(ctx, b.lender, blocks); err != nil {
 					return nil, err
 				}
 			}
-			b.images = b.match.Images(r.Families[place].Symbolic, r.Families[b.home].Symbolic)
-			if err := r.findTwins(place, b, kept[b.home], h); err != nil {
+			b.images = b.match.Images(r.Families[place].Symbolic, r.Families[b.lender].Symbolic)
+			if err := r.findEquivalents(place, b, kept[b.lender], m); err != nil {
 				return nil, err
 			}
 		case b.match == nil && r.Ordering != Own:
-			if b.least, err = h.leastOwn(ctx, place, b.least); err != nil {
+			if b.least, err = m.leastOwn(ctx, place, b.least); err != nil {
 				return nil, err
 			}
 		}
@@ -66,9 +66,9 @@ func (r *Reduction) sortMasters(ctx context.Context, place int, masters [][]int,
 	return blocks, nil
 }
 
-// keptMasters lists a home's own masters in the sectors of some blocks, if it keeps them.
-func (r *Reduction) keptMasters(ctx context.Context, home int, blocks []*block) ([][]int, error) {
-	f := r.Families[home]
+// keptMasters lists a lender's own masters in the sectors of some blocks, if it keeps them.
+func (r *Reduction) keptMasters(ctx context.Context, lender int, blocks []*block) ([][]int, error) {
+	f := r.Families[lender]
 	if r.Ordering != Own || f.Reducer == nil {
 		return nil, nil
 	}
@@ -76,17 +76,17 @@ func (r *Reduction) keptMasters(ctx context.Context, home int, blocks []*block) 
 	if err != nil {
 		return nil, err
 	}
-	sectors := r.local(home).sectors(f.Targets) // which it must search anyway
+	sectors := r.local(lender).sectors(f.Targets) // which it must search anyway
 	for _, b := range blocks {
-		if b.match != nil && b.home == home {
+		if b.match != nil && b.lender == lender {
 			sectors = append(sectors, b.match.To)
 		}
 	}
 	return reducer.MastersNear(ctx, sectors, r.Method)
 }
 
-// findTwins looks among the preferred masters, and among those that the home keeps.
-func (r *Reduction) findTwins(place int, b *block, kept [][]int, h *homes) error {
+// findEquivalents looks among the preferred masters, and among those that the lender keeps.
+func (r *Reduction) findEquivalents(place int, b *block, kept [][]int, m *matcher) error {
 	var known []Integral
 	for _, p := range r.Preferred {
 		if !p.IsNamed {
@@ -94,26 +94,26 @@ func (r *Reduction) findTwins(place int, b *block, kept [][]int, h *homes) error
 		}
 	}
 	for _, master := range kept {
-		known = append(known, Integral{b.home, master})
+		known = append(known, Integral{b.lender, master})
 	}
 	for _, i := range known {
 		if _, numerators := identity.Powers(i.Indices); numerators > 0 || sector.Of(i.Indices).Count() != b.least.Count() {
 			continue
 		}
-		source, err := h.catalogue(i.Family)
+		source, err := m.catalogue(i.Family)
 		if err != nil {
 			return err
 		}
-		if match := h.catalogues[place].Match(source, sector.Of(i.Indices), b.least); match != nil {
-			twin, _ := match.Apply(i.Indices)
-			b.twins = append(b.twins, twin)
+		if match := m.catalogues[place].Match(source, sector.Of(i.Indices), b.least); match != nil {
+			equivalent, _ := match.Apply(i.Indices)
+			b.equivalents = append(b.equivalents, equivalent)
 		}
 	}
 	return nil
 }
 
 // sharedCandidates lists integrals that span the shared blocks, subsectors first. In each come the
-// twins, and then the others in the order of their images, so that the home is likely to keep the same.
+// equivalents, and then the others in the order of their images, so that the lender is likely to keep the same.
 func sharedCandidates(blocks []*block, others func(*block) [][]int, compare func(a, b []int) int) (list [][]int) {
 	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.match == nil })
 	slices.SortStableFunc(blocks, func(a, b *block) int { return a.least.Count() - b.least.Count() })
@@ -128,18 +128,18 @@ func sharedCandidates(blocks []*block, others func(*block) [][]int, compare func
 			}
 			return compare(x, y)
 		})
-		list = append(append(list, b.twins...), rest...)
+		list = append(append(list, b.equivalents...), rest...)
 	}
 	return list
 }
 
-// tie equates a master of a shared block to integrals of its home. The rare one that has numerators and no images stays apart.
-func (r *Reduction) tie(place int, master []int, b *block) {
+// equate relates a master of a shared block to integrals of its lender. The rare one that has numerators and no images stays apart.
+func (r *Reduction) equate(place int, master []int, b *block) {
 	if _, numerators := identity.Powers(master); numerators > 0 && b.images == nil {
 		return
 	}
 	corner, sign := b.match.Apply(master)
-	image := Sum{{Integral{b.home, corner}, scalar.Int(int64(sign))}}
+	image := Sum{{Integral{b.lender, corner}, scalar.Int(int64(sign))}}
 	for a, n := range master {
 		for range -n {
 			image = times(image, b.images[a])

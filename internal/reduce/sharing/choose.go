@@ -9,6 +9,8 @@ import (
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/reduce/preferred"
 )
 
 // maxRank bounds the numerator powers that are tried in place of a master with dots.
@@ -22,7 +24,7 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 	for before := map[sector.Set]int{}; ; {
 		var own, fixed [][]int
 		for _, b := range blocks {
-			fixed = append(fixed, b.twins...)
+			fixed = append(fixed, b.equivalents...)
 			if b.match == nil {
 				own = append(own, o.candidates(f.Size(), b, 1+ranks[b.least])...)
 			} else if b.images == nil {
@@ -39,7 +41,7 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 		if err := l.keepIndependent(ctx, append(shared, own...)); err != nil {
 			return err
 		}
-		if o.way() != fewestDots {
+		if o.criterion() != fewestDots {
 			return nil
 		}
 		dotted := map[sector.Set]int{}
@@ -65,13 +67,11 @@ func (l *local) choose(ctx context.Context, f *family.Of[scalar.Scalar], o Order
 	}
 }
 
-func holds(list [][]int, integral []int) bool {
-	return slices.ContainsFunc(list, func(other []int) bool { return slices.Equal(other, integral) })
-}
+func holds(list [][]int, integral []int) bool { return linear.Index(list, integral) >= 0 }
 
 // keepIndependent makes a basis of the integrals that do not follow from those before them.
 func (l *local) keepIndependent(ctx context.Context, list [][]int) error {
-	preference, err := l.reducer.Prefer(ctx, reduce.Entries(list), l.options)
+	preference, err := preferred.New(ctx, l.reducer, preferred.Entries(list), l.options)
 	if err != nil {
 		return err
 	}
@@ -101,8 +101,8 @@ func (o Ordering) candidates(size int, b *block, rank int) (list [][]int) {
 	for dots := 0; dots <= most; dots++ {
 		limit := most - dots
 		switch {
-		case o.way() >= fewestPowersThenDots:
-		case o.way() == fewestDots && dots == 0:
+		case o.criterion() >= fewestPowersThenDots:
+		case o.criterion() == fewestDots && dots == 0:
 			limit = max(rank, mostNumerators)
 		case dots <= mostDots:
 			limit = mostNumerators

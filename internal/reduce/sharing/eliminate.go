@@ -5,8 +5,9 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/support/job"
 )
 
@@ -15,11 +16,36 @@ type system[T any] struct {
 	*Reduction
 	field   linalg.Field[T]
 	sum     func([]T) T
-	convert func(scalar.Scalar) (T, bool)
-	related [][][]Term[T] // the integrals of the relations, in the masters of their locals
+	at      linear.Point
+	convert func(scalar.Scalar) T // a value at that point
+	related [][][]Term[T]         // the integrals of the relations, in the masters of their locals
 
 	rules      map[Key][]Term[T]
 	eliminated []Integral // the local masters that have a rule
+}
+
+func (r *Reduction) exactSystem(at linear.Point) *system[scalar.Scalar] {
+	return &system[scalar.Scalar]{
+		Reduction: r, field: scalar.Field{}, sum: scalar.Sum, at: at, related: make([][]Sum, len(r.locals)),
+		convert: func(c scalar.Scalar) scalar.Scalar { return c },
+	}
+}
+
+func (r *Reduction) modularSystem(at linear.Point) *system[uint64] {
+	field := modular.AnyField{P: at.Prime}
+	return &system[uint64]{
+		Reduction: r, field: field, at: at, related: make(Residues, len(r.locals)),
+		convert: func(c scalar.Scalar) uint64 {
+			residue, _ := c.Rat()
+			return residue.Num().Uint64()
+		},
+		sum: func(terms []uint64) (total uint64) {
+			for _, t := range terms {
+				total = field.Add(total, t)
+			}
+			return total
+		},
+	}
 }
 
 // solve finds the rules.
@@ -27,11 +53,11 @@ func (s *system[T]) solve() error {
 	equations := make([][]Term[T], len(s.relations))
 	for i, relation := range s.relations {
 		for _, t := range relation {
-			c, regular := s.convert(t.Coefficient)
-			if !regular {
-				return reconstruct.ErrSingular
+			c, err := s.at.Value(t.Coefficient)
+			if err != nil {
+				return err
 			}
-			equations[i] = s.addMultiple(equations[i], c, s.inLocalMasters(t.Integral))
+			equations[i] = s.addMultiple(equations[i], s.convert(c), s.inLocalMasters(t.Integral))
 		}
 		equations[i] = s.collect(equations[i])
 	}
@@ -114,7 +140,8 @@ func (s *system[T]) eliminate(equations [][]Term[T]) (rules map[Key][]Term[T], e
 				rule = append(rule, Term[T]{unknowns[column], s.field.Sub(s.field.Zero(), c)})
 			}
 		}
-		rules[unknowns[pivot].Key()], eliminated = rule, append(eliminated, unknowns[pivot])
+		rules[unknowns[pivot].Key()] = rule
+		eliminated = append(eliminated, unknowns[pivot])
 	}
 	return rules, eliminated
 }

@@ -4,21 +4,27 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
 	"ibp/internal/reduce"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
 )
 
 // Residues are the targets of each family at one point.
 type Residues = [][][]Term[uint64]
 
-// An Evaluator gives the targets at points, modulo any prime. It is safe for concurrent use.
+// An Evaluator gives the targets at points. With a prime it is safe for concurrent use.
 type Evaluator struct {
 	// Masters lists those that each target of each family has at a general point, the greatest first.
 	Masters [][][]Integral
+	// Variables lists d and the symbols on which the results may depend.
+	Variables []string
 
 	reduction  *Reduction
 	evaluators []*reduce.Evaluator
@@ -27,7 +33,7 @@ type Evaluator struct {
 
 // Evaluator learns the way to the masters, and reconstructs nothing.
 func (r *Reduction) Evaluator(ctx context.Context) (_ *Evaluator, err error) {
-	e := &Evaluator{reduction: r, evaluators: make([]*reduce.Evaluator, len(r.locals))}
+	e := &Evaluator{Variables: r.variables(), reduction: r, evaluators: make([]*reduce.Evaluator, len(r.locals))}
 	for place, l := range r.locals {
 		if l == nil {
 			continue
@@ -40,21 +46,51 @@ func (r *Reduction) Evaluator(ctx context.Context) (_ *Evaluator, err error) {
 	const attempts = 6
 	seed := seedOf(r.Families)
 	for attempt := range uint64(attempts) {
-		field := modular.AnyField{P: modular.PrimeFor(seed + attempt).P}
-		results, eliminated, err := e.at(ctx, field, func(name string) uint64 { return field.FromBig(valueOf(name, seed+attempt)) })
-		if errors.Is(err, reconstruct.ErrSingular) {
+		at := linear.Point{Values: map[string]*big.Rat{}, Prime: modular.PrimeFor(seed + attempt).P}
+		for _, name := range e.Variables {
+			at.Values[name] = new(big.Rat).SetInt(valueOf(name, seed+attempt))
+		}
+		s := r.modularSystem(at)
+		results, err := s.evaluate(ctx, e.evaluators)
+		if errors.Is(err, plan.ErrUnlucky) {
+			if err := e.confirm(ctx); err != nil {
+				return nil, err
+			}
+		}
+		if errors.Is(err, plan.ErrUnlucky) || errors.Is(err, plan.ErrSingularPoint) {
 			continue
 		}
 		if err != nil {
 			return nil, err
 		}
 		masters := mastersOf(results)
-		if e.Masters != nil && slices.EqualFunc(eliminated, e.eliminated, Integral.Equal) && sameMasters(masters, e.Masters) {
+		if e.Masters != nil && slices.EqualFunc(s.eliminated, e.eliminated, Integral.Equal) && sameMasters(masters, e.Masters) {
 			return e, nil
 		}
-		e.Masters, e.eliminated = masters, eliminated
+		e.Masters = masters
+		e.eliminated = s.eliminated
 	}
 	return nil, fmt.Errorf("the masters differ from one random point to the next: %w", reconstruct.ErrSingular)
+}
+
+func (e *Evaluator) confirm(ctx context.Context) (err error) {
+	for _, evaluator := range e.evaluators {
+		if evaluator != nil && err == nil {
+			err = evaluator.Confirm(ctx)
+		}
+	}
+	return err
+}
+
+func (r *Reduction) variables() []string {
+	names := []string{scalar.NameD}
+	for _, f := range r.Families {
+		names = append(names, family.Symbols(f.Symbolic)...)
+	}
+	for _, t := range slices.Concat(r.relations...) {
+		names = append(names, t.Coefficient.Symbols()...)
+	}
+	return slices.Compact(slices.Sorted(slices.Values(names)))
 }
 
 func mastersOf(results Residues) [][][]Integral {
@@ -76,47 +112,61 @@ func sameMasters(a, b [][][]Integral) bool {
 	})
 }
 
-// At fails with reconstruct.ErrSingular at a point that is not general enough.
-func (e *Evaluator) At(ctx context.Context, field modular.AnyField, point scalar.Point) (Residues, error) {
-	results, eliminated, err := e.at(ctx, field, point)
-	if err == nil && !slices.EqualFunc(eliminated, e.eliminated, Integral.Equal) {
-		return nil, reconstruct.ErrSingular
+// Residues is At for a point with a prime.
+func (e *Evaluator) Residues(ctx context.Context, at linear.Point) (Residues, error) {
+	return e.reduction.modularSystem(at).general(ctx, e)
+}
+
+// At returns the targets of each family. It fails with plan.ErrSingularPoint at a point that is not general enough.
+func (e *Evaluator) At(ctx context.Context, at linear.Point) ([][]Sum, error) {
+	if at.Prime == 0 {
+		return e.reduction.exactSystem(at).general(ctx, e)
+	}
+	residues, err := e.Residues(ctx, at)
+	results := make([][]Sum, len(residues))
+	for place, sums := range residues {
+		results[place] = make([]Sum, len(sums))
+		for i, sum := range sums {
+			for _, t := range sum {
+				results[place][i] = append(results[place][i], Term[scalar.Scalar]{t.Integral, scalar.Int(int64(t.Coefficient))})
+			}
+		}
 	}
 	return results, err
 }
 
-func (e *Evaluator) at(ctx context.Context, field modular.AnyField, point scalar.Point) (results Residues, eliminated []Integral, err error) {
-	results = make(Residues, len(e.evaluators))
-	s := system[uint64]{
-		Reduction: e.reduction, field: field, related: make(Residues, len(e.evaluators)),
-		convert: func(c scalar.Scalar) (uint64, bool) { return c.ModuloAny(field, point) },
-		sum: func(terms []uint64) (total uint64) {
-			for _, t := range terms {
-				total = field.Add(total, t)
-			}
-			return total
-		},
+// general is evaluate for a point at which the relations must remove the same masters as at any other.
+func (s *system[T]) general(ctx context.Context, e *Evaluator) ([][][]Term[T], error) {
+	results, err := s.evaluate(ctx, e.evaluators)
+	if err == nil && !slices.EqualFunc(s.eliminated, e.eliminated, Integral.Equal) {
+		return nil, plan.ErrSingularPoint
 	}
-	for place, evaluator := range e.evaluators {
+	return results, err
+}
+
+// evaluate reduces each family at the system's point, solves the relations there, and rewrites the targets.
+func (s *system[T]) evaluate(ctx context.Context, evaluators []*reduce.Evaluator) ([][][]Term[T], error) {
+	results := make([][][]Term[T], len(evaluators))
+	for place, evaluator := range evaluators {
 		if evaluator == nil {
 			continue
 		}
-		rows, err := evaluator.At(ctx, field, point)
+		rows, err := evaluator.At(ctx, s.at)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		sums := make([][]Term[uint64], len(rows))
+		sums := make([][]Term[T], len(rows))
 		for i, row := range rows {
 			for _, t := range row {
-				sums[i] = append(sums[i], Term[uint64]{Integral{place, t.Master}, t.Value})
+				sums[i] = append(sums[i], Term[T]{Integral{place, t.Master}, s.convert(t.Coefficient)})
 			}
 		}
-		count := len(e.reduction.locals[place].related)
+		count := len(s.locals[place].related)
 		s.related[place], results[place] = sums[:count], sums[count:]
 	}
-	err = s.solve()
+	err := s.solve()
 	for place := 0; place < len(results) && err == nil; place++ {
 		results[place], err = s.rewrite(ctx, results[place])
 	}
-	return results, s.eliminated, err
+	return results, err
 }

@@ -6,15 +6,14 @@ import (
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/reduce"
+	"ibp/internal/reduce/frame"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 )
 
 // Exact returns the targets of each family in the shared masters, the greatest first.
 func (r *Reduction) Exact(ctx context.Context) ([][]Sum, error) {
-	s := system[scalar.Scalar]{
-		Reduction: r, field: scalar.Field{}, sum: scalar.Sum, related: make([][]Sum, len(r.locals)),
-		convert: func(c scalar.Scalar) (scalar.Scalar, bool) { return c, true },
-	}
+	s := r.exactSystem(linear.Point{})
 	for place, l := range r.locals {
 		if l == nil || l.related == nil {
 			continue
@@ -46,20 +45,21 @@ func (r *Reduction) Exact(ctx context.Context) ([][]Sum, error) {
 
 // reduceWith reduces a family's targets, and applies the rules too if its reducer can do that on the way.
 func (r *Reduction) reduceWith(ctx context.Context, place int, targets []identity.Target, rules map[Key]Sum, eliminated []Integral) ([]Sum, error) {
-	var own []reduce.Rule
-	var strangers []Integral
+	var own []frame.Rule
+	var foreign []Integral
 	for _, master := range eliminated {
 		if master.Family != place {
 			continue
 		}
-		rule := reduce.Rule{Master: master.Indices}
+		rule := frame.Rule{Master: master.Indices}
 		for _, t := range rules[master.Key()] {
 			if t.Family != place {
-				number := slices.IndexFunc(strangers, t.Equal)
+				number := slices.IndexFunc(foreign, t.Equal)
 				if number < 0 {
-					number, strangers = len(strangers), append(strangers, t.Integral)
+					number = len(foreign)
+					foreign = append(foreign, t.Integral)
 				}
-				t.Indices = reduce.Stranger(number, len(master.Indices))
+				t.Indices = frame.Foreign(number).Indices(len(master.Indices))
 			}
 			rule.Terms = append(rule.Terms, reduce.Term{Master: t.Indices, Coefficient: t.Coefficient})
 		}
@@ -76,8 +76,8 @@ func (r *Reduction) reduceWith(ctx context.Context, place int, targets []identit
 		sums, err = l.reducer.Reduce(ctx, targets, l.options)
 	}
 	return inFamily(sums, func(master []int) Integral {
-		if number, isStranger := reduce.StrangerNumber(master); isStranger {
-			return strangers[number]
+		if number, isForeign := frame.AsForeign(master); isForeign {
+			return foreign[number]
 		}
 		return Integral{place, master}
 	}), err

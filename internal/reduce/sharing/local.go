@@ -43,9 +43,9 @@ func (r *Reduction) relate(sum Sum) {
 
 // admitPreferred takes the preferred masters that can matter: those of the families that have targets,
 // and those in sectors that such a family has too. One list often serves hundreds of families.
-func (r *Reduction) admitPreferred(ctx context.Context, h *homes) error {
+func (r *Reduction) admitPreferred(ctx context.Context, m *matcher) error {
 	for entry, p := range r.Preferred {
-		matters, err := r.touchesTargets(ctx, h, p.Sum)
+		matters, err := r.touchesTargets(ctx, m, p.Sum)
 		if err != nil {
 			return err
 		}
@@ -62,7 +62,7 @@ func (r *Reduction) admitPreferred(ctx context.Context, h *homes) error {
 	return nil
 }
 
-func (r *Reduction) touchesTargets(ctx context.Context, h *homes, sum Sum) (bool, error) {
+func (r *Reduction) touchesTargets(ctx context.Context, m *matcher, sum Sum) (bool, error) {
 	if len(sum) == 0 || slices.ContainsFunc(sum, func(t Term[scalar.Scalar]) bool { return len(r.Families[t.Family].Targets) > 0 }) {
 		return len(sum) > 0, nil
 	}
@@ -71,15 +71,15 @@ func (r *Reduction) touchesTargets(ctx context.Context, h *homes, sum Sum) (bool
 		if len(f.Targets) == 0 {
 			continue
 		}
-		if m, err := h.match(ctx, largest.Family, sector.Of(largest.Indices), place); m != nil || err != nil {
-			return m != nil, err
+		if match, err := m.match(ctx, largest.Family, sector.Of(largest.Indices), place); match != nil || err != nil {
+			return match != nil, err
 		}
 	}
 	return false, nil
 }
 
-// prepare ties a family's masters to those of earlier families, and chooses its basis.
-func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
+// prepare relates a family's masters to those of earlier families, and chooses its basis.
+func (r *Reduction) prepare(ctx context.Context, place int, m *matcher) error {
 	l, f := r.locals[place], r.Families[place]
 	tops := slices.Concat(f.Seeded, l.sectors(f.Targets))
 	for {
@@ -89,11 +89,11 @@ func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
 		if place == 0 && r.Ordering == Own {
 			return l.keepIndependent(ctx, l.preferred)
 		}
-		masters, err := r.neededMasters(ctx, place, tops, h)
+		masters, err := r.neededMasters(ctx, place, tops, m)
 		if err != nil {
 			return err
 		}
-		blocks, err := r.sortMasters(ctx, place, masters, h)
+		blocks, err := r.sortMasters(ctx, place, masters, m)
 		if err != nil {
 			return err
 		}
@@ -110,7 +110,7 @@ func (r *Reduction) prepare(ctx context.Context, place int, h *homes) error {
 	}
 }
 
-// settle finds the least integrals that span a family's blocks, ties those of shared ones, and lets the preferred masters go first.
+// settle finds the least integrals that span a family's blocks, relates those of shared ones, and lets the preferred masters go first.
 func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, blocks []*block) (err error) {
 	l, least := r.locals[place], masters
 	if r.Ordering != Own {
@@ -118,7 +118,7 @@ func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, bloc
 			return err
 		}
 		least = l.options.Basis
-	} else if slices.ContainsFunc(blocks, func(b *block) bool { return b.twins != nil }) {
+	} else if slices.ContainsFunc(blocks, func(b *block) bool { return b.equivalents != nil }) {
 		shared := sharedCandidates(blocks, func(b *block) [][]int { return b.masters }, r.Ordering.comparePowers)
 		if err := l.keepIndependent(ctx, append(shared, masters...)); err != nil {
 			return err
@@ -128,7 +128,7 @@ func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, bloc
 	for _, b := range blocks {
 		for _, master := range least {
 			if b.match != nil && sector.Of(master) == b.least {
-				r.tie(place, master, b)
+				r.equate(place, master, b)
 			}
 		}
 	}

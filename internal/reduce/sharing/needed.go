@@ -10,9 +10,9 @@ import (
 
 // neededMasters lists a family's default masters, or just those that bear on some sectors where that gives the same results.
 //
-// The others count in one way only: through a hidden relation, a twin in any sector may take the place of a master
-// that no earlier family shares. So the sectors' own will do if all are shared, or else with the sectors that can have twins.
-func (r *Reduction) neededMasters(ctx context.Context, place int, sectors []sector.Set, h *homes) ([][]int, error) {
+// The others count in one way only: through a hidden relation, an equivalent in any sector may take the place of a master
+// that no earlier family shares. So the sectors' own will do if all are shared, or else with the sectors that can have equivalents.
+func (r *Reduction) neededMasters(ctx context.Context, place int, sectors []sector.Set, m *matcher) ([][]int, error) {
 	l := r.locals[place]
 	if r.Ordering != Own || r.Families[place].Reducer == nil || len(r.Preferred)+len(r.Relations) > 0 {
 		return l.reducer.Masters(ctx, l.options)
@@ -21,34 +21,34 @@ func (r *Reduction) neededMasters(ctx context.Context, place int, sectors []sect
 	if err != nil {
 		return nil, err
 	}
-	shared, err := h.shareAll(ctx, place, masters)
+	shared, err := m.shareAll(ctx, place, masters)
 	if shared || err != nil {
 		return masters, err
 	}
-	withTwins, cheap, err := r.twinSectors(ctx, place, h)
+	equivalent, cheap, err := r.equivalentSectors(ctx, place, m)
 	if err != nil {
 		return nil, err
 	}
 	if !cheap {
 		return l.reducer.Masters(ctx, l.options)
 	}
-	return l.reducer.MastersNear(ctx, slices.Concat(sectors, withTwins), r.Method)
+	return l.reducer.MastersNear(ctx, slices.Concat(sectors, equivalent), r.Method)
 }
 
 // shareAll reports whether each of a family's masters lies in a sector that an earlier family has too.
-func (h *homes) shareAll(ctx context.Context, place int, masters [][]int) (bool, error) {
+func (m *matcher) shareAll(ctx context.Context, place int, masters [][]int) (bool, error) {
 	for _, master := range masters {
-		if _, match, err := h.earliest(ctx, place, sector.Of(master)); match == nil {
+		if _, match, err := m.earliest(ctx, place, sector.Of(master)); match == nil {
 			return false, err
 		}
 	}
 	return true, nil
 }
 
-// twinSectors lists the sectors of a family in which earlier ones have masters. It gives up if one of those is no smaller.
-func (r *Reduction) twinSectors(ctx context.Context, place int, h *homes) (sectors []sector.Set, cheap bool, _ error) {
+// equivalentSectors lists the sectors of a family in which earlier ones have masters. It gives up if one of those is no smaller.
+func (r *Reduction) equivalentSectors(ctx context.Context, place int, m *matcher) (sectors []sector.Set, cheap bool, _ error) {
 	own := r.Families[place].Symbolic
-	for home, f := range r.Families[:place] {
+	for lender, f := range r.Families[:place] {
 		if f.Private || f.Reducer == nil || len(f.Symbolic.Loops) != len(own.Loops) {
 			continue
 		}
@@ -64,7 +64,7 @@ func (r *Reduction) twinSectors(ctx context.Context, place int, h *homes) (secto
 			return nil, false, err
 		}
 		for _, master := range masters {
-			match, err := h.match(ctx, home, sector.Of(master), place)
+			match, err := m.match(ctx, lender, sector.Of(master), place)
 			if err != nil {
 				return nil, false, err
 			}

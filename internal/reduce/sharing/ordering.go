@@ -21,24 +21,24 @@ const Own Ordering = 0
 // MaxOrdering is the last of Kira's.
 const MaxOrdering = 8
 
-// The ways to rank the integrals of one sector.
+// The criteria that rank the integrals of one sector.
 const (
 	fewestDots = iota
 	fewestNumerators
 	fewestPowersThenDots
 	fewestPowersThenNumerators
-	ways
+	criteria
 )
 
-func (o Ordering) way() int {
+func (o Ordering) criterion() int {
 	if o == Own {
 		return fewestNumerators
 	}
-	return int(o-1) % ways
+	return int(o-1) % criteria
 }
 
 func (o Ordering) compareSectors(f *family.Of[scalar.Scalar], a, b sector.Set) int {
-	if a == b || o != Own && o <= ways {
+	if a == b || o != Own && o <= criteria {
 		return cmp.Compare(a, b)
 	}
 	outside := func(s sector.Set) int {
@@ -66,8 +66,8 @@ func (o Ordering) comparePowers(a, b []int) int {
 	dotsA, numeratorsA := identity.Powers(a)
 	dotsB, numeratorsB := identity.Powers(b)
 	dots, numerators := dotsA-dotsB, numeratorsA-numeratorsB
-	powers := [ways]int{cmp.Or(dots, numerators), cmp.Or(numerators, dots), cmp.Or(dots+numerators, dots), cmp.Or(dots+numerators, numerators)}
-	return cmp.Or(powers[o.way()], slices.CompareFunc(a, b, func(m, n int) int { return min(m, 0) - min(n, 0) }), slices.Compare(a, b))
+	powers := [criteria]int{cmp.Or(dots, numerators), cmp.Or(numerators, dots), cmp.Or(dots+numerators, dots), cmp.Or(dots+numerators, numerators)}
+	return cmp.Or(powers[o.criterion()], slices.CompareFunc(a, b, func(m, n int) int { return min(m, 0) - min(n, 0) }), slices.Compare(a, b))
 }
 
 // An Order ranks the masters of all families.

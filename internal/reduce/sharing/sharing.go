@@ -6,7 +6,7 @@
 // ones first, then those of the earliest family, in the Ordering.
 //
 // Each family is reduced by itself, to the least basis that it can see alone (local.go, needed.go, choose.go).
-// The masters of a sector that equals one of an earlier family are equal to integrals there (homes.go,
+// The masters of a sector that equals one of an earlier family are equal to integrals there (matcher.go,
 // blocks.go). Those equalities, the further relations and the definitions of named masters are a small
 // linear system among the local masters (eliminate.go), whose solution rewrites the targets (exact.go,
 // evaluator.go). An integral that follows from lesser ones of its own family does so among all families too,
@@ -31,7 +31,7 @@ type Family struct {
 	// Reducer, if it is set, gives the one for the whole family. Otherwise one is made for
 	// the sectors that are needed, whatever the family's lines, and for the Seeded ones.
 	Reducer func() (*reduce.Reducer, error)
-	// Seeded sectors lend their relations, which may tie masters of their subsectors.
+	// Seeded sectors lend their relations, which may relate masters of their subsectors.
 	Seeded []sector.Set
 	// Private keeps later families from taking this one's masters.
 	Private bool
@@ -96,13 +96,13 @@ type Reduction struct {
 	Problem
 	Order
 	locals    []*local // nil for a family that is not needed
-	relations []Sum    // all that tie the local masters
+	relations []Sum    // all that relate the local masters
 }
 
 // New finds the sectors that the families share, and each one's basis.
 func New(ctx context.Context, p Problem) (*Reduction, error) {
 	r := &Reduction{Problem: p, locals: make([]*local, len(p.Families)), Order: NewOrder(p)}
-	homes, err := newHomes(p)
+	m, err := newMatcher(p)
 	if err != nil {
 		return nil, err
 	}
@@ -111,7 +111,7 @@ func New(ctx context.Context, p Problem) (*Reduction, error) {
 			r.local(place)
 		}
 	}
-	if err := r.admitPreferred(ctx, homes); err != nil {
+	if err := r.admitPreferred(ctx, m); err != nil {
 		return nil, err
 	}
 	for _, relation := range p.Relations {
@@ -122,7 +122,7 @@ func New(ctx context.Context, p Problem) (*Reduction, error) {
 		if l == nil {
 			continue
 		}
-		if err := r.prepare(ctx, place, homes); err != nil {
+		if err := r.prepare(ctx, place, m); err != nil {
 			return nil, err
 		}
 	}

@@ -79,7 +79,7 @@ func (c *checker) link(ctx context.Context, a attempt, j *joined, pairs map[[2]i
 		if images == nil {
 			continue
 		}
-		rows, masters, err := a.views[to].reducer.At(ctx, images, batch(c.seed), a.hidden)
+		rows, masters, err := a.views[to].reducer.Sample(ctx, images, batch(c.seed), a.hidden)
 		if err != nil {
 			return err
 		}

@@ -78,17 +78,17 @@ func Sums(ctx context.Context, families []*family.Family, seed uint64, sums [][]
 // admit gives up the sums that no reducer takes, and returns each family's lines in the others.
 func (c *checker) admit(ctx context.Context) (lines []sector.Set, _ error) {
 	var tables []*sector.Table
-	var decrees []map[sector.Set]error
+	var declared []map[sector.Set]error
 	for _, f := range c.families {
 		table, err := sector.NewTable(f, 0, false)
 		if err != nil {
 			return nil, err
 		}
-		tables, decrees, lines = append(tables, table), append(decrees, map[sector.Set]error{}), append(lines, sector.SetOf(f.Cut))
+		tables, declared, lines = append(tables, table), append(declared, map[sector.Set]error{}), append(lines, sector.SetOf(f.Cut))
 	}
 	for i, sum := range c.sums {
 		for _, t := range sum {
-			s, known := sector.Of(t.Indices), decrees[t.Family]
+			s, known := sector.Of(t.Indices), declared[t.Family]
 			if _, isKnown := known[s]; !isKnown {
 				known[s] = tables[t.Family].CheckDecree(ctx, s)
 			}
@@ -247,7 +247,7 @@ func (c *checker) decide(ctx context.Context, a attempt, which []int) (err error
 		if list == nil {
 			continue
 		}
-		if rows[place], masters[place], err = a.views[place].reducer.At(ctx, list, batch(c.seed), a.hidden); err != nil {
+		if rows[place], masters[place], err = a.views[place].reducer.Sample(ctx, list, batch(c.seed), a.hidden); err != nil {
 			return err
 		}
 	}

@@ -60,7 +60,7 @@ func (o *Oracle) Answer(ctx context.Context, requests []multivariate.Request, ta
 		err = job.Each(ctx, len(request.Batches), func(batch int) error {
 			outputs := buffers.Get().(*[]tape.Vector)
 			defer buffers.Put(outputs)
-			sample, err := r.sampleInto(ctx, field, request.Batches[batch], *outputs)
+			sample, err := r.sampleInto(ctx, field, request.Batches[batch], *outputs, 0)
 			if err == nil {
 				take(i, batch, sample)
 			}

@@ -1,5 +1,8 @@
 // Package plan holds what a reduction method hands over: a tape that computes
 // the masters' coefficients at any point, and the means to sample it.
+//
+// Whatever follows the method is a short plan of its own, which a Step records. A Source is the method's plan
+// with those after it. It gives samples, values modulo any prime, or all its plans linked into one.
 package plan
 
 import (
@@ -18,6 +21,20 @@ type Entry struct {
 type Layout struct {
 	Masters [][]int
 	Entries []Entry
+}
+
+// Rows returns the values of the entries as a matrix, with a row for each target in a range and a column for each master.
+func (l Layout) Rows(values []uint64, from, to int) [][]uint64 {
+	rows := make([][]uint64, to-from)
+	for i := range rows {
+		rows[i] = make([]uint64, len(l.Masters))
+	}
+	for i, at := range l.Entries {
+		if at.Target >= from && at.Target < to {
+			rows[at.Target-from][at.Master] = values[i]
+		}
+	}
+	return rows
 }
 
 // Plan computes the coefficients at any point modulo any prime. Its program's

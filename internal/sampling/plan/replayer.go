@@ -68,26 +68,38 @@ func (r *Replayer) Width(threads int) int { return min(threads, 1+r.Words()/long
 func (r *Replayer) Samples(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 	samples := make([]reconstruct.Sample, len(batches))
 	return samples, job.Each(ctx, len(batches), func(i int) (err error) {
-		point := []tape.Vector{batches[i].Points()}
-		for symbol := range r.program.Symbols {
-			point = append(point, batches[i].Symbol(symbol))
-		}
-		samples[i], err = r.Sample(ctx, batches[i].Field(), point...)
+		samples[i], err = r.Sample(ctx, batches[i].Field(), pointsOf(batches[i], r.program.Symbols)...)
 		return err
 	})
+}
+
+// pointsOf returns a batch's values of d and of so many symbols.
+func pointsOf(b reconstruct.Batch, symbols int) []tape.Vector {
+	point := []tape.Vector{b.Points()}
+	for symbol := range symbols {
+		point = append(point, b.Symbol(symbol))
+	}
+	return point
 }
 
 // Sample returns the entries at some values of d and of the symbols, and
 // ErrUnlucky if a check fails there.
 func (r *Replayer) Sample(ctx context.Context, field modular.Field, point ...tape.Vector) (reconstruct.Sample, error) {
-	return r.sampleInto(ctx, field, point, make([]tape.Vector, len(r.program.Outputs)))
+	return r.after(ctx, field, point, reconstruct.Sample{})
 }
 
-func (r *Replayer) sampleInto(ctx context.Context, field modular.Field, point, outputs []tape.Vector) (reconstruct.Sample, error) {
+// after is Sample for a step that goes on from another sample.
+func (r *Replayer) after(ctx context.Context, field modular.Field, point []tape.Vector, s reconstruct.Sample) (reconstruct.Sample, error) {
+	return r.sampleInto(ctx, field, slices.Concat(point, s.Values), make([]tape.Vector, len(r.program.Outputs)), s.Unlucky)
+}
+
+// sampleInto checks nothing in the lanes that are unlucky already.
+func (r *Replayer) sampleInto(ctx context.Context, field modular.Field, point, outputs []tape.Vector, unlucky uint32) (reconstruct.Sample, error) {
 	singular, err := r.machines.Replay(ctx, field, point, outputs)
 	if err != nil {
 		return reconstruct.Sample{}, err
 	}
+	singular |= unlucky
 	for _, check := range outputs[r.entries:] {
 		for lane, value := range check {
 			if value != 0 && singular>>lane&1 == 0 {

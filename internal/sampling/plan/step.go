@@ -75,6 +75,9 @@ func (s *Step) Nonzero(x tape.Slot) tape.Slot {
 
 // Scalar records a rational function of the named inputs.
 func (s *Step) Scalar(x scalar.Scalar, names []string) tape.Slot {
+	if x.IsZero() {
+		return tape.Zero
+	}
 	content, num := x.Numerator().Primitive()
 	c, _ := content.Rat()
 	above := s.Mul(s.Constant(c.Num()), multivariate.Record(s.Builder, num, names))
@@ -121,6 +124,21 @@ func (s *Step) Inv(a tape.Slot) tape.Slot {
 		return a
 	}
 	return s.Mul(s.FromInt(-1), s.NegativeInverse(a))
+}
+
+// Power records a^n.
+func (s *Step) Power(a tape.Slot, n int) tape.Slot {
+	if n < 0 {
+		return s.Power(s.Inv(a), -n)
+	}
+	power := tape.One
+	for ; n > 0; n >>= 1 {
+		if n&1 == 1 {
+			power = s.Mul(power, a)
+		}
+		a = s.Mul(a, a)
+	}
+	return power
 }
 
 // Chain joins two plans, of which the lower has the masters of the upper as its targets.

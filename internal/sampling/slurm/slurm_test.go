@@ -70,9 +70,9 @@ func collect(t *testing.T, r *Run, round int) error {
 	must(t, os.WriteFile(r.printedPath("77"), nil, 0o666))
 	return r.Collect(t.Context(), round, func() error {
 		key := workdir.NewKey(familytest.Banana(0, 0, 1), "test", [][]workdir.Term{nil})
-		_, sample, width, err := r.Folder.Plan(t.Context(), key, slowPlan)
+		source, err := r.Folder.Plan(t.Context(), key, slowPlan)
 		must(t, err)
-		functions, err := reconstruct.Functions(t.Context(), reconstruct.Problem{Sampler: sample, Count: 1, Width: width})
+		functions, err := reconstruct.Functions(t.Context(), reconstruct.Problem{Sampler: source.Samples, Count: 1, Width: source.Width})
 		if err != nil {
 			return err
 		}

@@ -2,36 +2,39 @@ package tape
 
 import (
 	"context"
+	"math/bits"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/job"
 )
 
-// At returns the outputs at one value of d and of each symbol, modulo a prime
-// that the kernels cannot take. They mean nothing unless the point is regular.
+// At returns the outputs at one value of d and of each symbol, modulo any prime below 2^63.
+// They mean nothing unless the point is regular.
 func (p *Program) At(ctx context.Context, field modular.AnyField, point []uint64) (outputs []uint64, regular bool, err error) {
-	registers := make([]uint64, p.Registers)
+	registers := job.LargeSlice[uint64](p.Registers)[:p.Registers]
 	registers[One] = 1
 	copy(registers[D:Symbol(p.Symbols)], point)
 	for i, c := range p.Constants {
 		registers[int(Symbol(p.Symbols))+i] = field.FromBig(c)
 	}
+	by := newDivisor(field.P)
 	regular = true
-	err = p.EachPiece(func(code []Slot) error {
-		for count := 0; len(code) > 0 && regular; count++ {
-			if count%4096 == 0 && ctx.Err() != nil {
+	err = p.eachPiece(new([]Slot), func(piece []Slot, breaks []int) error {
+		start := 0
+		for _, end := range breaks {
+			switch code := piece[start:end]; {
+			case !regular:
+				return nil
+			case code[headPairs] == 0:
+				x := registers[code[headScale]]
+				regular = x != 0
+				registers[code[headDestination]] = field.Sub(0, field.Inv(x))
+			case ctx.Err() != nil:
 				return context.Cause(ctx)
+			default:
+				runScalar(code, registers, by)
 			}
-			length, value := headerWords+2*int(code[headPairs]), registers[code[headScale]]
-			if length > headerWords {
-				var sum uint64
-				for i := headerWords; i < length; i += 2 {
-					sum = field.Add(sum, field.Mul(registers[code[i]], registers[code[i+1]]))
-				}
-				value = field.Mul(value, sum)
-			} else {
-				regular, value = value != 0, field.Sub(0, field.Inv(value))
-			}
-			registers[code[headDestination]], code = value, code[length:]
+			start = end
 		}
 		return nil
 	})
@@ -43,4 +46,64 @@ func (p *Program) At(ctx context.Context, field modular.AnyField, point []uint64
 		outputs[i] = registers[s]
 	}
 	return outputs, true, nil
+}
+
+// runScalar runs instructions without inversions. It adds up the products of each in three words, and reduces once.
+func runScalar(code []Slot, registers []uint64, by *divisor) {
+	for len(code) > 0 {
+		end := headerWords + 2*int(code[headPairs])
+		top, hi, lo := sumOfProducts(code[headerWords:end], registers)
+		if top != 0 || hi >= by.p {
+			hi = by.remainder(top, hi) // top is below p: it is not 0 unless p has over 59 bits, and counts at most maxPairs
+		}
+		sum := by.remainder(hi, lo)
+		if scale := code[headScale]; scale != One {
+			sum = by.remainder(bits.Mul64(sum, registers[scale]))
+		}
+		registers[code[headDestination]] = sum
+		code = code[end:]
+	}
+}
+
+func sumOfProducts(pairs []Slot, registers []uint64) (top, hi, lo uint64) {
+	for i := 1; i < len(pairs); i += 2 {
+		h, l := bits.Mul64(registers[pairs[i-1]], registers[pairs[i]])
+		var carry uint64
+		lo, carry = bits.Add64(lo, l, 0)
+		hi, carry = bits.Add64(hi, h, carry)
+		top, _ = bits.Add64(top, 0, carry)
+	}
+	return top, hi, lo
+}
+
+// A divisor takes remainders by two multiplications, as in Moeller and Granlund, "Improved division by invariant integers".
+type divisor struct {
+	p          uint64
+	shift      uint   // from 1 to 62
+	normal     uint64 // p, shifted until its top bit is set
+	reciprocal uint64 // (2^128 - 1)/normal - 2^64
+}
+
+func newDivisor(p uint64) *divisor {
+	shift := uint(bits.LeadingZeros64(p))
+	normal := p << shift
+	reciprocal, _ := bits.Div64(^normal, 1<<64-1, normal)
+	return &divisor{p, shift, normal, reciprocal}
+}
+
+// remainder returns that of hi 2^64 + lo, for hi below p.
+func (d *divisor) remainder(hi, lo uint64) uint64 {
+	hi = hi<<(d.shift&63) | lo>>(-d.shift&63)
+	lo <<= d.shift & 63
+	quotient, fraction := bits.Mul64(d.reciprocal, hi)
+	fraction, carry := bits.Add64(fraction, lo, 0)
+	quotient, _ = bits.Add64(quotient, hi, carry)
+	r := lo - (quotient+1)*d.normal
+	if r > fraction {
+		r += d.normal
+	}
+	if r >= d.normal {
+		r -= d.normal
+	}
+	return r >> (d.shift & 63)
 }

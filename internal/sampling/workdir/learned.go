@@ -8,9 +8,7 @@ import (
 
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
-	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/sampling/tape"
-	"ibp/internal/support/job"
 )
 
 // A loop of small reductions would fill the folder, and spend its time on
@@ -76,24 +74,26 @@ func (f *Folder) Masters(ctx context.Context, key Key, find func() ([][][]int, e
 	return masters, err
 }
 
-// Plan returns the key's plan, which is learned unless the folder has it, and a
-// sampler that stores every sample and computes none that is stored.
-func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (_ plan.Layout, _ reconstruct.Sampler, width int, err error) {
+// Plan returns the source of the key's plan, which is learned unless the folder has it.
+// The source stores every sample, and computes none that is stored.
+func (f *Folder) Plan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (*plan.Source, error) {
 	p, checksum, kept, err := f.recallPlan(ctx, key, learn)
 	if err != nil {
-		return plan.Layout{}, nil, 0, err
+		return nil, err
 	}
-	replayer := plan.NewReplayer(p)
-	width = replayer.Width(job.Threads(ctx))
+	source := plan.NewSource(ctx, p)
 	if !kept {
-		return p.Layout, replayer.Samples, width, nil
+		return source, nil
 	}
-	s := f.sampleStore(key, checksum, len(p.Entries), replayer.Samples)
+	answers := &answerStore{folder: f, key: key, plan: checksum, oracle: plan.NewOracle(p)}
+	samples := f.sampleStore(key, checksum, len(p.Entries), source.Sampler)
+	source.Oracle = answers.answer
+	source.Sampler = samples.samples
 	if f.Delegate != nil && f.Delegate(p.Program.Words()) {
-		// At any greater width, samples that nobody needs would count as lacking.
-		return p.Layout, s.storedSamples, 1, nil
+		source.Sampler = samples.storedSamples
+		source.Width = 1 // at any greater width, samples that nobody needs would count as lacking
 	}
-	return p.Layout, s.samples, width, nil
+	return source, nil
 }
 
 func (f *Folder) recallPlan(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (p *plan.Plan, checksum digest, kept bool, err error) {

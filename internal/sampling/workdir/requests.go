@@ -30,19 +30,6 @@ const (
 	keptWords = 128
 )
 
-// Oracle is Plan for a family with symbols.
-func (f *Folder) Oracle(ctx context.Context, key Key, learn func() (*plan.Plan, error)) (plan.Layout, multivariate.Oracle, error) {
-	p, checksum, kept, err := f.recallPlan(ctx, key, learn)
-	if err != nil {
-		return plan.Layout{}, nil, err
-	}
-	a := &answerStore{folder: f, key: key, plan: checksum, oracle: plan.NewOracle(p)}
-	if !kept {
-		return p.Layout, a.oracle.Answer, nil
-	}
-	return p.Layout, a.answer, nil
-}
-
 // An answerStore holds the answers to the requests for one plan.
 type answerStore struct {
 	folder *Folder

@@ -14,11 +14,11 @@ import (
 func TestAnswersAreKeptUnlessTheyAreAsQuickToRepeat(t *testing.T) {
 	for power, kept := range map[int]bool{3: false, 300: true} {
 		p := newProcess(t, t.TempDir())
-		_, oracle, err := p.Oracle(p.ctx, testKey, func() (*plan.Plan, error) { return powerPlan(power, 0), nil })
+		source, err := p.Plan(p.ctx, testKey, func() (*plan.Plan, error) { return powerPlan(power, 0), nil })
 		must(t, err)
 		request := multivariate.Request{Wanted: []int{0}, Batches: slices.Repeat([][]tape.Vector{{tape.Broadcast(2)}}, leastKept/outputWords)}
 		answered := make([]bool, len(request.Batches))
-		must(t, oracle(p.ctx, []multivariate.Request{request}, func(_, batch int, _ reconstruct.Sample) { answered[batch] = true }))
+		must(t, source.Oracle(p.ctx, []multivariate.Request{request}, func(_, batch int, _ reconstruct.Sample) { answered[batch] = true }))
 		files, _ := filepath.Glob(filepath.Join(p.path, "*", "*"+samplesEnding, "*"))
 		if slices.Contains(answered, false) || kept != (len(files) > 0) {
 			t.Errorf("power %d leaves the files %v", power, files)

@@ -31,19 +31,36 @@ func (f *Folder) sampleStore(key Key, plan digest, entries int, compute reconstr
 	return &sampleStore{f, key, plan, entries, compute}
 }
 
-// Samples returns a sampler that stores the samples of a method without a plan.
-// It never calls compute twice at once.
-func (f *Folder) Samples(key Key, layout plan.Layout, compute reconstruct.Sampler) reconstruct.Sampler {
+// Samples returns a source that stores the samples of one without a plan. It never samples that twice at once.
+// The files have an entry for each of the targets and each master, whichever of them are known to vanish.
+func (f *Folder) Samples(key Key, source *plan.Source) *plan.Source {
+	layout := plan.Layout{Masters: source.Masters}
+	for target := range key.targets {
+		for master := range layout.Masters {
+			layout.Entries = append(layout.Entries, plan.Entry{Target: target, Master: master})
+		}
+	}
 	meaning := digestOf(func(e *encoder) {
 		e.bytes(key.question[:])
 		putLayout(e, layout)
 	})
 	var busy sync.Mutex
-	return f.sampleStore(key, meaning, len(layout.Entries), func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	store := f.sampleStore(key, meaning, len(layout.Entries), func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		busy.Lock()
 		defer busy.Unlock()
-		return compute(ctx, batches)
-	}).samples
+		samples, err := source.Samples(ctx, batches)
+		if err != nil {
+			return nil, err
+		}
+		for i, sample := range samples {
+			samples[i].Values = make([]tape.Vector, len(layout.Entries))
+			for k, at := range source.Entries {
+				samples[i].Values[at.Target*len(layout.Masters)+at.Master] = sample.Values[k]
+			}
+		}
+		return samples, nil
+	})
+	return &plan.Source{Layout: layout, Origin: plan.Origin{Sampler: store.samples, Width: source.Width}}
 }
 
 // file names the prime and the points themselves, in case a release numbers them differently.

@@ -64,14 +64,14 @@ func newProcess(t *testing.T, path string) *process {
 
 // reduce reconstructs the power, and compares it with its value at d = 1.
 func (p *process) reduce(key Key, power int) error {
-	layout, sample, width, err := p.Plan(p.ctx, key, func() (*plan.Plan, error) {
+	source, err := p.Plan(p.ctx, key, func() (*plan.Plan, error) {
 		p.learned++
 		return powerPlan(power, 0), nil
 	})
 	if err != nil {
 		return err
 	}
-	functions, err := reconstruct.Functions(p.ctx, reconstruct.Problem{Sampler: sample, Count: len(layout.Entries), Width: width})
+	functions, err := reconstruct.Functions(p.ctx, reconstruct.Problem{Sampler: source.Samples, Count: len(source.Entries), Width: source.Width})
 	if err != nil {
 		return err
 	}
@@ -213,9 +213,9 @@ func TestRefutationIsRemembered(t *testing.T) {
 	p := newProcess(t, t.TempDir())
 	for _, delegated := range []bool{false, true} {
 		p.Delegate = func(int) bool { return delegated }
-		_, sample, _, err := p.Plan(p.ctx, testKey, func() (*plan.Plan, error) { return powerPlan(2, 1), nil })
+		source, err := p.Plan(p.ctx, testKey, func() (*plan.Plan, error) { return powerPlan(2, 1), nil })
 		must(t, err)
-		if _, err := sample(p.ctx, []reconstruct.Batch{{}}); !errors.Is(err, plan.ErrUnlucky) {
+		if _, err := source.Samples(p.ctx, []reconstruct.Batch{{}}); !errors.Is(err, plan.ErrUnlucky) {
 			t.Errorf("delegated %t: error %v", delegated, err)
 		}
 	}

@@ -1,0 +1,81 @@
+package linear
+
+import (
+	"errors"
+	"maps"
+	"math/big"
+	"slices"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/sampling/plan"
+)
+
+// A Point gives rational values to any of d and the symbols. The zero Point leaves them all.
+type Point struct {
+	Values map[string]*big.Rat
+	// Prime, unless it is 0, makes every coefficient a residue. Then all variables have values, which it does not divide by.
+	Prime uint64
+}
+
+// Residue returns the value of a variable in a field, and 1 for one that has none.
+func (p Point) Residue(field modular.AnyField, name string) (_ uint64, regular bool) {
+	if p.Values[name] == nil {
+		return 1, true
+	}
+	return field.FromRat(p.Values[name])
+}
+
+// Value returns x at the point, and plan.ErrSingularPoint at a pole.
+func (p Point) Value(x scalar.Scalar) (_ scalar.Scalar, err error) {
+	if field := (modular.AnyField{P: p.Prime}); p.Prime != 0 {
+		residue, regular := x.ModuloAny(field, func(name string) uint64 {
+			value, _ := p.Residue(field, name)
+			return value
+		})
+		if !regular {
+			return x, plan.ErrSingularPoint
+		}
+		return scalar.Int(int64(residue)), nil
+	}
+	// A symbol goes before d, as it does where only the symbols are given to the reduction.
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(p.Values)), scalar.IsDimension)
+	for _, name := range append(names, scalar.NameD) {
+		if value := p.Values[name]; value != nil && err == nil {
+			x, err = x.Substitute(name, scalar.FromRat(value))
+		}
+	}
+	if errors.Is(err, scalar.ErrDivisionByZero) {
+		err = plan.ErrSingularPoint
+	}
+	return x, err
+}
+
+// Sum returns a sum at the point, without the terms that vanish there.
+func (p Point) Sum(sum []Term) (result []Term, _ error) {
+	for _, t := range sum {
+		c, err := p.Value(t.Coefficient)
+		if err != nil {
+			return nil, err
+		}
+		if !c.IsZero() {
+			result = append(result, Term{t.Master, c})
+		}
+	}
+	return result, nil
+}
+
+// Rules returns rules at the point. A pole in any of them is an error, also if its integral is not met:
+// that may be because a coefficient vanishes there, and the product of the two need not.
+func (p Point) Rules(rules Rules) (_ Rules, err error) {
+	if p.Values == nil {
+		return rules, nil
+	}
+	at := make(Rules, len(rules))
+	for key, rule := range rules {
+		if at[key], err = p.Sum(rule); err != nil {
+			return nil, err
+		}
+	}
+	return at, nil
+}

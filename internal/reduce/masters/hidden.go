@@ -1,0 +1,198 @@
+package masters
+
+import (
+	"context"
+	"slices"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/roots"
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/compose"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/reduce/schedule"
+	"ibp/internal/sampling/multivariate"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
+)
+
+// The strategies find the masters of each sector on its own cut. Where the roots of a sector are not isolated, some
+// sums of its relations vanish on the cut and yet relate masters of its subsectors. These hidden (or "magic")
+// relations make some of those masters redundant.
+
+// hiddenSeedPowers is the degree of the seeds at which they are looked for.
+const hiddenSeedPowers = 2
+
+// solveHidden returns each master that the hidden relations of some sectors remove,
+// in terms of the others, and all masters in those relations.
+func (s *Sectors) solveHidden(ctx context.Context, sectors []sector.Set) (redundant linear.Rules, related [][]int, err error) {
+	if len(sectors) == 0 {
+		return nil, nil, nil
+	}
+	// A random sum of all the relations is a random hidden one, so a few span them all.
+	var sums []identity.Target
+	var removed, kept [][]int
+	for len(sums) < len(removed)+2 {
+		for range len(sums) + 3 {
+			sum, err := s.randomRelation(ctx, sectors, uint64(len(sums)))
+			if err != nil {
+				return nil, nil, err
+			}
+			sums = append(sums, sum)
+		}
+		if removed, kept, err = s.separate(ctx, sums); err != nil {
+			return nil, nil, err
+		}
+	}
+	if len(removed) == 0 {
+		return nil, nil, nil
+	}
+	values, err := s.express(ctx, removed, kept, sums[:len(removed)+2])
+	redundant = linear.Rules{}
+	for i, value := range values {
+		redundant[linear.KeyOf(removed[i])] = value
+	}
+	return redundant, slices.Concat(removed, kept), err
+}
+
+// express writes some masters in the others, given sums that vanish. The result is in the sampled variables.
+func (s *Sectors) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]linear.Term, error) {
+	targets := identity.Integrals(removed)
+	source, err := s.Learn(ctx, slices.Concat(targets, identity.Integrals(kept), zeros), schedule.Fastest, false)
+	if err != nil {
+		return nil, err
+	}
+	if source, err = s.Rebase(ctx, source, len(removed), kept, len(zeros)); err != nil {
+		return nil, err
+	}
+	return compose.Reconstruct(ctx, source, len(removed), multivariate.Frame{Sampled: s.Frame.Sampled}, nil, s.Seed(targets, kept))
+}
+
+// randomRelation adds up the relations at the low seeds of some sectors, with random weights.
+func (s *Sectors) randomRelation(ctx context.Context, sectors []sector.Set, seed uint64) (identity.Target, error) {
+	size := s.Family.Size()
+	points := identity.NewTable(size)
+	random := seed << 32
+	var sums []identity.Coefficient
+	for i, lines := range sectors {
+		job.Report(ctx, "summing relations", i, len(sectors))
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		for powers := range hiddenSeedPowers + 1 {
+			for indices := range identity.Spread(lines.Corner(size), identity.AllLines(size).Lines(), powers) {
+				for _, relation := range s.Family.Identities {
+					random++
+					weight := identity.Small(int(modular.Mix(random) >> 34))
+					relation.At(identity.NewPoint(indices), indices, func(c *identity.Coefficient, p identity.Point) {
+						id, fresh := points.Intern(p)
+						if fresh {
+							sums = append(sums, identity.Coefficient{})
+						}
+						for power := range c {
+							sums[id][power] = sums[id][power].AddProduct(weight, c[power])
+						}
+					})
+				}
+			}
+		}
+	}
+	target := make(identity.Target, len(sums))
+	for id := range sums {
+		target[id] = identity.Term{Indices: points.Point(uint32(id)).Unpack(make([]int, size)), Formula: &sums[id]}
+	}
+	return target, nil
+}
+
+// separate splits the masters in some vanishing sums into those that the sums
+// remove, which are the most complicated ones, and the rest. Two primes must agree on that.
+func (s *Sectors) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
+	source, err := s.Learn(ctx, sums, schedule.Fastest, false)
+	if err != nil {
+		return nil, nil, err
+	}
+	masters := slices.SortedFunc(slices.Values(source.Masters), func(a, b []int) int { return linear.Compare(b, a) })
+	column := map[linear.Key]int{}
+	for j, master := range masters {
+		column[linear.KeyOf(master)] = j
+	}
+	var pivots [2][]int
+	occurs := make([]bool, len(masters))
+	probe := plan.Probe{Prime: s.Family.Prime}
+	for i := range pivots {
+		if probe, err = source.Probe(ctx, probe.Prime+1); err != nil {
+			return nil, nil, err
+		}
+		matrix := linalg.Zeros(probe.Field, len(sums), len(masters))
+		for k, at := range source.Entries {
+			j := column[linear.KeyOf(source.Masters[at.Master])]
+			matrix[at.Target][j] = probe.Values[k]
+			occurs[j] = occurs[j] || probe.Values[k] != 0
+		}
+		_, pivots[i] = linalg.Echelon(probe.Field, matrix)
+	}
+	if !slices.Equal(pivots[0], pivots[1]) {
+		return nil, nil, plan.ErrUnlucky
+	}
+	for j, master := range masters {
+		if slices.Contains(pivots[0], j) {
+			removed = append(removed, master)
+		} else if occurs[j] {
+			kept = append(kept, master)
+		}
+	}
+	return removed, kept, nil
+}
+
+// sectorsRelating lists the representatives whose hidden relations may remove a master of some classes.
+func (s *Sectors) sectorsRelating(ctx context.Context, classes []*sector.Class) ([]sector.Set, error) {
+	var members []sector.Set
+	for _, class := range classes {
+		if err := s.Table.Prepare(ctx, class.Representative().Count()); err != nil {
+			return nil, err
+		}
+		members = append(members, class.Members...)
+	}
+	above := make([][]sector.Set, len(members))
+	err := job.Each(ctx, len(members), func(i int) error {
+		job.Report(ctx, "looking above the masters", i, len(members))
+		lines, err := roots.MayVanish(ctx, s.Frame.Point, members[i].Lines(), s.Table.Additions(members[i]).Lines())
+		above[i] = s.Table.Above(members[i], sector.SetOf(lines))
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	sectors := slices.Concat(above...)
+	if err := s.Table.PrepareBelow(ctx, sectors); err != nil {
+		return nil, err
+	}
+	var candidates []*sector.Class
+	listed := map[*sector.Class]bool{nil: true}
+	for _, lines := range sectors {
+		if class := s.Table.Class(lines); !listed[class] {
+			listed[class] = true
+			candidates = append(candidates, class)
+		}
+	}
+	return s.irregularAmong(ctx, candidates)
+}
+
+// irregularAmong lists the representatives that have a subsector, and whose roots are not isolated.
+func (s *Sectors) irregularAmong(ctx context.Context, classes []*sector.Class) ([]sector.Set, error) {
+	sectors := make([]sector.Set, len(classes))
+	err := job.Each(ctx, len(classes), func(i int) error {
+		job.Report(ctx, "counting roots", i, len(classes))
+		top := classes[i].Representative()
+		if !slices.ContainsFunc(top.Lines(), func(a int) bool { return s.Table.Class(top&^(1<<a)) != nil }) {
+			return nil
+		}
+		_, dimension, err := roots.Count(ctx, s.Frame.Point, top.Lines())
+		if dimension > 0 {
+			sectors[i] = top
+		}
+		return err
+	})
+	return slices.DeleteFunc(sectors, func(top sector.Set) bool { return top == 0 }), err
+}
