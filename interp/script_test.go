@@ -45,7 +45,7 @@ func TestScripts(t *testing.T) {
 // A line of errors.txt is code, and the line below it has a caret under the place of the error,
 // followed by words from its message.
 func TestErrorsPointAtTheirCause(t *testing.T) {
-	for _, name := range []string{"errors", "errors-amplitude"} {
+	for _, name := range []string{"errors", "errors-amplitude", "errors-points"} {
 		t.Run(name, func(t *testing.T) { checkErrors(t, "testdata/"+name+".txt") })
 	}
 }

@@ -88,6 +88,9 @@ func (l *layout) add(t Token) *Error {
 	if t.Kind == KindKeyword && l.previous.is(KindSign, ".") {
 		t.Kind = KindName
 	}
+	if t.is(KindSign, "=") && l.endsInArgumentAt() {
+		l.tokens[len(l.tokens)-1].Type = lexer.TokenType(KindName)
+	}
 	at := Pos{l.source, t.Start}
 	switch {
 	case t.Kind == KindInvalid:
@@ -117,6 +120,15 @@ func (l *layout) add(t Token) *Error {
 		return Errorf(at, "this statement has more than %d tokens", limit.StatementTokens).WithFix("split it, or read large tables with read_table")
 	}
 	return nil
+}
+
+// endsInArgumentAt reports whether the last token is the reserved word at, and starts an argument, which it may name.
+func (l *layout) endsInArgumentAt() bool {
+	if !l.previous.is(KindKeyword, "at") || len(l.open) == 0 || l.open[len(l.open)-1].Text != "(" {
+		return false
+	}
+	before := l.tokens[len(l.tokens)-2]
+	return before.Type == typeCall || before.Value == ","
 }
 
 // spellOut emits the tokens of a text in place of t.

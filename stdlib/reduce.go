@@ -1,12 +1,14 @@
 package stdlib
 
 import (
+	"context"
 	"fmt"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/support/job"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
@@ -15,10 +17,19 @@ import (
 // A reduction is one call of reduce. It gathers the targets of all expressions
 // first, so that those of a family share their work.
 type reduction struct {
+	reduceChoices
 	families []*interp.Family
 	targets  map[*interp.Family][]identity.Target
-	results  map[*interp.Family][][]expr.Term
+	pieces   [][]piece // of each expression
+	solvers  []solver
 }
+
+// A solver adds the targets of some families at a point to the results, and may have a note on them.
+// With a prime it is safe for concurrent use.
+type solver func(ctx context.Context, at linear.Point, results familyResults) (note string, _ error)
+
+// familyResults are the terms of each target.
+type familyResults map[*interp.Family][][]expr.Term
 
 // A piece is a factor times a target. The factor holds what the reducer cannot:
 // symbols, alpha and irrational numbers.
@@ -34,13 +45,21 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.MapTogether(x, func(xs []expr.Expr) ([]expr.Expr, error) {
+	var results [][]expr.Expr
+	_, err = c.MapTogether(x, func(xs []expr.Expr) (_ []expr.Expr, err error) {
 		for _, x := range xs {
 			if err := checkReducible(x); err != nil {
 				return nil, c.Blame(0, err)
 			}
 		}
-		return reduceAll(c, xs, chosen)
+		results, err = reduceAtPoints(c, xs, chosen)
+		return xs, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return chosen.eachResult(results, func(reduced []expr.Expr) (interp.Value, error) {
+		return c.MapTogether(x, func([]expr.Expr) ([]expr.Expr, error) { return reduced, nil })
 	})
 }
 
@@ -54,45 +73,97 @@ func checkReducible(x expr.Expr) error {
 	return nil
 }
 
-// reduceAll reduces combinations of integrals, which are the call's first argument.
-func reduceAll(c *interp.Call, xs []expr.Expr, chosen reduceChoices) (_ []expr.Expr, err error) {
-	r := reduction{targets: map[*interp.Family][]identity.Target{}, results: map[*interp.Family][][]expr.Term{}}
-	pieces := make([][]piece, len(xs))
+// reduceAll reduces combinations of integrals, which are the call's first argument, at general values.
+func reduceAll(c *interp.Call, xs []expr.Expr, chosen reduceChoices) ([]expr.Expr, error) {
+	results, err := reduceAtPoints(c, xs, chosen)
+	if err != nil {
+		return nil, err
+	}
+	return results[0], nil
+}
+
+// reduceAtPoints returns the combinations at each point of at=, or else once.
+func reduceAtPoints(c *interp.Call, xs []expr.Expr, chosen reduceChoices) (_ [][]expr.Expr, err error) {
+	r := &reduction{reduceChoices: chosen, targets: map[*interp.Family][]identity.Target{}, pieces: make([][]piece, len(xs))}
 	for i, x := range xs {
-		if pieces[i], err = r.split(c, x); err != nil {
+		if r.pieces[i], err = r.split(c, x); err != nil {
 			return nil, c.Blame(0, err)
 		}
 	}
+	if err := r.checkPoints(c, xs); err != nil {
+		return nil, err
+	}
 	if chosen.siblings != nil {
-		err = r.solveTogether(c, chosen.siblings, chosen.basis, chosen.options.Method)
+		err = r.prepareTogether(c)
 	} else {
-		err = r.solveApart(c, chosen.basis, chosen.options)
+		err = r.prepareApart(c)
 	}
 	if err != nil {
 		return nil, err
 	}
-	reduced := make([]expr.Expr, len(xs))
-	return reduced, job.Each(c.Context, len(xs), func(i int) (err error) {
-		var terms []expr.Term
-		for _, p := range pieces[i] {
-			for _, t := range r.results[p.family][p.target] {
-				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(p.factor), Function: t.Function, Indices: t.Indices})
+	outcomes, err := r.atPoints(c)
+	if err != nil {
+		return nil, err
+	}
+	var results [][]expr.Expr
+	noted := map[string]bool{"": true}
+	for _, o := range outcomes {
+		results = append(results, o.reduced)
+		for _, note := range o.notes {
+			if !noted[note] {
+				noted[note] = true
+				c.Output().Note(note)
 			}
 		}
-		reduced[i], err = expr.Combine(terms)
+	}
+	return results, nil
+}
+
+// An outcome is the reduced combinations at one point.
+type outcome struct {
+	reduced []expr.Expr
+	notes   []string
+}
+
+// at adds up the pieces at a point.
+func (r *reduction) at(ctx context.Context, at linear.Point) (o outcome, _ error) {
+	results := familyResults{}
+	for _, solve := range r.solvers {
+		note, err := solve(ctx, at, results)
+		if err != nil {
+			return o, err
+		}
+		o.notes = append(o.notes, note)
+	}
+	o.reduced = make([]expr.Expr, len(r.pieces))
+	return o, job.Each(ctx, len(r.pieces), func(i int) (err error) {
+		var terms []expr.Term
+		for _, p := range r.pieces[i] {
+			factor, err := at.Value(p.factor)
+			if err != nil {
+				return err
+			}
+			for _, t := range results[p.family][p.target] {
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(factor), Function: t.Function, Indices: t.Indices})
+			}
+		}
+		o.reduced[i], err = expr.Combine(terms)
 		return err
 	})
 }
 
-func (r *reduction) solveApart(c *interp.Call, basis []basisEntry, options reduce.Options) error {
+// prepareApart makes a solver for each family.
+func (r *reduction) prepareApart(c *interp.Call) error {
 	for _, f := range r.families {
-		chosen, err := basisOf(c, f, basis, options)
+		chosen, err := basisOf(c, f, r.basis, r.options)
 		if err != nil {
 			return err
 		}
-		if r.results[f], err = chosen.reduce(c, r.targets[f]); err != nil {
+		solve, err := chosen.solver(c.Context, r.targets[f], r.points != nil)
+		if err != nil {
 			return err
 		}
+		r.solvers = append(r.solvers, solve)
 	}
 	return nil
 }
@@ -120,7 +191,8 @@ func (r *reduction) split(c *interp.Call, x expr.Expr) (pieces []piece, _ error)
 			r.families = append(r.families, f)
 		}
 		for _, m := range multiples {
-			pieces, r.targets[f] = append(pieces, piece{m.Factor, f, len(r.targets[f])}), append(r.targets[f], m.Target)
+			pieces = append(pieces, piece{m.Factor, f, len(r.targets[f])})
+			r.targets[f] = append(r.targets[f], m.Target)
 		}
 	}
 	return pieces, nil
@@ -131,6 +203,8 @@ type reduceChoices struct {
 	options  reduce.Options
 	basis    []basisEntry     // nil unless it is a list
 	siblings []*interp.Family // those that share their masters
+	points   []point          // nil for general values
+	isList   bool             // at= is a list of points, and so the result a list
 }
 
 // reduceOptions unpacks a first argument and the options after it.
@@ -159,8 +233,10 @@ func reduceOptions[T interp.Value](c *interp.Call, first *T) (chosen reduceChoic
 		}
 	}
 	chosen.options = reduce.Options{Factorised: factorised, Cut: cut, NoSymmetries: !symmetries, Method: reduce.Method(method)}
-	chosen.siblings, err = familiesOption(c, chosen.options)
-	return chosen, err
+	if chosen.siblings, err = familiesOption(c, chosen.options); err != nil {
+		return chosen, err
+	}
+	return chosen, chosen.readPoints(c)
 }
 
 // basisArgument is the place of basis= among the parameters.

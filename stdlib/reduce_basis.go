@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -140,7 +141,7 @@ func (b *chosenBasis) noteDropped(c *interp.Call, reason string, places []int) {
 	}
 }
 
-func (b *chosenBasis) noteAdded(c *interp.Call, elements []preferred.Element) {
+func (b *chosenBasis) addedNote(elements []preferred.Element) string {
 	var names []string
 	seen := map[expr.Key]bool{}
 	for _, e := range elements {
@@ -148,10 +149,16 @@ func (b *chosenBasis) noteAdded(c *interp.Call, elements []preferred.Element) {
 			seen[name.Key()], names = true, append(names, name.String())
 		}
 	}
-	if len(names) > 0 {
-		slices.Sort(names)
-		c.Output().Note("added to the basis: " + someOf(names))
+	slices.Sort(names)
+	return addedNote(names)
+}
+
+// addedNote is empty for no names.
+func addedNote(names []string) string {
+	if len(names) == 0 {
+		return ""
 	}
+	return "added to the basis: " + someOf(names)
 }
 
 // someOf joins as many names as a note has room for.
@@ -170,32 +177,45 @@ func (b *chosenBasis) name(e preferred.Element) expr.Integral {
 	return b.entries[e.Entry].name
 }
 
-// reduce returns the terms of each target.
-func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]expr.Term, error) {
-	terms := make([][]expr.Term, len(targets))
+// solver returns that of some targets. It learns a plan for points only if asked to.
+func (b *chosenBasis) solver(ctx context.Context, targets []identity.Target, forPoints bool) (solver, error) {
+	reducer, options := b.reducer, b.options
+	if b.preference != nil {
+		reducer, options = b.preference.Through()
+	}
+	evaluate := func(ctx context.Context, _ linear.Point) ([][]reduce.Term, error) {
+		return reducer.Reduce(ctx, targets, options)
+	}
+	if forPoints {
+		e, err := reducer.Evaluator(ctx, targets, options)
+		if err != nil {
+			return nil, err
+		}
+		evaluate = e.At
+	}
+	return func(ctx context.Context, at linear.Point, results familyResults) (note string, _ error) {
+		sums, err := evaluate(ctx, at)
+		if err == nil {
+			results[b.family], note, err = b.named(ctx, sums, at)
+		}
+		return note, err
+	}, nil
+}
+
+// named writes the reducer's results in the user's masters.
+func (b *chosenBasis) named(ctx context.Context, sums [][]reduce.Term, at linear.Point) (_ [][]expr.Term, note string, _ error) {
+	terms := make([][]expr.Term, len(sums))
 	if b.preference == nil {
-		sums, err := b.reducer.Reduce(c.Context, targets, b.options)
 		for i, sum := range sums {
 			for _, t := range sum {
 				terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: b.family.Function, Indices: t.Master})
 			}
 		}
-		if b.options.Factorised {
-			b.noteMixedFactor(c, sums)
-		}
-		return terms, err
+		return terms, b.mixedFactorNote(sums), nil
 	}
-	reducer, options := b.preference.Through()
-	reduced, err := reducer.Reduce(c.Context, targets, options)
-	if err != nil {
-		return nil, err
-	}
-	sums, err := b.preference.Rewrite(c.Context, reduced, linear.Point{})
-	if err != nil {
-		return nil, err
-	}
+	shares, err := b.preference.Rewrite(ctx, sums, at)
 	var added []preferred.Element
-	for i, sum := range sums {
+	for i, sum := range shares {
 		for _, share := range sum {
 			name := b.name(share.Element)
 			terms[i] = append(terms[i], expr.Term{Coefficient: share.Coefficient, Function: name.Function, Indices: name.Indices})
@@ -204,8 +224,7 @@ func (b *chosenBasis) reduce(c *interp.Call, targets []identity.Target) ([][]exp
 			}
 		}
 	}
-	b.noteAdded(c, added)
-	return terms, nil
+	return terms, b.addedNote(added), err
 }
 
 // masters lists the whole basis.
@@ -224,6 +243,8 @@ func (b *chosenBasis) masters(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.noteAdded(c, elements)
+	if note := b.addedNote(elements); note != "" {
+		c.Output().Note(note)
+	}
 	return interp.ListOf(elements, func(e preferred.Element) interp.Value { return interp.Expr{Expr: b.name(e).Expr()} }), nil
 }

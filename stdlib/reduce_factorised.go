@@ -9,12 +9,17 @@ import (
 	"ibp/interp"
 )
 
-// noteMixedFactor says so if a result in the factorised basis breaks its promise.
-func (b *chosenBasis) noteMixedFactor(c *interp.Call, sums [][]reduce.Term) {
-	if t, factor, found := factorised.MixedFactor(sums); found {
-		c.Output().Note(fmt.Sprintf("no factorised basis was found: the result is exact, but a coefficient of %s has a denominator that mixes d with the symbols, %.80s",
-			identity.Name(b.family.Name(), t.Master), factor))
+// mixedFactorNote says so if a result in the factorised basis breaks its promise.
+func (b *chosenBasis) mixedFactorNote(sums [][]reduce.Term) string {
+	if !b.options.Factorised {
+		return ""
 	}
+	t, factor, found := factorised.MixedFactor(sums)
+	if !found {
+		return ""
+	}
+	return fmt.Sprintf("no factorised basis was found: the result is exact, but a coefficient of %s has a denominator "+
+		"that mixes d with the symbols, %.80s", identity.Name(b.family.Name(), t.Master), factor)
 }
 
 func (b *chosenBasis) noteMixedSectors(c *interp.Call) error {

@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/sharing"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
@@ -83,15 +85,8 @@ func (b *sharedBasis) setTargets(f *interp.Family, targets []identity.Target) {
 	b.Families[place].Targets = targets
 }
 
-// solve also returns the masters that occur: the preferred ones in their order, and then the others from the top down.
-func (b *sharedBasis) solve(c *interp.Call) (results [][]sharing.Sum, masters []sharing.Integral, _ error) {
-	r, err := sharing.New(c.Context, b.Problem)
-	if err == nil {
-		results, err = r.Exact(c.Context)
-	}
-	if err != nil {
-		return nil, nil, err
-	}
+// mastersIn lists those of some results: the preferred ones in their order, and then the others from the top down.
+func (b *sharedBasis) mastersIn(r *sharing.Reduction, results [][]sharing.Sum) (masters []sharing.Integral, note string) {
 	seen := map[sharing.Key]bool{}
 	for _, t := range slices.Concat(slices.Concat(results...)...) {
 		if !seen[t.Key()] {
@@ -106,10 +101,10 @@ func (b *sharedBasis) solve(c *interp.Call) (results [][]sharing.Sum, masters []
 		}
 	}
 	slices.Reverse(masters[len(masters)-len(added):])
-	if b.entries != nil && added != nil {
-		c.Output().Note("added to the basis: " + someOf(added))
+	if b.entries != nil {
+		note = addedNote(added)
 	}
-	return results, masters, nil
+	return masters, note
 }
 
 func (b *sharedBasis) name(master sharing.Integral) expr.Integral {
@@ -119,27 +114,50 @@ func (b *sharedBasis) name(master sharing.Integral) expr.Integral {
 	return expr.Integral{Function: b.families[master.Family].Function, Indices: master.Indices}
 }
 
-// solveTogether gives the results of all families in shared masters.
-func (r *reduction) solveTogether(c *interp.Call, listed []*interp.Family, entries []basisEntry, method reduce.Method) error {
-	b, err := newSharedBasis(c, listed, entries, method)
+// prepareTogether makes one solver for all families, in shared masters.
+func (r *reduction) prepareTogether(c *interp.Call) error {
+	b, err := newSharedBasis(c, r.siblings, r.basis, r.options.Method)
 	if err != nil {
 		return err
 	}
 	for _, f := range r.families {
 		b.setTargets(f, r.targets[f])
 	}
-	results, _, err := b.solve(c)
-	for place, sums := range results {
-		terms := make([][]expr.Term, len(sums))
-		for i, sum := range sums {
-			for _, t := range sum {
-				name := b.name(t.Integral)
-				terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: name.Function, Indices: name.Indices})
-			}
-		}
-		r.results[b.families[place]] = terms
+	shared, err := sharing.New(c.Context, b.Problem)
+	if err != nil {
+		return err
 	}
-	return err
+	evaluate := func(ctx context.Context, _ linear.Point) ([][]sharing.Sum, error) { return shared.Exact(ctx) }
+	if r.points != nil {
+		e, err := shared.Evaluator(c.Context)
+		if err != nil {
+			return err
+		}
+		evaluate = e.At
+	}
+	r.solvers = append(r.solvers, func(ctx context.Context, at linear.Point, results familyResults) (note string, _ error) {
+		byFamily, err := evaluate(ctx, at)
+		if err != nil {
+			return "", err
+		}
+		for place, sums := range byFamily {
+			results[b.families[place]] = b.named(sums)
+		}
+		_, note = b.mastersIn(shared, byFamily)
+		return note, nil
+	})
+	return nil
+}
+
+func (b *sharedBasis) named(sums []sharing.Sum) [][]expr.Term {
+	terms := make([][]expr.Term, len(sums))
+	for i, sum := range sums {
+		for _, t := range sum {
+			name := b.name(t.Integral)
+			terms[i] = append(terms[i], expr.Term{Coefficient: t.Coefficient, Function: name.Function, Indices: name.Indices})
+		}
+	}
+	return terms
 }
 
 // sharedMasters lists those to which a family's integrals reduce.
@@ -161,6 +179,14 @@ func sharedMasters(c *interp.Call, f *interp.Family, listed []*interp.Family, en
 		targets[i] = identity.Integral(master)
 	}
 	b.setTargets(f, targets)
-	_, masters, err := b.solve(c)
+	r, err := sharing.New(c.Context, b.Problem)
+	if err != nil {
+		return nil, err
+	}
+	results, err := r.Exact(c.Context)
+	masters, note := b.mastersIn(r, results)
+	if note != "" {
+		c.Output().Note(note)
+	}
 	return interp.ListOf(masters, func(m sharing.Integral) interp.Value { return interp.Expr{Expr: b.name(m).Expr()} }), err
 }

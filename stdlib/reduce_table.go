@@ -33,17 +33,19 @@ func reductionTable(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	reduced, err := reduceAll(c, integrals, chosen)
+	results, err := reduceAtPoints(c, integrals, chosen)
 	if err != nil {
 		return nil, err
 	}
-	var rules []expr.Rule
-	for i, integral := range integrals {
-		if !expr.Equal(integral, reduced[i]) {
-			rules = append(rules, expr.Rule{Left: integral, Right: reduced[i]})
+	return chosen.eachResult(results, func(reduced []expr.Expr) (interp.Value, error) {
+		var rules []expr.Rule
+		for i, integral := range integrals {
+			if !expr.Equal(integral, reduced[i]) {
+				rules = append(rules, expr.Rule{Left: integral, Right: reduced[i]})
+			}
 		}
-	}
-	return interp.RuleList(rules), nil
+		return interp.RuleList(rules), nil
+	})
 }
 
 func listIntegrals(c *interp.Call) (interp.Value, error) {

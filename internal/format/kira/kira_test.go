@@ -207,6 +207,8 @@ func TestValuesAndTheUnit(t *testing.T) {
 	}
 	run(t, reduction()+export, "s=3/7", "d=19/5", "other=1")
 	same("s -> 3/7, d -> 19/5")
+	run(t, reduction()+export, "d=19/5")
+	same("d -> 19/5")
 	run(t, reduction()+export, "d=4-2*eps", "s=-m2")
 	same("d -> 4 - 2 eps, s -> -m2")
 

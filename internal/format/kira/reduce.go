@@ -3,7 +3,9 @@ package kira
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/scalar"
@@ -12,7 +14,9 @@ import (
 	"ibp/internal/format/table"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/sharing"
+	"ibp/internal/sampling/plan"
 	"ibp/internal/support/job"
 )
 
@@ -232,7 +236,7 @@ func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []s
 	if err != nil {
 		return err
 	}
-	results, err := reduction.Exact(ctx)
+	results, err := t.solve(ctx, reduction)
 	if err != nil {
 		return err
 	}
@@ -257,6 +261,27 @@ func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []s
 		}
 	}
 	return nil
+}
+
+// solve computes with a rational value of d from the start. If a pivot vanishes there, or the value
+// is of another kind, d stays until the results are spelled.
+func (t *task) solve(ctx context.Context, reduction *sharing.Reduction) ([][]sharing.Sum, error) {
+	if t.dimension == nil {
+		return reduction.Exact(ctx)
+	}
+	d, isRational := t.dimension.Rat()
+	if !isRational {
+		return reduction.Exact(ctx)
+	}
+	e, err := reduction.Evaluator(ctx)
+	if err != nil {
+		return nil, err
+	}
+	results, err := e.At(ctx, linear.Point{Values: map[string]*big.Rat{scalar.NameD: d}})
+	if errors.Is(err, plan.ErrSingularPoint) {
+		return e.At(ctx, linear.Point{})
+	}
+	return results, err
 }
 
 func (t *task) spelled(sum sharing.Sum) (_ []term, err error) {

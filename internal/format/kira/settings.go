@@ -107,7 +107,7 @@ func (f *folder) newTask(ctx context.Context, s settings, last int) (*task, erro
 	return t, nil
 }
 
-// substitution returns what gives the symbols their values. That of d waits for the results.
+// substitution returns what gives the symbols their values. That of d goes to the reduction, and does not change the families.
 func (t *task) substitution(ctx context.Context, s settings) (func(scalar.Scalar) (scalar.Scalar, error), error) {
 	var symbols []string
 	var values []scalar.Scalar

@@ -29,10 +29,7 @@ func (p Point) Residue(field modular.AnyField, name string) (_ uint64, regular b
 // Value returns x at the point, and plan.ErrSingularPoint at a pole.
 func (p Point) Value(x scalar.Scalar) (_ scalar.Scalar, err error) {
 	if field := (modular.AnyField{P: p.Prime}); p.Prime != 0 {
-		residue, regular := x.ModuloAny(field, func(name string) uint64 {
-			value, _ := p.Residue(field, name)
-			return value
-		})
+		residue, regular := p.modulo(field, x)
 		if !regular {
 			return x, plan.ErrSingularPoint
 		}
@@ -49,6 +46,16 @@ func (p Point) Value(x scalar.Scalar) (_ scalar.Scalar, err error) {
 		err = plan.ErrSingularPoint
 	}
 	return x, err
+}
+
+func (p Point) modulo(field modular.AnyField, x scalar.Scalar) (_ uint64, regular bool) {
+	if number, isNumber := x.Rat(); isNumber {
+		return field.FromRat(number)
+	}
+	return x.ModuloAny(field, func(name string) uint64 {
+		value, _ := p.Residue(field, name)
+		return value
+	})
 }
 
 // Sum returns a sum at the point, without the terms that vanish there.

@@ -211,7 +211,7 @@ func (d *Decomposition[R]) Combine(ctx context.Context, at linear.Point, reduce 
 		}
 	}
 	results := make([][]linear.Term, len(d.sums))
-	return results, job.Each(ctx, len(d.sums), func(i int) error {
+	return results, job.Each(ctx, len(d.sums), func(i int) (err error) {
 		var sum []linear.Term
 		for _, p := range d.sums[i] {
 			factor, err := at.Value(p.coefficient)
@@ -227,7 +227,10 @@ func (d *Decomposition[R]) Combine(ctx context.Context, at linear.Point, reduce 
 		if d.isOffCut != nil {
 			results[i] = rebasing.Apply(slices.DeleteFunc(results[i], d.isOffCut))
 		}
-		return nil
+		if at.Prime != 0 { // the products of residues are reduced only now
+			results[i], err = at.Sum(results[i])
+		}
+		return err
 	})
 }
 

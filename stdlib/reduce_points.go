@@ -1,0 +1,286 @@
+package stdlib
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+	"strings"
+
+	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/linear"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/support/job"
+	"ibp/internal/symbolic/expr"
+	"ibp/interp"
+)
+
+// The places of at= and prime= among the parameters.
+const (
+	atArgument    = 6
+	primeArgument = 7
+)
+
+// A point is one list of values in at=.
+type point struct {
+	linear.Point
+	names []string // in the user's order
+}
+
+func (p point) String() string {
+	var rules []string
+	for _, name := range p.names {
+		rules = append(rules, fmt.Sprintf("%s = %.60s", name, p.Values[name].RatString()))
+	}
+	return strings.Join(rules, ", ")
+}
+
+// readPoints takes at= and prime=, if the function has them.
+func (chosen *reduceChoices) readPoints(c *interp.Call) error {
+	if len(c.Args) <= primeArgument {
+		return nil
+	}
+	prime, err := asPrime(c.Args[primeArgument])
+	if err != nil {
+		return c.Blame(primeArgument, err)
+	}
+	given := c.Args[atArgument]
+	if given == nil {
+		if prime != 0 {
+			return c.Blame(primeArgument, errors.New("prime= needs a value for d and for each symbol, as in at=[d -> 7/3]"))
+		}
+		return nil
+	}
+	lists := []interp.Value{given}
+	if list, ok := given.(interp.List); ok && slices.ContainsFunc(list.Items(), isList) {
+		lists = list.Items()
+		chosen.isList = true
+	}
+	for _, list := range lists {
+		p, err := asPoint(list, prime)
+		if chosen.isList && !isList(list) {
+			err = errors.New("at= is one list of values, or a list of such lists, but this mixes both")
+		}
+		if err != nil {
+			return c.Blame(atArgument, err)
+		}
+		chosen.points = append(chosen.points, p)
+	}
+	return nil
+}
+
+func isList(v interp.Value) bool {
+	_, ok := v.(interp.List)
+	return ok
+}
+
+// asPrime returns 0 for no value.
+func asPrime(v interp.Value) (uint64, error) {
+	if v == nil {
+		return 0, nil
+	}
+	x, err := interp.AsExpr(v)
+	n, isNumber := rationalOf(x)
+	switch {
+	case err != nil || !isNumber || !n.IsInt() || n.Sign() <= 0 || !n.Num().IsInt64():
+		return 0, fmt.Errorf("expected a prime below 2^63, found the %s %.60s", v.Type(), v)
+	case !n.Num().ProbablyPrime(0): // which is exact below 2^64
+		return 0, fmt.Errorf("%s is not a prime", n.RatString())
+	}
+	return n.Num().Uint64(), nil
+}
+
+func rationalOf(x expr.Expr) (*big.Rat, bool) {
+	if s, isScalar := x.Scalar(); isScalar {
+		return s.Rat()
+	}
+	return nil, false
+}
+
+// asPoint takes a rule or a list of rules.
+func asPoint(v interp.Value, prime uint64) (point, error) {
+	p := point{Point: linear.Point{Values: map[string]*big.Rat{}, Prime: prime}}
+	items := []interp.Value{v}
+	if list, ok := v.(interp.List); ok {
+		items = list.Items()
+	}
+	for _, item := range items {
+		rule, isRule := item.(interp.Rule)
+		if !isRule {
+			return p, fmt.Errorf("expected values as in at=[d -> 7/3, s -> 2], found the %s %.60s", item.Type(), item)
+		}
+		left, _ := rule.Left.Scalar()
+		name, isName := left.Name()
+		value, isRational := rationalOf(rule.Right)
+		switch {
+		case !isName || name == scalar.NameAlpha:
+			return p, fmt.Errorf("at= gives values to d and to symbols, not to %.60s", rule.Left)
+		case p.Values[name] != nil:
+			return p, fmt.Errorf("%s has two values", name)
+		case !isRational:
+			return p, fmt.Errorf("the value of %s must be a rational number, not %.60s; substitute any other in the result", name, rule.Right)
+		case prime != 0 && (modular.AnyField{P: prime}).FromBig(value.Denom()) == 0:
+			return p, fmt.Errorf("%s -> %.60s has no residue, since %d divides its denominator", name, value.RatString(), prime)
+		}
+		p.Values[name] = value
+		p.names = append(p.names, name)
+	}
+	return p, nil
+}
+
+// checkPoints compares the points with the variables that the call's combinations, their families and the basis hold.
+func (r *reduction) checkPoints(c *interp.Call, xs []expr.Expr) error {
+	if r.points == nil {
+		return nil
+	}
+	for _, entry := range r.basis {
+		xs = append(slices.Clip(xs), entry.sum)
+	}
+	variables := map[string]bool{scalar.NameD: true}
+	families := map[*interp.Family]bool{}
+	for _, f := range r.siblings {
+		families[f] = true
+	}
+	for _, x := range xs {
+		for _, t := range x.Terms() {
+			if r.points[0].Prime != 0 && !t.Coefficient.IsRational() {
+				return c.Blame(primeArgument, fmt.Errorf("the coefficient %.60s has no residue: prime= takes only rational functions", t.Coefficient))
+			}
+			for _, name := range t.Coefficient.Symbols() {
+				variables[name] = true
+			}
+			if f, err := c.FamilyOf(t.Function); err == nil {
+				families[f] = true
+			}
+		}
+	}
+	for f := range families {
+		for _, name := range family.Symbols(f.Symbolic) {
+			variables[name] = true
+		}
+	}
+	names := slices.Sorted(maps.Keys(variables))
+	for i, p := range r.points {
+		// Zero belongs to no family, so it goes with any point.
+		if k := slices.IndexFunc(p.names, func(name string) bool { return !variables[name] }); k >= 0 && len(r.families) > 0 {
+			return c.Blame(atArgument, fmt.Errorf("%s occurs neither in these integrals' families nor in their coefficients, which hold %s",
+				p.names[k], someOf(names)))
+		}
+		if k := slices.IndexFunc(names, func(name string) bool { return p.Values[name] == nil }); k >= 0 && p.Prime != 0 {
+			text := fmt.Sprintf("prime= needs a value for d and for each symbol, but %s has none", names[k])
+			if r.isList {
+				text += fmt.Sprint(" in point ", i+1)
+			}
+			return c.Blame(atArgument, errors.New(text))
+		}
+	}
+	return nil
+}
+
+// eachResult makes a value of the results at each point, and a list of those if at= is a list of points.
+func (chosen reduceChoices) eachResult(results [][]expr.Expr, value func([]expr.Expr) (interp.Value, error)) (_ interp.Value, err error) {
+	values := make([]interp.Value, len(results))
+	for i, reduced := range results {
+		if values[i], err = value(reduced); err != nil {
+			return nil, err
+		}
+	}
+	if chosen.isList {
+		return interp.NewList(values...), nil
+	}
+	return values[0], nil
+}
+
+// atPoints returns the outcome at each point, or else that at general values.
+func (r *reduction) atPoints(c *interp.Call) ([]outcome, error) {
+	if r.points == nil {
+		o, err := r.at(c.Context, linear.Point{})
+		return []outcome{o}, err
+	}
+	outcomes := make([]outcome, len(r.points))
+	done := make([]bool, len(r.points))
+	if r.points[0].Prime != 0 { // such points share the threads, since each is one replay
+		err := job.Each(c.Context, len(r.points), func(i int) error {
+			job.Report(c.Context, "sampling the points", i, len(r.points))
+			o, err := r.at(c.Context, r.points[i].Point)
+			if err == nil {
+				outcomes[i], err = o.at(c.Context, r.points[i].Point)
+			}
+			done[i] = err == nil
+			if errors.Is(err, plan.ErrSingularPoint) || errors.Is(err, plan.ErrUnlucky) {
+				return nil
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	for i, p := range r.points {
+		if done[i] {
+			continue
+		}
+		o, err := r.exactlyAt(c, p)
+		if err != nil {
+			return nil, err
+		}
+		outcomes[i] = o
+	}
+	return outcomes, nil
+}
+
+// exactlyAt computes with the rational values of a point, and takes any residues afterwards.
+//
+// A pivot may vanish where the result is finite. Then d stays a variable until the result is known, and if that
+// does not help, so do the symbols of the value 0. Giving those their values afterwards tells a true pole.
+func (r *reduction) exactlyAt(c *interp.Call, p point) (outcome, error) {
+	exact := linear.Point{Values: p.Values}
+	given := linear.Point{Values: maps.Clone(p.Values)}
+	o, err := r.at(c.Context, given)
+	for _, isKept := range []func(string, *big.Rat) bool{
+		func(name string, _ *big.Rat) bool { return name == scalar.NameD },
+		func(_ string, value *big.Rat) bool { return value.Sign() == 0 },
+	} {
+		before := len(given.Values)
+		if errors.Is(err, plan.ErrSingularPoint) {
+			maps.DeleteFunc(given.Values, isKept)
+		}
+		if len(given.Values) < before {
+			o, err = r.at(c.Context, given)
+		}
+	}
+	if errors.Is(err, plan.ErrSingularPoint) {
+		return o, c.Blame(atArgument, fmt.Errorf("the reduction divides by zero at %s: this is a pole, or a pivot vanishes at such special "+
+			"values; take others, or leave a symbol out of at= and substitute it in the result", p))
+	}
+	if err == nil && len(given.Values) < len(p.Values) {
+		if o, err = o.at(c.Context, exact); errors.Is(err, plan.ErrSingularPoint) {
+			return o, c.Blame(atArgument, fmt.Errorf("the result has a pole at %s; leave a variable out of at= to see it", p))
+		}
+	}
+	if err == nil && p.Prime != 0 {
+		if o, err = o.at(c.Context, p.Point); errors.Is(err, plan.ErrSingularPoint) {
+			return o, c.Blame(atArgument, fmt.Errorf("the result has a pole at %s modulo %d, which divides a denominator; take another prime", p, p.Prime))
+		}
+	}
+	return o, err
+}
+
+// at gives all coefficients their values at a point.
+func (o outcome) at(ctx context.Context, at linear.Point) (outcome, error) {
+	values := make([]expr.Expr, len(o.reduced))
+	return outcome{values, o.notes}, job.Each(ctx, len(values), func(i int) (err error) {
+		terms := slices.Clone(o.reduced[i].Terms())
+		for k := range terms {
+			if terms[k].Coefficient, err = at.Value(terms[k].Coefficient); err != nil {
+				return err
+			}
+		}
+		values[i], err = expr.Combine(terms)
+		return err
+	})
+}
