@@ -1,7 +1,7 @@
 package stdlib
 
 import (
-	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/partial"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
@@ -35,7 +35,7 @@ func apart(c *interp.Call) (interp.Value, error) {
 				return x, err
 			}
 			for _, fraction := range fractions {
-				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(fraction.Coefficient), Function: t.Function, Indices: fraction.Indices})
+				terms = append(terms, expr.Term{Coefficient: t.Coefficient.Mul(fraction.Coefficient), Function: t.Function, Indices: fraction.Master})
 			}
 		}
 		return expr.Combine(terms)
@@ -43,7 +43,7 @@ func apart(c *interp.Call) (interp.Value, error) {
 	return result, c.Blame(0, err)
 }
 
-func partialFractions(c *interp.Call, integral expr.Integral) ([]partial.Term, error) {
+func partialFractions(c *interp.Call, integral expr.Integral) ([]linear.Term, error) {
 	f, err := c.FamilyOf(integral.Function)
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func partialFractions(c *interp.Call, integral expr.Integral) ([]partial.Term, e
 		return partial.New(f.Symbolic)
 	})
 	if fractions == nil {
-		return []partial.Term{{Indices: integral.Indices, Coefficient: scalar.Int(1)}}, err
+		return linear.Single(integral.Indices), err
 	}
 	return fractions.Apart(c.Context, integral.Indices)
 }

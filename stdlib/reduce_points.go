@@ -73,6 +73,10 @@ func (chosen *reduceChoices) readPoints(c *interp.Call) error {
 	return nil
 }
 
+func refuseAt(c *interp.Call, format string, details ...any) error {
+	return c.Blame(atArgument, fmt.Errorf(format, details...))
+}
+
 func isList(v interp.Value) bool {
 	_, ok := v.(interp.List)
 	return ok
@@ -122,7 +126,8 @@ func asPoint(v interp.Value, prime uint64) (point, error) {
 		case p.Values[name] != nil:
 			return p, fmt.Errorf("%s has two values", name)
 		case !isRational:
-			return p, fmt.Errorf("the value of %s must be a rational number, not %.60s; substitute any other in the result", name, rule.Right)
+			return p, fmt.Errorf("the value of %s must be a rational number, not %.60s; substitute any other in the result",
+				name, rule.Right)
 		case prime != 0 && (modular.AnyField{P: prime}).FromBig(value.Denom()) == 0:
 			return p, fmt.Errorf("%s -> %.60s has no residue, since %d divides its denominator", name, value.RatString(), prime)
 		}
@@ -148,7 +153,8 @@ func (r *reduction) checkPoints(c *interp.Call, xs []expr.Expr) error {
 	for _, x := range xs {
 		for _, t := range x.Terms() {
 			if r.points[0].Prime != 0 && !t.Coefficient.IsRational() {
-				return c.Blame(primeArgument, fmt.Errorf("the coefficient %.60s has no residue: prime= takes only rational functions", t.Coefficient))
+				err := fmt.Errorf("the coefficient %.60s has no residue: prime= takes only rational functions", t.Coefficient)
+				return c.Blame(primeArgument, err)
 			}
 			for _, name := range t.Coefficient.Symbols() {
 				variables[name] = true
@@ -167,8 +173,8 @@ func (r *reduction) checkPoints(c *interp.Call, xs []expr.Expr) error {
 	for i, p := range r.points {
 		// Zero belongs to no family, so it goes with any point.
 		if k := slices.IndexFunc(p.names, func(name string) bool { return !variables[name] }); k >= 0 && len(r.families) > 0 {
-			return c.Blame(atArgument, fmt.Errorf("%s occurs neither in these integrals' families nor in their coefficients, which hold %s",
-				p.names[k], someOf(names)))
+			return refuseAt(c, "%s occurs neither in these integrals' families nor in their coefficients, which hold %s",
+				p.names[k], someOf(names))
 		}
 		if k := slices.IndexFunc(names, func(name string) bool { return p.Values[name] == nil }); k >= 0 && p.Prime != 0 {
 			text := fmt.Sprintf("prime= needs a value for d and for each symbol, but %s has none", names[k])
@@ -182,7 +188,8 @@ func (r *reduction) checkPoints(c *interp.Call, xs []expr.Expr) error {
 }
 
 // eachResult makes a value of the results at each point, and a list of those if at= is a list of points.
-func (chosen reduceChoices) eachResult(results [][]expr.Expr, value func([]expr.Expr) (interp.Value, error)) (_ interp.Value, err error) {
+func (chosen reduceChoices) eachResult(results [][]expr.Expr,
+	value func([]expr.Expr) (interp.Value, error)) (_ interp.Value, err error) {
 	values := make([]interp.Value, len(results))
 	for i, reduced := range results {
 		if values[i], err = value(reduced); err != nil {
@@ -254,17 +261,17 @@ func (r *reduction) exactlyAt(c *interp.Call, p point) (outcome, error) {
 		}
 	}
 	if errors.Is(err, plan.ErrSingularPoint) {
-		return o, c.Blame(atArgument, fmt.Errorf("the reduction divides by zero at %s: this is a pole, or a pivot vanishes at such special "+
-			"values; take others, or leave a symbol out of at= and substitute it in the result", p))
+		return o, refuseAt(c, "the reduction divides by zero at %s: this is a pole, or a pivot vanishes at such special "+
+			"values; take others, or leave a symbol out of at= and substitute it in the result", p)
 	}
 	if err == nil && len(given.Values) < len(p.Values) {
 		if o, err = o.at(c.Context, exact); errors.Is(err, plan.ErrSingularPoint) {
-			return o, c.Blame(atArgument, fmt.Errorf("the result has a pole at %s; leave a variable out of at= to see it", p))
+			return o, refuseAt(c, "the result has a pole at %s; leave a variable out of at= to see it", p)
 		}
 	}
 	if err == nil && p.Prime != 0 {
 		if o, err = o.at(c.Context, p.Point); errors.Is(err, plan.ErrSingularPoint) {
-			return o, c.Blame(atArgument, fmt.Errorf("the result has a pole at %s modulo %d, which divides a denominator; take another prime", p, p.Prime))
+			return o, refuseAt(c, "the result has a pole at %s modulo %d; take another prime", p, p.Prime)
 		}
 	}
 	return o, err

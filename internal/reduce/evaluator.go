@@ -136,13 +136,10 @@ func (e *Evaluator) residues(ctx context.Context, field modular.AnyField, at lin
 	return entries, nil
 }
 
-// singularPrimes is at how many random primes a point must be singular, for that to be no chance.
-const singularPrimes = 2
-
 // checkRegular fails with plan.ErrSingularPoint if the tape divides by zero whatever the variables that have no value.
 func (e *Evaluator) checkRegular(ctx context.Context, at linear.Point, seed uint64) (err error) {
 	fr := e.basis.Sectors.Frame
-	for attempt := range uint64(singularPrimes) {
+	for attempt := range uint64(plan.SingularPrimes) {
 		field := modular.PrimeFor(seed + attempt)
 		values := map[string]*big.Rat{}
 		for i, name := range append([]string{fr.Unit}, fr.Sampled...) {
@@ -167,7 +164,7 @@ func (e *Evaluator) exactly(ctx context.Context, at linear.Point) ([][]Term, err
 	}
 	seed = modular.Seed(fmt.Append(nil, seed, sectors.Key(e.question(), e.targets), left.Name))
 	if at.Values[scalar.NameD] != nil && len(left.Sampled) == 1 {
-		numbers, err := e.lift(ctx, at, seed)
+		numbers, err := plan.Numbers(ctx, seed, func(field modular.AnyField) ([]uint64, error) { return e.residues(ctx, field, at) })
 		coefficients := make([]scalar.Scalar, len(numbers))
 		for i, x := range numbers {
 			coefficients[i] = compose.WithUnit(scalar.FromRat(x), left.Frame, weight, i)
@@ -188,40 +185,4 @@ func (e *Evaluator) exactly(ctx context.Context, at linear.Point) ([][]Term, err
 		return nil, err
 	}
 	return compose.Reconstruct(ctx, s, len(e.targets), left.Frame, sectors.Frame.EntryWeights(e.targets, s.Layout), seed)
-}
-
-// lift returns the entries as rational numbers, from one replay at each prime. Each thread takes a prime at a time.
-func (e *Evaluator) lift(ctx context.Context, at linear.Point, seed uint64) ([]*big.Rat, error) {
-	type image struct {
-		residues []uint64
-		err      error
-	}
-	images := map[uint64]image{} // by prime
-	next := modular.IndexFor(seed)
-	singular := 0
-	return modular.Confirmed(seed, func(field modular.Field) ([]uint64, bool, error) {
-		for _, ready := images[field.P]; !ready; _, ready = images[field.P] {
-			job.Report(ctx, "lifting from primes", next-modular.IndexFor(seed), 0)
-			round := make([]image, job.Threads(ctx))
-			err := job.Each(ctx, len(round), func(i int) error {
-				round[i].residues, round[i].err = e.residues(ctx, modular.AnyField{P: modular.Prime(next + i).P}, at)
-				return nil
-			})
-			if err != nil {
-				return nil, false, err
-			}
-			for _, found := range round {
-				images[modular.Prime(next).P] = found
-				next++
-			}
-		}
-		found := images[field.P]
-		delete(images, field.P)
-		if errors.Is(found.err, plan.ErrSingularPoint) {
-			if singular++; singular < singularPrimes {
-				return nil, false, nil
-			}
-		}
-		return found.residues, true, found.err
-	})
 }

@@ -195,7 +195,8 @@ func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Optio
 // Rewritten is Reduce followed by some rules. They go on the tape, so that only the final coefficients are
 // reconstructed: multiplying long ones afterwards takes many times longer. It is false, and does nothing,
 // unless the family has symbols to sample and the rules are homogeneous functions of the same.
-func (r *Reducer) Rewritten(ctx context.Context, targets []identity.Target, o Options, rules []frame.Rule) (_ [][]Term, ok bool, _ error) {
+func (r *Reducer) Rewritten(ctx context.Context, targets []identity.Target, o Options,
+	rules []frame.Rule) (_ [][]Term, ok bool, _ error) {
 	if r.singular || !r.frame.HasSymbols() || o.Method == schedule.Series || o.Factorised ||
 		checkIntegrals(r.Family(), slices.Concat(targets, identity.Integrals(o.Basis))) != nil {
 		return nil, false, nil

@@ -43,7 +43,8 @@ func (p problem) solve(ctx context.Context) (sums [][]Term, err error) {
 		if p.rules != nil {
 			weight = p.rules.EntryWeights(p.targets, s.Layout)
 		}
-		sums, err = compose.Reconstruct(ctx, s, len(p.targets), sectors.Frame.Frame, weight, sectors.Seed(p.targets, p.options.Basis))
+		seed := sectors.Seed(p.targets, p.options.Basis)
+		sums, err = compose.Reconstruct(ctx, s, len(p.targets), sectors.Frame.Frame, weight, seed)
 		return err
 	})
 	if !errors.Is(err, schedule.ErrManyTargets) {
@@ -61,7 +62,8 @@ func (p problem) solve(ctx context.Context) (sums [][]Term, err error) {
 
 func (p problem) checkSeries() error {
 	if fr := p.basis.Sectors.Frame; p.options.Method == schedule.Series && fr.HasSymbols() {
-		return fmt.Errorf(`method="series" needs numbers for the symbols of %s; use "rules" or "laporta", or substitute values`, fr.Point.Name)
+		return fmt.Errorf(`method="series" needs numbers for the symbols of %s; use "rules" or "laporta", or substitute values`,
+			fr.Point.Name)
 	}
 	return nil
 }
@@ -116,7 +118,8 @@ func (p problem) compose(ctx context.Context) (*plan.Source, error) {
 }
 
 // stored returns the source that answers a question, with its plan and its samples in the work folder if there is one.
-func (p problem) stored(ctx context.Context, question string, targets []identity.Target, learn func() (*plan.Source, error)) (*plan.Source, error) {
+func (p problem) stored(ctx context.Context, question string, targets []identity.Target,
+	learn func() (*plan.Source, error)) (*plan.Source, error) {
 	folder := workdir.From(ctx)
 	if folder == nil || p.unstored {
 		return learn()

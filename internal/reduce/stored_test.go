@@ -17,6 +17,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/family/familytest"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/masters"
 	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
@@ -95,8 +96,10 @@ func TestWorkFolderChangesNoResult(t *testing.T) {
 	}
 }
 
-func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
-	path, q := t.TempDir(), storedQuestion{family: familytest.Banana(0, 0, 1), targets: [][]int{{2, 1, 1}}}
+// withUnluckyPlan returns a folder whose plan for the question fails its check.
+func withUnluckyPlan(t *testing.T) (path string, q storedQuestion) {
+	path = t.TempDir()
+	q = storedQuestion{family: familytest.Banana(0, 0, 1), targets: [][]int{{2, 1, 1}}}
 	b, err := New(q.family).prepare(q.options)
 	if err != nil {
 		t.Fatal(err)
@@ -108,6 +111,30 @@ func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return path, q
+}
+
+func TestAnUnluckyPlanGivesNoValueAtAPoint(t *testing.T) {
+	path, q := withUnluckyPlan(t)
+	ctx := inFolder(t, path)
+	e, err := New(q.family).Evaluator(ctx, identity.Integrals(q.targets), q.options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	values := map[string]*big.Rat{scalar.NameD: big.NewRat(7, 3)}
+	if _, err := e.At(ctx, linear.Point{Values: values, Prime: 101}); !errors.Is(err, plan.ErrUnlucky) {
+		t.Errorf("modulo a prime, the error is %v", err)
+	}
+	got, err := e.At(ctx, linear.Point{Values: values})
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, _ := linear.Point{Values: values}.Sum(mustReduce(t, New(q.family), identity.Integrals(q.targets), q.options)[0])
+	compare(t, "learned again", got, [][]Term{want})
+}
+
+func TestStoredUnluckyPlanIsPassedOver(t *testing.T) {
+	path, q := withUnluckyPlan(t)
 	q.check(t, path)
 	q.check(t, path)
 	if plans, _ := filepath.Glob(filepath.Join(path, "*", "*.plan")); len(plans) != 2 {

@@ -49,18 +49,23 @@ func Rebase(ctx context.Context, s *plan.Source, c Change, primes []int) (*plan.
 // completion extends a span of sums of masters to all of them, and returns those
 // that it took, the simplest first.
 func completion(span *linalg.Span[uint64], masters [][]int) (taken []int) {
-	order := make([]int, len(masters))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return linear.Compare(masters[a], masters[b]) })
 	units := linalg.Identity(span.Field, len(masters))
-	for _, i := range order {
+	for _, i := range simplestFirst(masters) {
 		if span.Dimension() < len(masters) && span.Add(units[i]) {
 			taken = append(taken, i)
 		}
 	}
 	return taken
+}
+
+// simplestFirst returns the places of some masters in that order.
+func simplestFirst(masters [][]int) []int {
+	order := make([]int, len(masters))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return linear.Compare(masters[a], masters[b]) })
+	return order
 }
 
 // record solves for the old masters, with the pivots of the probe.
@@ -69,6 +74,12 @@ func (c Change) record(ctx context.Context, s *plan.Source, probe plan.Probe, st
 	masters := slices.Clone(c.Basis)
 	old := len(s.Masters)
 
+	// From the top sector down, each pivot lies in a row of its own sector, and so fills in only subsectors.
+	column := make([]int, old)
+	for rank, master := range simplestFirst(s.Masters) {
+		column[master] = old - 1 - rank
+	}
+
 	// Each row is a basis integral, a vanishing sum or a master that stays: in the old masters, and then in the new.
 	matrix := linalg.Zeros(step, len(c.Basis)+c.Zeros+len(staying), old+len(c.Basis)+len(staying))
 	for j := range c.Basis {
@@ -76,12 +87,12 @@ func (c Change) record(ctx context.Context, s *plan.Source, probe plan.Probe, st
 	}
 	for i, at := range s.Entries {
 		if at.Target >= c.Targets {
-			matrix[at.Target-c.Targets][at.Master] = step.Nonzero(step.Inputs[i])
+			matrix[at.Target-c.Targets][column[at.Master]] = step.Nonzero(step.Inputs[i])
 		}
 	}
 	for _, master := range staying {
 		row := matrix[c.Zeros+len(masters)]
-		row[master] = tape.One
+		row[column[master]] = tape.One
 		row[old+len(masters)] = tape.One
 		masters = append(masters, s.Masters[master])
 	}
@@ -92,7 +103,7 @@ func (c Change) record(ctx context.Context, s *plan.Source, probe plan.Probe, st
 	for i, at := range s.Entries {
 		if at.Target < c.Targets {
 			entry := step.Nonzero(step.Inputs[i])
-			for master, weight := range rows[at.Master][old:] {
+			for master, weight := range rows[column[at.Master]][old:] {
 				step.Accumulate(plan.Entry{Target: at.Target, Master: master}, weight, entry)
 			}
 		}

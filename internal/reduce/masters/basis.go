@@ -81,7 +81,8 @@ func (b *Basis) Projected(ctx context.Context, s *plan.Source, keeps func(master
 	return compose.Map(ctx, s, func(step *plan.Step, master []int) (images []compose.Image) {
 		for _, t := range b.redundant.Apply(linear.Single(master)) {
 			if keeps(t.Master) {
-				images = append(images, compose.Image{Master: t.Master, Factor: step.Scalar(t.Coefficient, b.Sectors.Frame.Sampled)})
+				factor := step.Scalar(t.Coefficient, b.Sectors.Frame.Sampled)
+				images = append(images, compose.Image{Master: t.Master, Factor: factor})
 			}
 		}
 		return images

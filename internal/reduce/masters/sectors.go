@@ -101,10 +101,13 @@ const maxAttempts = 3
 func (s *Sectors) UntilLucky(work func() error) error {
 	for attempt := 1; ; attempt++ {
 		err := work()
-		if err == nil || errors.Is(err, compose.ErrBasis) || errors.Is(err, schedule.ErrManyTargets) || errors.Is(err, plan.ErrSingularPoint) {
+		is := func(kinds ...error) bool {
+			return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+		}
+		if err == nil || is(compose.ErrBasis, schedule.ErrManyTargets, plan.ErrSingularPoint) {
 			return err
 		}
-		unlucky := errors.Is(err, plan.ErrUnlucky) || errors.Is(err, reconstruct.ErrSingular) || errors.Is(err, multivariate.ErrInconsistent)
+		unlucky := is(plan.ErrUnlucky, reconstruct.ErrSingular, multivariate.ErrInconsistent)
 		if unlucky {
 			s.unlucky++
 		}
@@ -117,7 +120,8 @@ func (s *Sectors) UntilLucky(work func() error) error {
 
 // Learn records the reduction of targets, whose sectors must be prepared, to the masters of each sector.
 // Only if they are divisible can it return schedule.ErrManyTargets.
-func (s *Sectors) Learn(ctx context.Context, targets []identity.Target, method schedule.Method, divisible bool) (*plan.Source, error) {
+func (s *Sectors) Learn(ctx context.Context, targets []identity.Target, method schedule.Method,
+	divisible bool) (*plan.Source, error) {
 	p, err := s.learner.Plan(ctx, schedule.Problem{
 		Family: s.Family, Sampled: s.Frame.HasSymbols(), Sectors: s.Table, Cut: s.cut,
 		Masters: s.StoredMasters, Targets: targets, Divisible: divisible, Key: s.Key,

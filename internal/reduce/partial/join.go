@@ -29,8 +29,8 @@ type joined struct {
 	masters [][]int
 }
 
-func (t *joined) isOnCut(master []int, o masters.Options) bool {
-	class := t.table.Class(sector.Of(master))
+func (j *joined) isOnCut(master []int, o masters.Options) bool {
+	class := j.table.Class(sector.Of(master))
 	return len(o.Cut) == 0 || slices.ContainsFunc(class.Members, func(s sector.Set) bool { return s.Contains(sector.SetOf(o.Cut)) })
 }
 
@@ -58,18 +58,18 @@ func (s *Split[R]) join(ctx context.Context, o masters.Options) (_ *joined, err 
 	if s.joined[key] != nil {
 		return s.joined[key], nil
 	}
-	t := &joined{}
-	if t.table, err = s.table(!o.NoSymmetries); err != nil {
+	j := &joined{}
+	if j.table, err = s.table(!o.NoSymmetries); err != nil {
 		return nil, err
 	}
-	if err := t.table.Prepare(ctx, len(s.whole.Lines)); err != nil {
+	if err := j.table.Prepare(ctx, len(s.whole.Lines)); err != nil {
 		return nil, err
 	}
 	var subfamilies []sector.Set
 	for lines := len(s.whole.Lines); lines > 0; lines-- {
-		for _, class := range t.table.Level(lines) {
+		for _, class := range j.table.Level(lines) {
 			if slices.ContainsFunc(class.Members, s.fractions.IsIndependent) {
-				t.classes = append(t.classes, class)
+				j.classes = append(j.classes, class)
 			}
 			for _, member := range class.Members {
 				if s.fractions.IsNormal(member) {
@@ -79,20 +79,20 @@ func (s *Split[R]) join(ctx context.Context, o masters.Options) (_ *joined, err 
 		}
 	}
 	subfamilies = slices.Compact(slices.Sorted(slices.Values(subfamilies)))
-	routes, err := s.routes(ctx, t, subfamilies, o)
+	routes, err := s.routes(ctx, j, subfamilies, o)
 	if err == nil {
-		err = s.agree(ctx, t, subfamilies, routes, o)
+		err = s.agree(ctx, j, subfamilies, routes, o)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.joined[key] = t
-	return t, nil
+	s.joined[key] = j
+	return j, nil
 }
 
 // routes lists those of all probes, probe by probe.
-func (s *Split[R]) routes(ctx context.Context, t *joined, subfamilies []sector.Set, o masters.Options) ([]route, error) {
-	w := routeFinder[R]{Split: s, table: t.table, subfamilies: subfamilies}
+func (s *Split[R]) routes(ctx context.Context, j *joined, subfamilies []sector.Set, o masters.Options) ([]route, error) {
+	w := routeFinder[R]{Split: s, table: j.table, subfamilies: subfamilies}
 	probes := map[*sector.Class][][]int{} // in the representative
 	offer := func(class *sector.Class, indices []int) {
 		if linear.Index(probes[class], indices) < 0 {
@@ -114,13 +114,13 @@ func (s *Split[R]) routes(ctx context.Context, t *joined, subfamilies []sector.S
 				w.addInSubfamily(master, scalar.Int(1), subfamily)
 				w.addApart(ctx, master, scalar.Int(1))
 				w.probe++
-			} else if lines := sector.Of(master); t.table.Class(lines) != nil {
+			} else if lines := sector.Of(master); j.table.Class(lines) != nil {
 				image, _ := w.toRepresentative(master)
-				offer(t.table.Class(lines), image)
+				offer(j.table.Class(lines), image)
 			}
 		}
 	}
-	for _, class := range t.classes {
+	for _, class := range j.classes {
 		changed := slices.ContainsFunc(class.Members, func(m sector.Set) bool { return !s.fractions.IsNormal(m) })
 		for dots := 0; changed && dots <= 1; dots++ {
 			for indices := range identity.WithPowers(class.Representative(), s.whole.Size(), dots, 0) {
@@ -205,7 +205,7 @@ func (w *routeFinder[R]) add(ctx context.Context, indices []int, sign scalar.Sca
 }
 
 func (w *routeFinder[R]) addInSubfamily(indices []int, sign scalar.Scalar, subfamily sector.Set) {
-	pieces := []piece{{Term{indices, sign}, subfamily}}
+	pieces := []piece{{linear.Term{Master: indices, Coefficient: sign}, subfamily}}
 	w.routes = append(w.routes, route{w.probe, pieces, w.isUnderTop(sector.Of(indices))})
 }
 
@@ -216,7 +216,7 @@ func (w *routeFinder[R]) addApart(ctx context.Context, indices []int, sign scala
 }
 
 // agree sets the rules that make all routes of each probe equal, and the masters that are left.
-func (s *Split[R]) agree(ctx context.Context, t *joined, subfamilies []sector.Set, routes []route, o masters.Options) error {
+func (s *Split[R]) agree(ctx context.Context, j *joined, subfamilies []sector.Set, routes []route, o masters.Options) error {
 	sums := make([][]piece, len(routes))
 	for i, w := range routes {
 		sums[i] = w.pieces
@@ -249,18 +249,18 @@ func (s *Split[R]) agree(ctx context.Context, t *joined, subfamilies []sector.Se
 	bySector := func(a, b []int) int {
 		return cmp.Or(sector.Of(a).Count()-sector.Of(b).Count(), cmp.Compare(sector.Of(a), sector.Of(b)))
 	}
-	t.rules, err = linear.Solve(ctx, relations, func(a, b []int) int {
+	j.rules, err = linear.Solve(ctx, relations, func(a, b []int) int {
 		return cmp.Or(bySector(a, b), first[linear.KeyOf(a)]-first[linear.KeyOf(b)], linear.Compare(a, b))
 	})
 	left := map[linear.Key][]int{}
 	for i, w := range routes {
-		for _, term := range t.rules.Apply(results[i]) {
+		for _, term := range j.rules.Apply(results[i]) {
 			if w.underTop {
 				left[linear.KeyOf(term.Master)] = term.Master
 			}
 		}
 	}
-	t.masters = slices.SortedFunc(maps.Values(left), func(a, b []int) int {
+	j.masters = slices.SortedFunc(maps.Values(left), func(a, b []int) int {
 		return cmp.Or(sector.Of(b).Count()-sector.Of(a).Count(), bySector(a, b), linear.Compare(a, b))
 	})
 	return err

@@ -22,7 +22,6 @@ package partial
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 
 	"ibp/internal/algebra/linalg"
@@ -30,14 +29,9 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/support/limit"
 )
-
-// Term is an integral and its coefficient.
-type Term struct {
-	Indices     []int
-	Coefficient scalar.Scalar
-}
 
 // Fractions takes the partial fractions of one family. It is not safe for concurrent use.
 type Fractions struct {
@@ -201,35 +195,44 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 }
 
 // Apart returns the normal form of an integral. Those without a cut line are left out.
-func (p *Fractions) Apart(ctx context.Context, indices []int) ([]Term, error) {
+func (p *Fractions) Apart(ctx context.Context, indices []int) ([]linear.Term, error) {
 	if err := identity.CheckRange(p.projected.Name, indices); err != nil {
 		return nil, err
 	}
-	done, open := collection{}, collection{}
-	open.add(indices, scalar.Int(1))
-	for len(open) > 0 {
+	var done []linear.Term
+	for open := linear.Single(indices); len(open) > 0; open = collected(open) {
+		if len(open)+len(done) > limit.Terms {
+			done = collected(done)
+		}
 		if len(open)+len(done) > limit.Terms {
 			return nil, fmt.Errorf("the partial fractions of %s have more than %d terms", identity.Name(p.projected.Name, indices), limit.Terms)
 		}
-		round := open.terms()
-		clear(open)
+		round := open
+		open = nil
 		for _, t := range round {
 			if ctx.Err() != nil {
 				return nil, context.Cause(ctx)
 			}
-			shifts, applies, err := p.step(t.Indices)
+			shifts, applies, err := p.step(t.Master)
 			if err != nil {
 				return nil, err
 			}
 			if !applies {
-				done.add(t.Indices, t.Coefficient)
+				done = append(done, t)
 			}
 			for _, s := range shifts {
-				open.add(s.apply(t.Indices), t.Coefficient.Mul(s.coefficient))
+				open = append(open, linear.Term{Master: s.apply(t.Master), Coefficient: t.Coefficient.Mul(s.coefficient)})
 			}
 		}
 	}
-	return done.terms(), nil
+	return collected(done), nil
+}
+
+// collected adds up like terms, and sorts them.
+func collected(sum []linear.Term) []linear.Term {
+	sum = linear.Rules{}.Apply(sum)
+	slices.SortFunc(sum, func(a, b linear.Term) int { return slices.Compare(b.Master, a.Master) })
+	return sum
 }
 
 func (s shift) apply(indices []int) []int {
@@ -241,17 +244,4 @@ func (s shift) apply(indices []int) []int {
 		indices[s.raise]++
 	}
 	return indices
-}
-
-// A collection adds up the terms of each integral.
-type collection map[string]Term
-
-func (c collection) add(indices []int, coefficient scalar.Scalar) {
-	key := fmt.Sprint(indices)
-	c[key] = Term{indices, c[key].Coefficient.Add(coefficient)}
-}
-
-func (c collection) terms() []Term {
-	terms := slices.SortedFunc(maps.Values(c), func(a, b Term) int { return slices.Compare(b.Indices, a.Indices) })
-	return slices.DeleteFunc(terms, func(t Term) bool { return t.Coefficient.IsZero() })
 }

@@ -62,7 +62,7 @@ func (s *Split[R]) subfamily(lines sector.Set) (r R, _ error) {
 
 // A piece is a multiple of an integral that has its indices in a subfamily.
 type piece struct {
-	Term
+	linear.Term
 	subfamily sector.Set
 }
 
@@ -88,7 +88,7 @@ func (s *Split[R]) pieces(ctx context.Context, indices []int, factor scalar.Scal
 	pieces := make([]piece, len(terms))
 	for i, t := range terms {
 		t.Coefficient = t.Coefficient.Mul(factor)
-		pieces[i] = piece{t, s.fractions.Subfamily(sector.Of(t.Indices))}
+		pieces[i] = piece{t, s.fractions.Subfamily(sector.Of(t.Master))}
 	}
 	return pieces, err
 }
@@ -130,7 +130,7 @@ func (s *Split[R]) decompose(sums [][]piece, o masters.Options) (*Decomposition[
 			}
 			k := linear.Place(places, &d.Parts, p.subfamily, Part[R]{Reducer: r, subfamily: p.subfamily})
 			d.sums[i] = append(d.sums[i], placed{k, len(d.Parts[k].Targets), p.Coefficient})
-			d.Parts[k].Targets = append(d.Parts[k].Targets, identity.Integral(inSubfamily(p.Indices, p.subfamily)))
+			d.Parts[k].Targets = append(d.Parts[k].Targets, identity.Integral(inSubfamily(p.Master, p.subfamily)))
 		}
 	}
 	return d, nil
@@ -195,7 +195,8 @@ func (d *Decomposition[R]) Reduce(ctx context.Context) ([][]linear.Term, error) 
 }
 
 // Combine returns the sums at a point, given a way to each part's results there.
-func (d *Decomposition[R]) Combine(ctx context.Context, at linear.Point, reduce func(part int) ([][]linear.Term, error)) (_ [][]linear.Term, err error) {
+func (d *Decomposition[R]) Combine(ctx context.Context, at linear.Point,
+	reduce func(part int) ([][]linear.Term, error)) (_ [][]linear.Term, err error) {
 	joining, err := at.Rules(d.joining)
 	if err != nil {
 		return nil, err
@@ -245,16 +246,16 @@ func (s *Split[R]) Masters(ctx context.Context, o masters.Options) ([][]int, err
 
 // Sectors lists those that partial fractions leave.
 func (s *Split[R]) Sectors(ctx context.Context, o masters.Options) (table []masters.Sector, _ error) {
-	t, err := s.join(ctx, o)
+	j, err := s.join(ctx, o)
 	if err != nil {
 		return nil, err
 	}
-	for _, class := range t.classes {
+	for _, class := range j.classes {
 		var row masters.Sector
 		row.Members = slices.DeleteFunc(slices.Clone(class.Members), func(m sector.Set) bool { return !s.fractions.IsNormal(m) })
-		row.Masters = slices.DeleteFunc(slices.Clone(t.masters), func(m []int) bool { return t.table.Class(sector.Of(m)) != class })
+		row.Masters = slices.DeleteFunc(slices.Clone(j.masters), func(m []int) bool { return j.table.Class(sector.Of(m)) != class })
 		corner := class.Representative().Corner(s.whole.Size())
-		if len(row.Members) == 0 || !t.isOnCut(corner, o) || len(row.Masters) == 0 && !slices.ContainsFunc(row.Members, s.isUnderTop) {
+		if len(row.Members) == 0 || !j.isOnCut(corner, o) || len(row.Masters) == 0 && !slices.ContainsFunc(row.Members, s.isUnderTop) {
 			continue
 		}
 		subfamily := s.fractions.Subfamily(row.Members[0])

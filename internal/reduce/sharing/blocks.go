@@ -15,7 +15,8 @@ type block struct {
 	masters [][]int
 	least   sector.Set // of the family's sectors that equal this one; for a shared block, that of its masters
 
-	// If an earlier family shares the block, match leads to that lender. Without images it says nothing of numerators.
+	// If an earlier family shares the block, match leads to that family, its lender.
+	// Without images it says nothing of numerators.
 	lender int
 	match  *sector.Match
 	images []family.Linear[scalar.Scalar]
@@ -133,7 +134,8 @@ func sharedCandidates(blocks []*block, others func(*block) [][]int, compare func
 	return list
 }
 
-// equate relates a master of a shared block to integrals of its lender. The rare one that has numerators and no images stays apart.
+// equate relates a master of a shared block to integrals of its lender.
+// The rare one that has numerators and no images stays apart.
 func (r *Reduction) equate(place int, master []int, b *block) {
 	if _, numerators := identity.Powers(master); numerators > 0 && b.images == nil {
 		return

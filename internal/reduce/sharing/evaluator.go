@@ -38,7 +38,8 @@ func (r *Reduction) Evaluator(ctx context.Context) (_ *Evaluator, err error) {
 		if l == nil {
 			continue
 		}
-		if e.evaluators[place], err = l.reducer.Evaluator(ctx, slices.Concat(l.related, r.Families[place].Targets), l.options); err != nil {
+		targets := slices.Concat(l.related, r.Families[place].Targets)
+		if e.evaluators[place], err = l.reducer.Evaluator(ctx, targets, l.options); err != nil {
 			return nil, err
 		}
 	}

@@ -110,7 +110,8 @@ func (r *Reduction) prepare(ctx context.Context, place int, m *matcher) error {
 	}
 }
 
-// settle finds the least integrals that span a family's blocks, relates those of shared ones, and lets the preferred masters go first.
+// settle finds the least integrals that span a family's blocks, relates those of shared ones,
+// and lets the preferred masters go first.
 func (r *Reduction) settle(ctx context.Context, place int, masters [][]int, blocks []*block) (err error) {
 	l, least := r.locals[place], masters
 	if r.Ordering != Own {

@@ -10,8 +10,9 @@ import (
 
 // neededMasters lists a family's default masters, or just those that bear on some sectors where that gives the same results.
 //
-// The others count in one way only: through a hidden relation, an equivalent in any sector may take the place of a master
-// that no earlier family shares. So the sectors' own will do if all are shared, or else with the sectors that can have equivalents.
+// The others count in one way only: through a hidden relation, the equivalent of an earlier family's master may take the
+// place of one that is not shared, from any sector. So the sectors' own will do if all are shared, or else with the
+// sectors that can have such equivalents.
 func (r *Reduction) neededMasters(ctx context.Context, place int, sectors []sector.Set, m *matcher) ([][]int, error) {
 	l := r.locals[place]
 	if r.Ordering != Own || r.Families[place].Reducer == nil || len(r.Preferred)+len(r.Relations) > 0 {

@@ -16,6 +16,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/momentum"
+	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
 	"ibp/internal/symbolic/expr"
@@ -41,7 +42,7 @@ func Rules(ctx context.Context, families []Family, rules []expr.Rule, source []b
 	for number := range uint64(maxTrials) {
 		t := newTrial(seed+number, families)
 		verdicts, err = t.run(ctx, families, rules)
-		if !errors.Is(err, reconstruct.ErrSingular) {
+		if !errors.Is(err, reconstruct.ErrSingular) && !errors.Is(err, plan.ErrSingularPoint) {
 			break
 		}
 	}

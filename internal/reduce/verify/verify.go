@@ -84,7 +84,9 @@ func (c *checker) admit(ctx context.Context) (lines []sector.Set, _ error) {
 		if err != nil {
 			return nil, err
 		}
-		tables, declared, lines = append(tables, table), append(declared, map[sector.Set]error{}), append(lines, sector.SetOf(f.Cut))
+		tables = append(tables, table)
+		declared = append(declared, map[sector.Set]error{})
+		lines = append(lines, sector.SetOf(f.Cut))
 	}
 	for i, sum := range c.sums {
 		for _, t := range sum {

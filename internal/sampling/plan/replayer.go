@@ -89,12 +89,14 @@ func (r *Replayer) Sample(ctx context.Context, field modular.Field, point ...tap
 }
 
 // after is Sample for a step that goes on from another sample.
-func (r *Replayer) after(ctx context.Context, field modular.Field, point []tape.Vector, s reconstruct.Sample) (reconstruct.Sample, error) {
+func (r *Replayer) after(ctx context.Context, field modular.Field, point []tape.Vector,
+	s reconstruct.Sample) (reconstruct.Sample, error) {
 	return r.sampleInto(ctx, field, slices.Concat(point, s.Values), make([]tape.Vector, len(r.program.Outputs)), s.Unlucky)
 }
 
 // sampleInto checks nothing in the lanes that are unlucky already.
-func (r *Replayer) sampleInto(ctx context.Context, field modular.Field, point, outputs []tape.Vector, unlucky uint32) (reconstruct.Sample, error) {
+func (r *Replayer) sampleInto(ctx context.Context, field modular.Field, point, outputs []tape.Vector,
+	unlucky uint32) (reconstruct.Sample, error) {
 	singular, err := r.machines.Replay(ctx, field, point, outputs)
 	if err != nil {
 		return reconstruct.Sample{}, err

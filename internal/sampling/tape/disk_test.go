@@ -48,15 +48,16 @@ func TestATapeOnTheDiskGivesTheSameValues(t *testing.T) {
 	b.Constant(big.NewInt(11))
 	fork := b.Fork()
 	b.Constant(big.NewInt(12))
-	if outputs, err = fork.Include(ctx, loaded); err != nil {
+	outputs = recordOn(fork, operations)
+	if err := fork.Relieve(ctx); err != nil {
 		t.Fatal(err)
 	}
 	renaming := b.Join(fork)
 	for i := range outputs {
 		outputs[i] = renaming.Apply(outputs[i])
 	}
-	included, err := b.Finish(ctx, outputs)
-	check("a tape included in a fork", included, err, want)
+	joined, err := b.Finish(ctx, outputs)
+	check("a tape from a fork", joined, err, want)
 	if got, _, err := finished.At(ctx, modular.AnyField{P: field.P}, d[3:4]); !slices.Equal(got, want) {
 		t.Errorf("one point gives other values: %v", err)
 	}

@@ -1,7 +1,6 @@
 package tape
 
 import (
-	"context"
 	"slices"
 
 	"ibp/internal/support/job"
@@ -70,43 +69,6 @@ func (p *Program) Only(outputs []int) *Program {
 	}
 	q.Breaks = breaks(q.Code)
 	return q
-}
-
-// Include records a finished program with the same symbols, so that the
-// recording can go on from its outputs, which it returns.
-func (b *Builder) Include(ctx context.Context, p *Program) ([]Slot, error) {
-	slots := make([]Slot, p.Registers)
-	b.placeInputs(p, slots)
-	if err := p.EachPiece(func(code []Slot) error { return b.includeCode(ctx, code, slots) }); err != nil {
-		return nil, err
-	}
-	outputs := make([]Slot, len(p.Outputs))
-	for i, s := range p.Outputs {
-		outputs[i] = slots[s]
-	}
-	return outputs, nil
-}
-
-// includeCode keeps in slots what each register holds.
-func (b *Builder) includeCode(ctx context.Context, code, slots []Slot) error {
-	var pairs []Slot
-	for count := 0; len(code) > 0; count++ {
-		if count%4096 == 0 && ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		end := headerWords + 2*int(code[headPairs])
-		pairs = pairs[:0]
-		for _, s := range code[headerWords:end] {
-			pairs = append(pairs, slots[s])
-		}
-		if scale := slots[code[headScale]]; len(pairs) == 0 {
-			slots[code[headDestination]] = b.NegativeInverse(scale)
-		} else {
-			slots[code[headDestination]] = b.Dot(scale, pairs...)
-		}
-		code = code[end:]
-	}
-	return b.Relieve(ctx)
 }
 
 // placeInputs finds the slots for the registers that a program starts with.

@@ -23,8 +23,12 @@ func randomTape(field modular.Field, d uint64, operations int) (*Program, []uint
 }
 
 func recordRandomly(field modular.Field, d uint64, operations int) (*Builder, []Slot) {
-	random := rand.New(rand.NewPCG(4, 4))
 	b := NewBuilder(field, d)
+	return b, recordOn(b, operations)
+}
+
+func recordOn(b *Builder, operations int) []Slot {
+	random := rand.New(rand.NewPCG(4, 4))
 	huge := new(big.Int).Lsh(big.NewInt(-3), 200)
 	slots := []Slot{One, D, b.Polynomial([]*big.Int{huge, new(big.Int), big.NewInt(7), big.NewInt(-1)})}
 	pick := func() Slot { return slots[max(0, len(slots)-1-random.IntN(200))] }
@@ -42,7 +46,7 @@ func recordRandomly(field modular.Field, d uint64, operations int) (*Builder, []
 		}
 		slots = append(slots, s)
 	}
-	return b, append(slots[len(slots)-20:], Zero, One, D, slots[2])
+	return append(slots[len(slots)-20:], Zero, One, D, slots[2])
 }
 
 func points(field modular.Field) (d Vector) {
@@ -186,11 +190,6 @@ func TestPartsAndCopiesOfAProgramGiveItsOutputs(t *testing.T) {
 	}
 	if short := whole.Only([]int{23}); len(short.Code) > 20 {
 		t.Errorf("a polynomial of three terms keeps %d words", len(short.Code))
-	}
-	b := NewBuilder(field, 77)
-	slots, _ := b.Include(t.Context(), whole)
-	if !slices.EqualFunc(slots, values, func(s Slot, x uint64) bool { return b.Value(s) == x }) {
-		t.Error("the included program has other values")
 	}
 }
 

@@ -45,7 +45,7 @@ func (f *Folder) Samples(key Key, source *plan.Source) *plan.Source {
 		putLayout(e, layout)
 	})
 	var busy sync.Mutex
-	store := f.sampleStore(key, meaning, len(layout.Entries), func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
+	compute := func(ctx context.Context, batches []reconstruct.Batch) ([]reconstruct.Sample, error) {
 		busy.Lock()
 		defer busy.Unlock()
 		samples, err := source.Samples(ctx, batches)
@@ -59,7 +59,8 @@ func (f *Folder) Samples(key Key, source *plan.Source) *plan.Source {
 			}
 		}
 		return samples, nil
-	})
+	}
+	store := f.sampleStore(key, meaning, len(layout.Entries), compute)
 	return &plan.Source{Layout: layout, Origin: plan.Origin{Sampler: store.samples, Width: source.Width}}
 }
 

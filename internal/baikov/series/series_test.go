@@ -1,4 +1,4 @@
-package byseries
+package series
 
 import (
 	"context"
