@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/baikov/maxcut"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
@@ -21,6 +22,7 @@ type Engine struct {
 	family  *identity.Family
 	size    int
 	sectors *sector.Table
+	finder  *maxcut.Finder
 
 	// Choices are made at this d, modulo the family's prime.
 	field modular.Field
@@ -37,9 +39,10 @@ type Engine struct {
 
 // New returns an engine that has learned nothing yet.
 func New(f *identity.Family, sectors *sector.Table) *Engine {
+	d := f.Field.Point(1 << 60)
 	return &Engine{
-		family: f, size: f.Size(), sectors: sectors,
-		field: f.Field, d: f.Field.Point(1 << 60), firstBudget: firstBudget, bySector: map[sector.Set]*block{},
+		family: f, size: f.Size(), sectors: sectors, finder: maxcut.New(f.Family, f.Field, d),
+		field: f.Field, d: d, firstBudget: firstBudget, bySector: map[sector.Set]*block{},
 	}
 }
 
@@ -76,11 +79,8 @@ func (e *Engine) Masters(ctx context.Context, classes []*sector.Class) ([][][]in
 	for i, class := range classes {
 		blocks[i] = e.block(class.Representative())
 	}
-	return masters, job.EachInPhase(ctx, "finding masters", len(blocks), func(ctx context.Context, i int) error {
-		err := blocks[i].prepare(ctx)
-		if err == nil {
-			masters[i] = blocks[i].residual.masters
-		}
+	return masters, job.EachInPhase(ctx, "finding masters", len(blocks), func(ctx context.Context, i int) (err error) {
+		masters[i], err = blocks[i].basis(ctx)
 		return err
 	})
 }

@@ -2,9 +2,11 @@ package byrules
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
+	"ibp/internal/baikov/maxcut"
 	"ibp/internal/baikov/roots"
 	"ibp/internal/reduce/identity"
 )
@@ -19,6 +21,21 @@ const (
 // cleanDegrees must reduce whole where the roots prove nothing. One is not enough,
 // since relations that lower the degree can leave a master above it.
 const cleanDegrees = 3
+
+// basis returns the sector's masters. Unless the rules have met them already, package maxcut
+// finds the same for far less. It leaves to the rules the rare sectors that few dots do not span.
+func (b *block) basis(ctx context.Context) ([][]int, error) {
+	if b.residual == nil {
+		masters, err := b.engine.finder.Masters(ctx, b.engine.sectors, b.class)
+		if !errors.Is(err, maxcut.ErrUndecided) {
+			return masters, err
+		}
+	}
+	if err := b.prepare(ctx); err != nil {
+		return nil, err
+	}
+	return b.residual.masters, nil
+}
 
 // findMasters counts the sector's masters, applies its symmetries, and picks
 // the basis: the corner, then the fewest dots on the earliest lines.
