@@ -117,6 +117,9 @@ func (f frame) defineFamily(s *lang.Family) error {
 	if dependent, ok := errors.AsType[*family.DependentError](err); ok {
 		return at(d.places[dependent.Denominator], err)
 	}
+	if err == nil {
+		symbolic, err = d.withMinusI0(symbolic)
+	}
 	if err != nil {
 		return err
 	}
@@ -174,7 +177,7 @@ func (d *definition) add(equation lang.Equation) error {
 	number, err := strconv.Atoi(strings.TrimPrefix(name.Text, "D"))
 	if err != nil || number < 1 {
 		return withFix(fmt.Errorf("%s is neither a denominator nor a scalar product", name.Text),
-			"denominators are called D1, D2, ..., and sectors are set by %s; bind other names before the family", strings.Join(momentum.RestrictionNames, ", "))
+			"denominators are called D1, D2, ..., and the other entries are %s; bind other names before the family", strings.Join(momentum.RestrictionNames, ", "))
 	}
 	if _, again := d.denominators[number-1]; again {
 		return fmt.Errorf("%s is given twice", name.Text)

@@ -11,7 +11,7 @@ import (
 	"ibp/lang"
 )
 
-// A restriction is an entry of a family's braces that speaks of its sectors, such as cut = [1, 2].
+// A restriction is an entry of a family's braces that speaks of its lines or sectors, such as cut = [1, 2].
 type restriction struct {
 	lang.Equation
 	sectors [][]int
@@ -27,7 +27,7 @@ func (d *definition) restrict(equation lang.Equation) (isRestriction bool, err e
 		return true, fmt.Errorf("%s is given twice", name.Text)
 	}
 	r := restriction{Equation: equation}
-	if name.Text == momentum.Cut {
+	if name.Text == momentum.Cut || name.Text == momentum.MinusI0 {
 		r.sectors = make([][]int, 1)
 		r.sectors[0], err = evalAs(d.frame, equation.Right, AsLines)
 	} else {
@@ -73,4 +73,24 @@ func (d *definition) applyRestrictions(given *family.Definition[scalar.Scalar]) 
 		given.Cut = append(given.Cut, a)
 	}
 	return nil
+}
+
+// withMinusI0 returns the complete family with its signs of i0. A line that has - i0 by Feynman's rule need not be listed.
+func (d *definition) withMinusI0(f *family.Of[scalar.Scalar]) (*family.Of[scalar.Scalar], error) {
+	entry, changed := d.restrictions[momentum.MinusI0], *f
+	for _, a := range slices.Concat(entry.sectors...) {
+		if a >= f.Size() {
+			return nil, lang.Errorf(entry, "family %s has no line %d: its denominators are D1 to D%d", f.Name, a+1, f.Size())
+		}
+		switch i0, isFeynman := f.Feynman(a, family.SignIfPositive); {
+		case slices.Contains(f.Cut, a):
+			return nil, lang.Errorf(entry, "D%d is cut, so it has both signs of i0", a+1).WithFix("leave it out of minus_i0")
+		case !isFeynman:
+			changed.MinusI0 = append(changed.MinusI0, a)
+		case i0 >= 0:
+			return nil, lang.Errorf(entry, "D%d is quadratic, so it is read as k^2 - m^2 + i0 or m^2 - k^2 - i0", a+1).
+				WithFix("list only linear lines in minus_i0")
+		}
+	}
+	return &changed, nil
 }

@@ -20,6 +20,8 @@ var familiesTopic = topic{"Families", []entry{{
 		"are lines. An incomplete family is completed with numerators.\n\n" +
 		"With `externals`, equations such as `(q1 + q2)^2 = s` give the kinematics. Masses and invariants may be symbols. " +
 		"Denominators may be dependent, and the Gram determinant may vanish: see `apart`.\n\n" +
+		"A quadratic line is `k^2 - m^2 + i0` or `m^2 - k^2 - i0`. A linear one is `D + i0` as written, and `minus_i0 = [2, 3]` gives " +
+		"those lines `D - i0`.\n\n" +
 		"Four more entries speak of sectors, which are lists of lines. `cut = [1, 2]` makes an integral vanish unless it has those lines. " +
 		"`top_sectors = [1..4, [2, 3, 5]]` stands in place of `lines`: `masters` lists what lies under them, and integrals elsewhere reduce too. " +
 		"`zero_sectors = [[1, 2]]` makes exactly those sectors vanish, and `zero_below` their subsectors too.\n\n" +

@@ -12,7 +12,8 @@ var apartEntry = entry{
 	summary: "Takes partial fractions, in a family whose denominators are dependent.",
 	details: "Afterwards the indices of each integral lie on independent denominators, the earliest that will do. " +
 		"Where the Gram determinant of the external momenta vanishes, some of them are first written through the others, which makes denominators dependent. " +
-		"No other relation is used, and the integrals of other families stay as they are. `reduce` takes this step itself.",
+		"No other relation is used, and the integrals of other families stay as they are. `reduce` takes this step itself.\n\n" +
+		"Linear lines keep their `i0`, so `1/(-k.v)` is not `-1/(k.v)`, and an integral with both is refused as pinched.",
 	example: `symbols a, b
 family twice { loops l; D1 = l^2 - a; D2 = l^2 - b }
 apart(twice(1,1)) == (twice(1,0) - twice(0,1))/(a - b)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -60,7 +61,10 @@ func absorb(f *Family, t expr.Term) ([]expr.Term, error) {
 	}
 	// The sides stay apart, so that no common divisor is sought in the variables of the lines.
 	t.Indices = slices.Clone(t.Indices)
-	rest := divideOut(f, sides[1], t.Indices)
+	rest, err := divideOut(f, sides[1], t.Indices)
+	if err != nil {
+		return nil, err
+	}
 	if slices.ContainsFunc(rest.Variables(), isLine) {
 		return nil, fmt.Errorf("cannot divide %s by %.60s, which is no product of denominators of %s", t.Integral(), scalar.FromPoly(s.Denominator()), f.Name)
 	}
@@ -69,16 +73,36 @@ func absorb(f *Family, t expr.Term) ([]expr.Term, error) {
 }
 
 // divideOut takes the family's denominators out of a divisor, and adds their powers to the indices.
-func divideOut(f *Family, divisor scalar.Scalar, indices []int) scalar.Scalar {
+func divideOut(f *Family, divisor scalar.Scalar, indices []int) (scalar.Scalar, error) {
 	for a, d := range f.Denominators {
 		for slices.ContainsFunc(divisor.Variables(), isLine) {
 			quotient := divisor.Mul(scalar.Field{}.Inv(inLines(f.Express(d))))
 			if slices.ContainsFunc(quotient.Denominator().Variables(), isLine) {
 				break
 			}
+			if b, found := oppositeOf(f, a); found {
+				return divisor, fmt.Errorf("this divisor may be D%d or D%d of family %s, which differ in their i0; raise the index of one instead",
+					a+1, b+1, f.Name)
+			}
 			divisor = quotient
 			indices[a]++
 		}
 	}
-	return divisor
+	return divisor, nil
+}
+
+// oppositeOf finds a later line that is a multiple of linear denominator a, but for the sign of its i0.
+func oppositeOf(f *Family, a int) (int, bool) {
+	if !f.IsLinear(a) || slices.Contains(f.Cut, a) {
+		return 0, false
+	}
+	own := inLines(f.Express(f.Denominators[a]))
+	for _, b := range f.Lines {
+		ratio := inLines(f.Express(f.Denominators[b])).Mul(scalar.Field{}.Inv(own))
+		pair := family.Circuit[scalar.Scalar]{Lines: []int{a, b}, Weights: []scalar.Scalar{ratio, scalar.Int(-1)}}
+		if b > a && !slices.ContainsFunc(ratio.Variables(), isLine) && f.Pinches(pair, family.SignIfReal) {
+			return b, true
+		}
+	}
+	return 0, false
 }

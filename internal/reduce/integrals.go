@@ -19,7 +19,7 @@ type Range struct {
 	Subsectors       bool
 }
 
-// Integrals lists those of a range whose sectors do not vanish: the sectors from
+// Integrals lists those of a range whose sectors neither vanish nor are pinched: the sectors from
 // the top down, and in each the integrals with fewer powers first.
 func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) {
 	table, err := sector.NewTable(r.Family(), 0, false)
@@ -38,7 +38,7 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 	seen := map[sector.Set]bool{}
 	count := 0.0
 	visit := func(s sector.Set) {
-		if !seen[s] && table.Class(s) != nil {
+		if !seen[s] && (table.Class(s) != nil || table.Pinches().Holds(s)) {
 			sectors = append(sectors, s)
 			count += mpoly.Multisets(s.Count()+1, within.Dots) * mpoly.Multisets(f.Size()-s.Count()+1, within.Numerators)
 		}
@@ -60,6 +60,7 @@ func (r *Reducer) Integrals(ctx context.Context, within Range) ([][]int, error) 
 			}
 		}
 	}
+	sectors = slices.DeleteFunc(sectors, table.Pinches().Holds)
 	slices.SortFunc(sectors, func(a, b sector.Set) int { return cmp.Or(b.Count()-a.Count(), cmp.Compare(a, b)) })
 	var list [][]int
 	for _, s := range sectors {

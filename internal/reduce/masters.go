@@ -92,7 +92,7 @@ func (r *Reducer) Select(ctx context.Context, list [][]int, o Options) (chosen *
 	}
 	defer func() { r.selections[key] = chosen }()
 	targets := identity.Integrals(list)
-	if err := checkIntegrals(r.Family(), targets); err != nil {
+	if err := r.checkIntegrals(targets); err != nil {
 		return nil, err
 	}
 	if r.singular {
@@ -146,7 +146,7 @@ func (r *Reducer) Sample(ctx context.Context, targets []identity.Target, batch r
 		}
 		return err
 	}
-	if err := checkIntegrals(r.Family(), targets); err != nil {
+	if err := r.checkIntegrals(targets); err != nil {
 		return nil, nil, err
 	}
 	switch b, err := r.prepare(Options{}); {

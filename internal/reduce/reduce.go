@@ -17,6 +17,7 @@ import (
 	"ibp/internal/reduce/masters"
 	"ibp/internal/reduce/partial"
 	"ibp/internal/reduce/schedule"
+	"ibp/internal/support/job"
 )
 
 // These belong to packages that most callers need not know.
@@ -35,6 +36,7 @@ type Reducer struct {
 	split    *partial.Split[*Reducer]
 	wider    map[sector.Set]*Reducer // by their lines, for integrals outside an open family's
 
+	pinches    func() sector.Pinches
 	cuts       map[cutKey]bases
 	selections map[string]*compose.Selection
 	results    map[[sha256.Size]byte][]Term
@@ -68,6 +70,7 @@ func inFrame(fr *frame.Frame) *Reducer {
 	return &Reducer{
 		frame: fr, singular: fr.Point.CheckRegular() != nil, wider: map[sector.Set]*Reducer{}, cuts: map[cutKey]bases{},
 		selections: map[string]*compose.Selection{}, results: map[[sha256.Size]byte][]Term{},
+		pinches: job.Lazy(func() sector.Pinches { return sector.FindPinches(fr.Point, sector.SetOf(fr.Point.Lines)) }),
 	}
 }
 
@@ -117,7 +120,7 @@ func (r *Reducer) pose(ctx context.Context, targets []identity.Target, o Options
 		}
 		return wide.pose(ctx, targets, o)
 	}
-	if err := checkIntegrals(r.Family(), all); err != nil {
+	if err := r.checkIntegrals(all); err != nil {
 		return nil, p, err
 	}
 	b, err := r.prepare(o)
@@ -137,8 +140,9 @@ func (r *Reducer) pose(ctx context.Context, targets []identity.Target, o Options
 	return r, p, err
 }
 
-// checkIntegrals refuses what lies outside the family's sectors.
-func checkIntegrals(f *family.Family, targets []identity.Target) error {
+// checkIntegrals refuses what lies outside the family's sectors, and what is pinched.
+func (r *Reducer) checkIntegrals(targets []identity.Target) error {
+	f := r.Family()
 	for _, target := range targets {
 		for _, t := range target {
 			if err := identity.CheckRange(f.Name, t.Indices); err != nil {
@@ -147,6 +151,9 @@ func checkIntegrals(f *family.Family, targets []identity.Target) error {
 			if extra := (sector.Of(t.Indices) &^ sector.SetOf(f.Lines)).Lines(); len(extra) > 0 {
 				return fmt.Errorf("%s has a positive index on D%d, which is a numerator of %s; add it to the family's lines to reduce it",
 					identity.Name(f.Name, t.Indices), extra[0]+1, f.Name)
+			}
+			if err := r.pinches().Check(sector.Of(t.Indices), func() string { return identity.Name(f.Name, t.Indices) }); err != nil {
+				return err
 			}
 		}
 	}
@@ -198,7 +205,7 @@ func (r *Reducer) Reduce(ctx context.Context, targets []identity.Target, o Optio
 func (r *Reducer) Rewritten(ctx context.Context, targets []identity.Target, o Options,
 	rules []frame.Rule) (_ [][]Term, ok bool, _ error) {
 	if r.singular || !r.frame.HasSymbols() || o.Method == schedule.Series || o.Factorised ||
-		checkIntegrals(r.Family(), slices.Concat(targets, identity.Integrals(o.Basis))) != nil {
+		r.checkIntegrals(slices.Concat(targets, identity.Integrals(o.Basis))) != nil {
 		return nil, false, nil
 	}
 	_, p, err := r.pose(ctx, targets, o)

@@ -31,7 +31,7 @@ func (f *Of[T]) complete() error {
 	span := linalg.Span[T]{Field: f.Field}
 	for a, d := range f.Denominators {
 		coordinates := f.coordinates(d)
-		if !slices.ContainsFunc(coordinates, func(c T) bool { return !f.Field.IsZero(c) }) {
+		if f.vanishes(coordinates) {
 			return &DependentError{Denominator: a}
 		}
 		if span.Add(coordinates) {

@@ -51,6 +51,8 @@ type Definition[T any] struct {
 	// Cut lines make an integral vanish when their index is below 1. A symmetry
 	// maps cut lines to cut lines.
 	Cut []int
+	// MinusI0 are the linear lines that stand for D - i0. The others stand for D + i0.
+	MinusI0 []int
 	// ZeroSectors vanish by decree, and so do their subsectors.
 	ZeroSectors [][]int
 	// DroppedSectors vanish by decree, but their subsectors do not.
@@ -110,7 +112,7 @@ func New[T any](field linalg.Field[T], definition Definition[T]) (*Of[T], error)
 		}
 	}
 	f.Lines = slices.Compact(slices.Sorted(slices.Values(f.Lines)))
-	for _, a := range slices.Concat(f.Lines, f.Cut, slices.Concat(slices.Concat(f.TopSectors, f.ZeroSectors, f.DroppedSectors)...)) {
+	for _, a := range slices.Concat(f.Lines, f.Cut, f.MinusI0, slices.Concat(slices.Concat(f.TopSectors, f.ZeroSectors, f.DroppedSectors)...)) {
 		if a < 0 || a >= f.Size() {
 			return nil, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name, a+1, f.Size())
 		}
@@ -136,7 +138,7 @@ func Convert[T, U any](f *Of[T], field linalg.Field[U], convert func(T) (U, erro
 		return y
 	}
 	definition := Definition[U]{
-		Name: f.Name, Origin: f.Origin, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry),
+		Name: f.Name, Origin: f.Origin, Loops: f.Loops, Externals: f.Externals, Gram: linalg.Map(f.Gram, entry), MinusI0: f.MinusI0,
 		Lines: f.Lines, TopSectors: f.TopSectors, Open: f.Open, Cut: f.Cut, ZeroSectors: f.ZeroSectors, DroppedSectors: f.DroppedSectors,
 	}
 	for _, d := range f.Denominators {

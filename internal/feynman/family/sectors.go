@@ -6,12 +6,15 @@ import (
 )
 
 // Restrictions spells what a family says of its sectors beyond its lines: cut
-// lines, top sectors, and sectors that vanish by decree. It is empty if there is none.
-func (f *Of[T]) Restrictions() string {
-	if len(f.Cut)+len(f.TopSectors)+len(f.ZeroSectors)+len(f.DroppedSectors) == 0 {
-		return ""
+// lines, top sectors, sectors that vanish by decree, and signs of i0. It is empty if there is none.
+func (f *Of[T]) Restrictions() (text string) {
+	if len(f.Cut)+len(f.TopSectors)+len(f.ZeroSectors)+len(f.DroppedSectors) > 0 {
+		text = fmt.Sprint(f.Cut, f.TopSectors, f.ZeroSectors, f.DroppedSectors)
 	}
-	return fmt.Sprint(f.Cut, f.TopSectors, f.ZeroSectors, f.DroppedSectors)
+	if len(f.MinusI0) > 0 {
+		text += fmt.Sprint(" - i0 ", f.MinusI0)
+	}
+	return text
 }
 
 // largest returns the sectors that lie in no other, sorted and each once.

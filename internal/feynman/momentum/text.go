@@ -9,16 +9,17 @@ import (
 	"ibp/internal/feynman/family"
 )
 
-// The names by which a family's braces speak of its sectors.
+// The names by which a family's braces speak of its lines and sectors.
 const (
 	Cut         = "cut"
+	MinusI0     = "minus_i0"
 	TopSectors  = "top_sectors"
 	ZeroSectors = "zero_sectors" // exactly these vanish, as in Kira
 	ZeroBelow   = "zero_below"   // these vanish with their subsectors
 )
 
 // RestrictionNames lists them.
-var RestrictionNames = []string{Cut, TopSectors, ZeroSectors, ZeroBelow}
+var RestrictionNames = []string{Cut, TopSectors, ZeroSectors, ZeroBelow, MinusI0}
 
 // Definition spells a family as a script does, one entry a line.
 func Definition[T fmt.Stringer](f *family.Of[T]) string { return definition(f, f.TopSectors) }
@@ -47,6 +48,9 @@ func definition[T fmt.Stringer](f *family.Of[T], tops [][]int) string {
 	}
 	if len(f.Cut) > 0 {
 		entries = append(entries, Cut+" = "+LinesText(f.Cut))
+	}
+	if len(f.MinusI0) > 0 {
+		entries = append(entries, MinusI0+" = "+LinesText(f.MinusI0))
 	}
 	addSectors := func(name string, sectors [][]int) {
 		texts := make([]string, len(sectors))

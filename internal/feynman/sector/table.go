@@ -3,6 +3,7 @@ package sector
 import (
 	"context"
 	"fmt"
+	"math/big"
 	"slices"
 	"sync"
 
@@ -44,7 +45,7 @@ type Table struct {
 	whole      bool   // sectors matter even if nothing in them is on the cut
 	split      *Table // the table whose classes this one takes apart, if any
 	panel      *panel
-	signs      []int    // -1 for a denominator written m^2 - k^2
+	signs      []int    // of i0, so -1 for a denominator written m^2 - k^2
 	kinds      []uint64 // a symmetry exchanges only lines of one kind
 
 	lines          Set
@@ -52,6 +53,7 @@ type Table struct {
 	fewest         int // nor does one with fewer lines
 	tops           []Set
 	zeros, dropped []Set // by decree, with and without their subsectors
+	pinches        Pinches
 
 	lock     sync.RWMutex
 	levels   [MaxLines + 1]level // by number of lines
@@ -91,6 +93,7 @@ func newTable(f *family.Family, cut Set, symmetries, whole bool) *Table {
 		t.fixed = cut
 	}
 	t.lines |= t.fixed
+	t.pinches = FindPinches(f, t.lines)
 	t.fewest = max(t.panel.fewestLines(f.Lines), t.fixed.Count())
 	if !whole {
 		t.fewest = max(t.fewest, cut.Count())
@@ -100,9 +103,9 @@ func newTable(f *family.Family, cut Set, symmetries, whole bool) *Table {
 
 func signsAndKinds(f *family.Family) (signs []int, kinds []uint64) {
 	for a := range f.Denominators {
-		sign, kind := 1, uint64(0)
-		if p, ok := f.Propagator(a); ok {
-			sign, kind = p.Scale.Sign(), 1
+		sign, kind := f.Prescription(a, (*big.Rat).Sign), uint64(0)
+		if _, ok := f.Propagator(a); ok {
+			kind = 1
 		}
 		if slices.Contains(f.Cut, a) {
 			kind += 2
@@ -159,7 +162,7 @@ func (t *Table) Level(lines int) []*Class {
 	return t.levels[lines].listed
 }
 
-// Class returns the class of a sector, or nil if its integrals vanish or do not
+// Class returns the class of a sector, or nil if its integrals vanish, are pinched, or do not
 // matter on the cut. A sector that was not prepared is sorted now, with no way to
 // interrupt that.
 func (t *Table) Class(s Set) *Class {
@@ -181,8 +184,12 @@ func (t *Table) Class(s Set) *Class {
 
 // admits reports whether a sector may matter, judging by its lines alone.
 func (t *Table) admits(s Set) bool {
-	return t.lines.Contains(s) && s.Contains(t.fixed) && s.Count() >= t.fewest && !slices.Contains(t.dropped, s) && !s.under(t.zeros)
+	return t.lines.Contains(s) && s.Contains(t.fixed) && s.Count() >= t.fewest && !slices.Contains(t.dropped, s) && !s.under(t.zeros) &&
+		!t.pinches.Holds(s)
 }
+
+// Pinches returns the sectors that have no class although they do not vanish.
+func (t *Table) Pinches() Pinches { return t.pinches }
 
 func (t *Table) underTop(s Set) bool { return t.tops == nil || s.under(t.tops) }
 
@@ -209,7 +216,7 @@ func (t *Table) Automorphisms(c *Class) []*Symmetry {
 func (t *Table) WithoutSymmetries() *Table {
 	t.lock.RLock()
 	defer t.lock.RUnlock()
-	plain := &Table{family: t.family, split: t, prepared: MaxLines + 1, classes: map[Set]*Class{}}
+	plain := &Table{family: t.family, split: t, pinches: t.pinches, prepared: MaxLines + 1, classes: map[Set]*Class{}}
 	for lines := range t.prepared {
 		for _, class := range t.levels[lines].listed {
 			for _, s := range class.Members {

@@ -156,3 +156,11 @@ func FuzzFeynCalc(fuzz *testing.F) {
 		checkOutcome(t, got, err)
 	})
 }
+
+func TestFeynCalcGivesLinearLinesTheirI0(t *testing.T) {
+	file, err := parseFeynCalc("t.m", `FCTopology[t, {SFAD[{{I*k, 0}, {-1, -1}}], SFAD[{{0, k.v}, {0, -1}}], SFAD[{{0, k.v}, 1}],
+		-SFAD[{{0, k.v}, 2}], GFAD[SPD[k, v] - 3, EtaSign -> -1], GFAD[{{SPD[k, v] - 4, 1}, 1}, EtaSign -> {-1}]}, {k}, {v}, {SPD[v] -> 1}, {}]`, "")
+	if err != nil || fmt.Sprint(file.Family.MinusI0) != "[1 3 4]" {
+		t.Errorf("got %v, %v", file.Family, err)
+	}
+}

@@ -166,8 +166,12 @@ func (f *feynCalc) family(t topology, origin family.Origin) File {
 	f.At = t.propagators
 	f.List("{", "}", func() {
 		at := f.Next()
-		denominator, err := f.Denominator(f.propagator())
+		propagator, i0 := f.propagator()
+		denominator, err := f.Denominator(propagator)
 		f.Check(at, err)
+		if i0 < 0 {
+			definition.MinusI0 = append(definition.MinusI0, len(definition.Denominators))
+		}
 		definition.Denominators = append(definition.Denominators, denominator)
 		entries = append(append(entries, denominator.Constant), slices.Concat(denominator.Form...)...)
 	})
@@ -187,7 +191,20 @@ func (f *feynCalc) family(t topology, origin family.Origin) File {
 	}
 	result, err := family.New(scalar.Field{}, definition)
 	f.Check(t.propagators, err)
+	if err == nil {
+		result.MinusI0 = freeLines(result, result.MinusI0)
+	}
 	return File{result, f.symbols, notes}
+}
+
+// freeLines keeps the lines whose i0 Feynman's rule does not fix.
+func freeLines(f *family.Of[scalar.Scalar], lines []int) (free []int) {
+	for _, a := range lines {
+		if _, isFixed := f.Feynman(a, family.SignIfPositive); !isFixed {
+			free = append(free, a)
+		}
+	}
+	return free
 }
 
 func (f *feynCalc) gram(t topology) [][]scalar.Scalar {

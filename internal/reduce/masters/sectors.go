@@ -162,6 +162,9 @@ func (s *Sectors) Key(question string, targets []identity.Target) workdir.Key {
 	if s.Frame.HasSymbols() {
 		settings += "; symbols " + s.Frame.Text()
 	}
+	if pinches := s.Table.Pinches(); pinches != nil { // older folders hold false relations from those sectors
+		settings += fmt.Sprint("; pinched ", pinches)
+	}
 	var ratios []byte
 	sums := make([][]workdir.Term, len(targets))
 	for i, target := range targets {

@@ -195,6 +195,7 @@ func (w *routeFinder[R]) add(ctx context.Context, indices []int, sign scalar.Sca
 	s := sector.Of(indices)
 	if !w.fractions.IsNormal(s) {
 		w.addApart(ctx, indices, sign)
+		w.addOtherSteps(ctx, indices, sign)
 		return
 	}
 	for _, subfamily := range w.subfamilies {
@@ -213,6 +214,23 @@ func (w *routeFinder[R]) addApart(ctx context.Context, indices []int, sign scala
 	pieces, err := w.pieces(ctx, indices, sign)
 	w.routes = append(w.routes, route{w.probe, pieces, w.isUnderTop(sector.Of(indices))})
 	w.err = cmp.Or(w.err, err)
+}
+
+// addOtherSteps starts the partial fractions in each other way. The results differ only
+// where a pinch has kept a circuit from being used.
+func (w *routeFinder[R]) addOtherSteps(ctx context.Context, indices []int, sign scalar.Scalar) {
+	s := sector.Of(indices)
+	if ones := w.fractions.span(s).ones; len(ones) > 1 && w.table.Pinches() != nil {
+		for _, one := range ones[1:] {
+			other := route{probe: w.probe, underTop: w.isUnderTop(s)}
+			for _, step := range one {
+				pieces, err := w.pieces(ctx, step.apply(indices), sign.Mul(step.coefficient))
+				other.pieces = append(other.pieces, pieces...)
+				w.err = cmp.Or(w.err, err)
+			}
+			w.routes = append(w.routes, other)
+		}
+	}
 }
 
 // agree sets the rules that make all routes of each probe equal, and the masters that are left.

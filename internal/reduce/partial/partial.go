@@ -1,9 +1,8 @@
 // Package partial takes partial fractions, in a family whose denominators are dependent or
 // become so because the Gram determinant vanishes.
 //
-// In comes an integral. Out comes a sum of integrals in a normal form, so that two integrands are
-// equal exactly if their normal forms are. Each has its indices in a subfamily: a complete set of
-// independent denominators, which reduces like any other family.
+// In comes an integral. Out comes a sum of integrals in a normal form. Each has its indices in a
+// subfamily: a complete set of independent denominators, which reduces like any other family.
 //
 // The denominators have an order: cut lines, other lines, numerators. Three steps are repeated.
 //
@@ -14,7 +13,12 @@
 //     numerator is written through those.
 //
 // Each step moves a power to an earlier denominator or removes it, so they come to an end.
-// The result is the basis without broken circuits, of Orlik and Terao.
+// The result is the basis without broken circuits, of Orlik and Terao, in which two integrands are
+// equal exactly if their normal forms are.
+//
+// A step is right only if the integral with all its lines is not pinched (see family.Circuit). So a pinched
+// integral is refused, and step 2 never adds a line that would pinch. Such a circuit stays broken, and the
+// normal form may then depend on the choice of e. The joining of the masters tries each choice.
 //
 // A Split reduces such a family, with a reducer for each subfamily.
 package partial
@@ -30,11 +34,13 @@ import (
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/reduce/linear"
+	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
 )
 
 // Fractions takes the partial fractions of one family. It is not safe for concurrent use.
 type Fractions struct {
+	whole     *family.Of[scalar.Scalar]
 	projected family.Definition[scalar.Scalar]
 	order     []int
 	spans     map[sector.Set]*span
@@ -45,8 +51,9 @@ type span struct {
 	subfamily sector.Set
 	// through writes each denominator outside the subfamily through those in it.
 	through map[int]family.Linear[scalar.Scalar]
-	// one is the sum that steps 1 and 2 multiply by. It is nil if neither applies.
-	one []shift
+	// ones are the sums that steps 1 and 2 can multiply by. The first is taken.
+	ones    [][]shift
+	pinches func() sector.Pinches
 	// void is a line that is zero, or family.None.
 	void int
 }
@@ -65,7 +72,7 @@ func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 	if len(f.ZeroSectors)+len(f.DroppedSectors) > 0 {
 		return nil, fmt.Errorf("family %s needs partial fractions, which mix its sectors, so it cannot have zero sectors", f.Name)
 	}
-	p := &Fractions{projected: f.Projected(), spans: map[sector.Set]*span{}}
+	p := &Fractions{whole: f, projected: f.Projected(), spans: map[sector.Set]*span{}}
 	cut, lines := sector.SetOf(f.Cut), sector.SetOf(f.Lines)
 	p.order = slices.Concat(cut.Lines(), (lines &^ cut).Lines(), (identity.AllLines(f.Size()) &^ (lines | cut)).Lines())
 	if !p.span(cut).subfamily.Contains(cut) {
@@ -77,7 +84,7 @@ func New(f *family.Of[scalar.Scalar]) (*Fractions, error) {
 // IsNormal reports whether the integrals of a sector keep their lines.
 func (p *Fractions) IsNormal(s sector.Set) bool {
 	fr := p.span(s)
-	return fr.one == nil && fr.void == family.None
+	return fr.ones == nil && fr.void == family.None
 }
 
 // IsIndependent reports whether the lines of a sector are.
@@ -97,6 +104,9 @@ func (p *Fractions) Family(subfamily sector.Set) (*family.Of[scalar.Scalar], err
 		}
 		if slices.Contains(whole.Cut, a) {
 			d.Cut = append(d.Cut, local)
+		}
+		if slices.Contains(whole.MinusI0, a) {
+			d.MinusI0 = append(d.MinusI0, local)
 		}
 	}
 	return family.New(scalar.Field{}, d)
@@ -119,6 +129,7 @@ func (p *Fractions) newSpan(s sector.Set) *span {
 	}
 	rows, pivots := linalg.Echelon(field, linalg.Transpose(columns))
 	fr := &span{through: map[int]family.Linear[scalar.Scalar]{}, void: family.None}
+	fr.pinches = job.Lazy(func() sector.Pinches { return sector.DependentPinches(p.whole, s, family.SignIfPositive) })
 	for j, e := range order {
 		if slices.Contains(pivots, j) {
 			fr.subfamily |= 1 << e
@@ -132,8 +143,8 @@ func (p *Fractions) newSpan(s sector.Set) *span {
 		fr.through[e] = sum
 		if s.Has(e) && len(terms(sum)) == 0 {
 			fr.void = e
-		} else if fr.one == nil {
-			fr.one = p.one(s, e, sum)
+		} else if one := p.one(s, e, sum); one != nil {
+			fr.ones = append(fr.ones, one)
 		}
 	}
 	return fr
@@ -161,11 +172,24 @@ func (p *Fractions) one(s sector.Set, e int, sum family.Linear[scalar.Scalar]) [
 	if len(rest) == 0 || slices.ContainsFunc(rest, func(t shift) bool { return !s.Has(t.lower) }) {
 		return nil
 	}
+	if solved.lower == e && !s.Has(e) && p.addsPinch(solved, rest) {
+		return nil
+	}
 	factor := scalar.Field{}.Inv(solved.coefficient.Neg())
 	for i, t := range rest {
 		rest[i] = shift{t.coefficient.Mul(factor), t.lower, solved.lower}
 	}
 	return rest
+}
+
+// addsPinch reports whether a new line and the others in its relation pinch, for any real values of the symbols.
+func (p *Fractions) addsPinch(added shift, others []shift) bool {
+	var c family.Circuit[scalar.Scalar]
+	for _, t := range append(slices.Clip(others), added) {
+		c.Lines = append(c.Lines, t.lower)
+		c.Weights = append(c.Weights, t.coefficient)
+	}
+	return p.whole.Pinches(c, family.SignIfReal)
 }
 
 // step returns the shifts of the next step for an integral, and false if it is in the normal form.
@@ -179,8 +203,8 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 		return nil, false, fmt.Errorf("since the Gram determinant vanishes, D%d of family %s is zero, and cannot have a positive index",
 			fr.void+1, p.projected.Name)
 	}
-	if fr.one != nil {
-		return fr.one, true, nil
+	if fr.ones != nil {
+		return fr.ones[0], true, nil
 	}
 	for a, n := range indices {
 		if n < 0 && !fr.subfamily.Has(a) {
@@ -197,6 +221,10 @@ func (p *Fractions) step(indices []int) (_ []shift, applies bool, _ error) {
 // Apart returns the normal form of an integral. Those without a cut line are left out.
 func (p *Fractions) Apart(ctx context.Context, indices []int) ([]linear.Term, error) {
 	if err := identity.CheckRange(p.projected.Name, indices); err != nil {
+		return nil, err
+	}
+	s := sector.Of(indices)
+	if err := p.span(s).pinches().Check(s, func() string { return identity.Name(p.projected.Name, indices) }); err != nil {
 		return nil, err
 	}
 	var done []linear.Term

@@ -92,7 +92,9 @@ func (c *checker) admit(ctx context.Context) (lines []sector.Set, _ error) {
 		for _, t := range sum {
 			s, known := sector.Of(t.Indices), declared[t.Family]
 			if _, isKnown := known[s]; !isKnown {
-				known[s] = tables[t.Family].CheckDecree(ctx, s)
+				f := c.families[t.Family]
+				pinch := sector.FindPinches(f, s).Check(s, func() string { return identity.Name(f.Name, t.Indices) })
+				known[s] = cmp.Or(tables[t.Family].CheckDecree(ctx, s), pinch)
 			}
 			c.verdicts[i].Undecided = cmp.Or(c.verdicts[i].Undecided, identity.CheckRange(c.families[t.Family].Name, t.Indices), known[s])
 		}

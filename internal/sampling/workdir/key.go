@@ -62,6 +62,10 @@ func NewKey(f *family.Family, settings string, targets [][]Term) Key {
 			putList(e, f.TopSectors, e.ints)
 			putList(e, f.DroppedSectors, e.ints)
 		}
+		if f.MinusI0 != nil {
+			e.text("- i0")
+			e.ints(f.MinusI0)
+		}
 	})
 	question := digestOf(func(e *encoder) {
 		e.bytes(content[:])
