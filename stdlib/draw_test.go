@@ -29,6 +29,21 @@ func TestDrawTakesLabelsForEachEntry(t *testing.T) {
 	}
 }
 
+func TestAPictureGivesNoNameASecondMeaning(t *testing.T) {
+	const code = `symbols m
+family sun { loops a, b; D1 = a^2 - m^2; D2 = b^2 - m^2; D3 = (a + b)^2 - m^2 }
+draw([solve lambda for sun, sun(7,1,1)])`
+	document := &Document{Notes: func(string) {}}
+	if err := interp.New(Library(), document).Run(t.Context(), "test", code); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{`{mass\ensuremath{^2} = m`, "{c = 2/(3 m", "(index 7)"} {
+		if !strings.Contains(document.String(), want) {
+			t.Errorf("no %s in\n%s", want, document)
+		}
+	}
+}
+
 func TestDrawRefusesWrongLabels(t *testing.T) {
 	for code, want := range map[string]string{
 		`draw(f, labels=["a", "b"])`:         "a label for each line up to 3",

@@ -23,11 +23,13 @@ type Diagram struct {
 	Picture
 	lines      []int    // the family's line behind each of the picture's
 	indexNotes []string // what follows each label, where dots would be too many
+	taken      []string // the names of the family's symbols and momenta
 }
 
 // NewDiagram draws the lines that have a positive index. It marks the family's cut lines, and those in cut.
 func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices, cut []int, title string) (*Diagram, error) {
 	d := &Diagram{Picture: Picture{Caption: []string{title}}}
+	d.taken = slices.Concat(family.Symbols(f), f.Loops, f.Externals)
 	flows := flows{loops: len(f.Loops), externals: f.Externals}
 	var masses []scalar.Scalar
 	for line, n := range indices {
@@ -47,7 +49,7 @@ func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices, cut [
 			return nil, fmt.Errorf("%s has no graph: %s is not the propagator of a momentum", title, momentum.DenominatorText(f, line))
 		}
 		if style.Dots > mostDots {
-			note, style.Dots = fmt.Sprintf(" (n = %d)", n), 1
+			note, style.Dots = fmt.Sprintf(" (index %d)", n), 1
 		}
 		style.Label = strconv.Itoa(line+1) + note
 		d.lines, d.Lines, d.indexNotes, masses = append(d.lines, line), append(d.Lines, style), append(d.indexNotes, note), append(masses, mass)
@@ -82,7 +84,8 @@ func combination(externals []string, momentum []*big.Rat) string {
 	return scalar.JoinSum(terms)
 }
 
-// noteMasses lists the masses, unless the double line says it all.
+// noteMasses lists the masses, unless the double line says it all. Captions use words, since any
+// letter may be one of the user's symbols.
 func (d *Diagram) noteMasses(masses []scalar.Scalar) {
 	if !slices.ContainsFunc(masses, func(m scalar.Scalar) bool { return !m.IsZero() && !m.IsOne() }) {
 		return
@@ -91,7 +94,7 @@ func (d *Diagram) noteMasses(masses []scalar.Scalar) {
 		if mass.IsZero() || slices.ContainsFunc(masses[:i], mass.Equal) {
 			continue
 		}
-		d.noteLines("m² = "+Typeset(mass.String())+" in", func(k int) bool { return masses[k].Equal(mass) })
+		d.noteLines("mass² = "+Typeset(mass.String())+" in", func(k int) bool { return masses[k].Equal(mass) })
 	}
 }
 

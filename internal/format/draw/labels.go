@@ -73,7 +73,7 @@ func (d *Diagram) LabelWith(values []scalar.Scalar) {
 	const short = 4
 	direct := !slices.ContainsFunc(d.lines, func(line int) bool { return len(values[line].String()) > short })
 	var distinct []scalar.Scalar
-	letters := freeLetters(values)
+	letters := d.freeLetters(values)
 	for _, i := range d.outwards() {
 		value := values[d.lines[i]]
 		if direct {
@@ -107,11 +107,12 @@ func (d *Diagram) outwards() []int {
 	return order
 }
 
-// freeLetters skips d, which is the dimension, the symbols in the values, and
+// freeLetters skips d, which is the dimension, the names in the family and in the values, and
 // letters that look like digits or names.
-func freeLetters(values []scalar.Scalar) []string {
+func (d *Diagram) freeLetters(values []scalar.Scalar) []string {
 	letters := slices.DeleteFunc(strings.Split("abcehjkrsuvwxyz", ""), func(letter string) bool {
-		return slices.ContainsFunc(values, func(x scalar.Scalar) bool { return slices.Contains(x.Symbols(), letter) })
+		isInValue := func(x scalar.Scalar) bool { return slices.Contains(x.Symbols(), letter) }
+		return slices.Contains(d.taken, letter) || slices.ContainsFunc(values, isInValue)
 	})
 	if len(letters) == 0 {
 		return []string{"λ"}
