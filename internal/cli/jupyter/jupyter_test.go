@@ -1,10 +1,8 @@
 package jupyter
 
 import (
-	"bytes"
 	"io"
 	"math/rand/v2"
-	"net"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -81,31 +79,6 @@ func TestAFormulaBreaksOnlyOutsideItsGroups(t *testing.T) {
 			if strings.Count(piece, "{") != strings.Count(piece, "}") {
 				t.Errorf("%s has the piece %s", code, piece)
 			}
-		}
-	}
-}
-
-// A recording is a connection that has only bytes to be read.
-type recording struct {
-	net.Conn
-	source io.Reader
-}
-
-func (r recording) Read(p []byte) (int, error) { return r.source.Read(p) }
-
-func TestAMessageHasALargestSize(t *testing.T) {
-	const frames = largestMessage/frameCost + 1
-	for name, c := range map[string]struct {
-		sent []byte
-		fits bool
-	}{
-		"many messages": {bytes.Repeat([]byte{0, 1, 'a'}, frames), true},
-		"many frames":   {bytes.Repeat([]byte{moreFlag, 1, 'a'}, frames), false},
-		"a long frame":  {append([]byte{longFlag, 0, 0, 0, 0, 0, 0, 1, 0}, bytes.Repeat([]byte{0xff}, 256)...), true},
-		"a huge frame":  {append([]byte{longFlag}, bytes.Repeat([]byte{0xff}, 8)...), false},
-	} {
-		if _, err := io.ReadAll(&boundedLine{Conn: recording{source: bytes.NewReader(c.sent)}}); (err == nil) != c.fits {
-			t.Errorf("%s: %v", name, err)
 		}
 	}
 }

@@ -120,8 +120,9 @@ func (k *kernel) publish(parent *request, kind string, content object) {
 // A message that is no request gets no reply.
 func (k *kernel) answer(r *request, work func() object) {
 	k.publish(r, "status", object{"execution_state": "busy"})
+	reply := work()
 	if name, isRequest := strings.CutSuffix(r.kind, "_request"); isRequest {
-		r.from.send(k.signer.seal(r.route, name+"_reply", r.header, work()))
+		r.from.send(k.signer.seal(r.route, name+"_reply", r.header, reply))
 	}
 	k.publish(r, "status", object{"execution_state": "idle"})
 }
@@ -169,6 +170,11 @@ func (k *kernel) answerShell(ctx context.Context, r *request) {
 		k.answer(r, func() object { return object{"status": "ok", "history": []string{}} })
 	case "comm_info_request":
 		k.answer(r, func() object { return object{"status": "ok", "comms": object{}} })
+	case "comm_open": // a channel for widgets, of which ibp has none; the client must be told
+		k.answer(r, func() object {
+			k.publish(r, "comm_close", object{"comm_id": r.content.CommID, "data": object{}})
+			return nil
+		})
 	default:
 		k.answerControl(r)
 	}

@@ -15,8 +15,11 @@ import (
 	"ibp/internal/support/job"
 )
 
-// patience is how long a peer may take to greet, or to accept a message, before it is cut off.
-const patience = 30 * time.Second
+const (
+	patience    = 30 * time.Second // for a peer to greet, or to accept a message, before it is cut off
+	mostWaiting = 1 << 14          // messages for one peer, beyond which it is cut off too
+	farewell    = time.Second      // for the last messages, when the kernel ends
+)
 
 // A socket listens on one port. It uses zmq4 for each connection, but not zmq4's sockets: there one
 // peer that stays silent locks all others out, and one that sends nonsense ends the process.
@@ -28,12 +31,13 @@ type socket struct {
 	peers map[*peer]bool
 }
 
-// A peer is one client's connection to a socket.
+// A peer is one client's connection to a socket. Its messages wait in a queue of their own, so that
+// a client which stops reading holds up neither the kernel nor other clients.
 type peer struct {
-	line net.Conn
-	zmtp *zmq4.Conn
-
-	sending sync.Mutex
+	line    net.Conn
+	zmtp    *zmq4.Conn
+	waiting chan [][]byte // nil asks to hang up
+	gone    chan struct{} // closed when the connection has ended
 }
 
 // listen passes each message that arrives to receive, on its peer's goroutine.
@@ -63,13 +67,16 @@ func listen(network, address string, kind zmq4.SocketType, receive func(*peer, [
 func (s *socket) attend(line net.Conn, receive func(*peer, [][]byte)) (err error) {
 	defer line.Close()
 	defer job.Recover(&err)
-	p := &peer{line: line}
+	p := &peer{line: line, gone: make(chan struct{})}
+	defer close(p.gone)
 	line.SetDeadline(time.Now().Add(patience))
 	p.zmtp, err = zmq4.Open(&boundedLine{Conn: line, body: greetingSize}, null.Security(), s.kind, nil, true, nil)
 	if err != nil {
 		return err
 	}
 	line.SetDeadline(time.Time{})
+	p.waiting = make(chan [][]byte, mostWaiting)
+	go p.deliver()
 	defer s.admit(p)()
 	for {
 		received, err := p.zmtp.RecvMsg()
@@ -106,20 +113,45 @@ func (s *socket) broadcast(frames [][]byte) {
 	}
 }
 
+// close lets the waiting messages go out first, since the answer to a shutdown is among them.
 func (s *socket) close() {
 	s.listener.Close()
-	for _, p := range s.connected() {
+	peers := s.connected()
+	for _, p := range peers {
+		p.send(nil)
+	}
+	deadline := time.Now().Add(farewell)
+	for _, p := range peers {
+		select {
+		case <-p.gone:
+		case <-time.After(time.Until(deadline)):
+			p.line.Close()
+		}
+	}
+}
+
+// send never waits.
+func (p *peer) send(frames [][]byte) {
+	select {
+	case p.waiting <- frames:
+	default:
 		p.line.Close()
 	}
 }
 
-// send gives up a peer that it cannot reach. ZeroMQ's clients then connect again by themselves.
-func (p *peer) send(frames [][]byte) {
-	p.sending.Lock()
-	defer p.sending.Unlock()
-	p.line.SetWriteDeadline(time.Now().Add(patience))
-	if err := p.zmtp.SendMsg(zmq4.NewMsgFrom(frames...)); err != nil {
-		p.line.Close()
+// deliver gives up a peer that it cannot reach. ZeroMQ's clients then connect again by themselves.
+func (p *peer) deliver() {
+	defer p.line.Close()
+	for {
+		select {
+		case <-p.gone:
+			return
+		case frames := <-p.waiting:
+			p.line.SetWriteDeadline(time.Now().Add(patience))
+			if frames == nil || p.zmtp.SendMsg(zmq4.NewMsgFrom(frames...)) != nil {
+				return
+			}
+		}
 	}
 }
 

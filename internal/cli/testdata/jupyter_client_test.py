@@ -128,6 +128,17 @@ class Kernel(unittest.TestCase):
             self.assertEqual(reply["ename"], "interrupted")
             self.assertEqual(self.shown("kept")["text/plain"], str(number))
 
+    def test_a_comm_is_closed_at_once(self):
+        self.start()
+        opening = self.client.session.msg("comm_open", {"comm_id": "c1", "target_name": "jupyter.widget", "data": {}})
+        self.client.shell_channel.send(opening)
+        answers = []
+        while answers[-1:] != [("status", {"execution_state": "idle"})]:
+            message = self.client.get_iopub_msg(timeout=WAIT)
+            if message["parent_header"]["msg_id"] == opening["msg_id"]:
+                answers.append((message["msg_type"], message["content"]))
+        self.assertEqual(answers[1:-1], [("comm_close", {"comm_id": "c1", "data": {}})])
+
     def test_only_signed_messages_run(self):
         self.start()
         self.shown("runs = []; 0")
@@ -171,7 +182,7 @@ class Kernel(unittest.TestCase):
         self.start(transport="ipc", ip=str(self.folder / "k"))
         self.assertEqual(self.shown("6 * 7")["text/plain"], "42")
         process = self.manager.provisioner.process
-        self.client.shutdown()
+        self.assertEqual(self.client.shutdown(reply=True, timeout=WAIT)["content"]["status"], "ok")
         self.assertEqual(process.wait(WAIT), 0)
 
 
