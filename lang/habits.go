@@ -42,6 +42,9 @@ func invalidToken(at Pos, text string) *Error {
 		return Errorf(at, `unexpected "!"`).WithFix("write not x, or factorial(n)")
 	}
 	e := Errorf(at, "unexpected %q", text)
+	if before, _ := at.splitLine(); text == ":" && strings.TrimSpace(before) == "" {
+		return e.WithFix("commands with a colon, such as :save, work only at the prompt, on a line of their own")
+	}
 	for _, habit := range foreignSigns {
 		if habit.sign == text {
 			e.Fix = habit.fix
