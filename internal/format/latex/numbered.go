@@ -36,8 +36,11 @@ func (l *Line) AddLabel(n Notation, label string) {
 	}
 }
 
-// AddFormula appends a formula.
+// AddFormula appends a formula. After another it gets a comma, so that s and -t do not read as s - t.
 func (l *Line) AddFormula(formula string) {
+	if l.space == wideSpace {
+		l.formula += ","
+	}
 	l.formula, l.space = l.formula+l.space+formula, wideSpace
 }
 

@@ -35,6 +35,16 @@ func TestWordsStayWords(t *testing.T) {
 	}
 }
 
+func TestNeighboursInALineGetAComma(t *testing.T) {
+	var line Line
+	line.AddLabel(Notation{}, "at")
+	line.AddFormula("s")
+	line.AddFormula("-t")
+	if got := line.Row().Right; got != ` \text{at} \ \allowbreak s,\quad\allowbreak -t` {
+		t.Error(got)
+	}
+}
+
 func TestAnyLabelOrCommentCompiles(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	n := Notation{Hard: []int{0}, Lambda: []string{"l1"}}
