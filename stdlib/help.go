@@ -73,6 +73,12 @@ var aliases = map[string]string{
 	"return": "func", "else": "if", "and": "if", "or": "if", "not": "if", "true": "if", "false": "if",
 }
 
+// HasHelp reports whether an entry explains the word. It serves the Jupyter kernel, and is no supported API.
+func HasHelp(word string) bool {
+	_, err := helpOn(word)
+	return err == nil
+}
+
 func helpOn(name string) (entry, error) {
 	if alias, ok := aliases[name]; ok {
 		name = alias

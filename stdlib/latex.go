@@ -72,10 +72,6 @@ func spoolLatex(out *job.Spool, v interp.Value) {
 
 func latexParagraphs(v interp.Value) string { return typesetter{}.paragraphs(v) }
 
-func latexLines(v interp.Value) []string { return typesetter{}.lines(v) }
-
-func latexFormula(v interp.Value) string { return stacked(latexLines(v)) }
-
 // A typesetter writes values in one notation.
 type typesetter struct {
 	latex.Notation
@@ -165,15 +161,15 @@ func (t typesetter) lines(v interp.Value) []string {
 	case *interp.Root:
 		lines := make([]string, len(v.Lambda))
 		for a, lambda := range v.Lambda {
-			lines[a] = latex.Notation{Hard: v.Hard}.Printed(fmt.Sprintf("lambda[%d] = %v", a+1, lambda))
+			lines[a] = latex.Notation{Hard: v.Hard, Browser: t.Browser}.Printed(fmt.Sprintf("lambda[%d] = %v", a+1, lambda))
 		}
 		return lines
 	case *interp.Family:
-		return latexFamily(v)
+		return t.plain().family(v)
 	case *interp.Record:
 		var lines []string
 		for _, field := range v.Fields {
-			lines = append(lines, latex.Name(field.Name)+" = "+latexFormula(field.Value))
+			lines = append(lines, latex.Name(field.Name)+" = "+t.plain().formula(field.Value))
 		}
 		if lines != nil {
 			return lines
@@ -200,7 +196,7 @@ func (t typesetter) list(items []interp.Value) []string {
 	}
 	switch {
 	case len(items) == 0:
-	case count("list") == len(items) && !slices.ContainsFunc(items, holdsLists):
+	case count("list") == len(items) && !slices.ContainsFunc(items, holdsLists) && (!t.Browser || isGrid(items)):
 		matrix := make([][]string, len(items))
 		for i, row := range items {
 			matrix[i] = formulas(row.(interp.List).Items())
@@ -212,19 +208,29 @@ func (t typesetter) list(items []interp.Value) []string {
 	return []string{"[" + strings.Join(formulas(items), `,\allowbreak\; `) + "]"}
 }
 
+// isGrid is false of a single row and of unequal ones, in which s and -t side by side would read as s - t.
+func isGrid(rows []interp.Value) bool {
+	length := func(row interp.Value) int { return len(row.(interp.List).Items()) }
+	return len(rows) > 1 && !slices.ContainsFunc(rows, func(row interp.Value) bool { return length(row) != length(rows[0]) })
+}
+
 func holdsLists(list interp.Value) bool {
 	return slices.ContainsFunc(list.(interp.List).Items(), func(item interp.Value) bool { return item.Type() == "list" })
 }
 
-func latexFamily(f *interp.Family) []string {
-	var plain latex.Notation
+// plain drops the marks.
+func (t typesetter) plain() typesetter {
+	return typesetter{Notation: latex.Notation{Browser: t.Browser}}
+}
+
+func (t typesetter) family(f *interp.Family) []string {
 	var lines []string
 	for a := range f.Symbolic.Size() {
-		lines = append(lines, plain.Printed(momentum.DenominatorText(f.Symbolic, a)))
+		lines = append(lines, t.Printed(momentum.DenominatorText(f.Symbolic, a)))
 	}
 	for i, row := range f.Symbolic.Gram {
 		for k, product := range row[:i+1] {
-			lines = append(lines, plain.Printed(fmt.Sprintf("%s.%s = %v", f.Symbolic.Externals[k], f.Symbolic.Externals[i], product)))
+			lines = append(lines, t.Printed(fmt.Sprintf("%s.%s = %v", f.Symbolic.Externals[k], f.Symbolic.Externals[i], product)))
 		}
 	}
 	return lines

@@ -49,11 +49,12 @@ func (v *invocation) installKernel() error {
 	if v.options.Memory > 0 {
 		command = append(command, "--memory", strconv.FormatFloat(float64(v.options.Memory)/(1<<30), 'f', -1, 64)+"G")
 	}
-	path, err := jupyter.Install(append(command, "jupyter", "kernel"))
+	kernel, extension, err := jupyter.Install(append(command, "jupyter", "kernel"))
 	if err != nil {
 		return err
 	}
-	fmt.Printf("Wrote %s.\nIn Jupyter, choose the kernel named ibp. It runs %s.\n", path, program)
+	fmt.Printf("Wrote %s, and %s for the colours in JupyterLab.\n", kernel, extension)
+	fmt.Printf("In Jupyter, choose the kernel named ibp. It runs %s.\n", program)
 	if strings.Contains(program, "go-build") {
 		fmt.Fprintln(os.Stderr, "note: go run made that program, and Go may delete it; run go install . and then ibp jupyter install")
 	}

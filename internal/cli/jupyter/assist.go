@@ -3,11 +3,12 @@ package jupyter
 import (
 	"context"
 	"io"
-	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
+	"ibp/internal/feynman/momentum"
 	"ibp/interp"
 	"ibp/lang"
 	"ibp/repl"
@@ -30,10 +31,11 @@ func complete(in *interp.Interpreter, code string, cursor int) object {
 	}
 }
 
-func isComplete(code string) object {
-	_, err := lang.Parse(context.Background(), &lang.Source{Text: spellOutHelp(code)})
+func isComplete(in *interp.Interpreter, code string) object {
+	_, isQuestion := question(in, code)
+	_, err := lang.Parse(context.Background(), &lang.Source{Text: code})
 	switch {
-	case err == nil:
+	case err == nil || isQuestion:
 		return object{"status": "complete"}
 	case repl.IsIncomplete(code):
 		return object{"status": "incomplete", "indent": "  "}
@@ -41,62 +43,73 @@ func isComplete(code string) object {
 	return object{"status": "invalid"}
 }
 
-// inspect explains the name at the cursor: a binding by its value, and any other by its help.
+// inspect explains what stands at the cursor: a binding by its value, and any other word by its help.
 func inspect(ctx context.Context, in *interp.Interpreter, code string, cursor int) object {
-	name := subject(code, len(before(code, cursor)))
-	var page strings.Builder
-	if slices.Contains(in.Bindings(), name) {
-		v, _ := in.Lookup(name)
-		page.WriteString(name + ": " + v.Type() + "\n\n" + printable(shortenText(repl.Glimpse(v))))
-	} else if name != "" {
-		// Another interpreter, because a script may have bound the name help. Without help there is no page.
-		_ = interp.New(stdlib.Library(), interp.PlainOutput{Results: &page, Notes: io.Discard}).Run(ctx, "help", "help "+interp.String(name).String())
+	name := subject(in, code, len(before(code, cursor)))
+	page := describe(in, name)
+	if page == "" && name != "" {
+		var printed strings.Builder
+		// Without help there is no page.
+		_ = helpDesk(interp.PlainOutput{Results: &printed, Notes: io.Discard}).Run(ctx, "help", helpOn(name))
+		page = printed.String()
 	}
-	if page.Len() == 0 {
+	if page == "" {
 		return object{"status": "ok", "found": false, "data": object{}, "metadata": object{}}
 	}
-	return object{"status": "ok", "found": true, "data": bundle{Plain: page.String()}, "metadata": object{}}
+	return object{"status": "ok", "found": true, "data": bundle{Plain: page}, "metadata": object{}}
 }
 
-// subject returns the word that touches the offset, or else the function whose call is open there.
-func subject(code string, offset int) string {
-	var callees []string
-	previous := ""
-	for t := range lang.Scan(code) {
-		isWord := t.Kind == lang.KindName || t.Kind == lang.KindKeyword || t.Kind == lang.KindShift
-		if isWord && t.Start <= offset && offset <= t.End {
-			return t.Text
-		}
-		if t.Start >= offset {
-			break
-		}
-		switch {
-		case t.Kind == lang.KindSign && t.Text == "(":
-			callees = append(callees, previous)
-		case t.Kind == lang.KindSign && t.Text == ")" && len(callees) > 0:
-			callees = callees[:len(callees)-1]
-		}
-		previous = ""
-		if isWord {
-			previous = t.Text
+// helpDesk is an interpreter in which no script has bound the name help.
+func helpDesk(output interp.Output) *interp.Interpreter { return interp.New(stdlib.Library(), output) }
+
+func helpOn(name string) string { return "help " + interp.String(name).String() }
+
+// describe returns a page about one of the user's values, and "" if there is none. The path is a name with
+// any fields and numbered entries, as in roots[1].lambda.
+func describe(in *interp.Interpreter, path string) string {
+	steps := strings.FieldsFunc(path, func(r rune) bool { return strings.ContainsRune(".[],", r) })
+	if len(steps) == 0 || !slices.Contains(in.Bindings(), steps[0]) {
+		return ""
+	}
+	v, _ := in.Lookup(steps[0])
+	for _, step := range steps[1:] {
+		list, _ := v.(interp.List)
+		fields := interp.Fields(v)
+		if i := slices.IndexFunc(fields, func(f interp.Field) bool { return f.Name == step }); i >= 0 {
+			v = fields[i].Value
+		} else if k, err := strconv.Atoi(step); err == nil && 1 <= k && k <= len(list.Items()) {
+			v = list.Items()[k-1]
+		} else {
+			return ""
 		}
 	}
-	for _, callee := range slices.Backward(callees) {
-		if callee != "" {
-			return callee
-		}
+	page := path + ": " + v.Type() + "\n\n" + repl.Glimpse(v)
+	if f, isFamily := v.(*interp.Family); isFamily {
+		page += "\n\n" + momentum.Definition(f.Symbolic)
 	}
-	return ""
+	return printable(shortenText(page))
 }
 
-// spellOutHelp reads a cell such as "reduce?" or "?reduce" as Python's notebooks do.
-func spellOutHelp(code string) string {
-	if !strings.Contains(code, "?") { // which spares most cells the pattern
-		return code
+// question reads a cell such as "reduce?" or "?sun" as Python's notebooks do. "help sun" is one too, if
+// only the user has that name.
+func question(in *interp.Interpreter, code string) (subject string, isQuestion bool) {
+	tokens := slices.DeleteFunc(slices.Collect(lang.Scan(code)), func(t lang.Token) bool {
+		return t.Kind == lang.KindEnd || t.Kind == lang.KindComment
+	})
+	if len(tokens) == 2 && tokens[0].Text == "help" && tokens[0].Kind == lang.KindName && tokens[1].Kind == lang.KindName {
+		name, own := tokens[1].Text, in.Bindings()
+		return name, slices.Contains(own, name) && !slices.Contains(own, "help") && !stdlib.HasHelp(name)
 	}
-	question := regexp.MustCompile(`^(?:\?+([\pL\pN_]+)|([\pL\pN_]+)\?+)$`).FindStringSubmatch(strings.TrimSpace(code))
-	if question == nil {
-		return code
+	count := len(tokens)
+	for len(tokens) > 0 && isSign(tokens[0], "?") {
+		tokens = tokens[1:]
 	}
-	return "help " + question[1] + question[2]
+	for len(tokens) > 0 && isSign(tokens[len(tokens)-1], "?") {
+		tokens = tokens[:len(tokens)-1]
+	}
+	if len(tokens) == count || len(tokens) == 0 {
+		return "", false
+	}
+	subject, start := pathTo(tokens, len(tokens)-1)
+	return subject, start == 0 && isWord(tokens[0])
 }

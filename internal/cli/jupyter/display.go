@@ -1,12 +1,14 @@
 package jupyter
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"ibp/internal/format/latex"
 	"ibp/interp"
 	"ibp/repl"
 	"ibp/stdlib"
@@ -20,6 +22,16 @@ type bundle struct {
 	SVG      string `json:"image/svg+xml,omitempty"`
 }
 
+// together returns one bundle that shows several.
+func together(bundles []bundle) bundle {
+	var plain, markdown []string
+	for _, b := range bundles {
+		plain = append(plain, b.Plain)
+		markdown = append(markdown, cmp.Or(b.Markdown, b.Latex, markdownPlain(b.Plain)))
+	}
+	return bundle{Plain: strings.Join(plain, "\n"), Markdown: strings.Join(markdown, paragraphBreak)}
+}
+
 // A printer makes bundles of values.
 type printer struct{ stdlib.Typesetter }
 
@@ -27,7 +39,6 @@ type printer struct{ stdlib.Typesetter }
 const (
 	longestValue      = 6000
 	longestDerivation = 30_000
-	longestRow        = 60 // a formula that fits any window
 )
 
 const howToSeeAll = "write(path, x) saves it whole"
@@ -43,7 +54,7 @@ func (p *printer) display(values []interp.Value) bundle {
 	}
 	plain := strings.Join(texts, " ")
 	b := bundle{Plain: printable(shortenText(plain))}
-	if len(plain) <= longestValue && slices.ContainsFunc(values, gainsByTypesetting) {
+	if len(plain) <= longestValue && (slices.ContainsFunc(values, gainsByTypesetting) || readsAsDifference(values)) {
 		b.Markdown = p.markdownRow(values)
 	}
 	return b
@@ -62,10 +73,11 @@ func (p *printer) displayValue(v interp.Value) bundle {
 	case columns != nil:
 		b.Markdown = p.markdownTable(columns, v.(interp.List))
 	case isMathematics(v):
-		formulas := p.Formulas(v)
-		b.Latex = inline(p.Formula(v))
-		if len(formulas) > 1 || len(plain) > longestRow {
-			b.Markdown = markdownLines(formulas)
+		formula := p.Formula(v)
+		b.Latex = inline(formula)
+		// A formula of half a line fits any window as it is.
+		if lines := p.Lines(v, lineWidth); len(lines) > 1 || latex.Width(formula) > lineWidth/2 {
+			b.Markdown = markdownLines(lines, paragraphBreak)
 		}
 	}
 	return b
@@ -90,7 +102,7 @@ func (p *printer) displayStart(v interp.Value, plain string) bundle {
 	// It gets no LaTeX, which would look complete.
 	b := bundle{Plain: strings.TrimSuffix(start.Plain, "]") + ", ...\n" + remark}
 	if start.Markdown != "" {
-		b.Markdown = start.Markdown + "\n\n" + markdownText(remark)
+		b.Markdown = start.Markdown + paragraphBreak + markdownText(remark)
 	}
 	return b
 }
@@ -144,21 +156,36 @@ func printable(text string) string {
 
 // isMathematics reports whether v is free of text, which a browser's LaTeX could not keep as it is.
 func isMathematics(v interp.Value) bool {
-	for leaf := range interp.Leaves(v) {
-		if record, ok := leaf.(*interp.Record); ok {
-			if record.Summary != "" || slices.ContainsFunc(record.Fields, func(f interp.Field) bool { return !isMathematics(f.Value) }) {
-				return false
-			}
-		} else if _, isProse := leaf.(interp.Prose); isProse || leaf.Type() == "boolean" || leaf.Type() == "function" {
-			return false
-		}
+	const deepest = 12 // lists within lists, which become ever slower to fit and to set
+	return isMathematicsTo(deepest, v)
+}
+
+func isMathematicsTo(depth int, v interp.Value) bool {
+	fails := func(part interp.Value) bool { return depth == 0 || !isMathematicsTo(depth-1, part) }
+	switch v := v.(type) {
+	case interp.List:
+		return !slices.ContainsFunc(v.Items(), fails)
+	case *interp.Record:
+		return v.Summary == "" && !slices.ContainsFunc(v.Fields, func(f interp.Field) bool { return fails(f.Value) })
+	case interp.Prose:
+		return false
 	}
-	return true
+	return v.Type() != "boolean" && v.Type() != "function"
 }
 
 // gainsByTypesetting is false for whole numbers, so that a loop which prints counts gives plain lines.
 func gainsByTypesetting(v interp.Value) bool {
 	return isMathematics(v) && strings.Trim(v.String(), "0123456789-[], ") != ""
+}
+
+// readsAsDifference is true of print 2, -3, which as plain text would be 2 -3.
+func readsAsDifference(values []interp.Value) bool {
+	for i := 1; i < len(values); i++ {
+		if !isLabel(values[i-1]) && !isLabel(values[i]) && strings.HasPrefix(values[i].String(), "-") {
+			return true
+		}
+	}
+	return false
 }
 
 // forBrowsers respells what MathJax and KaTeX lack of TeX.

@@ -4,7 +4,8 @@
 // signed requests (socket.go, message.go). Those on the shell port are answered one after another, and
 // those on the control port at once, so that they can stop a cell (kernel.go). What a cell prints is
 // published to all clients as it comes (cell.go), each value in several forms (display.go, markdown.go).
-// assist.go has completion and help, and install.go makes the kernel known to Jupyter.
+// assist.go has completion and help, subject.go finds what help is asked for, and habits.go answers the commands
+// of other prompts. install.go makes the kernel known to Jupyter, and highlight.js its language to JupyterLab.
 package jupyter
 
 import (
@@ -165,7 +166,7 @@ func (k *kernel) answerShell(ctx context.Context, r *request) {
 	case "inspect_request":
 		k.answer(r, func() object { return inspect(ctx, k.interpreter, r.content.Code, r.content.Cursor) })
 	case "is_complete_request":
-		k.answer(r, func() object { return isComplete(r.content.Code) })
+		k.answer(r, func() object { return isComplete(k.interpreter, r.content.Code) })
 	case "history_request":
 		k.answer(r, func() object { return object{"status": "ok", "history": []string{}} })
 	case "comm_info_request":
@@ -221,8 +222,8 @@ func (k *kernel) info() object {
 		"help_links": []string{},
 		"language_info": object{
 			"name": "ibp", "version": k.version, "mimetype": "text/x-ibp", "file_extension": ".ibp",
-			// Of the languages that notebooks know, Julia has the same comments, strings and primes.
-			"codemirror_mode": "julia", "pygments_lexer": "julia",
+			// Where highlight.js is not loaded, Julia stands in: it has the same comments, strings and primes.
+			"codemirror_mode": object{"name": "ibp", "mime": "text/x-julia"}, "pygments_lexer": "julia",
 		},
 	}
 }

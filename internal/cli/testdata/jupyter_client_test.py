@@ -35,6 +35,18 @@ class Notebook(unittest.TestCase):
         self.assertEqual([texts(c) for c in stored.cells], [texts(c) for c in fresh.cells], "run it in Jupyter, and save it")
         self.assertIn("(3 - d)*f(1,1,1)", "".join(texts(c) for c in fresh.cells))
 
+    def test_section_5_takes_other_masses(self):
+        notebook = nbformat.read(NOTEBOOK, 4)
+        start = next(k for k, cell in enumerate(notebook.cells) if cell.source.startswith("family sun"))
+        own = "\n".join(cell.source for cell in notebook.cells[start:] if cell.cell_type == "code")
+        has_root = {(1, 1, 4): False, (1, 1, 0): False, (0, 0, 0): False, (4, 9, 1): False, (1, 1, 2): True, (0, 1, "m"): True}
+        notebook.cells = [
+            nbformat.v4.new_code_cell("symbols m\n" + own.replace("^2 - 1", "^2 - %s") % masses) for masses in has_root
+        ]
+        nbclient.NotebookClient(notebook, timeout=WAIT).execute()
+        for cell, found in zip(notebook.cells, has_root.values()):
+            self.assertIn("Recurrence relations" if found else "no root", texts(cell))
+
 
 class Kernel(unittest.TestCase):
     def setUp(self):

@@ -14,8 +14,10 @@ func Rows(alignment string, rows [][]string) string {
 	for i, row := range rows {
 		lines[i], columns = `\displaystyle `+strings.Join(row, ` & \displaystyle `), max(columns, len(row))
 	}
-	return fmt.Sprintf("\\begin{array}{%s}\n%s\n\\end{array}", strings.Repeat(alignment, columns), strings.Join(lines, " \\\\[2ex]\n"))
+	return fmt.Sprintf("\\begin{array}{%s}\n%s\n\\end{array}", strings.Repeat(alignment, columns), strings.Join(lines, " "+rowEnd+"\n"))
 }
+
+const rowEnd = `\\[2ex]`
 
 // Display sets each formula as a paragraph, which unlike a displayed equation
 // breaks across lines and pages by itself.

@@ -24,6 +24,8 @@ type Notation struct {
 	Lambda []string
 	// OneIndex leaves the line off operators and lambda, as section 3 does.
 	OneIndex bool
+	// Browser builds up every fraction, however wide, for Pieces to fit it to a window.
+	Browser bool
 
 	generic []string // functions that stand at generic indices
 }
@@ -109,7 +111,7 @@ func (n Notation) product(text string) string {
 	case max(len(strings.Join(above, "")), len(strings.Join(below, ""))) <= widest:
 	case len(below) == 1 && len(below[0]) <= widest && number.MatchString(below[0]) && strings.HasPrefix(above[0], "("):
 		fraction = `\frac{1}{` + bottom + `}` + n.factors(above)
-	default:
+	case !n.Browser:
 		fraction, times = n.factors(above)+`\big/\allowbreak `+parenthesised(bottom), ` \times `
 	}
 	if after == nil {
