@@ -81,7 +81,7 @@ func (c *Config) readInvariants() error {
 	}
 	unit := d.entry(top, unitKey)
 	c.Unit = d.text(unit)
-	if slices.Contains(c.Invariants, c.Unit) {
+	if c.Unit != "" && slices.Contains(c.Invariants, c.Unit) {
 		*unit = yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 	}
 	return d.err

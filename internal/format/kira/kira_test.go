@@ -493,3 +493,20 @@ func TestADisguisedFamilyHasNoMasterOfItsOwn(t *testing.T) {
 		verifies(t, "results/kite/kira_list.m", 3)
 	}
 }
+
+func TestTheOrderOfValuesDoesNotMatter(t *testing.T) {
+	enter(t)
+	run(t, reduction()+export, "s=3", "m2=6", "d=19/5")
+	want := read(table1)
+	for _, values := range [][]string{
+		{"s=3", "m2=2*s", "d=19/5"}, {"m2=2*s", "d=19/5", "s=3"}, {"m2=6", "s=m2/2", "d=19/5"},
+		{"x=3", "eps=x/30", "s=x", "m2=s+x", "d=4-2*eps"}, {"s=3", "d=s+4/5", "m2=6", "s=3"},
+	} {
+		must(t, os.RemoveAll("results"))
+		run(t, reduction()+export, values...)
+		wantFile(t, table1, want)
+	}
+	if err := try(t, reduction()+export, Options{Values: []string{"s=m2", "m2=s+1"}}); err == nil || !strings.Contains(err.Error(), "m2, s depend on one another") {
+		t.Errorf("the error is %v", err)
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math/big"
 	"slices"
-	"strings"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
@@ -24,36 +23,6 @@ type settings struct {
 	Seeds                map[string][]sector.Set // by the names of the families
 	// KeepsUnit says that the rules have the symbol_to_replace_by_one.
 	KeepsUnit bool
-}
-
-// An assignment is a --set_value.
-type assignment struct{ Symbol, Value string }
-
-func (r *Run) parseValues(ctx context.Context) (values []assignment, _ error) {
-	for _, given := range r.Values {
-		symbol, text, ok := strings.Cut(given, "=")
-		symbol = strings.TrimSpace(symbol)
-		if !ok || symbol == "" {
-			return nil, fmt.Errorf("--set_value takes a symbol and its value, as in s=3/7, not %q", given)
-		}
-		value, err := table.ParseScalar(ctx, text)
-		switch {
-		case err != nil:
-			return nil, fmt.Errorf("--set_value %s: %w", symbol, err)
-		case symbol == r.Unit && !value.IsOne():
-			return nil, fmt.Errorf("--set_value cannot change %s, which is the symbol_to_replace_by_one", symbol)
-		case slices.ContainsFunc(values, func(a assignment) bool { return a.Symbol == symbol && a.Value != value.String() }):
-			return nil, fmt.Errorf("--set_value gives %s two values", symbol)
-		case symbol == r.Unit:
-		case symbol != scalar.NameD && !slices.Contains(r.Invariants, symbol):
-			job.Note(ctx, "--set_value has no effect on %s, which is not one of the kinematic_invariants", symbol)
-		case symbol != scalar.NameD && value.HasDimension():
-			return nil, fmt.Errorf("--set_value %s: a family cannot depend on d", symbol)
-		default:
-			values = append(values, assignment{symbol, value.String()})
-		}
-	}
-	return values, nil
 }
 
 // A task is some settings, worked out.
@@ -125,12 +94,20 @@ func (t *task) substitution(ctx context.Context, s settings) (func(scalar.Scalar
 	if t.Unit != "" && !s.KeepsUnit {
 		symbols, values = append(symbols, t.Unit), append(values, scalar.Int(1))
 	}
-	return func(c scalar.Scalar) (_ scalar.Scalar, err error) {
+	set := func(c scalar.Scalar) (_ scalar.Scalar, err error) {
 		for i := 0; i < len(symbols) && err == nil; i++ {
 			c, err = c.Substitute(symbols[i], values[i])
 		}
 		return c, err
-	}, nil
+	}
+	if t.dimension != nil {
+		dimension, err := set(*t.dimension)
+		if err != nil {
+			return nil, fmt.Errorf("--set_value d: %w", err)
+		}
+		t.dimension = &dimension
+	}
+	return set, nil
 }
 
 func (t *task) addFamilies(ctx context.Context, s settings, last int, set func(scalar.Scalar) (scalar.Scalar, error)) error {
