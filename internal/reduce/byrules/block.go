@@ -2,6 +2,7 @@ package byrules
 
 import (
 	"context"
+	"slices"
 
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
@@ -105,8 +106,10 @@ func (b *block) findRules(ctx context.Context) (err error) {
 // visit gives an unvisited integral its equation, or leaves it open.
 func (b *block) visit(ctx context.Context, id uint32) error {
 	indices := b.unpack(id)
-	if err := identity.CheckRange(b.engine.family.Name, indices); err != nil {
-		return err
+	// Rules move dots between lines, so the way down from the largest index leads a little above it.
+	outOfRange := identity.CheckRange(b.engine.family.Name, indices)
+	if outOfRange != nil && slices.Min(indices) < -identity.MaxIndex {
+		return outOfRange
 	}
 	mappable := b.mapping != nil && b.mapping.Reaches(indices)
 	var r *rule
@@ -125,8 +128,10 @@ func (b *block) visit(ctx context.Context, id uint32) error {
 	case mappable:
 		b.appendImage(b.mapping, id)
 	default:
-		b.nodes[id].kind = open
-		return nil
+		if outOfRange == nil {
+			b.nodes[id].kind = open
+		}
+		return outOfRange
 	}
 	b.solve(id, start)
 	return b.spend(workPerTerm * (len(b.entries) - start))
@@ -155,7 +160,9 @@ func (b *block) appendRule(ctx context.Context, r *rule, lead uint32) error {
 		}
 	}
 	b.base.Difference(b.points.Point(lead), r.step)
-	b.base.Unpack(b.indices[:b.engine.size])
+	if base := b.base.Unpack(b.indices[:b.engine.size]); slices.Max(base) > identity.MaxIndex && !r.fits(base) {
+		return identity.CheckRange(b.engine.family.Name, b.unpack(lead))
+	}
 	var c identity.Coefficient
 	for i := range r.operator {
 		r.operator[i].coefficient(b.indices, &c)

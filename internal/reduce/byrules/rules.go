@@ -23,6 +23,21 @@ type rule struct {
 	operator operator       // made when first used
 }
 
+// fits reports whether a point can hold each integral of the compiled rule, applied at these indices.
+func (r *rule) fits(indices []int) bool {
+	origin, moved := identity.NewPoint(make([]int, len(indices))), identity.NewShift(len(indices))
+	shift := make([]int, len(indices))
+	for _, term := range r.operator {
+		moved.Sum(origin, term.shift)
+		for a, by := range moved.Unpack(shift) {
+			if indices[a]+by > identity.MaxPacked {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // ruleSet holds the rules of one sector.
 type ruleSet struct {
 	engine *Engine
@@ -58,8 +73,22 @@ func (set *ruleSet) recipes(ctx context.Context, prime int) ([]recipe, error) {
 	return set.found[prime], nil
 }
 
-// choose returns the shortest rule that applies to an integral, or nil.
+// nearLimit is the index from which a line takes no more dots if a rule can avoid it.
+const nearLimit = identity.MaxIndex - 2
+
+// choose returns the shortest rule that applies to an integral, or nil. Near the largest index it prefers
+// one that lowers the highest line, since the others may pile their dots on that.
 func (set *ruleSet) choose(indices []int) *rule {
+	if highest := slices.Max(indices); highest >= nearLimit {
+		if r := set.shortest(indices, 1<<slices.Index(indices, highest)); r != nil {
+			return r
+		}
+	}
+	return set.shortest(indices, 0)
+}
+
+// shortest returns the shortest rule that applies to an integral and has some lines in its lead, or nil.
+func (set *ruleSet) shortest(indices []int, lines sector.Set) *rule {
 	power := func(a int) int { return max(indices[a]-1, -indices[a]) }
 	var present sector.Set
 	for a := range indices {
@@ -71,7 +100,7 @@ func (set *ruleSet) choose(indices []int) *rule {
 	}
 next:
 	for _, r := range rules {
-		if r.spare || !present.Contains(r.lines) {
+		if r.spare || !present.Contains(r.lines) || !r.lines.Contains(lines) {
 			continue
 		}
 		for i, a := range r.lead {

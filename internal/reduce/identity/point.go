@@ -18,6 +18,9 @@ const MaxIndex = 120
 // bias sets the top bit of a byte exactly where the index is positive.
 const bias = 127
 
+// MaxPacked is the highest index that a Point can hold.
+const MaxPacked = 255 - bias
+
 // Point packs the indices of an integral, a byte each. A shift is a Point
 // without the bias, so that adding words adds indices.
 type Point []uint64
