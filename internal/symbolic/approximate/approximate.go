@@ -20,6 +20,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -29,7 +30,7 @@ type Value struct {
 	doubts []doubt // all below the order of the centre; after arithmetic their shapes are distinct atoms
 	digits int     // the most that are shown
 	// measured says that some number came from a numerical method. Otherwise the centre is
-	// what exact arithmetic makes of rounded numbers, and a script may rely on it.
+	// what exact arithmetic makes of rounded numbers, until they grow long, and a script may rely on it.
 	measured bool
 }
 
@@ -41,7 +42,7 @@ type doubt struct {
 // allDigits is the digits of an exact value.
 const allDigits = 1 << 30
 
-// guardDigits are kept in a measured centre beyond those that are shown.
+// guardDigits are kept in a centre beyond those that are shown.
 const guardDigits = 30
 
 // Exact returns x without any doubt, as an operand.
@@ -164,10 +165,8 @@ func (v Value) with(doubts []doubt) (_ Value, err error) {
 			return v, err
 		}
 	}
-	if v.measured {
-		if v.centre, doubts, err = shortened(v.centre, doubts, v.digits+guardDigits); err != nil {
-			return v, err
-		}
+	if v.centre, doubts, err = v.shortened(doubts); err != nil {
+		return v, err
 	}
 	v.doubts = nil
 	places := map[key]int{}
@@ -185,14 +184,47 @@ func (v Value) with(doubts []doubt) (_ Value, err error) {
 			v.doubts[i].radius.Add(v.doubts[i].radius, times(d.radius, size(a.number)))
 		}
 	}
+	// A radius may be squared at each step of a loop, long after the last digit is gone.
+	for _, d := range v.doubts {
+		switch exponent := d.radius.MantExp(nil); {
+		case exponent > limit.NumberBits:
+			return v, errors.New("no digit of this number is left, and the bound on its error is too large to keep: start with more digits")
+		case exponent < -limit.NumberBits:
+			d.radius.SetMantExp(bound().SetInt64(1), -limit.NumberBits)
+		}
+	}
 	return v, nil
 }
 
-// shortened rounds the numbers of a centre that have grown long, and adds the doubts that this causes.
-func shortened(centre expr.Expr, doubts []doubt, digits int) (_ expr.Expr, _ []doubt, err error) {
+// Arithmetic on rounded numbers is exact up to these sizes. An iteration would go on to double them at each step.
+const (
+	exactBits  = 2048 // of a fraction
+	exactParts = 4    // square roots, or powers of another algebraic number
+)
+
+// isLong reports whether a number of v's centre costs much more than its digits are worth.
+func (v Value) isLong(x algebraic.Number) bool {
 	const bitsPerDigit = 20 // a rounded number takes 4, so rounding is rare
+	most := bitsPerDigit * (v.digits + guardDigits)
+	if v.measured {
+		return mpoly.Bits(x) > most
+	}
+	// Rounding cannot shorten a number that is long only because it is large or small.
+	if r, ok := x.Rat(); ok {
+		return min(r.Num().BitLen(), r.Denom().BitLen()) > max(most, exactBits)
+	}
+	_, parts := x.Parts()
+	return len(parts) > exactParts || parts[0].Poly.Degree() > exactParts || mpoly.Bits(x) > most
+}
+
+// shortened rounds the numbers of a centre that have grown long, and adds the doubts that this causes.
+func (v Value) shortened(doubts []doubt) (_ expr.Expr, _ []doubt, err error) {
+	centre, digits := v.centre, v.digits+guardDigits
+	if v.digits == allDigits {
+		return centre, doubts, nil
+	}
 	atoms := atomsOf(centre)
-	if !slices.ContainsFunc(atoms, func(a atom) bool { return mpoly.Bits(a.number) > bitsPerDigit*digits }) {
+	if !slices.ContainsFunc(atoms, func(a atom) bool { return v.isLong(a.number) }) {
 		return centre, doubts, nil
 	}
 	terms := make([]expr.Term, len(atoms))

@@ -107,6 +107,15 @@ func (v Value) inverse() (Value, error) {
 		return v, err
 	}
 	result := combined(centre, v, v)
+	if _, radius, err := v.number(); err == nil { // then the product below is 1/(1 - r)
+		inverse, _ := centre.Number()
+		ratio := times(radius, size(inverse))
+		if ratio.Cmp(big.NewFloat(0.25)) > 0 {
+			return v, fmt.Errorf("cannot divide by %.80s: %w", v, errNearZero)
+		}
+		rest := new(big.Float).SetPrec(64).SetMode(big.ToZero).Sub(big.NewFloat(1), ratio)
+		return result.with([]doubt{{centre, bound().Quo(ratio, rest)}})
+	}
 	ratio, err := Mul(Value{centre: v.centre.Remainder(), doubts: v.doubts, digits: v.digits}, Exact(centre))
 	if err != nil {
 		return v, err
@@ -233,7 +242,7 @@ func (v Value) Sqrt() (Value, error) {
 		return v, errors.New("the digits of this number do not tell on which side of the negative axis it lies")
 	}
 	doubts := []doubt{{expr.Int(1), bound().Quo(radius, bound().Sqrt(size(centre)))}}[:radius.Sign()]
-	if !v.measured {
+	if _, isRational := centre.Rat(); isRational && !v.measured {
 		v.centre = expr.FromNumber(centre.Sqrt())
 		return v.with(doubts)
 	}
