@@ -28,7 +28,7 @@ type Families func(*expr.Function) (*Family, error)
 type rewriter func(expr.Term) ([]expr.Term, error)
 
 // batch is how many terms are rewritten before like ones are collected.
-const batch = 4096
+const batch = 1024
 
 // rewrite replaces each term of a combination. It prepares one rewriter for each family.
 func rewrite(ctx context.Context, x expr.Expr, families Families, prepare func(*Family) (rewriter, error)) (_ expr.Expr, err error) {
@@ -52,6 +52,7 @@ func rewrite(ctx context.Context, x expr.Expr, families Families, prepare func(*
 		err := job.Each(ctx, len(images), func(i int) (err error) {
 			t := terms[done+i]
 			images[i], err = rewriters[t.Function](t)
+			compact(images[i])
 			return err
 		})
 		if err != nil {
@@ -68,6 +69,17 @@ func rewrite(ctx context.Context, x expr.Expr, families Families, prepare func(*
 		return x, err
 	}
 	return x.WithTerms(terms)
+}
+
+// manyImages is the number of terms from which those that one term has become are worth packing.
+const manyImages = 4
+
+func compact(image []expr.Term) {
+	if len(image) >= manyImages {
+		for i, t := range image {
+			image[i].Coefficient = t.Coefficient.Compact()
+		}
+	}
 }
 
 // A collector gathers the coefficients of each integral, so that they are added on all threads.

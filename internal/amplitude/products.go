@@ -12,7 +12,10 @@ import (
 )
 
 // ScalarProduct returns the symbol that stands for p.q until it meets an integral. Its name is as it prints.
-func ScalarProduct(p, q string) scalar.Scalar { return scalar.Symbol(min(p, q) + "." + max(p, q)) }
+func ScalarProduct(p, q string) scalar.Scalar { return scalar.Symbol(ProductName(p, q)) }
+
+// ProductName returns the name of that symbol.
+func ProductName(p, q string) string { return min(p, q) + "." + max(p, q) }
 
 // IsProduct reports whether a symbol is a scalar product. Its momenta may come in either order.
 func IsProduct(symbol string) bool { return strings.Contains(symbol, ".") }

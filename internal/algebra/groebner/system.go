@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/big"
 	"sync"
+	"sync/atomic"
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/modular"
@@ -56,6 +57,9 @@ func Count(ctx context.Context, unknowns int, system []Poly) (count, dimension i
 		return s, err
 	})
 	if err == nil {
+		if countedSystems.Add(1)%maxCounted == 0 {
+			counted.Clear()
+		}
 		counted.Store(bases.digest, s)
 	}
 	return s.count, s.dimension, err
@@ -78,7 +82,13 @@ type size struct{ count, dimension int }
 
 // counted has the size of each system by its digest. A reduction asks about a
 // sector several times, so remembering pays for the second prime.
-var counted sync.Map
+var (
+	counted        sync.Map
+	countedSystems atomic.Int64
+)
+
+// maxCounted is how many sizes are remembered, so that a scan over many families does not grow.
+const maxCounted = 1 << 14
 
 func (b *basis) count(ctx context.Context) (count, dimension int, err error) {
 	dimension, err = b.dimension(ctx)

@@ -83,8 +83,8 @@ func (s Scalar) pack() *packed.Fraction {
 	return x
 }
 
-// Packed returns the form in which s goes to a file as it is, without a search for the factors of
-// its numerator. It is nil unless s holds a symbol, and is packed or large.
+// Packed returns the form in which s goes to a file, without a long search for the factors of its
+// numerator. It is nil unless s holds a symbol, and is packed or large.
 func (s Scalar) Packed() *packed.Fraction { return s.PackedPast(manyTerms) }
 
 // PackedPast is Packed, where large means more than so many terms above or below.
@@ -96,9 +96,21 @@ func (s Scalar) PackedPast(terms int) *packed.Fraction {
 		}
 	}
 	if x := s.pack(); x != nil && x.HasSymbol() {
-		return x
+		return x.Standard()
 	}
 	return nil
+}
+
+// Compact returns s, packed if it is a sum of many terms in several symbols. A tree takes up to a kilobyte for each of those.
+func (s Scalar) Compact() Scalar {
+	const terms, symbols = 16, 2
+	if s.known == nil || !s.known.num.HasMoreTerms(terms) || len(s.Symbols()) < symbols {
+		return s
+	}
+	if x := s.pack(); x != nil {
+		return FromPacked(x)
+	}
+	return s
 }
 
 // packBoth returns the packed forms of two scalars other than zero, if arithmetic is best done on those.

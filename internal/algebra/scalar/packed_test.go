@@ -150,3 +150,19 @@ func BenchmarkSmallPackedSumOfProducts(b *testing.B) {
 		a.Mul(x).Add(a.Mul(y))
 	}
 }
+
+func TestEqualPackedScalarsSpellAlike(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 8))
+	inD := func(a, b int64) Scalar { return D().Mul(Int(a)).Sub(Int(b)) }
+	for range 300 {
+		pool := []Scalar{Symbol("s"), D(), inD(1, 4), inD(-3, -10), inD(1, 40), inD(1, 41), inD(9, 1), D().Sub(Symbol("M")), randomPolynomial(random, 2)}
+		plain, compact := randomPair(random, pool)
+		x, y := compact.Packed(), FromPacked(plain.pack()).Packed()
+		if x == nil && y == nil {
+			continue // it has no symbol
+		}
+		if a, b := x.AppendText(nil, nil, false), y.AppendText(nil, nil, false); string(a) != string(b) || !FromPacked(x).Equal(plain) {
+			t.Fatalf("%s is spelled as %s and as %s", plain, a, b)
+		}
+	}
+}
