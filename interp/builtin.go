@@ -24,6 +24,8 @@ type Builtin struct {
 	Quiet bool
 	// Bare says that the name alone, as a statement, calls the function.
 	Bare bool
+	// Looks says that Run keeps no list of its arguments, nor returns one, so that the call shares none.
+	Looks bool
 }
 
 // Type implements Value.
@@ -187,6 +189,17 @@ func (c *Call) BoundFunction(name string) *expr.Function {
 		}
 	}
 	return nil
+}
+
+// IsSymbol reports whether a name is bound to the symbol of that name.
+func (c *Call) IsSymbol(name string) bool {
+	v, isBound := c.frame.scope.lookup(name)
+	return isBound && Equal(v, c.frame.symbol(name))
+}
+
+// IsMomentum reports whether a name stands for a momentum, since a family has one of that name and it is not bound.
+func (c *Call) IsMomentum(name string) bool {
+	return c.frame.scope.holder(name) == nil && c.frame.isMomentum(name)
 }
 
 // DeclareFunctions binds each function to its name for the whole session, if the name is free.

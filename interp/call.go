@@ -38,7 +38,14 @@ func (f frame) call(x *lang.Call) (result, callee Value, err error) {
 		return result, callee, at(x, err)
 	}
 	var args arguments
-	if args.plain, err = convertAll(x.Args, f.eval); err != nil {
+	eval := f.eval
+	if isBuiltin(callee, func(b *Builtin) bool { return b.Looks }) {
+		eval = func(arg lang.Expr) (Value, error) {
+			v, err := f.look(arg)
+			return v.Value, err
+		}
+	}
+	if args.plain, err = convertAll(x.Args, eval); err != nil {
 		return nil, nil, err
 	}
 	args.named, err = convertAll(x.Named, func(arg lang.NamedArg) (Field, error) {
@@ -91,13 +98,16 @@ func (f frame) fixIndices(relation Value, args []lang.Expr) (Value, error) {
 	}
 	var indices []int
 	for i, v := range values {
-		some, err := convertAll(slices.Collect(Leaves(v)), asInt)
+		some, err := convertAll(Flatten(v).items, asInt)
 		if err != nil {
 			return nil, at(args[i], err)
 		}
 		indices = append(indices, some...)
 	}
 	x, _ := AsExpr(relation)
+	if functions := x.Functions(); len(functions) > 0 {
+		indices = functions[0].Padded(indices)
+	}
 	x, err = expr.Call(f.ctx, x, indices, f.order())
 	return Expr{x}, err
 }

@@ -27,11 +27,11 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 	if err := checkNoComparison(x.X, "substitute"); err != nil {
 		return nil, err
 	}
-	rules, err := evalAs(f, x.Rules, asRules)
+	rules, err := f.eval(x.Rules)
 	if err != nil {
 		return nil, err
 	}
-	composed, err := substitution.New(rules)
+	composed, err := asSubstitution(rules)
 	if err != nil {
 		return nil, at(x.Rules, err)
 	}
@@ -39,7 +39,7 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 	if err != nil {
 		return nil, err
 	}
-	changesFunction := slices.ContainsFunc(rules, func(r expr.Rule) bool { return r.Left.Kind() != expr.KindScalar })
+	symbols, onlySymbols := composed.Symbols()
 	apply := func(e expr.Expr) (expr.Expr, error) {
 		result, err := composed.Apply(f.ctx, e, f.order())
 		if missing, ok := errors.AsType[*substitution.MissingValueError](err); ok {
@@ -47,13 +47,14 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 		}
 		return result, err
 	}
-	return MapLeaves(f.ctx, target, func(leaf Value) (Value, error) {
-		if old, ok := leaf.(*Family); ok && !changesFunction {
+	result, err := MapLeaves(f.ctx, target, func(leaf Value) (Value, error) {
+		if old, ok := leaf.(*Family); ok && onlySymbols {
+			f.noteValuesForFamily(x, symbols, old)
 			changed, err := family.Convert(old.Symbolic, scalar.Field{}, composed.Scalar)
 			if err != nil {
 				return nil, err
 			}
-			return f.newFamily(changed, Unnamed, fmt.Sprintf("(substitute %s in %s)", RuleList(rules), old)), nil
+			return f.newFamily(changed, Unnamed, fmt.Sprintf("(substitute %s in %s)", Flatten(rules), old)), nil
 		}
 		if rule, ok := leaf.(Rule); ok {
 			if rule.Left, err = apply(rule.Left); err != nil {
@@ -63,6 +64,10 @@ func (f frame) substitute(x *lang.Substitute) (Value, error) {
 		}
 		return f.changeLinearly(leaf, apply)
 	})
+	if err == nil && onlySymbols {
+		f.noteValuesForIntegrals(x, symbols, target)
+	}
+	return result, err
 }
 
 func (f frame) truncate(x *lang.Truncate) (Value, error) {
@@ -84,6 +89,7 @@ func (f frame) truncate(x *lang.Truncate) (Value, error) {
 	if err != nil {
 		return nil, err
 	}
+	f.noteConstantIntegrals(x, remainder.Small(), v)
 	order, _ := remainder.Order()
 	return MapLeaves(f.ctx, v, func(leaf Value) (Value, error) {
 		if _, isText := leaf.(Prose); isText {

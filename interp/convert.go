@@ -96,13 +96,13 @@ func asString(v Value) (string, error) {
 }
 
 func asRules(v Value) ([]expr.Rule, error) {
-	return convertAll(slices.Collect(Leaves(v)), func(leaf Value) (expr.Rule, error) {
+	return convertAll(Flatten(v).items, func(leaf Value) (expr.Rule, error) {
 		rule, err := as[Rule]("a rule, left -> right", leaf)
 		return rule.Rule, err
 	})
 }
 
-func asExprs(v Value) ([]expr.Expr, error) { return convertAll(slices.Collect(Leaves(v)), AsExpr) }
+func asExprs(v Value) ([]expr.Expr, error) { return convertAll(Flatten(v).items, AsExpr) }
 
 // Lines is a sorted set of line numbers, counted from 0 where a script counts from 1.
 type Lines []int
@@ -120,7 +120,7 @@ func asLine(v Value) (int, error) {
 
 // AsLines converts a list of line numbers.
 func AsLines(v Value) (Lines, error) {
-	lines, err := convertAll(slices.Collect(Leaves(v)), asLine)
+	lines, err := convertAll(Flatten(v).items, asLine)
 	slices.Sort(lines)
 	return slices.Compact(lines), err
 }

@@ -2,8 +2,6 @@ package interp
 
 import (
 	"fmt"
-	"iter"
-	"slices"
 
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/expr"
@@ -68,7 +66,8 @@ func (f frame) expression(x lang.Expr) (Value, error) {
 		}
 		return v, err
 	case *lang.Index:
-		return f.index(x)
+		entry, err := f.index(x)
+		return entry.take(), err
 	case *lang.Dot:
 		return f.dot(x)
 	case *lang.Substitute:
@@ -98,11 +97,11 @@ func (f frame) unary(x *lang.Unary) (Value, error) {
 func (f frame) binary(x *lang.Binary) (Value, error) {
 	switch x.Op {
 	case "..":
-		numbers, err := f.interval(x, limit.Range)
+		first, last, err := f.ends(x, limit.Range)
 		if err != nil {
 			return nil, err
 		}
-		return NewList(slices.Collect(numbers)...), nil
+		return BuildList(max(last-first+1, 0), func(i int) Value { return Int(first + i) }), nil
 	case "->":
 		left, err := evalAs(f, x.Left, AsExpr)
 		if err != nil {
@@ -126,19 +125,18 @@ func (f frame) binary(x *lang.Binary) (Value, error) {
 	return Bool(holds), err
 }
 
-// interval yields the integers of the range x, which may have up to longest of them.
-func (f frame) interval(x *lang.Binary, longest int) (iter.Seq[Value], error) {
-	ends, err := convertAll([]lang.Expr{x.Left, x.Right}, func(end lang.Expr) (int, error) { return evalAs(f, end, asInt) })
-	if err != nil {
-		return nil, err
+// ends returns those of the range x, which may have up to longest entries.
+func (f frame) ends(x *lang.Binary, longest int) (first, last int, err error) {
+	if first, err = evalAs(f, x.Left, asInt); err != nil {
+		return 0, 0, err
 	}
-	if ends[1]-ends[0] >= longest {
-		return nil, lang.Errorf(x, "this range has more than %d entries", longest)
+	if last, err = evalAs(f, x.Right, asInt); err != nil {
+		return 0, 0, err
 	}
-	return func(yield func(Value) bool) {
-		for k := ends[0]; k <= ends[1] && yield(Int(k)); k++ {
-		}
-	}, nil
+	if last-first >= longest {
+		return 0, 0, lang.Errorf(x, "this range has more than %d entries", longest)
+	}
+	return first, last, nil
 }
 
 var opposite = map[string]string{"+": "-", "-": "+"}

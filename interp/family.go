@@ -8,6 +8,7 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/momentum"
 	"ibp/internal/symbolic/expr"
@@ -22,18 +23,18 @@ type Family struct {
 	origin  string   // the expression that made the family, while it has no name
 	unnoted []string // the numerators that completed it, while no note has listed them
 	learned map[reflect.Type]any
-	tables  []byte // the hashes of the files that were read for it
 }
 
 // Unnamed is the name of a family until a script gives it one.
 const Unnamed = "unnamed"
 
-// newFamily lets the family's integrals find it.
+// newFamily also makes the family's momenta known to the session.
 func (in *Interpreter) newFamily(symbolic *family.Of[scalar.Scalar], name, origin string) *Family {
 	renamed := *symbolic
 	renamed.Name, renamed.Given = name, symbolic.Size()
-	f := &Family{Symbolic: &renamed, Function: expr.NewFunction(name, symbolic.Size()), origin: origin, learned: map[reflect.Type]any{}}
-	in.families[f.Function] = f
+	f := &Family{Symbolic: &renamed, origin: origin, learned: map[reflect.Type]any{}}
+	f.Function = expr.NewOwnedFunction(name, symbolic.Size(), f)
+	in.addMomenta(amplitude.Momenta(symbolic))
 	if err := symbolic.Dependence(); err != nil && name != Unnamed {
 		in.output.Note(fmt.Sprintf("in family %s, %v; reduce takes partial fractions", name, err))
 	}
@@ -70,8 +71,10 @@ func (c *Call) NewFamily(symbolic *family.Of[scalar.Scalar]) *Family {
 }
 
 // FamilyOf returns the family whose integrals fn stands for.
-func (c *Call) FamilyOf(fn *expr.Function) (*Family, error) {
-	if f, ok := c.frame.families[fn]; ok {
+func (*Call) FamilyOf(fn *expr.Function) (*Family, error) { return familyOf(fn) }
+
+func familyOf(fn *expr.Function) (*Family, error) {
+	if f, ok := fn.Owner().(*Family); ok {
 		return f, nil
 	}
 	return nil, fmt.Errorf("%s is a plain function, not a family", fn.Name())
@@ -82,13 +85,16 @@ func (f frame) bindFamily(name *lang.Name, symbolic *family.Of[scalar.Scalar]) e
 	defined := f.newFamily(symbolic, name.Text, "")
 	f.noteCompletion(defined, "family "+name.Text)
 	if old, ok := f.scope.values[name.Text].(*Family); ok && Equal(old, defined) {
-		delete(f.families, defined.Function)
 		if symbolic.Open && !old.Symbolic.Open {
 			clear(old.learned)
 		}
+		kept := *old.Symbolic
 		if symbolic.Origin.Name != "" || symbolic.Open {
-			old.Symbolic = defined.Symbolic // it tells which tables are the family's
+			kept = *defined.Symbolic // it tells which tables are the family's
 		}
+		// Short lists of indices stay valid when a written script states the numerators too.
+		kept.Origin.Stated = min(old.StatedIndices(), defined.StatedIndices())
+		old.Symbolic = &kept
 		return nil
 	}
 	return f.bind(name, defined)
@@ -119,6 +125,9 @@ func asFamily(v Value) (*Family, error) { return as[*Family]("a family", v) }
 
 // Name returns the name of the family's integrals.
 func (f *Family) Name() string { return f.Function.Name() }
+
+// StatedIndices implements expr.Owner.
+func (f *Family) StatedIndices() int { return f.Symbolic.Origin.Stated }
 
 // Type implements Value.
 func (*Family) Type() string { return "family" }

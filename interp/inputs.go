@@ -7,14 +7,14 @@ import (
 	"slices"
 )
 
-// NoteTable records the hash of a file that was read for the family.
-func (f *Family) NoteTable(digest [sha256.Size]byte) {
-	sum := sha256.Sum256(append(f.tables, digest[:]...))
-	f.tables = sum[:]
+// NoteTable records the hash of a file that was read as a table.
+func (c *Call) NoteTable(digest [sha256.Size]byte) {
+	sum := sha256.Sum256(append(c.frame.tables, digest[:]...))
+	c.frame.tables = sum[:]
 }
 
 // Inputs returns a hash of the texts that the call's arguments can stem from: the code
-// that it stands in, the script files, and the tables that were read for families.
+// that it stands in, the script files, and the tables that were read.
 // Hashing a large table's coefficients instead would mean simplifying them all.
 func (c *Call) Inputs() []byte {
 	hashOf := func(text string) []byte {
@@ -22,12 +22,9 @@ func (c *Call) Inputs() []byte {
 		io.WriteString(hash, text)
 		return hash.Sum(nil)
 	}
-	hashes := [][]byte{hashOf(c.syntax.Position().Source.Text)}
+	hashes := [][]byte{hashOf(c.syntax.Position().Source.Text), c.frame.tables}
 	for script := range c.frame.folders {
 		hashes = append(hashes, hashOf(script.Text))
-	}
-	for _, f := range c.frame.families {
-		hashes = append(hashes, f.tables)
 	}
 	slices.SortFunc(hashes, bytes.Compare)
 	sum := sha256.Sum256(slices.Concat(hashes...))

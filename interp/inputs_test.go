@@ -8,7 +8,7 @@ import (
 func TestInputsFollowTheCodeAndTheTablesRead(t *testing.T) {
 	inputs := func(code string, table byte) (hash string) {
 		probe := &Builtin{Name: "probe", Params: []string{"family"}, Run: func(c *Call) (Value, error) {
-			c.Args[0].(*Family).NoteTable([32]byte{table})
+			c.NoteTable([32]byte{table})
 			hash = string(c.Inputs())
 			return Int(0), nil
 		}}

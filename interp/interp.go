@@ -46,11 +46,13 @@ type Interpreter struct {
 	output   Output
 	builtins *scope
 	globals  *scope
-	families map[*expr.Function]*Family
+	momenta  [][]string              // the different lists of momenta that families have had
+	tables   []byte                  // a hash of the files that were read as tables
 	kept     map[reflect.Type]any    // see Kept
 	folders  map[*lang.Source]string // where the paths in each script file start
 	imported map[string]bool
-	running  []string // the files being run, outermost first
+	noted    map[lang.Node]bool // the places of this run that have had their note
+	running  []string           // the files being run, outermost first
 
 	orders map[expr.Small]int // the working order of each variable that has one
 	calls  int                // calls and imports under way
@@ -74,7 +76,7 @@ func New(library Library, output Output) *Interpreter {
 	}
 	return &Interpreter{
 		library: library, output: output, builtins: builtins, globals: newScope(builtins),
-		families: map[*expr.Function]*Family{}, folders: map[*lang.Source]string{}, imported: map[string]bool{},
+		folders: map[*lang.Source]string{}, imported: map[string]bool{},
 		kept: map[reflect.Type]any{},
 	}
 }
@@ -99,6 +101,7 @@ func (in *Interpreter) guarded(ctx context.Context, run func(context.Context) er
 	defer job.Enter(ctx)()
 	defer recoverInto(&err)
 	in.orders, in.calls, in.depth, in.running = map[expr.Small]int{expr.LargeD: expr.DefaultOrder}, 0, 0, nil
+	in.noted = map[lang.Node]bool{}
 	return run(ctx)
 }
 

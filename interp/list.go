@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"ibp/internal/algebra/algebraic"
+	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
@@ -17,24 +17,35 @@ import (
 // A List is a sequence of values. The zero List is empty.
 type List struct {
 	items []Value
-	// claimed counts the slots of the array under items that some list uses. The list that ends
-	// there may append in place, so a list built in a loop costs linear time.
-	claimed *atomic.Int64
+	store *store // nil while there are no items
 	// size and depth take in the lists inside, since x = [x, x] doubles the work of every later
 	// walk at no cost in memory.
 	size, depth int
 }
 
+// A store is what the lists have in common whose items start the same array.
+type store struct {
+	// claimed counts the slots that some list uses. The list that ends there may append in place,
+	// so a list built in a loop costs linear time.
+	claimed atomic.Int64
+	rules   atomic.Pointer[preparedRules]
+}
+
 // NewList returns the list of the items.
 func NewList(items ...Value) List { return List{}.Append(items...) }
 
+// BuildList returns the list of item(0) to item(length - 1), within the run's memory.
+func BuildList(length int, item func(i int) Value) List {
+	l := List{}.copied(length)
+	for i := range length {
+		l = l.Append(item(i))
+	}
+	return l
+}
+
 // ListOf returns the list of the items, each made a value.
 func ListOf[T any](items []T, value func(T) Value) List {
-	values := make([]Value, len(items))
-	for i, item := range items {
-		values[i] = value(item)
-	}
-	return NewList(values...)
+	return BuildList(len(items), func(i int) Value { return value(items[i]) })
 }
 
 // ExprList returns a list of expressions.
@@ -50,32 +61,32 @@ func (l List) Items() []Value { return slices.Clip(l.items) }
 
 // Append returns l with more items at its end.
 func (l List) Append(items ...Value) List {
-	have, want := int64(len(l.items)), int64(len(l.items)+len(items))
-	if l.claimed == nil || want > int64(cap(l.items)) || !l.claimed.CompareAndSwap(have, want) {
-		l.items, l.claimed = slices.Clip(l.items), new(atomic.Int64)
-		l.claimed.Store(want)
+	have, want := len(l.items), len(l.items)+len(items)
+	if want == have {
+		return l
+	}
+	if want > cap(l.items) || !l.store.claimed.CompareAndSwap(int64(have), int64(want)) {
+		l = l.copied(max(len(items), have/2))
+		l.store.claimed.Store(int64(want))
 	}
 	l.items = append(l.items, items...)
 	for _, item := range items {
 		size, depth := extent(item)
 		l.size, l.depth = l.size+1+size, max(l.depth, 1+depth)
 	}
+	job.Allocated(len(items) * entryBytes)
 	return l
 }
 
-// with returns l with v at place i. If inPlace is set, l itself changes.
-func (l List) with(i int, v Value, inPlace bool) (List, error) {
-	oldSize, _ := extent(l.items[i])
-	size, depth := extent(v)
-	l.size, l.depth = l.size-oldSize+size, max(l.depth, 1+depth)
-	if err := checkExtent(l); err != nil {
-		return l, err
-	}
-	if !inPlace {
-		l.items, l.claimed = slices.Clone(l.items), nil
-	}
-	l.items[i] = v
-	return l, nil
+// entryBytes is about what a new number in a list takes.
+const entryBytes = 256
+
+// copied returns l in an array of its own, with room for more items.
+func (l List) copied(more int) List {
+	l.items = append(job.Make[Value](len(l.items)+more), l.items...)
+	l.store = &store{}
+	l.store.claimed.Store(int64(len(l.items)))
+	return l
 }
 
 // checkIndex takes an index that counts from 1.
@@ -118,20 +129,36 @@ func (List) Type() string { return "list" }
 // String panics with an algebraic.LimitError if the text is too long: one entry may stand in a list
 // a million times at no cost in memory.
 func (l List) String() string {
-	parts, length := make([]string, len(l.items)), 0
+	text := []byte("[")
+	var pace job.Pacer
 	for i, item := range l.items {
-		parts[i] = item.String()
-		length += len(parts[i])
-		if length > limit.StringBytes {
+		pace.Step(100)
+		if i > 0 {
+			text = append(text, ", "...)
+		}
+		part := item.String()
+		if len(text)+len(part) > limit.StringBytes+i*len(", ") {
 			panic(algebraic.LimitError(fmt.Sprintf("this list prints as more than %d MiB; write it to a file with write, or print its entries", limit.StringBytes>>20)))
 		}
+		text = append(job.GrowWithin(text, len(part)+len(", ")), part...)
 	}
-	return "[" + strings.Join(parts, ", ") + "]"
+	job.Allocated(len(text))
+	return string(append(text, ']'))
 }
 
 // Leaves yields v, or if it is a list the entries of it and of the lists inside it.
 func Leaves(v Value) iter.Seq[Value] {
 	return func(yield func(Value) bool) { walk(v, yield) }
+}
+
+// Flatten returns the list of v's leaves.
+func Flatten(v Value) List {
+	size, _ := extent(v)
+	flat := List{}.copied(size)
+	for leaf := range Leaves(v) {
+		flat = flat.Append(leaf)
+	}
+	return flat
 }
 
 func walk(v Value, yield func(Value) bool) bool {
@@ -148,13 +175,18 @@ func MapLeaves(ctx context.Context, v Value, change func(Value) (Value, error)) 
 	if !ok {
 		return change(v)
 	}
-	items, err := convertAll(l.items, func(item Value) (Value, error) {
-		if err := context.Cause(ctx); err != nil {
+	changed := List{}.copied(len(l.items))
+	for _, item := range l.items {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		item, err := MapLeaves(ctx, item, change)
+		if err != nil {
 			return nil, err
 		}
-		return MapLeaves(ctx, item, change)
-	})
-	return NewList(items...), err
+		changed = changed.Append(item)
+	}
+	return changed, nil
 }
 
 // MapExprs changes each expression in v, in the order of Leaves, and keeps the shape of its lists.
@@ -225,7 +257,7 @@ func changeExpr(v Value, change func(expr.Expr) (expr.Expr, error)) (Value, erro
 }
 
 func convertAll[From, To any](items []From, convert func(From) (To, error)) ([]To, error) {
-	converted := make([]To, len(items))
+	converted := job.Make[To](len(items))[:len(items)]
 	for i, item := range items {
 		var err error
 		if converted[i], err = convert(item); err != nil {

@@ -46,11 +46,16 @@ func (c *Call) AbsorbProducts(read List) (Value, error) {
 		if !isRule {
 			return c.frame.withProducts(leaf)
 		}
-		right, err := c.frame.withProducts(Expr{rule.Right})
-		if err == nil {
-			rule.Right, err = AsExpr(right)
+		for _, side := range []*expr.Expr{&rule.Left, &rule.Right} {
+			absorbed, err := c.frame.withProducts(Expr{*side})
+			if err == nil {
+				*side, err = AsExpr(absorbed)
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
-		return rule, err
+		return rule, nil
 	})
 }
 
@@ -70,26 +75,29 @@ func (f frame) withProducts(v Value) (Value, error) {
 	case parts[first].Kind() != expr.KindCombination:
 		return nil, errors.New("scalar products multiply integrals at fixed indices, not operators or relations")
 	}
-	return f.changeLinearly(v, func(x expr.Expr) (expr.Expr, error) { return amplitude.Absorb(f.ctx, x, f.definitionOf) })
+	return f.changeLinearly(v, func(x expr.Expr) (expr.Expr, error) { return amplitude.Absorb(f.ctx, x, definitionOf) })
 }
 
 // Definitions returns the means to find the family of an integral.
-func (c *Call) Definitions() amplitude.Families { return c.frame.definitionOf }
+func (*Call) Definitions() amplitude.Families { return definitionOf }
 
-func (in *Interpreter) definitionOf(fn *expr.Function) (*amplitude.Family, error) {
-	if f, ok := in.families[fn]; ok {
-		return f.Symbolic, nil
+func definitionOf(fn *expr.Function) (*amplitude.Family, error) {
+	f, err := familyOf(fn)
+	if err != nil {
+		return nil, err
 	}
-	return nil, fmt.Errorf("%s is a plain function, not a family", fn.Name())
+	return f.Symbolic, nil
+}
+
+// addMomenta keeps the names for the whole session, so that their meaning does not depend on when a family is freed.
+func (in *Interpreter) addMomenta(names []string) {
+	if !slices.ContainsFunc(in.momenta, func(known []string) bool { return slices.Equal(known, names) }) {
+		in.momenta = append(in.momenta, names)
+	}
 }
 
 func (in *Interpreter) isMomentum(name string) bool {
-	for _, f := range in.families {
-		if slices.Contains(f.Symbolic.Loops, name) || slices.Contains(f.Symbolic.Externals, name) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(in.momenta, func(names []string) bool { return slices.Contains(names, name) })
 }
 
 // freeMomentum returns the momentum that an unbound name stands for. In a family's braces only its own count.
@@ -105,8 +113,7 @@ func (f frame) freeMomentum(name string) (Momentum, bool) {
 // hiddenMomenta adds to an error which bound names hide a partner of these momenta.
 func (f frame) hiddenMomenta(err error, momenta ...string) error {
 	var hidden []string
-	for _, candidate := range f.families {
-		names := amplitude.Momenta(candidate.Symbolic)
+	for _, names := range f.momenta {
 		if slices.ContainsFunc(momenta, func(name string) bool { return !slices.Contains(names, name) }) {
 			continue
 		}

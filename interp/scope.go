@@ -12,28 +12,28 @@ type scope struct {
 	outer  *scope
 	// isFamily marks the scope of a family's braces.
 	isFamily bool
-	// unshared marks the names whose list nothing else refers to: it has been copied for them, and
-	// not looked up since.
-	unshared map[string]bool
+	// unshared has the names whose list has been copied for them, and not looked up since.
+	unshared map[string]*unshared
 }
 
 func newScope(outer *scope) *scope { return &scope{values: map[string]Value{}, outer: outer} }
 
-func (s *scope) bindUnshared(name string, list List) {
-	if s.unshared == nil {
-		s.unshared = map[string]bool{}
+// holder returns the innermost scope that binds a name, or nil.
+func (s *scope) holder(name string) *scope {
+	for ; s != nil; s = s.outer {
+		if _, ok := s.values[name]; ok {
+			break
+		}
 	}
-	s.values[name], s.unshared[name] = list, true
+	return s
 }
 
 func (s *scope) lookup(name string) (Value, bool) {
-	for ; s != nil; s = s.outer {
-		if v, ok := s.values[name]; ok {
-			delete(s.unshared, name)
-			return v, true
-		}
+	if s = s.holder(name); s == nil {
+		return nil, false
 	}
-	return nil, false
+	delete(s.unshared, name)
+	return s.values[name], true
 }
 
 // names returns every name that is visible from s, sorted.

@@ -17,7 +17,7 @@ func (f frame) solve(x *lang.Solve) (Value, error) {
 		return nil, err
 	}
 	equations, err := evalAs(f, asDifferences(x.Equations), func(v Value) ([]scalar.Scalar, error) {
-		return convertAll(slices.Collect(Leaves(v)), func(leaf Value) (scalar.Scalar, error) {
+		return convertAll(Flatten(v).items, func(leaf Value) (scalar.Scalar, error) {
 			return part("a scalar, or a relation without operators", leaf, expr.Expr.Factor)
 		})
 	})

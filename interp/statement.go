@@ -75,7 +75,7 @@ func (f frame) statement(s lang.Stmt) (_ *departure, err error) {
 		if err != nil {
 			return nil, err
 		}
-		return nil, f.output.Print(values...)
+		return nil, f.output.Print(f.tellApart(s, values)...)
 	case *lang.Assert:
 		return nil, f.assert(s.Condition, s.Message)
 	case *lang.Import:
@@ -115,7 +115,7 @@ func (f frame) show(x lang.Expr) error {
 	if isBuiltin(callee, func(b *Builtin) bool { return b.Quiet }) {
 		return nil
 	}
-	return f.output.Print(v)
+	return f.output.Print(f.tellApart(x, []Value{v})...)
 }
 
 func isBuiltin(v Value, holds func(*Builtin) bool) bool {
@@ -220,7 +220,11 @@ func (f frame) loop(s *lang.For) (*departure, error) {
 // sequence yields the entries of a list, and those of a range without making a list of them.
 func (f frame) sequence(x lang.Expr) (iter.Seq[Value], error) {
 	if r, ok := x.(*lang.Binary); ok && r.Op == ".." {
-		return f.interval(r, limit.LoopRange)
+		first, last, err := f.ends(r, limit.LoopRange)
+		return func(yield func(Value) bool) {
+			for k := first; k <= last && yield(Int(k)); k++ {
+			}
+		}, err
 	}
 	list, err := evalAs(f, x, func(v Value) (List, error) { return as[List]("a list or a range", v) })
 	return slices.Values(list.items), err

@@ -5,7 +5,8 @@ package stdlib
 var commandsTopic = topic{"The three commands", []entry{{
 	name: "substitute", usage: "substitute RULES in X",
 	summary: "Applies one rule, or a list of rules in order.",
-	details: "`l1 -> -2` or `d -> 4` replaces a symbol, also in a family.\n\n" +
+	details: "`l1 -> -2` or `d -> 4` replaces a symbol in coefficients, or in a family. It does not reach into integrals, and a family holds no `d`: " +
+		"for those, use `reduce(x, at=...)`. A note says when a value is ignored.\n\n" +
 		"`f -> exp(lam I-) g`, `f -> exp(lam I+) g` and `f -> alpha^n g` change the function, as in section 3 of the paper. " +
 		"An exponent in `I-[a]` makes line a hard, one in `I+[a]` soft. In a combination the result is an equality, " +
 		"and a soft line with a positive index gives the infinite sum (3.10), cut off at the working order. " +
@@ -40,7 +41,8 @@ solve [x^2 - 4, x + y] for [x, y]
 	summary: "Expands at large d, or where a symbol is small, and drops that power and all smaller ones.",
 	details: "It also sets the working order while X is evaluated: `expand` and infinite sums stop there. " +
 		"Outside any `truncate` the working order is `d^-4`.\n\n" +
-		"In a symbol the result is the Laurent series at 0. All else counts as a constant: d, the other symbols, and integrals.",
+		"In a symbol the result is the Laurent series at 0. All else counts as a constant: d, the other symbols, and integrals. " +
+		"A note says when the integrals depend on that symbol.",
 	example: `truncate d/(d - 2) at d^-3
 #> 1 + 2/d + 4/d^2 + O(d^-3)
 symbols eps

@@ -17,7 +17,7 @@ var familiesTopic = topic{"Families", []entry{{
 	summary: "Defines a family; its name is its integral, as in `f(2,1,1)`.",
 	details: "A denominator is any expression linear in scalar products, taken exactly as written; `p1*p2`, `p1 p2` and `p1.p2` " +
 		"are the scalar product. `lines 1..9` names the propagators, and the rest are numerators; by default all that are given " +
-		"are lines. An incomplete family is completed with numerators.\n\n" +
+		"are lines. An incomplete family is completed with numerators, whose indices may be left out if all are 0.\n\n" +
 		"With `externals`, equations such as `(q1 + q2)^2 = s` give the kinematics. Masses and invariants may be symbols. " +
 		"Denominators may be dependent, and the Gram determinant may vanish: see `apart`.\n\n" +
 		"A quadratic line is `k^2 - m^2 + i0` or `m^2 - k^2 - i0`. A linear one is `D + i0` as written, and `minus_i0 = [2, 3]` gives " +

@@ -1,12 +1,9 @@
 package stdlib
 
 import (
-	"slices"
+	"fmt"
 
-	"ibp/internal/amplitude"
-	"ibp/internal/feynman/family"
 	"ibp/internal/format/familyfile"
-	"ibp/internal/format/table"
 	"ibp/interp"
 )
 
@@ -24,7 +21,8 @@ bubble.size
 	details: "The integrals in the file are taken as those of the family, whatever their name there, unless it is that of another " +
 		"family in the same Kira folder. Where the file is about several families, the rules of the others are left out; `name` says which is this one. " +
 		"With a list of families, each is known by its name, and the rules of all are kept, or those of the one called `name`. " +
-		"A file that lists integrals gives the list of them. In FORM's notation, scalar products such as `k.q` become shifted indices.",
+		"A file that lists integrals gives the list of them. Scalar products of the family's momenta, such as `k.q` and `k^2`, become shifted indices, " +
+		"and a FORM expression may use earlier ones.",
 	example: twoLoop + `write("fire.txt", "{G[1, {2,1,1}] -> (3 - d)*G[1, {1,1,1}]}")
 read_table("fire.txt", f)
 #> [f(2,1,1) -> (3 - d)*f(1,1,1)]`,
@@ -33,7 +31,7 @@ read_table("fire.txt", f)
 	summary: "Writes a table or another value, in the format that the file's ending names.",
 	details: "The endings are `.m` for Mathematica, `.inc` for FORM, `.tables` for FIRE, `.json`, `.tex`, `.ibp` for a script " +
 		"and `.txt` for what `print` shows; a further `.gz` compresses. `problem` is FIRE's number of the family, by default 1. " +
-		"A failure leaves the old file whole.",
+		"Lists keep their nesting, so a matrix reads back as a matrix. A failure leaves the old file whole.",
 	example: twoLoop + `table = [f(2,1,1) -> (3 - d) f(1,1,1)]
 write("table.m", table)
 read_table("table.m", f) == table
@@ -53,50 +51,11 @@ func readFamily(c *interp.Call) (interp.Value, error) {
 	for _, note := range file.Notes {
 		c.Output().Note(note)
 	}
+	for _, name := range file.Symbols {
+		if c.IsMomentum(name) {
+			c.Output().Note(fmt.Sprintf("%s is a symbol of this family, so from here on it does not stand for the momentum of an earlier one", name))
+		}
+	}
 	c.DeclareSymbols(file.Symbols...)
 	return c.NewFamily(file.Family), nil
-}
-
-func readTable(c *interp.Call) (interp.Value, error) {
-	var path interp.Path
-	target := table.Target{Known: c.BoundFunction}
-	if _, isList := c.Args[1].(interp.List); isList {
-		return readTableOfSeveral(c)
-	}
-	if err := c.Unpack(&path, &target.Function, &target.Name); err != nil {
-		return nil, err
-	}
-	f, isFamily := c.Args[1].(*interp.Family)
-	if isFamily {
-		target.Symbols = family.Symbols(f.Symbolic)
-		target.Origin, target.Siblings = f.Symbolic.Origin.Name, f.Symbolic.Origin.Siblings
-		target.Stated = f.Symbolic.Origin.Stated
-	}
-	file, err := table.Read(c.Context, string(path), target)
-	if err != nil {
-		return nil, c.Blame(0, err)
-	}
-	if isFamily {
-		f.NoteTable(file.Digest)
-	}
-	return contentOf(c, file)
-}
-
-// contentOf declares the names that a table brings.
-func contentOf(c *interp.Call, file table.File) (interp.Value, error) {
-	for _, note := range file.Notes {
-		c.Output().Note(note)
-	}
-	hasProducts := slices.ContainsFunc(file.Symbols, amplitude.IsProduct)
-	c.DeclareSymbols(slices.DeleteFunc(file.Symbols, amplitude.IsProduct)...)
-	c.DeclareFunctions(file.Others...)
-	content := interp.RuleList(file.Rules)
-	if file.Values != nil {
-		content = interp.ExprList(file.Values)
-	}
-	if hasProducts {
-		absorbed, err := c.AbsorbProducts(content)
-		return absorbed, c.Blame(0, err)
-	}
-	return content, nil
 }

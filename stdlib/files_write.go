@@ -5,20 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"maps"
 	"slices"
 	"strings"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude"
 	"ibp/internal/feynman/family"
-	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/table"
 	"ibp/internal/support/job"
 	"ibp/internal/support/userfile"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
-	"ibp/lang"
 )
 
 // A filler writes the content of a file.
@@ -35,6 +33,11 @@ func write(c *interp.Call) (interp.Value, error) {
 	if c.Args[2] != nil && (ending != ".tables" || options.Problem < 0) {
 		return nil, c.Blame(2, errors.New("problem is the number of the family in a .tables file, 0 or more"))
 	}
+	functions := interp.Functions(x)
+	if same := interp.Namesakes(functions); same != nil {
+		return nil, c.Blame(1, fmt.Errorf("%d different families or functions here are called %s, and a file could not tell them apart\n"+
+			"give each a name of its own before you use it, as in: family other = x", len(same), same[0].Name()))
+	}
 	var fill filler
 	switch ending {
 	case ".m", ".inc", ".tables", ".json":
@@ -42,9 +45,10 @@ func write(c *interp.Call) (interp.Value, error) {
 		if err != nil {
 			return nil, c.Blame(1, err)
 		}
+		options.Taken = takenNames(functions)
 		fill = func(w io.Writer) error { return table.Write(c.Context, w, ending, t, options) }
 	case ".ibp":
-		fill = func(w io.Writer) error { return writeScript(c, w, x) }
+		fill = func(w io.Writer) error { return writeScript(c, w, x, functions) }
 	case ".tex":
 		fill = spooled(c.Context, func(out *job.Spool) { spoolLatex(out, x) })
 	case ".txt":
@@ -52,7 +56,7 @@ func write(c *interp.Call) (interp.Value, error) {
 			if prose, ok := x.(interp.Prose); ok {
 				out.Print(prose.Prose())
 			} else {
-				spoolValue(out, x)
+				spoolValue(out, x, interp.Value.String)
 			}
 			out.Print("\n")
 		})
@@ -74,8 +78,11 @@ func spooled(ctx context.Context, spell func(*job.Spool)) filler {
 	}
 }
 
+// A speller gives the text of a value that is no expression, rule or list.
+type speller func(interp.Value) string
+
 // spoolValue writes what reads back as v, without holding all its text.
-func spoolValue(out *job.Spool, v interp.Value) {
+func spoolValue(out *job.Spool, v interp.Value, other speller) {
 	switch v := v.(type) {
 	case interp.Expr:
 		v.Spool(out)
@@ -84,13 +91,13 @@ func spoolValue(out *job.Spool, v interp.Value) {
 		out.Print(" -> ")
 		v.Right.Spool(out)
 	case interp.List:
-		spoolList(out, v, "[", ", ", "]")
+		spoolList(out, v, other, "[", ", ", "]")
 	default:
-		out.Print(v.String())
+		out.Print(other(v))
 	}
 }
 
-func spoolList(out *job.Spool, list interp.List, opening, between, closing string) {
+func spoolList(out *job.Spool, list interp.List, other speller, opening, between, closing string) {
 	out.Print(opening)
 	for i, item := range list.Items() {
 		if out.Err() != nil {
@@ -99,125 +106,61 @@ func spoolList(out *job.Spool, list interp.List, opening, between, closing strin
 		if i > 0 {
 			out.Print(between)
 		}
-		spoolValue(out, item)
+		spoolValue(out, item, other)
 	}
 	out.Print(closing)
 }
 
-// tableOf flattens x, which must hold either rules or expressions.
-func tableOf(x interp.Value) (t table.Table, err error) {
-	for leaf := range interp.Leaves(x) {
-		if rule, ok := leaf.(interp.Rule); ok {
-			t.Rules = append(t.Rules, rule.Rule)
-			continue
+// takenNames returns the names that a reader of these functions would not take for symbols.
+func takenNames(functions []*expr.Function) map[string]string {
+	taken := map[string]string{}
+	var symbols []string
+	for _, function := range functions {
+		if f, isFamily := function.Owner().(*interp.Family); isFamily {
+			symbols = append(symbols, family.Symbols(f.Symbolic)...)
+			for _, name := range amplitude.Momenta(f.Symbolic) {
+				taken[name] = "the momentum of family " + f.Name()
+			}
 		}
-		value, err := interp.AsExpr(leaf)
-		if err != nil {
-			return t, fmt.Errorf("this format holds rules or integrals: %w", err)
-		}
-		t.Values = append(t.Values, value)
 	}
-	if t.Rules != nil && t.Values != nil {
+	maps.DeleteFunc(taken, func(name, _ string) bool { return slices.Contains(symbols, name) || scalar.IsDimension(name) })
+	return taken
+}
+
+// tableOf takes a value that holds either rules or expressions. One that is no list becomes a list of one entry.
+func tableOf(x interp.Value) (t table.Table, err error) {
+	items := []interp.Value{x}
+	if list, isList := x.(interp.List); isList {
+		items = list.Items()
+	}
+	err = addEntries(&t, items)
+	if err == nil && t.Rules != nil && t.Values != nil {
 		err = errors.New("this format holds either rules or other values, not both")
 	}
+	t.Nesting = t.Nesting.OrPlain()
 	return t, err
 }
 
-// writeScript writes a script that declares what x needs, and binds x to the name table or value.
-func writeScript(c *interp.Call, w io.Writer, x interp.Value) error {
-	text, err := declarations(c, x)
-	if err != nil {
-		return err
-	}
-	if f, ok := x.(*interp.Family); ok && hasNoDefinition(f) {
-		return errors.New("a script cannot define a family that has no name: give it one, as in family f = x")
-	}
-	return spooled(c.Context, func(out *job.Spool) {
-		out.Print(text)
-		switch x := x.(type) {
-		case *interp.Family:
+func addEntries(t *table.Table, items []interp.Value) error {
+	for _, item := range items {
+		switch item := item.(type) {
 		case interp.List:
-			out.Print("table = [")
-			if len(x.Items()) > 0 {
-				out.Print("\n  ")
+			t.Nesting = append(t.Nesting, table.Open)
+			if err := addEntries(t, item.Items()); err != nil {
+				return err
 			}
-			spoolList(out, x, "", ",\n  ", "\n]\n")
+			t.Nesting = append(t.Nesting, table.Close)
+			continue
+		case interp.Rule:
+			t.Rules = append(job.GrowWithin(t.Rules, 1), item.Rule)
 		default:
-			out.Print("value = ")
-			spoolValue(out, x)
-			out.Print("\n")
-		}
-	})(w)
-}
-
-func hasNoDefinition(f *interp.Family) bool {
-	return f.String() != f.Name()
-}
-
-// declarations returns the statements for the symbols and the families in x.
-func declarations(c *interp.Call, x interp.Value) (string, error) {
-	for leaf := range interp.Leaves(x) {
-		if kind := leaf.Type(); kind == "momentum" || kind == "numerator" {
-			return "", fmt.Errorf("a script cannot hold the %s %.40s without its family: multiply it by an integral first", kind, leaf)
-		}
-	}
-	symbols, functions := map[string]bool{}, []*expr.Function{}
-	for value := range expressionsIn(x) {
-		for _, term := range value.Terms() {
-			if term.Function != nil && !slices.Contains(functions, term.Function) {
-				functions = append(functions, term.Function)
+			value, err := interp.AsExpr(item)
+			if err != nil {
+				return fmt.Errorf("this format holds rules or integrals: %w", err)
 			}
+			t.Values = append(job.GrowWithin(t.Values, 1), value)
 		}
-		if _, err := value.MapScalars(func(s scalar.Scalar) (scalar.Scalar, error) {
-			for _, symbol := range s.Symbols() {
-				symbols[symbol] = true
-			}
-			return s, context.Cause(c.Context)
-		}); err != nil {
-			return "", err
-		}
+		t.Nesting = t.Nesting.WithEntry()
 	}
-	var definitions string
-	var momenta []string
-	for _, function := range functions {
-		if f, err := c.FamilyOf(function); err == nil && !hasNoDefinition(f) {
-			definitions += momentum.Script(f.Symbolic) + "\n"
-			momenta = slices.Concat(momenta, f.Symbolic.Loops, f.Symbolic.Externals)
-			for _, symbol := range family.Symbols(f.Symbolic) {
-				symbols[symbol] = true
-			}
-		}
-	}
-	names := slices.Sorted(maps.Keys(symbols))
-	for _, name := range slices.Concat(names, momenta) {
-		if tokens := slices.Collect(lang.Scan(name)); len(tokens) != 1 || tokens[0].Kind != lang.KindName || name == "table" {
-			return "", fmt.Errorf("%s cannot be the name of a symbol or a momentum in this script: rename it", name)
-		}
-	}
-	if names != nil {
-		definitions = "symbols " + strings.Join(names, ", ") + "\n" + definitions
-	}
-	return definitions, nil
-}
-
-// expressionsIn yields the expressions in lists and in rules. A family counts as its integral.
-func expressionsIn(x interp.Value) iter.Seq[expr.Expr] {
-	return func(yield func(expr.Expr) bool) {
-		for leaf := range interp.Leaves(x) {
-			switch leaf := leaf.(type) {
-			case interp.Rule:
-				if !yield(leaf.Left) || !yield(leaf.Right) {
-					return
-				}
-			case *interp.Root:
-				if !yield(leaf.Owner.Function.Generic()) {
-					return
-				}
-			default:
-				if value, err := interp.Estimate(leaf); err == nil && !yield(value) {
-					return
-				}
-			}
-		}
-	}
+	return nil
 }

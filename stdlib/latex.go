@@ -20,6 +20,7 @@ func toLatex(c *interp.Call) (interp.Value, error) {
 	if err := c.Unpack(&x, &document, &hard); err != nil {
 		return nil, err
 	}
+	x = c.TellApart([]interp.Value{x})[0]
 	t := typesetter{call: c}
 	if c.Args[2] != nil {
 		t.Hard = append([]int{}, hard...)

@@ -3,9 +3,8 @@ package stdlib
 import (
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
+	"ibp/internal/support/concat"
 	"ibp/internal/support/limit"
 	"ibp/interp"
 )
@@ -13,7 +12,7 @@ import (
 var variadic = []string{"..."}
 
 var listsTopic = topic{"Lists and text", []entry{{
-	name: "len", params: []string{"list"}, run: length,
+	name: "len", params: []string{"list"}, run: length, looks: true,
 	summary: "The number of entries of a list.",
 	details: "Lists count from 1, and `R[i,k]` is `R[i][k]`. `x[2..4]` picks a range of entries. Arithmetic works on them entry by entry.",
 	example: `x = 2 [1, 2, 3]
@@ -68,11 +67,12 @@ func appendEntry(c *interp.Call) (interp.Value, error) {
 }
 
 func flatten(c *interp.Call) (interp.Value, error) {
-	return interp.NewList(slices.Collect(interp.Leaves(c.Args[0]))...), nil
+	return interp.Flatten(c.Args[0]), nil
 }
 
 func sum(c *interp.Call) (interp.Value, error) {
-	total, err := c.Sum(append(slices.Collect(interp.Leaves(c.Args[0])), interp.Int(0))) // the 0 refuses a lone term that cannot be added
+	terms := interp.NewList(c.Args[0], interp.Int(0)) // the 0 refuses a lone term that cannot be added
+	total, err := c.Sum(interp.Flatten(terms).Items())
 	return total, c.Blame(0, err)
 }
 
@@ -103,14 +103,14 @@ func text(c *interp.Call) (interp.Value, error) {
 	if len(c.Named) > 0 {
 		return nil, errNamed
 	}
-	var joined strings.Builder
-	for _, arg := range c.Args {
-		joined.WriteString(interp.Text(arg))
-		if joined.Len() > limit.StringBytes {
+	parts, length := make([]string, len(c.Args)), 0
+	for i, arg := range c.TellApart(c.Args) {
+		parts[i] = interp.Text(arg)
+		if length += len(parts[i]); length > limit.StringBytes {
 			return nil, fmt.Errorf("a string may have at most %d MiB", limit.StringBytes>>20)
 		}
 	}
-	return interp.String(joined.String()), nil
+	return interp.String(interp.Kept(c, concat.New).Join(parts)), nil
 }
 
 func record(c *interp.Call) (interp.Value, error) {

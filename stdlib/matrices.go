@@ -95,7 +95,12 @@ func dot(c *interp.Call) (interp.Value, error) {
 
 func transpose(c *interp.Call) (interp.Value, error) {
 	m, err := interp.AsMatrix(c.Args[0])
-	return interp.ListOf(linalg.Transpose(m), func(row []interp.Value) interp.Value { return interp.NewList(row...) }), c.Blame(0, err)
+	if len(m) == 0 {
+		return interp.List{}, c.Blame(0, err)
+	}
+	return interp.BuildList(len(m[0]), func(column int) interp.Value {
+		return interp.ListOf(m, func(row []interp.Value) interp.Value { return row[column] })
+	}), nil
 }
 
 func squareMatrix(v interp.Value) ([][]interp.Value, error) {
@@ -169,11 +174,19 @@ func unitMatrix(c *interp.Call) (interp.Value, error) {
 	if size < 0 || size > limit.ListLength/(size+1) {
 		return nil, c.Blame(0, fmt.Errorf("a matrix has from 0 to %d entries, so it cannot have %d rows", limit.ListLength, size))
 	}
-	return interp.ScalarMatrix(linalg.Identity(scalar.Field{}, size)), nil
+	zero, one := interp.Int(0), interp.Int(1)
+	return interp.BuildList(size, func(row int) interp.Value {
+		return interp.BuildList(size, func(column int) interp.Value {
+			if row == column {
+				return one
+			}
+			return zero
+		})
+	}), nil
 }
 
 func echelonOf(c *interp.Call) ([]scalar.Row, error) {
-	polynomials, err := interp.AsScalars(slices.Collect(interp.Leaves(c.Args[0])))
+	polynomials, err := interp.AsScalars(interp.Flatten(c.Args[0]).Items())
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}

@@ -69,3 +69,41 @@ func TestAPlanTooLargeForTheMemoryGoesToTheDisk(t *testing.T) {
 		t.Errorf("in %s, the result is %.200s\n%s", limit, got, stderr)
 	}
 }
+
+// A long amplitude is held packed, and a scan frees each family after its use.
+func TestWorkThatNeedsLittleMemoryFitsIt(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes seconds")
+	}
+	amplitude, err := filepath.Abs("testdata/memory/amplitude.txt.gz")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, script := range []string{
+		fmt.Sprintf(`symbols s, m
+			family f { loops k; externals p, q; p^2 = 0; q^2 = 0; (p + q)^2 = s; D1 = k^2 - m; D2 = (k + p)^2 - m; D3 = (k + p + q)^2 - m }
+			assert len(integrals(read_table(%q, f))) == 315`, amplitude),
+		`symbols s, t
+			family box {
+				loops k1, k2; externals p1, p2, p3
+				p1^2 = 0; p2^2 = 0; p3^2 = 0; (p1 + p2)^2 = s; (p2 + p3)^2 = t; (p1 + p3)^2 = -s - t
+				D1 = k1^2; D2 = (k1 + p1)^2; D3 = (k1 + p1 + p2)^2; D4 = (k1 - k2)^2; D5 = (k2 + p1 + p2)^2; D6 = (k2 + p1 + p2 + p3)^2; D7 = k2^2
+			}
+			for i in 1..40 { family p = substitute [s -> 7, t -> i] in box; x = reduce(p(1,1,1,1,1,1,1,-2,-1)) }`,
+	} {
+		if _, stderr, status := outcome(ibp(t, "--memory", "64M", "-e", script)); status != 0 {
+			t.Error(stderr)
+		}
+	}
+}
+
+func TestListsObeyTheMemory(t *testing.T) {
+	for _, script := range []string{
+		"x = identity(3000)", "x = 1..1000000", "x = [0]; for j in 1..23 { x = join(x, x) }",
+		"x = [0]; for j in 1..21 { x = [x, x] }; y = flatten(x)", "x = [1]; for j in 1..21 { x = [x, x] }; y = x + 1",
+	} {
+		if _, stderr, status := outcome(ibp(t, "--memory", "32M", "-e", script)); status != 1 || !strings.Contains(stderr, "more than the 32 MiB") {
+			t.Errorf("%s\nends with %d: %s", script, status, stderr)
+		}
+	}
+}

@@ -99,7 +99,7 @@ func (r *residues) group(s *infix.Scanner) residue {
 		s.Expected(`")"`)
 	}
 	for _, name := range g.symbols {
-		r.point(name)
+		g.value.irregular = r.symbol(name).irregular || g.value.irregular
 	}
 	s.At = g.end
 	return g.value

@@ -59,9 +59,11 @@ type exact struct {
 }
 
 func (e exact) Atom(s *infix.Scanner) expr.Expr {
-	s.Stop(context.Cause(e.ctx))
+	e.poll(s)
 	return readAtom(s, e.notation, e)
 }
+
+func (e exact) poll(s *infix.Scanner) { s.Stop(context.Cause(e.ctx)) }
 
 func (exact) Neg(a expr.Expr) expr.Expr             { return expr.Neg(a) }
 func (exact) Add(a, b expr.Expr) (expr.Expr, error) { return expr.Add(a, b) }
@@ -88,14 +90,14 @@ func (e exact) integral(s *infix.Scanner, head string) expr.Expr {
 		return expr.Int(1)
 	}
 	function := e.notation.function(named.family, len(named.indices))
-	return expr.Integral{Function: function, Indices: e.notation.padded(function, named.indices)}.Expr()
+	return expr.Integral{Function: function, Indices: function.Padded(named.indices)}.Expr()
 }
 
 // residue is num/den modulo a prime, so that no step needs an inverse.
 type residue struct {
 	num, den    uint64
 	hasIntegral bool
-	// irregular says that the formula divides by zero at this point, or is no plain multiple of one integral.
+	// irregular says that the formula divides by zero at this point, has a name with the value 0, or is no plain multiple of one integral.
 	irregular bool
 	isBare    bool // an integral, and nothing else
 }
@@ -179,7 +181,10 @@ func (r *residues) number(digits string) residue {
 	return residue{num: value, den: 1}
 }
 
-func (r *residues) symbol(name string) residue { return residue{num: r.point(name), den: 1} }
+func (r *residues) symbol(name string) residue {
+	value := r.point(name)
+	return residue{num: value, den: 1, irregular: value == 0}
+}
 
 func (r *residues) integral(s *infix.Scanner, head string) residue {
 	if r.scalarsOnly {

@@ -21,6 +21,8 @@ import (
 const (
 	// manySummands is the length from which a sum's like terms are collected as text.
 	manySummands = 64
+	// manyToPack is the length from which their coefficients are packed, to save memory.
+	manyToPack = 1000
 	// longBracket is the size in bytes from which parentheses are worth entering.
 	longBracket = 400
 	// plainPower bounds what a monomial takes. The usual arithmetic, with its limits, has the rest.
@@ -59,6 +61,9 @@ func (r *reader) expandedSum() []expr.Term {
 	r.Stop(job.Each(r.ctx, len(kept), func(k int) error {
 		if len(alike[k]) > 1 {
 			kept[k].Coefficient = (&coefficient{strings.Join(alike[k], "+"), r.notation}).collected()
+			if len(terms) >= manyToPack {
+				kept[k].Coefficient = kept[k].Coefficient.Compact()
+			}
 		}
 		return nil
 	}))

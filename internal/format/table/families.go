@@ -39,13 +39,6 @@ func (f *families) function(name string, arity int) *expr.Function {
 	return f.others[name]
 }
 
-func (t *Target) padded(function *expr.Function, indices []int) []int {
-	if len(indices) == t.Stated && function == t.Function && t.Stated < function.Arity() {
-		return slices.Concat(indices, make([]int, function.Arity()-t.Stated))
-	}
-	return indices
-}
-
 func (f *families) newFunction(name string, arity int) *expr.Function {
 	if strings.Trim(name, "0123456789") == "" {
 		name = "G" + name // a problem number of FIRE's
@@ -97,7 +90,7 @@ func (r *reader) leaveOutOthers(isGuess bool) {
 	if len(f.others) == 0 || r.Err() != nil {
 		return
 	}
-	others, entries := slices.Sorted(maps.Keys(f.others)), len(r.Rules)+len(r.Values)
+	others, entries := slices.Sorted(maps.Keys(f.others)), r.entries()
 	isKept := map[*expr.Function]bool{f.Function: true}
 	for _, function := range f.Listed {
 		isKept[function] = true
@@ -105,9 +98,8 @@ func (r *reader) leaveOutOthers(isGuess bool) {
 	isForeign := func(x expr.Expr) bool {
 		return x.Kind() == expr.KindCombination && !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return isKept[t.Function] })
 	}
-	r.Rules = slices.DeleteFunc(r.Rules, func(rule expr.Rule) bool { return isForeign(rule.Left) })
-	r.Values = slices.DeleteFunc(r.Values, isForeign)
-	kept := len(r.Rules) + len(r.Values)
+	r.Drop(isForeign)
+	kept := r.entries()
 	switch {
 	case kept == 0 && entries > 0:
 		r.Fail(r.firstOther, "this file is about %s, not about %s; if it is meant all the same, choose it with read_table(path, family, name=%q)",

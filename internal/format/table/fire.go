@@ -57,7 +57,11 @@ func (r *reader) readFIRE() {
 	} else {
 		r.pair(readEntries, readIDs)
 	}
+	end := r.At
 	r.resolveFIRE(t)
+	if at := strings.Index(r.Text[min(end, len(r.Text)):], nestingComment); at >= 0 {
+		r.nestByComment(end + at)
+	}
 	if t.hasLongInteger && !t.hasFormula {
 		r.notes = append(r.notes, r.File+" has only integers as coefficients: if FIRE made it modulo a prime, its rules are not true as they stand")
 	}

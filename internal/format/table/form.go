@@ -30,18 +30,30 @@ func (r *reader) readFORM() {
 			r.Expect("=")
 			r.addRule(start, left, r.sum())
 		case "l", "local":
-			r.Name()
-			r.Expect("=")
-			r.Values = append(r.Values, r.sum())
+			r.readExpression()
 		default:
 			r.At = start
 			r.Expected("id or Fill")
 		}
 		r.Expect(";")
 	}
-	if count := len(r.Rules) + len(r.Values); promise != nil && promise[1] != strconv.Itoa(count) {
+	if count := r.entries(); promise != nil && promise[1] != strconv.Itoa(count) {
 		r.Fail(len(r.Text), "the first line announces %s statements, but there are %d: is the file cut short?", promise[1], count)
 	} else if promise == nil && count == 0 && !isEmpty {
 		r.Expected("id or Fill")
 	}
+	if promise != nil {
+		r.nestByComment(strings.Index(r.Text, nestingComment))
+	}
+}
+
+// readExpression reads name = sum as a value. Later ones may use the name.
+func (r *reader) readExpression() string {
+	at := r.Next()
+	name := r.Name()
+	r.Expect("=")
+	x := r.sum()
+	r.Values = append(r.Values, x)
+	r.define(at, name, x)
+	return name
 }

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"slices"
@@ -25,8 +26,11 @@ func (r *reader) readJSON() {
 	r.use(0, "(", ")")
 	r.notation.origin = ourLanguage
 	j := jsonReader{r}
+	j.chooseFamily()
 	var format string
 	var hasVersion, hasEntries bool
+	var nesting Nesting
+	nestingAt := -1
 	j.object(func(key string, keyAt int) {
 		switch at := j.Next(); key {
 		case "format":
@@ -48,14 +52,32 @@ func (r *reader) readJSON() {
 		case "values":
 			hasEntries = true
 			j.list("[", "]", func() { j.Values = append(j.Values, j.sum()) })
+		case "nesting":
+			nesting, nestingAt = readNesting(&j.Scanner), at
 		default:
-			j.Fail(keyAt, `expected "format", "version", "family", "rules" or "values", found %.40q`, key)
+			j.Fail(keyAt, `expected "format", "version", "family", "nesting", "rules" or "values", found %.40q`, key)
 		}
 	})
 	if format != jsonFormat || !hasVersion || !hasEntries {
 		j.Fail(0, `expected "format": %q, "version": %d, and "rules" or "values"`, jsonFormat, jsonVersion)
 	}
+	if nestingAt >= 0 {
+		j.nest(nestingAt, nesting)
+	}
 	j.refuseHabits()
+}
+
+// chooseFamily looks ahead for the name of the file's family, which may follow the entries.
+func (j jsonReader) chooseFamily() {
+	if !j.notation.Unchosen {
+		return
+	}
+	const key = `"family"`
+	at := strings.Index(j.Text, key)
+	probe := jsonReader{&reader{Scanner: infix.Scanner{Text: j.Text, At: at + len(key)}}}
+	if at >= 0 && probe.Accept(":") {
+		j.notation.Function = cmp.Or(j.notation.Listed[probe.text()], j.notation.Function)
+	}
 }
 
 // refuseHabits explains what other languages allow and JSON does not, if it comes next.

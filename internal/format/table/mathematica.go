@@ -2,7 +2,6 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,27 +22,54 @@ func (r *reader) readMathematica() {
 	if r.Peek() != '{' {
 		r.Expected(`a table or a list of integrals, such as {f[2,1] -> ...}`)
 	}
-	r.entry("{", "}")
+	r.outerList("{", "}")
 	if dispatched {
 		r.Expect("]")
 	}
 	r.Accept(";")
+	isSum := func(x expr.Expr) bool {
+		_, isIntegral := x.Integral()
+		return !isIntegral
+	}
+	// Other programs group the rules of one table, or the integrals of one list, as they find them.
+	if r.Nesting != nil && !r.asWritten && !slices.ContainsFunc(r.Values, isSum) {
+		r.Nesting = nil
+		if r.entries() > 0 {
+			r.notes = append(r.notes, r.File+" has lists inside its list; their entries are joined in one")
+		}
+	}
+}
+
+// listHeader opens a file of ours that is more than a plain table, and that is to be read as it stands.
+const listHeader = "(* Written by ibp: a list that is read as it stands. *)\n"
+
+func (r *reader) outerList(opening, closing string) {
+	if !r.asWritten && r.atFIREIntegral() {
+		r.entry(opening, closing)
+	} else {
+		r.List(opening, closing, func() { r.entry(opening, closing) })
+	}
+	r.Nesting = r.Nesting.OrPlain()
 }
 
 // entry reads a rule, a value, or a list of them.
 func (r *reader) entry(opening, closing string) {
-	if r.Peek() == '{' && r.atFIREIntegral() {
-		r.Values = append(r.Values, r.fireIntegral().Expr())
+	isIntegral := r.Peek() == '{' && !r.asWritten && r.atFIREIntegral()
+	if r.Peek() == opening[0] && !isIntegral {
+		r.Nesting = append(r.Nesting, Open)
+		r.List(opening, closing, func() { r.entry(opening, closing) })
+		r.Nesting = append(r.Nesting, Close)
 		return
 	}
-	if r.Peek() == opening[0] {
-		r.List(opening, closing, func() { r.entry(opening, closing) })
+	r.Nesting = r.Nesting.WithEntry()
+	if isIntegral {
+		r.Values = append(r.Values, r.fireIntegral().Expr())
 		return
 	}
 	start := r.Next()
 	left := r.sum()
 	if r.Accept("->") || r.Accept(":>") {
-		if left.Kind() != expr.KindCombination {
+		if left.Kind() != expr.KindCombination && !r.asWritten {
 			r.Fail(start, "expected an integral on the left side of this rule")
 		}
 		r.addRule(start, left, r.sum())
@@ -52,24 +78,10 @@ func (r *reader) entry(opening, closing string) {
 	}
 }
 
-var startOfScriptTable = regexp.MustCompile(`(?m)^(table *= *)?\[`)
-
-// readScript reads the table in a script that Write has made, and passes over the declarations before it.
-func (r *reader) readScript() {
-	r.use(infix.HashComments|infix.Juxtaposition, "(", ")")
-	r.notation.origin = ourLanguage
-	place := startOfScriptTable.FindStringIndex(r.Text)
-	if place == nil {
-		r.Fail(0, `expected a line that starts with "table = ["; run any other script with import`)
-		return
-	}
-	r.At = place[1] - 1
-	r.entry("[", "]")
-}
-
 // builtIn has the names that Mathematica would evaluate, among those that a physicist might choose.
 var builtIn = strings.Fields(`C D E I N O Pi Abs Arg Beta Cos Cot Degree Det Dot Exp False Gamma Im In Infinity Integrate
-	Line List Log Max Min Mod Norm Null Out Plus Power Quit Re Rule Set Sign Sin Sqrt Sum Table Tan Times Top Tr True Zeta`)
+	Line List Log Max Min Mod Norm Null Out Plus Power Quit Re Rule Set Sign Sin Sqrt Sum Table Tan Times Top Tr True Zeta
+	Binomial Complex ComplexInfinity Factorial Indeterminate PolyLog Rational SMP BASISLC`)
 
 // mathematicaName escapes letters beyond ASCII. FIRE's tables go by the same rules.
 func mathematicaName(name string) (string, error) {

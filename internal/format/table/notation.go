@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/amplitude"
 	"ibp/internal/format/infix"
+	"ibp/internal/symbolic/expr"
 )
 
 // notation says how the atoms of one file are written.
@@ -13,6 +15,11 @@ type notation struct {
 	syntax           infix.Syntax
 	opening, closing string // the brackets of a call
 	origin           origin
+	expressions      map[string]expr.Expr // those of FORM that have been read, by their names
+}
+
+func (n *notation) isMomentum(name string) bool {
+	return slices.Contains(n.Momenta, name) && !slices.Contains(n.Symbols, name)
 }
 
 func (n *notation) isFORM() bool { return n.syntax&infix.BracketedNames != 0 }
@@ -59,9 +66,9 @@ func readAtom[T any](s *infix.Scanner, n *notation, algebra leaves[T]) (value T)
 	escaped := s.Peek() == '['
 	name := s.Name()
 	switch {
-	case n.isFORM() && s.Accept("."): // FORM's scalar product, which stays a symbol of that name
-		other := s.Name()
-		return algebra.symbol(min(name, other) + "." + max(name, other))
+	case s.Peek() == '.' && (n.isFORM() || slices.Contains(n.Momenta, name)): // a scalar product stays a symbol of that name
+		s.Expect(".")
+		return algebra.symbol(amplitude.ProductName(name, s.Name()))
 	case s.Peek() != n.opening[0]:
 		return algebra.symbol(n.symbol(s, at, name))
 	case escaped:
@@ -114,17 +121,25 @@ func readWrapper[T any](s *infix.Scanner, n *notation, name string, algebra leav
 }
 
 func (n *notation) symbol(s *infix.Scanner, at int, name string) string {
-	if name == scalar.NameAlpha {
-		s.Fail(at, "the name alpha is taken, by d/2 = alpha^-2: rename this symbol")
-	}
-	imaginary := name == "I" && n.opening == "[" || name == "i_"
-	switch {
-	case name != "D" && !imaginary, n.origin != otherProgram, slices.Contains(n.Symbols, name):
+	switch name {
+	case scalar.NameAlpha, "D", "I", "i_", "Indeterminate", "Infinity", "ComplexInfinity", "Null", "$Failed", "$Aborted":
+	default:
 		return name
-	case imaginary:
-		s.Fail(at, "the coefficients of a table must be rational functions, without the imaginary unit")
 	}
-	return scalar.NameD
+	_, isDefined := n.expressions[name]
+	switch {
+	case isDefined, n.isMomentum(name):
+	case name == scalar.NameAlpha:
+		s.Fail(at, "the name alpha is taken, by d/2 = alpha^-2: rename this symbol")
+	case n.origin != otherProgram, slices.Contains(n.Symbols, name):
+	case name == "D":
+		return scalar.NameD
+	case name == "i_", name == "I" && n.opening == "[":
+		s.Fail(at, "the coefficients of a table must be rational functions, without the imaginary unit")
+	case name != "I" && n.opening == "[":
+		s.Fail(at, "%s is no symbol: Mathematica gives it where a computation has failed", name)
+	}
+	return name
 }
 
 // integral reads the brackets after a head, and appends the indices to a slice:

@@ -43,12 +43,10 @@ func (r *reader) readPrinted() {
 			r.Expected("an expression as FORM prints it, such as F = ...;")
 			return
 		}
-		name := r.Name()
-		r.Expect("=")
-		if len(printed) == 0 && strings.HasSuffix(opensCall.FindString(r.Text[r.At:]), "[") { // as with Format mathematica
+		if len(printed) == 0 && strings.HasSuffix(opensCall.FindString(r.Text[r.At+strings.IndexByte(r.Text[r.At:], '='):]), "[") { // as with Format mathematica
 			r.use(r.Syntax, "[", "]")
 		}
-		r.Values = append(r.Values, r.sum())
+		name := r.readExpression()
 		r.Expect(";")
 		if printed[name] {
 			r.notes = append(r.notes, fmt.Sprintf("%s prints %s more than once, and each time gives a value", r.File, name))

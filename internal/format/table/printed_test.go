@@ -90,8 +90,12 @@ func TestTablesOfFIRE7(t *testing.T) {
 	}
 }
 
+type statedIndices int
+
+func (n statedIndices) StatedIndices() int { return int(n) }
+
 func TestOnlyTheStatedNumberOfIndicesIsPadded(t *testing.T) {
-	target := Target{Function: expr.NewFunction("f", 4), Stated: 2}
+	target := Target{Function: expr.NewOwnedFunction("f", 4, statedIndices(2))}
 	if got, err := parse(t.Context(), "t", "{f[2,1] -> (f[1,1] + d f[1,1,0,-1])^1}", target); err != nil || got.String() != "[f(2,1,0,0) -> f(1,1,0,0) + d*f(1,1,0,-1)] []" {
 		t.Errorf("got %v, %v", got, err)
 	}

@@ -27,6 +27,7 @@ type reader struct {
 	terms      []expr.Term      // room for the sum that is being read
 	key        []byte           // and for a key of masters
 	indices    []int            // and for those of a bare integral
+	asWritten  bool             // ibp has written the lists, so they stand for nothing else
 	polled     int
 	lastPlain  int            // the offset of the latest summand that stayed as text
 	whole      string         // the text, of which the scanner may have a part
@@ -39,7 +40,7 @@ type reader struct {
 func newReader(ctx context.Context, path, text string, target Target, name string) *reader {
 	r := &reader{
 		Scanner: infix.Scanner{File: path, Text: text}, ctx: ctx, whole: text,
-		notation: &notation{families: families{Target: target, own: name}}, masters: map[string][]int{},
+		notation: &notation{families: families{Target: target, own: name}, expressions: map[string]expr.Expr{}}, masters: map[string][]int{},
 	}
 	r.trial = r.symbols.trial(r.notation)
 	return r
@@ -48,6 +49,11 @@ func newReader(ctx context.Context, path, text string, target Target, name strin
 // use sets the notation, before anything is read.
 func (r *reader) use(syntax infix.Syntax, opening, closing string) {
 	r.Syntax, r.notation.syntax, r.notation.opening, r.notation.closing = syntax, syntax, opening, closing
+	for _, name := range r.notation.Momenta {
+		if r.notation.isMomentum(name) {
+			r.symbols.exclude(name)
+		}
+	}
 }
 
 const megabyte = 1 << 20
@@ -100,7 +106,7 @@ func (r *reader) met(i namedIntegral) expr.Integral {
 			r.firstOther = i.at
 		}
 	}
-	i.indices = r.notation.padded(r.function, i.indices)
+	i.indices = r.function.Padded(i.indices)
 	r.Check(i.at, r.function.CheckIndices(i.indices))
 	return expr.Integral{Function: r.function, Indices: i.indices}
 }
@@ -164,7 +170,7 @@ func (r *reader) appendSummand(terms []expr.Term) []expr.Term {
 		return spread
 	}
 	r.At = start
-	return append(terms, infix.Summand(&r.Scanner, exact{r.ctx, r.notation, true}).Terms()...)
+	return append(terms, r.evaluate(infix.Summand, true).Terms()...)
 }
 
 func (r *reader) deferred(text string) scalar.Scalar {
@@ -204,6 +210,6 @@ func (r *reader) scalar() scalar.Scalar {
 		return r.deferred(text)
 	}
 	r.At = start
-	s, _ := infix.Sum(&r.Scanner, exact{r.ctx, r.notation, false}).Scalar()
+	s, _ := r.evaluate(infix.Sum, false).Scalar()
 	return s
 }

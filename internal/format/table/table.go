@@ -18,8 +18,9 @@ import (
 
 // Table is the content of a file: rules, or else values such as integrals.
 type Table struct {
-	Rules  []expr.Rule
-	Values []expr.Expr
+	Rules   []expr.Rule
+	Values  []expr.Expr
+	Nesting Nesting
 }
 
 // File is a table as it was read.
@@ -47,13 +48,14 @@ type Target struct {
 	Siblings []string
 	// Known, which may be nil, returns the function that another family's name stands for, if any.
 	Known func(name string) *expr.Function
-	// Stated, if it is below the function's number of indices, is that of the family before
-	// numerators completed it. An integral with so few gets zeros for those.
-	Stated int
 	// Listed, if it is not nil, has the functions of all families whose entries are kept, by their names.
 	Listed map[string]*expr.Function
-	// Symbols are the family's own. They stay symbols even if they are called D or I.
+	// Unchosen says that Function is just the first of those, so that a file of one family may name another.
+	Unchosen bool
+	// Symbols are the family's own, and those that the script has declared in place of a momentum. They stay symbols even if they are called D or I.
 	Symbols []string
+	// Momenta are the names that stand for momenta, unless they are among the Symbols.
+	Momenta []string
 }
 
 // Read reads a file in any of the formats, which it tells by the content.
@@ -132,6 +134,11 @@ func (r *reader) detect() func() {
 		return func() { r.Expected("a table") }
 	case ending == ".ibp":
 		return r.readScript
+	case ending == ".txt" && isPrintedList(r.Text):
+		return r.readPrintedList
+	case strings.HasPrefix(r.Text, listHeader):
+		r.asWritten = true
+		return r.readMathematica
 	case startOfJSON.MatchString(start):
 		return r.readJSON
 	case startOfFIRETables.MatchString(start):

@@ -31,6 +31,15 @@ func (s *symbolValues) reset() {
 	clear(s.recent[:])
 }
 
+// exclude gives the value 0 to a name that is no symbol, and keeps it off the list.
+func (s *symbolValues) exclude(name string) {
+	s.values[name] = 0
+	clear(s.recent[:])
+}
+
+// isSymbol reports whether a name has been met as a symbol.
+func (s *symbolValues) isSymbol(name string) bool { return s.values[name] != 0 }
+
 func (s *symbolValues) value(name string) uint64 {
 	if name == "" { // the scanner has failed
 		return 0

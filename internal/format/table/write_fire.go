@@ -54,4 +54,7 @@ func (w *writer) writeFIRE() {
 		w.print(separator(i, ","), fmt.Sprintf("\n    {%d, {%d, {%s}}}", i+1, w.Problem, expr.JoinIndices(integral.Indices)))
 	}
 	w.print("\n  }\n}\n")
+	if w.Nesting != nil {
+		w.print("(* ", nestingComment, w.Nesting.String(), " *)\n")
+	}
 }

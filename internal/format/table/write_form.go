@@ -10,6 +10,7 @@ import (
 )
 
 var (
+	ourExpression   = regexp.MustCompile(`^ibp[1-9]\d*$`)
 	plainInFORM     = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9]*$`)
 	bracketedInFORM = regexp.MustCompile(`^[A-Za-z0-9_]+$`)
 )
@@ -17,6 +18,8 @@ var (
 // formName puts a name in square brackets where FORM, or the reader, would take it for something else.
 func formName(name string) (string, error) {
 	switch {
+	case ourExpression.MatchString(name):
+		return "", fmt.Errorf("%s is kept for the expressions in this file", name)
 	case plainInFORM.MatchString(name) && !isWrapper(name):
 		return name, nil
 	case bracketedInFORM.MatchString(name):
@@ -30,6 +33,9 @@ func (w *writer) writeFORM() {
 	w.name, w.opening, w.closing = formName, "(", ")"
 	wrapped := style{func(c scalar.Scalar) *packed.Fraction { return c.PackedPast(formTerms) }, factoredInFORM, packedInFORM, sidesInFORM}
 	w.print(fmt.Sprintf(formHeader, w.entries()))
+	if w.Nesting != nil {
+		w.print("* ", nestingComment, w.Nesting.String(), "\n")
+	}
 	for i := range w.entries() {
 		if w.Rules == nil {
 			w.print("\nLocal ibp", strconv.Itoa(i+1), " = ")

@@ -31,6 +31,9 @@ func (w *writer) writeJSON() {
 		}
 	}
 	w.print("\n  ]")
+	if w.Nesting != nil {
+		w.print(",\n  \"nesting\": ", w.Nesting.String())
+	}
 	if w.function != nil {
 		name, err := w.name(w.function.Name())
 		w.fail(err)

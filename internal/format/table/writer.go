@@ -19,6 +19,8 @@ import (
 type Options struct {
 	// Problem is the number by which FIRE knows the family.
 	Problem int
+	// Taken has the names that no symbol may have, each with what it stands for in the file.
+	Taken map[string]string
 }
 
 // Write writes a table in the format of an Ending: .m, .inc, .tables or .json.
@@ -64,8 +66,6 @@ func (w *writer) print(parts ...string) {
 		w.spool.Print(parts...)
 	}
 }
-
-func (w *writer) entries() int { return len(w.Rules) + len(w.Values) }
 
 // separator returns what precedes item i of a list.
 func separator(i int, between string) string {
@@ -198,6 +198,9 @@ func (w *writer) appendCoefficient(text []byte, c scalar.Scalar, s style) (_ []b
 	}
 	spell := func(variable string) string {
 		spelled, failure := w.spell(variable)
+		if meaning, isTaken := w.Taken[variable]; isTaken {
+			failure = fmt.Errorf("in the file the symbol %s could not be told from %s", variable, meaning)
+		}
 		err = cmp.Or(err, withRenaming(failure, variable, "symbols %[2]s"))
 		return spelled
 	}

@@ -19,13 +19,43 @@ type Function struct {
 	name   string
 	arity  int
 	serial uint64 // orders functions that share a name
+	owner  Owner
+}
+
+// An Owner is the family whose integrals a function stands for. Its integrals keep it alive, so that no
+// session has to: a family and all it has learned are freed with the last value that refers to it.
+type Owner interface {
+	// StatedIndices is the number of its denominators before numerators completed it.
+	StatedIndices() int
 }
 
 var functionsMade atomic.Uint64
 
 // NewFunction returns a function of at least one index.
-func NewFunction(name string, arity int) *Function {
-	return &Function{name, arity, functionsMade.Add(1)}
+func NewFunction(name string, arity int) *Function { return NewOwnedFunction(name, arity, nil) }
+
+// NewOwnedFunction returns the function for a family's integrals.
+func NewOwnedFunction(name string, arity int, owner Owner) *Function {
+	return &Function{name, arity, functionsMade.Add(1), owner}
+}
+
+// Owner returns the family of f, or nil for a plain function.
+func (f *Function) Owner() Owner { return f.owner }
+
+// stated is the number of indices that may not be left out.
+func (f *Function) stated() int {
+	if f.owner == nil {
+		return f.arity
+	}
+	return f.owner.StatedIndices()
+}
+
+// Padded adds zeros to indices that leave out the numerators which completed the family.
+func (f *Function) Padded(indices []int) []int {
+	if len(indices) < f.arity && len(indices) == f.stated() {
+		return slices.Concat(indices, make([]int, f.arity-len(indices)))
+	}
+	return indices
 }
 
 // Name returns the name under which f prints.
@@ -46,6 +76,16 @@ func compareFunctions(a, b *Function) int {
 	return cmp.Or(strings.Compare(a.name, b.name), cmp.Compare(a.serial, b.serial))
 }
 
+// Functions returns the different functions in x, in the order in which they print.
+func (x Expr) Functions() (functions []*Function) {
+	for t := range x.all() {
+		if t.Function != nil && (functions == nil || t.Function != functions[len(functions)-1]) {
+			functions = append(functions, t.Function)
+		}
+	}
+	return functions
+}
+
 // Generic returns f at generic indices: the relation whose operator is 1.
 func (f *Function) Generic() Expr { return single(Term{Coefficient: scalar.Int(1), Function: f}) }
 
@@ -60,6 +100,9 @@ func (f *Function) At(indices []int) (Expr, error) {
 // CheckIndices refuses a wrong number of indices, and an index past the limit.
 func (f *Function) CheckIndices(indices []int) error {
 	if len(indices) != f.arity {
+		if f.stated() < f.arity {
+			return fmt.Errorf("%s, not %d (or the first %d alone)", f.describeArity(), len(indices), f.stated())
+		}
 		return fmt.Errorf("%s, not %d", f.describeArity(), len(indices))
 	}
 	for _, n := range indices {

@@ -11,13 +11,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/symbolic/expr"
 )
 
-// List is a list of rules, ready to be applied to many values. It is not safe
-// for concurrent use.
+// List is a list of rules, ready to be applied to many values. The zero List is empty. A List never
+// changes, but those that are made from one another share memory and are not safe for concurrent use.
 type List struct{ stages []stage }
 
 // A stage is a run of rules that are applied in one pass.
@@ -26,34 +27,80 @@ type stage interface {
 }
 
 // New checks rules, which act in the given order.
-func New(rules []expr.Rule) (*List, error) {
-	list := &List{}
+func New(rules []expr.Rule) (List, error) { return List{}.Extended(rules) }
+
+// Extended returns l with more rules at its end. It takes no time for the rules for integrals that l has.
+func (l List) Extended(rules []expr.Rule) (List, error) {
+	l = l.withOwnEnd()
 	for _, rule := range rules {
 		link, isLink, err := asLink(rule)
 		if err != nil {
-			return nil, err
+			return List{}, err
 		}
 		if isLink {
-			lastStage(list, func() *chain { return &chain{} }).add(link)
-			continue
-		}
-		if err := lastStage(list, newTable).add(rule); err != nil {
-			return nil, err
+			lastStage[chain](&l).add(link)
+		} else if err := lastStage[table](&l).add(rule); err != nil {
+			return List{}, err
 		}
 	}
-	return list, nil
+	return l, nil
 }
 
-// lastStage returns the list's last stage if it has type S, and otherwise adds one.
-func lastStage[S stage](list *List, create func() S) S {
-	if n := len(list.stages); n > 0 {
-		if last, ok := list.stages[n-1].(S); ok {
+// Then returns the rules of l and then those of next. It takes no time for the rules for integrals of either.
+func (l List) Then(next List) List {
+	l = l.withOwnEnd()
+	for _, s := range next.stages {
+		switch s := s.(type) {
+		case *chain:
+			for _, link := range s.links {
+				lastStage[chain](&l).add(link)
+			}
+		case *table:
+			lastStage[table](&l).addAll(s)
+		}
+	}
+	return l
+}
+
+// withOwnEnd returns a copy whose last stage may be added to.
+func (l List) withOwnEnd() List {
+	l.stages = slices.Clone(l.stages)
+	if last := len(l.stages) - 1; last >= 0 {
+		switch s := l.stages[last].(type) {
+		case *chain:
+			l.stages[last] = newChain(s.links)
+		case *table:
+			l.stages[last] = &table{slices.Clone(s.parts), s.length}
+		}
+	}
+	return l
+}
+
+// lastStage returns the list's last stage if it is an S, and otherwise adds an empty one.
+func lastStage[S chain | table](l *List) *S {
+	if n := len(l.stages); n > 0 {
+		if last, ok := any(l.stages[n-1]).(*S); ok {
 			return last
 		}
 	}
-	last := create()
-	list.stages = append(list.stages, last)
+	last := new(S)
+	l.stages = append(l.stages, any(last).(stage))
 	return last
+}
+
+// Symbols returns the names that the rules give values, in their order. It reports whether all rules are of that kind.
+func (l List) Symbols() (names []string, areAll bool) {
+	areAll = true
+	for _, stage := range l.stages {
+		c, isChain := stage.(*chain)
+		areAll = areAll && isChain && len(c.replacements) == len(c.links)
+		if isChain {
+			for _, r := range c.replacements {
+				names = append(names, r.Name)
+			}
+		}
+	}
+	return names, areAll
 }
 
 // Apply applies rules to one value.
@@ -66,7 +113,7 @@ func Apply(ctx context.Context, rules []expr.Rule, x expr.Expr, order int) (expr
 }
 
 // Apply returns x after every rule. An infinite sum stops at alpha^order.
-func (l *List) Apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, err error) {
+func (l List) Apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, err error) {
 	for _, stage := range l.stages {
 		if x, err = stage.apply(ctx, x, order); err != nil {
 			return expr.Expr{}, err
@@ -76,7 +123,7 @@ func (l *List) Apply(ctx context.Context, x expr.Expr, order int) (_ expr.Expr, 
 }
 
 // Scalar returns s after the rules for symbols.
-func (l *List) Scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
+func (l List) Scalar(s scalar.Scalar) (_ scalar.Scalar, err error) {
 	for _, stage := range l.stages {
 		if c, ok := stage.(*chain); ok {
 			if s, err = c.scalar(s); err != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sort"
 	"strings"
 
 	"ibp/internal/symbolic/expr"
@@ -13,12 +14,43 @@ import (
 // table is a run of rules for single integrals, or for all integrals of a
 // function. It is indexed, so its length does not matter to a lookup.
 type table struct {
+	parts  []part
+	length int
+}
+
+// A part is the first rules of an index, which other tables may share and extend.
+type part struct {
+	*index
+	start, length int  // start is the place of its first rule in the table
+	isBorrowed    bool // the table that made the index may still want to extend it
+}
+
+// An index only grows.
+type index struct {
 	rules []expr.Rule
 	// places lists in order the rules for an integral. A key without indices stands for a whole function.
 	places map[expr.Key][]int
 }
 
-func newTable() *table { return &table{places: map[expr.Key][]int{}} }
+func (t *table) addAll(other *table) {
+	for _, p := range other.parts {
+		t.parts = append(t.parts, part{p.index, t.length, p.length, true})
+		t.length += p.length
+	}
+}
+
+// openPart returns a last part whose index may take another rule.
+func (t *table) openPart() *part {
+	if n := len(t.parts); n == 0 || t.parts[n-1].isBorrowed || t.parts[n-1].length < len(t.parts[n-1].rules) {
+		t.parts = append(t.parts, part{index: &index{places: map[expr.Key][]int{}}, start: t.length})
+	}
+	return &t.parts[len(t.parts)-1]
+}
+
+func (t *table) rule(place int) expr.Rule {
+	p := t.parts[sort.Search(len(t.parts), func(i int) bool { return t.parts[i].start > place })-1]
+	return p.rules[place-p.start]
+}
 
 func (t *table) add(rule expr.Rule) error {
 	integral, ok := rule.Left.Integral()
@@ -34,21 +66,30 @@ func (t *table) add(rule expr.Rule) error {
 	} else if kind := rule.Right.Kind(); kind != expr.KindScalar && kind != expr.KindCombination {
 		return fmt.Errorf("the integral %s can be replaced by a scalar or by integrals, but not by %s", integral, rule.Right)
 	}
-	t.places[integral.Key()] = append(t.places[integral.Key()], len(t.rules))
-	t.rules = append(t.rules, rule)
+	p, key := t.openPart(), integral.Key()
+	p.places[key] = append(p.places[key], p.length)
+	p.rules = append(p.rules, rule)
+	p.length++
+	t.length++
 	return nil
 }
 
 // find returns the place of the first rule for an integral, from a given place on.
 func (t *table) find(integral expr.Integral, from int) (place int, found bool) {
-	place = len(t.rules)
-	for _, key := range []expr.Key{integral.Key(), expr.Integral{Function: integral.Function}.Key()} {
-		places := t.places[key]
-		if i, _ := slices.BinarySearch(places, from); i < len(places) {
-			place = min(place, places[i])
+	keys := []expr.Key{integral.Key(), expr.Integral{Function: integral.Function}.Key()}
+	for _, p := range t.parts {
+		first := p.length
+		for _, key := range keys {
+			places := p.places[key]
+			if i, _ := slices.BinarySearch(places, from-p.start); i < len(places) {
+				first = min(first, places[i])
+			}
+		}
+		if first < p.length {
+			return p.start + first, true
 		}
 	}
-	return place, place < len(t.rules)
+	return 0, false
 }
 
 func (t *table) apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, error) {
@@ -71,8 +112,9 @@ func (t *table) apply(ctx context.Context, x expr.Expr, order int) (expr.Expr, e
 			return expr.Expr{}, err
 		}
 		for _, term := range gathered.Terms() {
-			image := t.rules[place].Right
-			if t.rules[place].Left.Kind() == expr.KindRelation {
+			rule := t.rule(place)
+			image := rule.Right
+			if rule.Left.Kind() == expr.KindRelation {
 				if image, err = expr.Call(ctx, image, term.Indices, order); err != nil {
 					return expr.Expr{}, err
 				}
@@ -153,7 +195,7 @@ func (p *tablePass) sort(x expr.Expr, from int) (err error) {
 func (t *table) checkRelation(x expr.Expr) error {
 	for _, term := range x.Terms() {
 		if place, found := t.find(term.Integral(), 0); found {
-			return fmt.Errorf("in a relation a function can be changed only by exp(...) and alpha^n, not by %s; fix the relation's indices first", t.rules[place])
+			return fmt.Errorf("in a relation a function can be changed only by exp(...) and alpha^n, not by %s; fix the relation's indices first", t.rule(place))
 		}
 	}
 	return nil
