@@ -17,7 +17,7 @@ func (p *Program) At(ctx context.Context, field modular.AnyField, point []uint64
 	for i, c := range p.Constants {
 		registers[int(Symbol(p.Symbols))+i] = field.FromBig(c)
 	}
-	by := newDivisor(field.P)
+	by := modular.NewDivisor(field)
 	regular = true
 	err = p.eachPiece(new([]Slot), func(piece []Slot, breaks []int) error {
 		start := 0
@@ -49,16 +49,16 @@ func (p *Program) At(ctx context.Context, field modular.AnyField, point []uint64
 }
 
 // runScalar runs instructions without inversions. It adds up the products of each in three words, and reduces once.
-func runScalar(code []Slot, registers []uint64, by *divisor) {
+func runScalar(code []Slot, registers []uint64, by *modular.Divisor) {
 	for len(code) > 0 {
 		end := headerWords + 2*int(code[headPairs])
 		top, hi, lo := sumOfProducts(code[headerWords:end], registers)
-		if top != 0 || hi >= by.p {
-			hi = by.remainder(top, hi) // top is below p: it is not 0 unless p has over 59 bits, and counts at most maxPairs
+		if top != 0 || hi >= by.P {
+			hi = by.Remainder(top, hi) // top is below p: it is not 0 unless p has over 59 bits, and counts at most maxPairs
 		}
-		sum := by.remainder(hi, lo)
+		sum := by.Remainder(hi, lo)
 		if scale := code[headScale]; scale != One {
-			sum = by.remainder(bits.Mul64(sum, registers[scale]))
+			sum = by.Mul(sum, registers[scale])
 		}
 		registers[code[headDestination]] = sum
 		code = code[end:]
@@ -74,36 +74,4 @@ func sumOfProducts(pairs []Slot, registers []uint64) (top, hi, lo uint64) {
 		top, _ = bits.Add64(top, 0, carry)
 	}
 	return top, hi, lo
-}
-
-// A divisor takes remainders by two multiplications, as in Moeller and Granlund, "Improved division by invariant integers".
-type divisor struct {
-	p          uint64
-	shift      uint   // from 1 to 62
-	normal     uint64 // p, shifted until its top bit is set
-	reciprocal uint64 // (2^128 - 1)/normal - 2^64
-}
-
-func newDivisor(p uint64) *divisor {
-	shift := uint(bits.LeadingZeros64(p))
-	normal := p << shift
-	reciprocal, _ := bits.Div64(^normal, 1<<64-1, normal)
-	return &divisor{p, shift, normal, reciprocal}
-}
-
-// remainder returns that of hi 2^64 + lo, for hi below p.
-func (d *divisor) remainder(hi, lo uint64) uint64 {
-	hi = hi<<(d.shift&63) | lo>>(-d.shift&63)
-	lo <<= d.shift & 63
-	quotient, fraction := bits.Mul64(d.reciprocal, hi)
-	fraction, carry := bits.Add64(fraction, lo, 0)
-	quotient, _ = bits.Add64(quotient, hi, carry)
-	r := lo - (quotient+1)*d.normal
-	if r > fraction {
-		r += d.normal
-	}
-	if r >= d.normal {
-		r -= d.normal
-	}
-	return r >> (d.shift & 63)
 }

@@ -71,6 +71,27 @@ func (p *Program) Only(outputs []int) *Program {
 	return q
 }
 
+// Call records a program anew, with some slots for its d and its symbols. It returns those of its outputs.
+func (b *Builder) Call(p *Program, inputs []Slot) ([]Slot, error) {
+	slots := make([]Slot, p.Registers)
+	b.placeInputs(p, slots)
+	copy(slots[D:], inputs)
+	err := p.EachPiece(func(code []Slot) error {
+		for len(code) > 0 {
+			end := headerWords + 2*int(code[headPairs])
+			operands := renamed(code[headScale:end], slots)
+			if len(operands) == 1 {
+				slots[code[headDestination]] = b.NegativeInverse(operands[0])
+			} else {
+				slots[code[headDestination]] = b.Dot(operands[0], operands[1:]...)
+			}
+			code = code[end:]
+		}
+		return nil
+	})
+	return renamed(p.Outputs, slots), err
+}
+
 // placeInputs finds the slots for the registers that a program starts with.
 func (b *Builder) placeInputs(p *Program, slots []Slot) {
 	for s := range Symbol(p.Symbols) {

@@ -1,0 +1,96 @@
+package sparse
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
+	"ibp/internal/support/job"
+)
+
+// randomSystem has more rows than its rank, in groups that compete for the same columns.
+type randomSystem struct {
+	field  modular.AnyField
+	values []uint64
+	rows   []Row
+	groups []Group
+}
+
+const randomColumns = 60
+
+func newRandomSystem(field modular.AnyField, random *rand.Rand) randomSystem {
+	s := randomSystem{field: field, groups: make([]Group, 5)}
+	for range 7 {
+		s.values = append(s.values, random.Uint64N(field.P))
+	}
+	for i := range 70 {
+		var row Row
+		for range 2 + random.IntN(3) {
+			row = append(row, Addend{random.Uint32N(randomColumns), random.Uint32N(7), random.Int32N(7) - 3})
+		}
+		if i >= 45 {
+			row = slices.Concat(s.rows[random.IntN(i)], s.rows[random.IntN(45)])
+		}
+		s.rows = append(s.rows, row)
+		s.groups[i%5] = append(s.groups[i%5], uint32(i))
+	}
+	return s
+}
+
+func (s randomSystem) dense(row Row) []uint64 {
+	vector := make([]uint64, randomColumns)
+	for _, a := range row {
+		vector[a.Column] = s.field.Add(vector[a.Column], s.field.Mul(s.values[a.Coefficient], s.field.FromInt(int64(a.Multiple))))
+	}
+	return vector
+}
+
+func TestTheRowsBehindAReductionAreIndependentAndExplainIt(t *testing.T) {
+	for seed := range uint64(40) {
+		random := rand.New(rand.NewPCG(seed, 7))
+		s := newRandomSystem(modular.AnyField{P: []uint64{101, modular.Prime(0).P, 1<<63 - 25}[seed%3]}, random)
+		var order []uint32
+		var sum []Cell
+		for _, column := range random.Perm(randomColumns) {
+			order = append(order, uint32(column))
+			sum = append(sum, Cell{Column: uint32(column), Value: random.Uint64N(s.field.P)})
+		}
+		var outcomes [][]uint32
+		for _, threads := range []int{1, 3} {
+			e := NewEchelon(s.field)
+			e.KeepsWeights = true
+			e.Arrange(s.values, randomColumns, order)
+			if err := e.Add(job.With(t.Context(), job.Settings{Threads: threads}), s.rows, s.groups); err != nil {
+				t.Fatal(err)
+			}
+			all, behind := linalg.Span[uint64]{Field: s.field}, linalg.Span[uint64]{Field: s.field}
+			for _, row := range s.rows {
+				all.Add(s.dense(row))
+			}
+			rows := e.Behind(sum)
+			for _, row := range rows {
+				behind.Add(s.dense(s.rows[row]))
+			}
+			if e.Rank() != all.Dimension() || behind.Dimension() != len(rows) {
+				t.Fatalf("seed %d: rank %d instead of %d; %d rows behind, of rank %d", seed, e.Rank(), all.Dimension(), len(rows), behind.Dimension())
+			}
+			difference := make([]uint64, randomColumns)
+			for _, c := range sum {
+				difference[c.Column] = c.Value
+			}
+			left := e.Reduce(sum)
+			for _, c := range left {
+				difference[c.Column] = s.field.Sub(difference[c.Column], c.Value)
+			}
+			if behind.Add(difference) || len(left) > randomColumns-e.Rank() {
+				t.Fatalf("seed %d: the rows behind do not lead to %v", seed, left)
+			}
+			outcomes = append(outcomes, rows)
+		}
+		if !slices.Equal(outcomes[0], outcomes[1]) {
+			t.Errorf("seed %d: the rows depend on the threads", seed)
+		}
+	}
+}
