@@ -159,7 +159,7 @@ func (r *reduction) prepareApart(c *interp.Call) error {
 		if err != nil {
 			return err
 		}
-		solve, err := chosen.solver(c.Context, r.targets[f], r.points != nil)
+		solve, err := chosen.solver(c.Context, r.targets[f], r.points)
 		if err != nil {
 			return err
 		}

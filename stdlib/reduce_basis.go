@@ -177,8 +177,8 @@ func (b *chosenBasis) name(e preferred.Element) expr.Integral {
 	return b.entries[e.Entry].name
 }
 
-// solver returns that of some targets. It learns a plan for points only if asked to.
-func (b *chosenBasis) solver(ctx context.Context, targets []identity.Target, forPoints bool) (solver, error) {
+// solver returns that of some targets. It learns a plan for the points, if there are any.
+func (b *chosenBasis) solver(ctx context.Context, targets []identity.Target, points []point) (solver, error) {
 	reducer, options := b.reducer, b.options
 	if b.preference != nil {
 		reducer, options = b.preference.Through()
@@ -186,8 +186,12 @@ func (b *chosenBasis) solver(ctx context.Context, targets []identity.Target, for
 	evaluate := func(ctx context.Context, _ linear.Point) ([][]reduce.Term, error) {
 		return reducer.Reduce(ctx, targets, options)
 	}
-	if forPoints {
-		e, err := reducer.Evaluator(ctx, targets, options)
+	if points != nil {
+		var only linear.Point
+		if len(points) == 1 {
+			only = points[0].Point
+		}
+		e, err := reducer.EvaluatorFor(ctx, targets, options, only)
 		if err != nil {
 			return nil, err
 		}

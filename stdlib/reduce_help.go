@@ -12,7 +12,8 @@ var reductionTopic = topic{"Reduction to master integrals", []entry{
 			"the work for the others. symmetries=false gives the plain IBP basis. basis=[integrals] prefers those as masters: " +
 			"default masters complete the list, an entry that is zero or follows from earlier ones is dropped, and a note says so. " +
 			"An entry `g(1) -> combination` makes that combination a master, under the name g(1); one without a name is called BASISLC(n), as in Kira. " +
-			`basis="factorised" finds masters for which no denominator mixes d with the kinematics, which makes coefficients shorter; it swaps masters for integrals with a few dots or numerators, and a note says where that fails. method is "rules", "laporta" or "series"; all give the same result, and the default takes the faster of the first two. ` +
+			`basis="factorised" finds masters for which no denominator mixes d with the kinematics, which makes coefficients shorter; it swaps masters for integrals with a few dots or numerators, and a note says where that fails. ` +
+			`method runs one strategy alone: "rules", "elimination", "laporta", "joint", "syzygies" or "series". All give the same result, and the default chooses by the size of the problem. ` +
 			`Where the conditions of the paper fail in a sector, "series" eliminates there, and says so. ` +
 			"With families=[a, b], a master that equals one of an earlier family in the list is written as that one. " +
 			"`at=[d -> 7/3, s -> 2]` gives the general result at those rational values, and computes with them from the start; " +

@@ -15,6 +15,7 @@ import (
 	"ibp/internal/reduce/partial"
 	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
 )
 
@@ -32,6 +33,11 @@ type Evaluator struct {
 
 // Evaluator learns how to reduce the targets, and replays nothing unless the options change the basis.
 func (r *Reducer) Evaluator(ctx context.Context, targets []identity.Target, o Options) (*Evaluator, error) {
+	return r.EvaluatorFor(ctx, targets, o, linear.Point{})
+}
+
+// EvaluatorFor is Evaluator for one point, which is faster. At then takes no other point with a prime.
+func (r *Reducer) EvaluatorFor(ctx context.Context, targets []identity.Target, o Options, at linear.Point) (*Evaluator, error) {
 	r, p, err := r.pose(ctx, targets, o)
 	if err != nil {
 		return nil, err
@@ -42,11 +48,15 @@ func (r *Reducer) Evaluator(ctx context.Context, targets []identity.Target, o Op
 		e.split, err = r.split.Decompose(ctx, targets, p.options)
 		for i := 0; err == nil && i < len(e.split.Parts); i++ {
 			e.parts = append(e.parts, nil)
-			e.parts[i], err = e.split.Parts[i].Reducer.Evaluator(ctx, e.split.Parts[i].Targets, e.split.Options)
+			e.parts[i], err = e.split.Parts[i].Reducer.EvaluatorFor(ctx, e.split.Parts[i].Targets, e.split.Options, at)
 		}
 	case o.Method == schedule.Series:
 		e.exact, err = r.Reduce(ctx, targets, p.options)
 	default:
+		// A change of basis probes other points, and a work folder keeps one plan for all.
+		if p.options.Basis == nil && workdir.From(ctx) == nil {
+			e.given = r.frame.Given(at)
+		}
 		err = e.untilLucky(ctx, func() error { return nil })
 	}
 	return e, err
@@ -90,11 +100,19 @@ func (e *Evaluator) At(ctx context.Context, at linear.Point) (sums [][]Term, err
 		}
 		return compose.Sums(e.source.Layout, len(e.targets), coefficients), err
 	}
-	err = e.untilLucky(ctx, func() (err error) {
-		sums, err = e.exactly(ctx, at)
-		return err
-	})
-	return sums, err
+	given := e.basis.Sectors.Frame.Given(at)
+	if !e.given.Serves(given) {
+		e.given, e.source = given, nil
+	}
+	sums, err = e.exactly(ctx, at)
+	if !errors.Is(err, plan.ErrSingularPoint) || e.options.Method != schedule.Fastest && e.options.Method != schedule.Elimination ||
+		given.Symbols == nil || e.options.Method == schedule.Elimination && e.given.Symbols != nil {
+		return sums, err
+	}
+	// The pivots were chosen for general values. Others may do for these.
+	special := &Evaluator{problem: e.problem}
+	special.given, special.options.Method = given, schedule.Elimination
+	return special.exactly(ctx, at)
 }
 
 // Confirm replays the plan at a fresh prime, which checks what learning has assumed.
@@ -154,7 +172,15 @@ func (e *Evaluator) checkRegular(ctx context.Context, at linear.Point, seed uint
 }
 
 // exactly returns the sums at a point, as functions of the variables that are left.
-func (e *Evaluator) exactly(ctx context.Context, at linear.Point) ([][]Term, error) {
+func (e *Evaluator) exactly(ctx context.Context, at linear.Point) (sums [][]Term, err error) {
+	err = e.untilLucky(ctx, func() (err error) {
+		sums, err = e.reconstruct(ctx, at)
+		return err
+	})
+	return sums, err
+}
+
+func (e *Evaluator) reconstruct(ctx context.Context, at linear.Point) ([][]Term, error) {
 	sectors := e.basis.Sectors
 	left := sectors.Frame.Restrict(at.Values)
 	weight := sectors.Frame.EntryWeights(e.targets, e.source.Layout)

@@ -166,7 +166,7 @@ func nearSource(ctx context.Context, b *masters.Basis, targets []identity.Target
 	if err := b.Sectors.Table.PrepareBelow(ctx, identity.SectorsOf(targets)); err != nil {
 		return nil, err
 	}
-	s, err := b.Sectors.Learn(ctx, targets, schedule.Fastest, false)
+	s, err := b.Sectors.Learn(ctx, schedule.Problem{Targets: targets, Method: schedule.Fastest})
 	if err == nil && hidden {
 		err = b.Examine(ctx, s.Masters)
 	}

@@ -22,6 +22,7 @@ type problem struct {
 	targets []identity.Target
 	options Options             // not Factorised
 	rules   *frame.SampledRules // applied last, unless they are nil
+	given   identity.Given
 
 	divisible bool // its owner answers schedule.ErrManyTargets
 	unstored  bool // it passes the work folder by
@@ -62,7 +63,7 @@ func (p problem) solve(ctx context.Context) (sums [][]Term, err error) {
 
 func (p problem) checkSeries() error {
 	if fr := p.basis.Sectors.Frame; p.options.Method == schedule.Series && fr.HasSymbols() {
-		return fmt.Errorf(`method="series" needs numbers for the symbols of %s; use "rules" or "laporta", or substitute values`,
+		return fmt.Errorf(`method="series" needs numbers for the symbols of %s; leave the method out, or substitute values`,
 			fr.Point.Name)
 	}
 	return nil
@@ -87,7 +88,11 @@ func (p problem) question() string {
 	if p.rules != nil {
 		return fmt.Sprintf("reduce %s; to %v; then %x", o.Method, o.Basis, p.rules.Digest)
 	}
-	return fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis)
+	question := fmt.Sprintf("reduce %s; to %t %v", o.Method, o.Basis != nil, o.Basis)
+	if p.given.Symbols != nil {
+		question += fmt.Sprint("; given ", p.given.Symbols)
+	}
+	return question
 }
 
 // compose learns the strategy's plan, and adds the steps to the default basis, to the chosen one, and through the rules.
@@ -100,7 +105,7 @@ func (p problem) compose(ctx context.Context) (*plan.Source, error) {
 		if p.options.Method == schedule.Series {
 			return byseries.Source(ctx, p.basis.Sectors, all)
 		}
-		return p.basis.Sectors.Learn(ctx, all, p.options.Method, p.divisible)
+		return p.basis.Sectors.Learn(ctx, schedule.Problem{Targets: all, Method: p.options.Method, Given: p.given, Divisible: p.divisible})
 	})
 	if err == nil {
 		err = p.basis.Examine(ctx, s.Masters)

@@ -36,15 +36,34 @@ func (f *Of[T]) deriveRelations() [][]Relation[T] {
 
 // Relation returns the sum of direction[i] momentum[k] R[i][k].
 func (f *Of[T]) Relation(direction, momentum []T) Relation[T] {
-	field := f.Field
-	relation := Relation[T]{Trace: linalg.Dot(field, direction, momentum)}
-	for b, d := range f.Denominators {
-		// Half the derivative of D_b is the momentum `gradient`.
-		gradient := linalg.Mul(field, [][]T{direction}, d.Form)[0]
-		form := make([][]T, len(gradient))
-		for l, c := range gradient {
-			form[l] = linalg.Scale(field, field.Sub(field.Zero(), c), momentum)
+	flow := linalg.Mul(f.Field, linalg.Transpose([][]T{direction}), [][]T{momentum})
+	return f.along(linalg.Dot(f.Field, direction, momentum), flow)
+}
+
+// LorentzRelations say that an integral stays as it is when all external momenta are rotated, in the
+// plane of any two. They follow from the others, but only at seeds with one numerator power more.
+func (f *Of[T]) LorentzRelations() (relations []Relation[T]) {
+	field, loops := f.Field, len(f.Loops)
+	for a := range f.Externals {
+		for b := range a {
+			flow := linalg.Zeros(field, f.Momenta(), f.Momenta())
+			for e, products := range f.Gram {
+				flow[loops+e][loops+b] = products[a]
+				flow[loops+e][loops+a] = field.Sub(field.Zero(), products[b])
+			}
+			relations = append(relations, f.along(field.Zero(), flow))
 		}
+	}
+	return relations
+}
+
+// along returns the relation in which momentum i changes by the sum of flow[i][k] times momentum k.
+func (f *Of[T]) along(trace T, flow [][]T) Relation[T] {
+	field := f.Field
+	relation := Relation[T]{Trace: trace}
+	back := linalg.Transpose(linalg.Map(flow, func(c T) T { return field.Sub(field.Zero(), c) }))
+	for b, d := range f.Denominators {
+		form := linalg.Mul(field, back, d.Form[:len(flow)]) // minus half the change of D_b
 		product := f.Express(Denominator[T]{Form: form, Constant: field.Zero()})
 		if !field.IsZero(product.Constant) {
 			relation.Terms = append(relation.Terms, Term[T]{product.Constant, None, b})

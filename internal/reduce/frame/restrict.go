@@ -8,6 +8,8 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/sampling/multivariate"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/tape"
@@ -24,6 +26,38 @@ func (fr *Frame) Inputs(field modular.AnyField, point scalar.Point) (inputs []ui
 		inputs = append(inputs, field.Mul(power, field.Pow(unit, -fr.Weights[name])))
 	}
 	return inputs, unit
+}
+
+// Given returns the inputs of a tape that a point fixes.
+func (fr *Frame) Given(at linear.Point) (given identity.Given) {
+	unit := big.NewRat(1, 1)
+	if fr.Unit != "" {
+		unit = at.Values[fr.Unit]
+	}
+	if unit != nil && unit.Sign() == 0 {
+		return given
+	}
+	power := func(x *big.Rat, n int) *big.Rat {
+		result, _ := scalar.FromRat(x).Pow(n) // x is not 0 if n is negative
+		number, _ := result.Rat()
+		return number
+	}
+	symbols := make([]*big.Rat, len(fr.Sampled)-1)
+	for i, name := range fr.Sampled[1:] {
+		value, weight := at.Values[name], fr.Weights[name]
+		if value == nil || unit == nil && weight != 0 {
+			continue
+		}
+		symbols[i] = power(value, max(fr.Steps[name], 1))
+		if weight != 0 {
+			symbols[i] = new(big.Rat).Mul(symbols[i], power(unit, -weight*fr.Steps[fr.Unit]))
+		}
+		given.Symbols = symbols
+	}
+	if at.Prime != 0 {
+		given.Prime, given.D = at.Prime, at.Values[scalar.NameD]
+	}
+	return given
 }
 
 // A Restriction is a frame in which some variables have values. It is itself the frame of those that are left.

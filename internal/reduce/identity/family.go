@@ -47,24 +47,34 @@ func NewFamily(f *family.Family, symbols *Symbols, prime int) *Family {
 		return learned
 	}
 	learned.probe = &probe{learned.Field, learned.Confirming}
-	learned.Identities = scaledRelations(symbols.Family, scalar.FromRat(big.NewRat(1, 2)), func(numbers []scalar.Scalar) []Int {
-		return learned.formulas(numbers, 4) // which makes most of them integers
-	})
+	learned.Identities = scaledRelations(scalar.Field{}, slices.Concat(symbols.Family.Relations()...), learned.relationFormulas)
 	return learned
 }
 
 // HasFormulas reports whether the coefficients are formulas.
 func (f *Family) HasFormulas() bool { return f.symbols != nil }
 
+// CountSymbols returns how many the family has beside d. Long numbers make formulas too, but no symbols.
+func (f *Family) CountSymbols() int {
+	if f.symbols == nil {
+		return 0
+	}
+	return len(f.symbols.Names)
+}
+
 // NewBuilder returns an empty tape that is evaluated at d and the random point.
 func (f *Family) NewBuilder(d uint64) *tape.Builder {
-	var values []uint64
+	return tape.NewBuilder(f.Field, d, f.SymbolsModulo(modular.AnyField{P: f.Field.P})...)
+}
+
+// SymbolsModulo returns the values of the symbols at the random point.
+func (f *Family) SymbolsModulo(field modular.AnyField) (values []uint64) {
 	if f.symbols != nil {
 		for _, x := range f.symbols.Values {
-			values = append(values, f.Field.FromBig(x))
+			values = append(values, field.FromBig(x))
 		}
 	}
-	return tape.NewBuilder(f.Field, d, values...)
+	return values
 }
 
 // NegativeInverse returns -1/x, in a family with formulas.

@@ -1,8 +1,10 @@
 package identity
 
 import (
-	"math/big"
+	"slices"
 
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
 )
 
@@ -14,31 +16,42 @@ type Relation struct {
 }
 
 // Relations returns the relations R[i][k] of a family row by row, all scaled alike.
-func Relations(f *family.Family) []Relation { return scaledRelations(f, big.NewRat(1, 2), integers) }
+func Relations(f *family.Family) []Relation {
+	return scaledRelations(f.Field, slices.Concat(f.Relations()...), integers)
+}
 
-func scaledRelations[T any](f *family.Of[T], half T, scale func([]T) []Int) []Relation {
+func scaledRelations[T any](field linalg.Field[T], given []family.Relation[T], scale func([]T) []Int) []Relation {
 	var numbers []T
-	for _, row := range f.Relations() {
-		for _, r := range row {
-			numbers = append(numbers, f.Field.Mul(r.Trace, half))
-			for _, term := range r.Terms {
-				numbers = append(numbers, term.Coefficient)
-			}
+	half := field.Inv(field.FromInt(2))
+	for _, r := range given {
+		numbers = append(numbers, field.Mul(r.Trace, half))
+		for _, term := range r.Terms {
+			numbers = append(numbers, term.Coefficient)
 		}
 	}
 	scaled := scale(numbers)
 	var relations []Relation
-	for _, row := range f.Relations() {
-		for _, r := range row {
-			relation := Relation{Trace: scaled[0]}
-			for i, term := range r.Terms {
-				relation.Terms = append(relation.Terms, family.Term[Int]{Coefficient: scaled[1+i], Lower: term.Lower, Raise: term.Raise})
-			}
-			relations, scaled = append(relations, relation), scaled[1+len(r.Terms):]
+	for _, r := range given {
+		relation := Relation{Trace: scaled[0]}
+		for i, term := range r.Terms {
+			relation.Terms = append(relation.Terms, family.Term[Int]{Coefficient: scaled[1+i], Lower: term.Lower, Raise: term.Raise})
 		}
+		relations = append(relations, relation)
+		scaled = scaled[1+len(r.Terms):]
 	}
 	return relations
 }
+
+// Lorentz returns the family's relations of Lorentz invariance.
+func (f *Family) Lorentz() []Relation {
+	if f.symbols == nil {
+		return scaledRelations(f.Family.Field, f.LorentzRelations(), integers)
+	}
+	return scaledRelations(scalar.Field{}, f.symbols.Family.LorentzRelations(), f.relationFormulas)
+}
+
+// relationFormulas takes a multiple that makes most weights of a relation integers.
+func (f *Family) relationFormulas(numbers []scalar.Scalar) []Int { return f.formulas(numbers, 4) }
 
 // At calls term for each term of the relation at a seed with the given indices.
 // An integral may come more than once, and the arguments are reused.

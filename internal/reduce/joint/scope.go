@@ -34,9 +34,9 @@ func (s *Scope) shared(seeds identity.Reach) identity.Reach {
 	return shared
 }
 
-// mostNumerators bounds the numerator powers of seeds. Beyond it their images under
+// MostNumerators bounds the numerator powers of seeds. Beyond it their images under
 // symmetries outweigh the equations, and going from sector to sector is faster.
-const mostNumerators = 2
+const MostNumerators = 2
 
 // Scope finds the sectors that the targets can reach, which must be prepared. It returns
 // nil if those are in fewer than so many classes, or need more than so many equations or too high seeds.
@@ -60,7 +60,7 @@ func (j *Elimination) Scope(ctx context.Context, targets []identity.Target, fewe
 	if !slices.ContainsFunc(targets, identity.Target.IsSumOfRelations) {
 		s.seeds.Cover(len(s.seeds), 0) // a dot on a massless line can need one more
 	}
-	if s.seeds[0] > mostNumerators {
+	if s.seeds[0] > MostNumerators {
 		return nil, nil
 	}
 	var classes []*sector.Class

@@ -59,7 +59,7 @@ func (s *Sectors) solveHidden(ctx context.Context, sectors []sector.Set) (redund
 // express writes some masters in the others, given sums that vanish. The result is in the sampled variables.
 func (s *Sectors) express(ctx context.Context, removed, kept [][]int, zeros []identity.Target) ([][]linear.Term, error) {
 	targets := identity.Integrals(removed)
-	source, err := s.Learn(ctx, slices.Concat(targets, identity.Integrals(kept), zeros), schedule.Fastest, false)
+	source, err := s.Learn(ctx, schedule.Problem{Targets: slices.Concat(targets, identity.Integrals(kept), zeros)})
 	if err != nil {
 		return nil, err
 	}
@@ -108,7 +108,7 @@ func (s *Sectors) randomRelation(ctx context.Context, sectors []sector.Set, seed
 // separate splits the masters in some vanishing sums into those that the sums
 // remove, which are the most complicated ones, and the rest. Two primes must agree on that.
 func (s *Sectors) separate(ctx context.Context, sums []identity.Target) (removed, kept [][]int, err error) {
-	source, err := s.Learn(ctx, sums, schedule.Fastest, false)
+	source, err := s.Learn(ctx, schedule.Problem{Targets: sums})
 	if err != nil {
 		return nil, nil, err
 	}

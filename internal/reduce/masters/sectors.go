@@ -118,14 +118,10 @@ func (s *Sectors) UntilLucky(work func() error) error {
 	}
 }
 
-// Learn records the reduction of targets, whose sectors must be prepared, to the masters of each sector.
-// Only if they are divisible can it return schedule.ErrManyTargets.
-func (s *Sectors) Learn(ctx context.Context, targets []identity.Target, method schedule.Method,
-	divisible bool) (*plan.Source, error) {
-	p, err := s.learner.Plan(ctx, schedule.Problem{
-		Family: s.Family, Sampled: s.Frame.HasSymbols(), Sectors: s.Table, Cut: s.cut,
-		Masters: s.StoredMasters, Targets: targets, Divisible: divisible, Key: s.Key,
-	}, method)
+// Learn records the reduction of a problem's targets to the masters of each sector. It fills in what concerns the family.
+func (s *Sectors) Learn(ctx context.Context, problem schedule.Problem) (*plan.Source, error) {
+	problem.Cut, problem.StoredMasters, problem.Key = s.cut, s.StoredMasters, s.Key
+	p, err := s.learner.Plan(ctx, problem)
 	if err != nil {
 		return nil, err
 	}

@@ -125,7 +125,7 @@ func agreesWithRules(ctx context.Context, t *testing.T, f *family.Family, target
 }
 
 func eliminateJointly(ctx context.Context, f *family.Family, targets []identity.Target, folder *workdir.Folder) error {
-	_, err := reduce.New(f).Reduce(workdir.With(ctx, folder), targets, reduce.Options{Method: schedule.Jointly})
+	_, err := reduce.New(f).Reduce(workdir.With(ctx, folder), targets, reduce.Options{Method: schedule.Joint})
 	return err
 }
 
@@ -136,18 +136,20 @@ func TestAJointEliminationMapsProductsOfNumerators(t *testing.T) {
 		f, _ := familytest.Reroute(f, random)
 		top := sector.SetOf(f.Lines)
 		targets := identity.Integrals([][]int{withNumerators(f, top, random, 2), withNumerators(f, top&^(1<<f.Lines[1]), random, 2)})
-		agreesWithRules(t.Context(), t, f, targets, reduce.Options{Method: schedule.Jointly})
+		agreesWithRules(t.Context(), t, f, targets, reduce.Options{Method: schedule.Joint})
 	}
 }
 
-func TestAJointEliminationTakesSymbols(t *testing.T) {
+func TestTheEliminationsTakeSymbols(t *testing.T) {
 	f := withSymbolicMasses(t, familytest.Tetrahedron(5, 5, 7, 0, 5, 1))
 	targets := identity.Integrals([][]int{{2, 1, 1, 1, 1, 1}, {1, 1, -2, 1, 1, 1}, {-1, 2, 1, 1, 0, 1}})
 	by := func(method schedule.Method) [][]reduce.Term {
 		r, _ := reduce.NewWithSymbols(f)
 		return mustReduce(t.Context(), t, r, targets, reduce.Options{Method: method})
 	}
-	compare(t, "joint", by(schedule.Jointly), by(schedule.Rules))
+	want := by(schedule.Rules)
+	compare(t, "joint", by(schedule.Joint), want)
+	compare(t, "elimination", by(schedule.Elimination), want)
 }
 
 var k33 = [][2]int{{1, 4}, {1, 5}, {1, 6}, {2, 4}, {2, 5}, {2, 6}, {3, 4}, {3, 5}, {3, 6}}
@@ -213,12 +215,12 @@ func TestOthersComputeThePartsOfAJointElimination(t *testing.T) {
 	if !maps.Equal(storedParts(t, shared.Path()), want) {
 		t.Error("the parts depend on who has computed them")
 	}
-	agreesWithRules(workdir.With(t.Context(), workdir.New(shared.Path())), t, f, targets, reduce.Options{Method: schedule.Jointly})
+	agreesWithRules(workdir.With(t.Context(), workdir.New(shared.Path())), t, f, targets, reduce.Options{Method: schedule.Joint})
 }
 
 func TestAJointEliminationAgreesWithTheRules(t *testing.T) {
 	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
-		o := reduce.Options{NoSymmetries: random.IntN(3) == 0, Method: schedule.Jointly}
+		o := reduce.Options{NoSymmetries: random.IntN(3) == 0, Method: schedule.Joint}
 		if random.IntN(3) == 0 {
 			o.Cut = []int{f.Lines[random.IntN(len(f.Lines))]}
 		}
@@ -228,19 +230,50 @@ func TestAJointEliminationAgreesWithTheRules(t *testing.T) {
 	})
 }
 
-func TestTargetsThatOutgrowOneTapeLeaveTheEliminationWhole(t *testing.T) {
-	f := familytest.Moebius(4)
-	var list [][]int
-	for indices := range identity.Spread(sector.SetOf(f.Lines).Corner(f.Size()), identity.AllLines(f.Size()).Lines(), 1) {
-		list = append(list, slices.Clone(indices))
-	}
-	agreesWithRules(t.Context(), t, f, identity.Integrals(list), reduce.Options{Method: schedule.OnDisk})
+func TestAllStrategiesAgree(t *testing.T) {
+	eachFamily(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
+		if random.IntN(2) == 0 {
+			f, _ = familytest.Reroute(f, random)
+		}
+		o := reduce.Options{NoSymmetries: random.IntN(3) == 0}
+		if random.IntN(3) == 0 {
+			o.Cut = []int{f.Lines[random.IntN(len(f.Lines))]}
+		}
+		targets := identity.Integrals([][]int{randomIntegral(f, random, 0, 3), randomIntegral(f, random, 2, 4), randomIntegral(f, random, 1, 1)})
+		for _, o.Method = range []schedule.Method{schedule.Elimination, schedule.Laporta, schedule.Fastest} {
+			agreesWithRules(t.Context(), t, f, targets, o)
+		}
+	})
 }
 
-func TestEitherWinnerOfTheRaceGivesTheSameResult(t *testing.T) {
-	targets := identity.Integrals([][]int{{1, 1, 2, 1, 1, 1, 1, -1, -1}})
-	for _, method := range []schedule.Method{schedule.RulesWin, schedule.LaportaWins} {
-		agreesWithRules(t.Context(), t, familytest.DoubleBox(), targets, reduce.Options{Method: method})
+func TestTheEliminationAgreesWithLaportaOnTwoLoopsWithLegs(t *testing.T) {
+	for seed := range uint64(*familyCount / 4) {
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+			t.Parallel()
+			random := rand.New(rand.NewPCG(seed, 4))
+			f := familytest.RandomWithLegs(random)
+			top := sector.SetOf(f.Lines)
+			targets := identity.Integrals([][]int{withNumerators(f, top, random, 3), randomIntegral(f, random, 1, 2)})
+			targets = append(targets, rawIdentity(identity.Relations(f)[random.IntN(4)], withNumerators(f, top, random, 1)))
+			got := mustReduce(t.Context(), t, reduce.New(f), targets, reduce.Options{Method: schedule.Elimination})
+			want := mustReduce(t.Context(), t, reduce.New(f), targets[:2], reduce.Options{Method: schedule.Laporta})
+			compare(t, "elimination", got, append(want, nil))
+		})
+	}
+}
+
+func TestATubeReducesAHighRank(t *testing.T) {
+	targets := identity.Integrals([][]int{{1, 1, 1, 1, 1, 1, 1, -5, -4}})
+	agreesWithRules(t.Context(), t, familytest.DoubleBox(), targets, reduce.Options{Method: schedule.Elimination})
+}
+
+func TestAStrategyRefusesWhatItCannotTake(t *testing.T) {
+	targets := identity.Integrals([][]int{{1, 1, 1, 1, 1, 1, 1, -2, -1}})
+	for method, want := range map[schedule.Method]string{schedule.Joint: "at most 2 numerator powers", schedule.Syzygies: "only vacuum integrals"} {
+		_, err := reduce.New(familytest.DoubleBox()).Reduce(t.Context(), targets, reduce.Options{Method: method})
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s gives %v", method, err)
+		}
 	}
 }
 
@@ -258,7 +291,7 @@ func TestLoweringNumeratorsAgreesWithTheRules(t *testing.T) {
 				s &^= 1 << f.Lines[0]
 			}
 			targets := identity.Integrals([][]int{withNumerators(f, s, random, 6), withNumerators(f, s, random, 3), s.Corner(f.Size())})
-			agreesWithRules(t.Context(), t, f, targets, reduce.Options{Method: schedule.Lowered})
+			agreesWithRules(t.Context(), t, f, targets, reduce.Options{Method: schedule.Syzygies})
 		})
 	}
 }

@@ -25,8 +25,13 @@ func Allow(ctx context.Context, nanoseconds int64, work func(context.Context) er
 	return work(ctx)
 }
 
-func (a *allowance) spend(work int64) {
-	if a.left.Add(-work) < 0 {
+// Spend counts work for an allowance and for the progress line, in nominal nanoseconds.
+// The amounts must not depend on the clock or on the threads.
+func Spend(ctx context.Context, work int) {
+	if a, limited := ctx.Value(allowanceKey{}).(*allowance); limited && a.left.Add(-int64(work)) < 0 {
 		a.cancel(ErrOverrun)
+	}
+	if p, shown := ctx.Value(phaseKey{}).(*phase); shown {
+		p.spend(ctx, int64(work))
 	}
 }

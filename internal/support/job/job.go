@@ -6,7 +6,7 @@
 // none, so it calls Poll, which panics; Recover makes that an error again at the top
 // of each goroutine (poll.go, abort.go).
 //
-// Each, Race and Spool spread work over threads, with an outcome that depends neither
+// Each and Spool spread work over threads, with an outcome that depends neither
 // on their number nor on the clock.
 package job
 

@@ -15,7 +15,7 @@ var (
 )
 
 // Enter makes the calling goroutine a part of the run until it calls leave. Meanwhile Poll may
-// panic, so the goroutine must defer Recover. Each and Race do both for their workers.
+// panic, so the goroutine must defer Recover. Each does both for its workers.
 func Enter(ctx context.Context) (leave func()) {
 	if ctx.Done() == nil {
 		return func() {}

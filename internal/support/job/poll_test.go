@@ -39,22 +39,26 @@ func TestPollStopsOnlyTheRunThatEnded(t *testing.T) {
 	}
 }
 
-func TestARaceStopsALoserThatOnlyPolls(t *testing.T) {
-	rivalWon, err := Race(t.Context(), 0, func(ctx context.Context) error {
-		Spend(ctx, 10)
-		return pollForEver()
-	}, func(context.Context) error { return nil })
-	if !rivalWon || err != nil {
-		t.Errorf("got %v, %v", rivalWon, err)
+func TestAnAllowanceStopsWorkThatOnlyPolls(t *testing.T) {
+	spend := func(work int) func(context.Context) error {
+		return func(ctx context.Context) error {
+			Spend(ctx, work)
+			if ctx.Err() == nil {
+				return nil
+			}
+			return Each(ctx, 1, func(int) error { return pollForEver() })
+		}
+	}
+	if within, beyond := Allow(t.Context(), 10, spend(10)), Allow(t.Context(), 10, spend(11)); within != nil || beyond != ErrOverrun {
+		t.Errorf("got %v and %v", within, beyond)
 	}
 }
 
 func TestAPanicInAWorkerAsksForAReport(t *testing.T) {
 	defect := func(context.Context) error { panic("defect") }
-	_, inRace := Race(t.Context(), 10, defect, defect)
 	spool := NewSpool(t.Context(), new(bytes.Buffer))
 	spool.Add(1, func([]byte) ([]byte, error) { return nil, defect(nil) })
-	for _, err := range []error{Each(t.Context(), 3, func(int) error { return defect(nil) }), inRace, spool.Close()} {
+	for _, err := range []error{Each(t.Context(), 3, func(int) error { return defect(nil) }), spool.Close()} {
 		if err == nil || !strings.Contains(err.Error(), "please report it: defect") {
 			t.Errorf("got %v", err)
 		}

@@ -1,0 +1,23 @@
+package identity
+
+import (
+	"math/big"
+	"slices"
+)
+
+// Given says where a plan will be replayed. A strategy may then return one that holds only there,
+// and whose pivots suit those values. The zero value asks for a plan that holds everywhere.
+type Given struct {
+	// Symbols has the value of each symbol of the family, or nil for one that varies.
+	Symbols []*big.Rat
+	// Prime, unless it is 0, says that one sample is all that is wanted: at D and the symbols, which then all have values.
+	Prime uint64
+	D     *big.Rat
+}
+
+// Serves reports whether a plan for g holds wherever another is replayed, which has no prime.
+func (g Given) Serves(other Given) bool {
+	return g.Prime == 0 && (g.Symbols == nil || slices.EqualFunc(g.Symbols, other.Symbols, func(mine, theirs *big.Rat) bool {
+		return mine == nil || theirs != nil && mine.Cmp(theirs) == 0
+	}))
+}

@@ -1,0 +1,99 @@
+package schedule
+
+import "math"
+
+// Every threshold of the default is here. BenchmarkStrategies in package bench calibrates them: it times each
+// strategy by itself on problems from both sides of each, and the default against the best.
+//
+// Work is in nominal nanoseconds, which are about those of one thread.
+const (
+	// The elimination takes about this work, and so many times more for each dot.
+	eliminationPerSector = 1_000_000
+	eliminationPerSeed   = 100_000
+	eliminationPerDot    = 4
+
+	// With external momenta, the rules either win soon or lose by far. They get a share of the elimination's work: all of it
+	// up to smallLoops, and less beyond. They get none with manyLegs, or with highRank; nor, beyond smallLoops, with middleRank.
+	shareOfRules = 0.15
+	smallLoops   = 2
+	manyLegs     = 4
+	middleRank   = 3
+	highRank     = 12
+
+	// With manyLegs, Laporta's method wins for a few targets of a low degree. This work shows whether its seeds stay low.
+	laportaTargets     = 4
+	laportaDegree      = 3
+	laportaWithTargets = 1e9
+
+	// With symbols, Laporta's method has the shorter tape as long as its seeds stay low. This work shows whether they do.
+	laportaWithSymbols = 2e9
+
+	// Syzygies take a pass for each target, and lose to the rules at low ranks.
+	syzygyTargets    = 32
+	syzygyNumerators = 9
+	syzygyPerSector  = 2_000_000
+	syzygyPerSeed    = 10_000
+
+	// With so many loops and classes of sectors, seeds can grow so far on the way down that a joint elimination wins.
+	// From jointSureLoops or jointSureEquations on, it nearly always does.
+	jointLoops            = 4
+	jointClasses          = 8
+	jointSureLoops        = 6
+	jointSureEquations    = 3e6
+	jointPerEquation      = 7_000
+	jointBytesPerEquation = 500
+	equationsWorthFiles   = 100_000
+
+	// headStart is what the first strategy gets beyond the estimate of the next.
+	headStart = 1e9
+)
+
+// schedule returns the default. It ends with strategies that have no limit, and take any problem.
+func (s size) schedule() Schedule {
+	last := s.general()
+	switch {
+	case s.canLower && s.targets <= syzygyTargets && s.numerators >= syzygyNumerators:
+		first := Try{Rules, work(headStart + syzygyPerSector*s.sectors + syzygyPerSeed*s.seeds)}
+		return append(Schedule{first, {Method: Syzygies}}, last...)
+	case s.jointBegun:
+		return append(Schedule{{Method: Joint}}, last...)
+	case s.jointEquations > 0 && (s.legs <= 1 || s.relations):
+		first := Try{Rules, work(3*headStart + jointPerEquation*s.jointEquations)}
+		if s.loops >= jointSureLoops || s.jointEquations >= jointSureEquations {
+			first.Allowance = work(headStart + jointPerEquation*s.jointEquations/32)
+		}
+		if s.relations {
+			first.Method = Laporta
+		}
+		return append(Schedule{first, {Method: Joint}}, last...)
+	}
+	return last
+}
+
+// general is the schedule among the strategies that take any problem.
+func (s size) general() Schedule {
+	switch {
+	case s.relations: // the elimination would cancel them against themselves
+		return Schedule{{Method: Laporta}, {Method: Rules}}
+	case s.legs == 0:
+		return Schedule{{Method: Rules}, {Method: Elimination}, {Method: Laporta}}
+	}
+	last := Schedule{{Method: Elimination}, {Method: Laporta}, {Method: Rules}}
+	estimate := (eliminationPerSector*s.sectors + eliminationPerSeed*s.seeds) * math.Pow(eliminationPerDot, float64(s.dots))
+	var first Try
+	switch isSmall := s.loops <= smallLoops; {
+	case s.sampled:
+		first = Try{Laporta, laportaWithSymbols}
+	case s.legs >= manyLegs && isSmall && s.targets <= laportaTargets && s.dots+s.numerators <= laportaDegree:
+		first = Try{Laporta, laportaWithTargets}
+	case s.legs >= manyLegs && s.loops > 1, s.numerators >= highRank, !isSmall && s.numerators >= middleRank && s.dots == 0:
+		return last
+	case isSmall:
+		first = Try{Rules, work(estimate)}
+	default:
+		first = Try{Rules, work(shareOfRules * estimate)}
+	}
+	return append(Schedule{first}, last...)
+}
+
+func work(nanoseconds float64) int64 { return int64(min(max(nanoseconds, 1), math.MaxInt64/2)) }

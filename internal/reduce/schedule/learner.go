@@ -1,0 +1,136 @@
+package schedule
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"ibp/internal/feynman/sector"
+	"ibp/internal/reduce/byrules"
+	"ibp/internal/reduce/elimination"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/joint"
+	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/workdir"
+	"ibp/internal/support/job"
+)
+
+// A Problem is what a strategy is asked, about the family of a Learner.
+type Problem struct {
+	Targets []identity.Target // whose sectors must be prepared
+	Method  Method
+	Cut     sector.Set
+	// StoredMasters is Learner.Masters through the work folder, if there is one.
+	StoredMasters identity.Basis
+	Given         identity.Given
+	// Divisible says that the caller answers ErrManyTargets.
+	Divisible bool
+	// Key names a question about the family and its sectors in the work folder.
+	Key func(question string, targets []identity.Target) workdir.Key
+}
+
+// ErrManyTargets says that the targets are better split. The Learner stays whole.
+var ErrManyTargets = joint.ErrManyTargets
+
+// A Schedule is the strategies to try, in turn, until one gives a plan.
+type Schedule []Try
+
+// A Try gives way to the next when it has spent its allowance, runs out of memory, or cannot reduce an integral.
+type Try struct {
+	Method    Method
+	Allowance int64 // in nominal nanoseconds, as job.Spend counts them; 0 for no limit
+}
+
+// A Learner keeps what the strategies have found about one family on one table of sectors. It is not
+// safe for concurrent use, and must be dropped after any error but ErrManyTargets.
+type Learner struct {
+	family  *identity.Family
+	sectors *sector.Table
+	masters map[*sector.Class][][]int // which outlive the rules that found them
+
+	rules       *byrules.Engine
+	elimination *elimination.Elimination // nil until it is needed
+	joint       *joint.Elimination       // likewise
+}
+
+// NewLearner returns a learner that knows nothing yet.
+func NewLearner(f *identity.Family, sectors *sector.Table) *Learner {
+	return &Learner{family: f, sectors: sectors, masters: map[*sector.Class][][]int{}, rules: byrules.New(f, sectors)}
+}
+
+// Masters is the identity.Basis that defines the default masters.
+func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	unknown := slices.DeleteFunc(slices.Clone(classes), func(c *sector.Class) bool {
+		_, known := l.masters[c]
+		return known
+	})
+	found, err := l.rules.Masters(ctx, unknown)
+	if err != nil {
+		return nil, err
+	}
+	for i, class := range unknown {
+		l.masters[class] = found[i]
+	}
+	masters := make([][][]int, len(classes))
+	for i, class := range classes {
+		masters[i] = l.masters[class]
+	}
+	return masters, nil
+}
+
+// Plan records the reduction of the problem's targets.
+func (l *Learner) Plan(ctx context.Context, p Problem) (*plan.Plan, error) {
+	if p.Method != Fastest {
+		return l.learnBy(ctx, p.Method, p)
+	}
+	size, err := l.measure(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return size.schedule().follow(ctx, func(ctx context.Context, method Method) (*plan.Plan, error) {
+		return l.learnBy(ctx, method, p)
+	}, l.forget)
+}
+
+// forget drops the equations of a strategy that was stopped half-way.
+func (l *Learner) forget(method Method) {
+	switch method {
+	case Rules, Syzygies:
+		l.rules = byrules.New(l.family, l.sectors)
+	case Elimination:
+		l.elimination = nil
+	case Joint:
+		l.joint = nil
+	}
+}
+
+// follow takes the tries in turn. If all fail, it returns the error of the first that came to a dead end.
+func (s Schedule) follow(ctx context.Context, learn func(context.Context, Method) (*plan.Plan, error),
+	forget func(Method)) (p *plan.Plan, firstErr error) {
+	deadEnds := map[Method]bool{}
+	for _, try := range s {
+		if deadEnds[try.Method] {
+			continue
+		}
+		work := func(ctx context.Context) (err error) {
+			p, err = learn(ctx, try.Method)
+			return err
+		}
+		err := job.WithinMemory(ctx, func(ctx context.Context) error {
+			if try.Allowance == 0 {
+				return work(ctx)
+			}
+			return job.Allow(ctx, try.Allowance, work)
+		}, func() { forget(try.Method) })
+		isDeadEnd := job.IsMemory(err) || errors.Is(err, identity.ErrUnreduced) || errors.Is(err, identity.ErrRange)
+		if ctx.Err() != nil || !isDeadEnd && !errors.Is(err, job.ErrOverrun) {
+			return p, err
+		}
+		forget(try.Method)
+		deadEnds[try.Method] = isDeadEnd
+		if isDeadEnd && firstErr == nil {
+			firstErr = err
+		}
+	}
+	return nil, firstErr
+}
