@@ -94,5 +94,5 @@ func upTo(corner, places []int, powers int) (integrals [][]int) {
 }
 
 func (s script) onThreads(threads int) script {
-	return script{fmt.Sprintf("%s/threads%d", s.name, threads), s.code, []string{fmt.Sprint("--threads=", threads)}}
+	return script{fmt.Sprintf("%s/threads%d", s.name, threads), s.code, append(slices.Clip(s.flags), fmt.Sprint("--threads=", threads))}
 }

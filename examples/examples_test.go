@@ -40,6 +40,7 @@ func TestEveryScriptRuns(t *testing.T) {
 // landmarks are results as the paper has them, or as they are known.
 var landmarks = map[string]string{
 	"amplitude/vector-correlator.ibp": "zeta(3) = 1.2020569031595942854\n",
+	"reduce/double-pentagon.ibp":      "55 integrals in 108 masters\n",
 	"paper/one-index.ibp":             "(3.5)  f(3) = g(3) - lam*g(2) + lam^2/2*g(1)\n",
 	"paper/many-indices.ibp":          "(4.10) L = mubar[a] lambdabar[a] = 2\n",
 	"paper/elimination.ibp":           "0 = 8*l7^2 - 57*l7 + 90\n",
