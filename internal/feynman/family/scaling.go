@@ -24,7 +24,7 @@ func FindScaling(f *Of[scalar.Scalar], steps map[string]int) (best Scaling) {
 	symbols, entries, most := Symbols(f), Entries(f), 0
 	for _, scaling := range scalings(f, symbols, steps) {
 		for i, name := range symbols {
-			if scaling[i].Sign() == 0 || turnsLinearLine(f, entries, name) {
+			if scaling[i].Sign() == 0 {
 				continue
 			}
 			weights, uses := linalg.Scale(linalg.Rationals{}, new(big.Rat).Inv(scaling[i]), scaling), 0
@@ -45,11 +45,11 @@ func FindScaling(f *Of[scalar.Scalar], steps map[string]int) (best Scaling) {
 	return best
 }
 
-// turnsLinearLine reports whether a symbol is in a factor of a linear line. Setting it to 1 would take it
+// TurnsLinearLine reports whether a symbol is in a factor of a linear line. Setting it to 1 would take it
 // as positive, since x k.v + i0 is x (k.v - i0) if it is not.
-func turnsLinearLine(f *Of[scalar.Scalar], entries []Entry, symbol string) bool {
-	return slices.ContainsFunc(entries, func(e Entry) bool {
-		return e.IsFactor && slices.Contains(e.Value.Symbols(), symbol) && slices.Contains(f.Lines, e.line) && f.IsLinear(e.line)
+func TurnsLinearLine(f *Of[scalar.Scalar], symbol string) bool {
+	return slices.ContainsFunc(Entries(f), func(e Entry) bool {
+		return e.IsFactor && slices.Contains(f.Lines, e.line) && f.IsLinear(e.line) && slices.Contains(e.Value.Symbols(), symbol)
 	})
 }
 

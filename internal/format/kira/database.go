@@ -2,6 +2,7 @@ package kira
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,6 +14,10 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+
+	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/sharing"
 )
 
 // A database holds the rules of one family. Its file has a line with the version, one with the
@@ -38,25 +43,38 @@ type header struct {
 	Kept []string
 	// Sampled says that the job asked for numerical points, and for no table.
 	Sampled bool
+	// KeepsI0 is false in the files of releases that took relations from pinched sectors.
+	KeepsI0 bool
 }
 
 // A term is a master and its coefficient, spelled. The denominator is empty for 1.
 type term struct{ master, above, below string }
 
 // database returns that of a family. It has no rules, and the ordering 0, if there is none yet.
-func (r *Run) database(s *step, family int) (*database, error) {
+func (r *Run) database(ctx context.Context, s *step, family int) (*database, error) {
 	path := r.result(s, family, databaseName)
 	if r.databases[path] == nil {
 		db := &database{path: path, rules: map[string][]term{}}
 		if err := db.read(); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, err
 		}
-		if db.Config != r.Digest(db.Families) {
+		if db.Config != r.Digest(db.Families) || !db.KeepsI0 && len(db.rules) > 0 && r.hasPinch(ctx, db) {
 			clear(db.rules)
 		}
+		db.KeepsI0 = true
 		r.databases[path] = db
 	}
 	return r.databases[path], nil
+}
+
+// hasPinch reports whether linear lines may pinch in one of a database's families, at its values.
+func (r *Run) hasPinch(ctx context.Context, db *database) bool {
+	t, err := r.newTask(ctx, db.Settings, min(db.Families, len(r.Names))-1)
+	return err != nil || slices.ContainsFunc(t.Families, func(member sharing.Family) bool {
+		f := member.Symbolic
+		lines := identity.AllLines(f.Size()).Lines()
+		return f.PinchedSets(lines, family.SignIfReal) != nil || f.Cusps(lines, family.SignIfReal) != nil
+	})
 }
 
 func (db *database) exists() bool { return db.Settings.Ordering != 0 }

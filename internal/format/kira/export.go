@@ -111,7 +111,7 @@ func (r *Run) completeFor(ctx context.Context, s *step) (map[int]*database, erro
 		if err := r.checkName(place); err != nil {
 			return nil, err
 		}
-		db, err := r.database(s, place)
+		db, err := r.database(ctx, s, place)
 		if err != nil {
 			return nil, err
 		}

@@ -290,6 +290,21 @@ func TestADatabaseOfVersionOneOpens(t *testing.T) {
 	wantFile(t, "results/first/kira_one.kira", "first[2,1,0,0,0]*(-1)\nfirst[1,1,0,0,0]*((42)/(m2))\n\n")
 }
 
+// An earlier release has stored cusp[1,0,1] as 0, from a relation that lacks a delta function.
+func TestADatabaseWithoutTheI0IsNotExported(t *testing.T) {
+	stored := read("testdata/cusp.db")
+	enter(t, "results/cusp/ibp.db", stored, "one", "cusp[1,0,1]\n", "config/integralfamilies.yaml", `integralfamilies:
+  - name: cusp
+    loop_momenta: [k]
+    propagators: [[k, 1], {bilinear: [[k, v], 0]}, {bilinear: [[k, w], 0]}]
+`, "config/kinematics.yaml", `kinematics:
+  incoming_momenta: [v, w]
+  scalarproduct_rules: [[[v, v], 1], [[w, w], 1], [[v, w], -1]]
+`)
+	run(t, "  - kira2file: {target: [[cusp, one]]}\n")
+	wantFile(t, "results/cusp/kira_one.kira", "cusp[1,0,1]*(-1)\ncusp[1,1,0]*(1)\n\n")
+}
+
 // FeynHelpers selects by a bare path, and has put the steps beside reduce_sectors. Kira sees neither.
 func TestAJobAsFeynHelpersWritesIt(t *testing.T) {
 	for _, indent := range []string{"      ", "    "} {

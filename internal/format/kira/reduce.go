@@ -75,7 +75,7 @@ func (r *Run) settle(ctx context.Context, s *step, places []int, exports []*step
 	own := &s.settings
 	if !s.Reduction.Starts {
 		// A later step of a reduction need not repeat what the first one has said.
-		db, err := r.database(s, places[0])
+		db, err := r.database(ctx, s, places[0])
 		if err != nil {
 			return nil, err
 		}
@@ -112,7 +112,7 @@ func (r *Run) reduce(ctx context.Context, s *step, exports []*step) error {
 	}
 	o := outcome{task: t, step: s, databases: map[int]*database{}}
 	for _, place := range places {
-		if o.databases[place], err = r.database(s, place); err != nil {
+		if o.databases[place], err = r.database(ctx, s, place); err != nil {
 			return err
 		}
 		o.databases[place].adopt(s.settings)

@@ -77,7 +77,11 @@ func New(f *family.Of[scalar.Scalar]) (_ *Frame, err error) {
 			}
 		}
 	}
-	fr.setScaling(family.FindScaling(f, fr.Steps))
+	scaling := family.FindScaling(f, fr.Steps)
+	if fr.Steps[scaling.Unit]%2 == 1 && family.TurnsLinearLine(f, scaling.Unit) {
+		scaling = family.Scaling{}
+	}
+	fr.setScaling(scaling)
 	fr.Sampled = append([]string{scalar.NameD}, slices.DeleteFunc(names, func(name string) bool { return name == fr.Unit })...)
 	fr.family, err = family.Convert(f, scalar.Field{}, func(s scalar.Scalar) (scalar.Scalar, error) {
 		return fr.sampled(s.Numerator()).Div(fr.sampled(s.Denominator()))
