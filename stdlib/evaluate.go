@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math/big"
@@ -24,7 +25,8 @@ var evaluateEntry = entry{
 		"or as many as given. Coefficients may hold that symbol, and others as factors.\n\n" +
 		"Each loop has the measure `d^dk/(i pi^(d/2))`, and each denominator is read as `k^2 - m^2 + i0` or `m^2 - k^2 - i0`. " +
 		"With `euclidean=true` the measure is `d^dk/pi^(d/2)`, and `k^2` is positive.\n\n" +
-		"The result is approximate. It stays so under arithmetic, and prints only the digits that are right.",
+		"The result is approximate. It stays so under arithmetic, and prints only the digits that are right. " +
+		"A coefficient that is not proved to vanish shows its bound, as in `0*10^-40`.",
 	example: `symbols eps
 family tadpole { loops k; D1 = k^2 - 1 }
 evaluate(tadpole(1), d=3)
@@ -195,7 +197,9 @@ func (e *evaluation) separate(s scalar.Scalar) (_ []scalar.Part, _ mpoly.Poly, e
 // values returns each sum, and the remainder that they all have.
 func (e *evaluation) values(c *interp.Call, o flow.Options) (values []approximate.Value, remainder expr.Expr, err error) {
 	evaluator := interp.Kept(c, flow.New)
-	measured := func(n flow.Number) approximate.Value { return approximate.Measured(n.Value, n.Error, o.Digits) }
+	measured := func(n flow.Number) approximate.Value {
+		return approximate.Measured(n.Value, n.Error, cmp.Or(n.Confirmed, o.Digits))
+	}
 	if e.symbol == "" {
 		numbers, err := evaluator.Values(c.Context, e.sums, e.base, o)
 		for _, n := range numbers {
@@ -214,10 +218,15 @@ func (e *evaluation) values(c *interp.Call, o flow.Options) (values []approximat
 	eps := scalar.Symbol(e.symbol).Mul(scalar.FromRat(new(big.Rat).Mul(e.slope, big.NewRat(-1, 2))))
 	values = slices.Repeat([]approximate.Value{approximate.Exact(remainder)}, len(series))
 	for i, s := range series {
+		leading := true
 		for k, n := range s.Coefficients {
+			coefficient := measured(n)
+			if leading = leading && n.Value.IsZero(); leading {
+				coefficient = approximate.Trace(n.Error, o.Digits)
+			}
 			power, err := eps.Pow(s.Lowest + k)
 			if err == nil {
-				values[i], err = addMultiple(values[i], power, measured(n))
+				values[i], err = addMultiple(values[i], power, coefficient)
 			}
 			if err != nil {
 				return nil, remainder, err

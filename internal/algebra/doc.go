@@ -1,6 +1,6 @@
 // Package algebra holds no code. Its folders are exact arithmetic, each built on those before it:
 // modular, linalg, upoly, algebraic, zpoly, mpoly, packed, scalar and groebner. Apart from them,
-// bigcomplex has floating-point numbers.
+// bigcomplex has floating-point numbers, and polytope the convex hulls of exponents.
 //
 // Code outside this folder nearly always wants a scalar.Scalar, or residues in a modular.Field.
 // Before you write a polynomial, see whether one of these serves:

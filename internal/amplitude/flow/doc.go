@@ -15,11 +15,14 @@
 //   - Below target.go everything is Euclidean, with the prescription mass^2 - i0.
 //   - A flow needs only masters that were settled before it, so the quantities have no cycle.
 //   - No rank is decided by the size of a rounded number, only by residues modulo a prime.
+//   - No coefficient is dropped for its size. A series starts where power counting says.
 //   - No precision is trusted. All is done twice, with other d, other paths and other primes.
 //
 // Read the files in this order:
 //
-//	flow, fit, nearness, quantity  the requests, the repetition, and values at one d
+//	flow, probe, fit, compare      the requests, the repetition, and its verdict
+//	outlook, counting, landau      where a series starts, and how faint a coefficient can be
+//	nearness, quantity             values at one d
 //	target, graph, key             the Wick rotation, and masters without their labels
 //	planner, integrand, gamma      the recursion, and its end
 //	equation, system, fuchs        the differential equation, and its form at a singular point

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"context"
+	"math/big"
 	"slices"
 )
 
@@ -16,6 +17,19 @@ func NewContrary() *Evaluator {
 		return lines, err
 	}
 	return e
+}
+
+// NewUncounted returns an evaluator that bounds a pole by the number of lines alone.
+func NewUncounted() *Evaluator {
+	e := New()
+	e.planner.start = func(in integral, _ []numerator, _ *big.Rat) start { return exactly(-len(in.lines)) }
+	return e
+}
+
+// Proved returns the power of eps below which a sum is proved to have no term.
+func (e *Evaluator) Proved(ctx context.Context, sum []Term, d *big.Rat) int {
+	targets, _ := e.planner.targets(ctx, [][]Term{sum}, false)
+	return e.planner.startOf(targets[0], d).proved
 }
 
 // Remembered counts the values of masters that the samples hold, each weighted by its precision.

@@ -12,12 +12,10 @@ import (
 )
 
 const (
-	// attempts bounds how often the samples are made more and better.
-	attempts = 5
+	// The samples are made more and better at most so often, and maxFailures times if they fall far short of their goal.
+	maxRounds, maxFailures = 16, 5
 	// spareBits are asked of a result beyond its digits, so that the last one can be rounded.
 	spareBits = 12
-	// probeBits must be right in a probe.
-	probeBits = 24
 )
 
 // A node is a sample of eps: multiple/2^scale.
@@ -43,7 +41,7 @@ type sampleKey struct {
 // A fit turns values at small eps into Laurent series.
 type fit struct {
 	*Evaluator
-	targets []*quantity
+	targets []*target
 	d0      *big.Rat
 	through int
 	// wanted bits must be right in each coefficient. The nodes have the denominator 2^scale,
@@ -87,130 +85,118 @@ func (f *fit) at(ctx context.Context, phase string, list []node, bits int) ([][]
 	})
 }
 
-// A forecast is what a probe expects of a target. It only saves work: the repetition is the judge.
-type forecast struct {
-	// It starts with a power of eps between these. The coefficients up to highest are fitted.
-	lowest, highest int
-	loss            int // the bits that are lost on the way to a value
-	isZero          bool
+func (e *Evaluator) newFit(targets []*target, d0 *big.Rat, through, digits int) *fit {
+	f := &fit{Evaluator: e, targets: targets, d0: d0, through: through, nearness: nearness(targets, d0)}
+	f.wanted = int(float64(digits)*math.Log2(10)) + spareBits
+	f.scale = f.scaleFor(f.wanted)
+	return f
 }
 
-// negligible returns the bits to which the terms of a sum must cancel before it counts as zero.
-// Long numbers can make them nearly cancel, as two close masses do.
-func (f *fit) negligible() float64 {
-	longest := 0
-	for _, target := range f.targets {
-		for _, t := range target.terms {
-			num, den, _ := t.coefficient.Fraction()
-			longest = max(longest, length(num...), length(den...))
-		}
-	}
-	return float64(2*f.wanted + f.scale*(max(f.through, 0)+24) + 2*longest + 8*f.planner.longest)
-}
+// scaleFor keeps the number of nodes small as more bits are sought.
+func (f *fit) scaleFor(goal int) int { return max(20, goal/64*4+8) + f.nearness }
 
-// length returns the bits of the longest number.
-func length(numbers ...*big.Rat) (longest int) {
-	for _, x := range numbers {
-		longest = max(longest, x.Num().BitLen()+x.Denom().BitLen())
-	}
-	return longest
-}
-
-// probe computes one node twice to see the loss, and a neighbour to see the leading power.
-func (f *fit) probe(ctx context.Context) ([]forecast, error) {
-	list := []node{{2, f.scale, 0}, {2, f.scale, 1}, {6, f.scale, 0}}
-	negligible := f.negligible()
-	for bits := (6 + 2*f.planner.loops) * f.scale; ; bits += bits / 2 {
-		rows, err := f.at(ctx, "probing the precision", list, bits)
-		if err != nil {
-			return nil, err
-		}
-		used := rows[0][0].bits
-		var forecasts []forecast
-		cancelled := false
-		for i, first := range rows[0] {
-			size := first.value.Log2()
-			noise := max(first.value.Sub(rows[1][i].value).Log2(), first.largest-float64(used))
-			slope := (rows[2][i].value.Log2() - size) / math.Log2(3)
-			switch {
-			case math.IsInf(first.largest, -1):
-				forecasts = append(forecasts, forecast{isZero: true})
-			case max(size, noise) < first.largest-negligible:
-				cancelled = true
-				forecasts = append(forecasts, forecast{isZero: true})
-			case noise < size-probeBits && !math.IsInf(slope, 0):
-				forecasts = append(forecasts, forecast{
-					lowest: int(math.Floor(slope + 0.1)), highest: max(int(math.Ceil(slope-0.1)), f.through), loss: used - int(size-noise),
-				})
-			}
-		}
-		if len(forecasts) == len(f.targets) {
-			if cancelled {
-				job.Note(ctx, "the terms of a sum cancel to %d digits, so it is taken as zero", int(negligible/math.Log2(10)))
-			}
-			return forecasts, nil
-		}
-		if float64(bits) > 8*negligible {
-			return nil, errNoDigits
-		}
-	}
-}
-
-func (e *Evaluator) newFit(targets []*quantity, d0 *big.Rat, through, digits int) *fit {
-	wanted := int(float64(digits)*math.Log2(10)) + spareBits
-	near := nearness(targets, d0)
-	return &fit{e, targets, d0, through, wanted, max(20, wanted/64*4+8) + near, near}
-}
-
-// series adds nodes and precision until the repetition confirms the digits.
+// series adds nodes and precision until the repetition confirms the digits, and what may be 0 has been followed far enough.
 func (f *fit) series(ctx context.Context, forecasts []forecast) ([]Series, error) {
-	series, reached := make([]Series, len(f.targets)), 0.0
-	for attempt := range attempts {
-		orders, loss := 0, 0
-		for i, c := range forecasts {
-			series[i].Lowest = f.through + 1
-			if !c.isZero {
-				orders, loss = max(orders, c.highest-c.lowest+1), max(loss, c.loss)
-			}
+	series, goal := make([]Series, len(f.targets)), f.wanted
+	for i, c := range forecasts {
+		if c.cancels {
+			series[i] = f.cancelled(c)
+		} else if c.lowest > c.proved {
+			goal = max(goal, c.poleDepth-f.scale)
 		}
-		if orders == 0 {
-			return series, nil
-		}
-		// The nodes lie about 2^8 units from 0, measured against the growth of the coefficients.
-		goal := f.wanted + attempt*f.wanted/2
-		count := (orders + goal/(f.scale-f.nearness-8) + 2) &^ 1
-		list := slices.Concat(nodes(count, f.scale, 0), nodes(count, f.scale, 1))
-		rows, err := f.at(ctx, "evaluating", list, loss+goal+(orders-1)*(f.scale-2)+16)
+	}
+	if !slices.ContainsFunc(forecasts, func(c forecast) bool { return !c.cancels }) {
+		return series, nil
+	}
+	var right float64
+	for round, failures := 0, 0; round < maxRounds && failures < maxFailures; round++ {
+		lists, err := f.round(ctx, forecasts, goal)
 		if err != nil {
 			return nil, err
 		}
-		reached = math.Inf(1)
+		right = math.Inf(1)
+		shallow, failed, widened := 0.0, false, false
 		for i, c := range forecasts {
-			if !c.isZero {
-				first := interpolate(list[:count], rows[:count], i, c.lowest)
-				second := interpolate(list[count:], rows[count:], i, c.lowest)
-				var right float64
-				series[i], right = f.compare(first, second, c)
-				reached = min(reached, right)
+			if c.cancels {
+				continue
 			}
+			v := f.judge(lists[i], c)
+			series[i], right, shallow = f.shown(lists[i], c), min(right, v.right), max(shallow, v.shallow)
+			fellShort := v.accuracy < float64(goal)*3/4
+			if c.lowest > c.proved && (fellShort || v.mayHidePole) {
+				forecasts[i].lowest, widened = c.proved, true
+			}
+			failed = failed || fellShort
 		}
-		if reached >= float64(f.wanted) {
+		missing := max(float64(f.wanted)-right, min(shallow, float64(goal)))
+		if missing <= 0 && !widened {
 			return series, nil
 		}
-		// A near miss needs only more of the same. Otherwise there may be a faint higher pole, or a near one.
-		if reached < float64(f.wanted)*3/4 {
-			for i := range forecasts {
-				forecasts[i].lowest--
-				forecasts[i].loss += forecasts[i].loss * 8 / f.scale
+		scale := f.scale
+		if missing > 0 {
+			goal += max(int(missing)+spareBits, f.wanted/2)
+		}
+		// A near miss needs only more of the same. Otherwise another singularity may be near.
+		if failed {
+			failures++
+			scale += 8
+		}
+		scale = max(scale, f.scaleFor(goal))
+		for i, c := range forecasts {
+			// Only the part of a loss that comes from powers of eps grows.
+			forecasts[i].loss += min(c.loss, f.usualLoss()) * (scale - f.scale) / f.scale
+			if failed {
+				forecasts[i].loss += c.loss / 4
 			}
-			f.scale += 8
+		}
+		f.scale = scale
+	}
+	return series, f.admit(ctx, series, right)
+}
+
+// admit says how many digits were confirmed, if they are fewer than were asked for.
+func (f *fit) admit(ctx context.Context, series []Series, right float64) error {
+	if right >= float64(f.wanted) {
+		return nil
+	}
+	digits := int((right - spareBits) / math.Log2(10))
+	if digits < 1 {
+		return errNoDigits
+	}
+	job.Note(ctx, "only %d digits could be confirmed", digits)
+	for _, s := range series {
+		for k := range s.Coefficients {
+			s.Coefficients[k].Confirmed = digits
 		}
 	}
-	if reached < spareBits {
-		return nil, errNoDigits
+	return nil
+}
+
+// round fits all targets in both runs, with enough nodes and precision for so many bits in the last coefficient.
+func (f *fit) round(ctx context.Context, forecasts []forecast, goal int) ([][]estimate, error) {
+	orders, lost := 0, 0
+	for _, c := range forecasts {
+		if !c.cancels {
+			orders = max(orders, c.highest-c.lowest+1)
+			lost = max(lost, c.loss+(c.highest-c.dominant)*(f.scale-2))
+		}
 	}
-	job.Note(ctx, "only %d digits could be confirmed", int((reached-spareBits)/math.Log2(10)))
-	return series, nil
+	// The nodes lie about 2^8 units from 0, measured against the growth of the coefficients.
+	count := (orders + goal/(f.scale-f.nearness-8) + 2) &^ 1
+	list := slices.Concat(nodes(count, f.scale, 0), nodes(count, f.scale, 1))
+	rows, err := f.at(ctx, "evaluating", list, lost+goal+16)
+	if err != nil {
+		return nil, err
+	}
+	lists := make([][]estimate, len(forecasts))
+	for i, c := range forecasts {
+		if !c.cancels {
+			first := interpolate(list[:count], rows[:count], i, c.lowest)
+			second := interpolate(list[count:], rows[count:], i, c.lowest)
+			lists[i] = f.estimates(first, second, rows[0][i], c)
+		}
+	}
+	return lists, nil
 }
 
 // interpolate returns the coefficients of the polynomial through a target over eps^lowest.
@@ -237,56 +223,4 @@ func interpolate(list []node, rows [][]outcome, target, lowest int) []bigcomplex
 		c[k] = c[k].Shift((k + lowest) * list[0].scale)
 	}
 	return c
-}
-
-// compare takes the difference of two runs for the error of the first, which is the better one.
-// It returns the fewest bits that are right in a coefficient. For one that may be zero, those count
-// from the largest coefficient before it, or else from the first that is not zero.
-func (f *fit) compare(first, second []bigcomplex.Complex, expected forecast) (s Series, right float64) {
-	lowest := expected.lowest
-	s.Lowest, right = min(lowest, f.through+1), math.Inf(1)
-	largest, doubt := math.Inf(-1), math.Inf(-1)
-	for k, c := range first[:expected.highest-lowest+1] {
-		// No error is claimed to be smaller than is needed, since two runs can agree by chance.
-		bound := max(c.Sub(second[k]).Log2()+3, c.Log2()-float64(f.wanted)-2)
-		if k == 0 {
-			// The nodes are symmetric, so a pole that was overlooked may show only in the next order.
-			bound = max(bound, first[1].Sub(second[1]).Log2()+3-float64(f.scale))
-		}
-		n := within(c, bound)
-		if n.Value.IsZero() {
-			doubt = max(doubt, bound)
-		} else {
-			largest, right = max(largest, c.Log2()), min(right, c.Log2()-bound)
-		}
-		if !math.IsInf(largest, -1) {
-			right, doubt = min(right, largest-doubt), math.Inf(-1)
-		}
-		switch {
-		case lowest+k > f.through:
-		case n.Value.IsZero() && s.Coefficients == nil:
-			s.Lowest++
-		default:
-			s.Coefficients = append(s.Coefficients, n)
-		}
-	}
-	if math.IsInf(largest, -1) {
-		return s, 0
-	}
-	return s, right
-}
-
-// within returns a number whose error is 2^bound. It makes 0 of a part that is no larger.
-func within(value bigcomplex.Complex, bound float64) Number {
-	n := Number{Value: value, Error: new(big.Float)}
-	if !math.IsInf(bound, -1) {
-		n.Error.SetMantExp(big.NewFloat(1), int(math.Ceil(bound)))
-	}
-	for _, part := range []**big.Float{&n.Value.Re, &n.Value.Im} {
-		if new(big.Float).Abs(*part).Cmp(n.Error) <= 0 {
-			*part = new(big.Float)
-		}
-	}
-	n.Error.Add(n.Error, n.Error)
-	return n
 }

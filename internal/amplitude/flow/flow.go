@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
+	"slices"
 
 	"ibp/internal/algebra/bigcomplex"
 	"ibp/internal/algebra/scalar"
@@ -31,13 +33,16 @@ type Options struct {
 }
 
 // Number is within Error of Value. A part of Value that is not known to differ from 0 is 0.
+// The error is 0 only for a number that is proved to be 0.
 type Number struct {
 	Value bigcomplex.Complex
 	Error *big.Float
+	// Confirmed, unless it is 0, are the digits that a note has said were all that could be reached.
+	Confirmed int
 }
 
 // Series is the start of a Laurent series: Coefficients[i] belongs to eps^(Lowest+i).
-// Leading coefficients that vanish to all digits are left out, so there may be none.
+// Lower powers are absent by power counting (counting.go). There may be no coefficient, and the first may be 0 within its error.
 type Series struct {
 	Lowest       int
 	Coefficients []Number
@@ -84,8 +89,17 @@ func (e *Evaluator) prepare(ctx context.Context, sums [][]Term, d0 *big.Rat, thr
 		return e.newFit(nil, d0, through, o.Digits), nil, nil
 	}
 	targets, err := e.planner.targets(ctx, sums, o.Euclidean)
+	var outlooks []outlook
+	var needs []*quantity
+	for _, t := range targets {
+		view := e.planner.outlook(t, d0)
+		if view.proved > through {
+			t.terms = nil
+		}
+		outlooks, needs = append(outlooks, view), append(needs, &quantity{terms: t.terms})
+	}
 	if err == nil {
-		err = e.planner.complete(ctx, targets)
+		err = e.planner.complete(ctx, needs)
 	}
 	if job.IsMemory(context.Cause(ctx)) || job.IsMemory(err) {
 		*e = *New()
@@ -94,7 +108,7 @@ func (e *Evaluator) prepare(ctx context.Context, sums [][]Term, d0 *big.Rat, thr
 		return nil, nil, err
 	}
 	f := e.newFit(targets, d0, through, o.Digits)
-	forecasts, err := f.probe(ctx)
+	forecasts, err := f.probe(ctx, outlooks)
 	return f, forecasts, err
 }
 
@@ -116,31 +130,46 @@ func (e *Evaluator) Values(ctx context.Context, sums [][]Term, d *big.Rat, o Opt
 		return nil, err
 	}
 	for i, c := range forecasts {
-		if c.lowest >= 0 {
+		if c.cancels || c.dominant >= 0 {
 			continue
 		}
 		// One digit is enough to show a pole.
 		rough := e.newFit(f.targets[i:i+1], d, -1, 1)
-		rough.scale, rough.nearness, c.highest = f.scale, f.nearness, c.lowest+1
+		rough.scale, rough.nearness, c.highest = f.scale, f.nearness, max(c.dominant+1, -1)
 		series, err := rough.series(ctx, []forecast{c})
-		if err == nil && series[0].Lowest < 0 && series[0].Coefficients != nil {
-			return nil, &PoleError{i, -series[0].Lowest, d}
+		if err == nil && series[0].poleOrder() > 0 {
+			return nil, &PoleError{i, series[0].poleOrder(), d}
 		}
 	}
 	series, err := f.series(ctx, forecasts)
 	if err != nil {
 		return nil, err
 	}
-	values := make([]Number, len(series))
+	values, doubt := make([]Number, len(series)), math.Inf(-1)
 	for i, s := range series {
-		switch {
-		case s.Lowest < 0:
-			return nil, &PoleError{i, -s.Lowest, d}
-		case s.Lowest == 0:
-			values[i] = s.Coefficients[0]
-		default:
-			values[i] = Number{bigcomplex.Zero(), new(big.Float)}
+		if s.poleOrder() > 0 {
+			return nil, &PoleError{i, s.poleOrder(), d}
+		}
+		values[i] = Number{Value: bigcomplex.Zero(), Error: new(big.Float)}
+		if s.Lowest > 0 {
+			continue
+		}
+		values[i] = s.Coefficients[-s.Lowest]
+		for _, pole := range s.Coefficients[:-s.Lowest] {
+			doubt = max(doubt, bigcomplex.Real(pole.Error).Log2())
 		}
 	}
+	if !math.IsInf(doubt, -1) {
+		job.Note(ctx, "a pole at d = %s is not proved absent: it is below 10^%d, and is left out", d.RatString(), int(math.Ceil(doubt/math.Log2(10))))
+	}
 	return values, nil
+}
+
+// poleOrder returns that of the highest pole that is known not to be 0, or 0.
+func (s Series) poleOrder() int {
+	first := slices.IndexFunc(s.Coefficients, func(n Number) bool { return !n.Value.IsZero() })
+	if first < 0 {
+		return 0
+	}
+	return max(-s.Lowest-first, 0)
 }

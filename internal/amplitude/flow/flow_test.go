@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/big"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -147,7 +148,12 @@ func TestCancellationsAndFaintPoles(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, i := range []int{0, 2, 3} {
+	if s := series[0]; s.Lowest != -2 || slices.ContainsFunc(s.Coefficients, func(n flow.Number) bool {
+		return !n.Value.IsZero() || n.Error.Sign() == 0 || n.Error.Cmp(decimal("1e-100")) > 0
+	}) {
+		t.Errorf("a zero that is not proved should have a bound: %v", s)
+	}
+	for _, i := range []int{2, 3} {
 		if s := series[i]; s.Lowest != 1 || s.Coefficients != nil {
 			t.Errorf("sum %d should vanish through eps^0: %v", i, s)
 		}

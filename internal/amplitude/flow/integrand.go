@@ -123,7 +123,7 @@ func (p *planner) integrals(ctx context.Context, g graph, list []integrand) ([]*
 			sums[i] = append(sums[i], reduce.Term{Master: m.powers, Coefficient: scalar.FromRat(m.factor)})
 		}
 	}
-	reduced, err := p.reduce(ctx, &reading{f, distinct, slices.Repeat([]*big.Rat{one}, len(distinct.lines))}, sums)
+	reduced, err := p.reduce(ctx, &reading{family: f, graph: distinct, factor: slices.Repeat([]*big.Rat{one}, len(distinct.lines))}, sums)
 	for i, terms := range reduced {
 		results[i].terms[0].factors = []*quantity{{terms: terms}}
 	}

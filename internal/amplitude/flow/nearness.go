@@ -12,7 +12,7 @@ const usualBits = 8
 
 // nearness says by how many bits the samples must lie nearer to d0 than to an ordinary whole d. From beyond
 // a pole or a zero, both runs would agree on a series around that point, and not around d0.
-func nearness(targets []*quantity, d0 *big.Rat) int {
+func nearness(targets []*target, d0 *big.Rat) int {
 	bits := d0.Denom().BitLen() - 1 // the masters have their poles at simple fractions
 	for _, target := range targets {
 		sharedZero := 0

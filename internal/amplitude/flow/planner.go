@@ -17,10 +17,12 @@ import (
 // A planner does all the work that holds for every d: it writes integrals as quantities.
 type planner struct {
 	reducers map[string]*reduce.Reducer
-	// masters are known by their keys, and spelled is a shortcut to them.
-	masters, spelled map[string]*quantity
-	gamma            map[gammaKey]*quantity
-	averages         averages
+	// masters are known by their keys, and products by those of their factors. Spelled is a shortcut to the products.
+	masters, products, spelled map[string]*quantity
+	gamma                      map[gammaKey]*quantity
+	averages                   averages
+	// start bounds the leading power of an integral with numerators, around some d.
+	start func(integral, []numerator, *big.Rat) start
 	// heavyLines lists the lines of a graph in the order in which they are given eta.
 	heavyLines func(context.Context, graph) ([]int, error)
 	// expansions lists the orders of a region in the sequence in which they are tried as conditions.
@@ -34,6 +36,7 @@ func newPlanner() *planner {
 	return &planner{
 		heavyLines: heavyLines, expansions: upTo(maxExpansion + 1),
 		reducers: map[string]*reduce.Reducer{}, masters: map[string]*quantity{}, spelled: map[string]*quantity{},
+		products: map[string]*quantity{}, start: newCounter().start,
 		gamma: map[gammaKey]*quantity{}, averages: averages{map[string][]average{}, map[string][][]scalar.Scalar{}},
 	}
 }
@@ -91,24 +94,32 @@ func (p *planner) master(ctx context.Context, in integral) (*quantity, error) {
 	}
 	g, jacobian := in.rerouted(in.independent(upTo(len(in.lines))))
 	factors := []*quantity{jacobian}
+	var keys []string
 	for _, lines := range g.factors() {
-		factor, err := p.connected(ctx, integral{g.only(lines).trimmed(), pick(in.powers, lines)})
+		part := integral{g.only(lines).trimmed(), pick(in.powers, lines)}
+		key := part.key()
+		factor, err := p.connected(ctx, part, key)
 		if err != nil {
 			return nil, err
 		}
-		factors = append(factors, factor)
+		factors, keys = append(factors, factor), append(keys, key)
 	}
-	p.spelled[text] = times(scalar.Int(1), factors...)
-	return p.spelled[text], nil
+	product := times(scalar.Int(1), factors...)
+	if jacobian.formula == nil { // it is 1
+		key := fmt.Sprint(slices.Sorted(slices.Values(keys)))
+		product = cmp.Or(p.products[key], product)
+		p.products[key] = product
+	}
+	p.spelled[text] = product
+	return product, nil
 }
 
 // connected returns a master that is no product. It stays open if it needs a flow.
-func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err error) {
+func (p *planner) connected(ctx context.Context, in integral, key string) (q *quantity, err error) {
 	p.loops, p.longest = max(p.loops, in.loops), max(p.longest, length(slices.Concat(in.gram...)...))
 	for _, l := range in.lines {
 		p.longest = max(p.longest, length(l.mass))
 	}
-	key := in.key()
 	if known := p.masters[key]; known != nil {
 		return known, nil
 	}
@@ -129,8 +140,11 @@ func (p *planner) connected(ctx context.Context, in integral) (q *quantity, err 
 	default:
 		q = &quantity{open: &in}
 	}
-	p.masters[key] = q
-	return q, err
+	if err != nil {
+		return nil, err
+	}
+	q.master, p.masters[key] = &in, q
+	return q, nil
 }
 
 // singleMass returns a vacuum integral in which only one line has a mass.

@@ -18,6 +18,8 @@ type quantity struct {
 	formula func(*sample) (bigcomplex.Complex, error)
 	// open is set for a master until the planner has found its formula.
 	open *integral
+	// master is set for one that is no product.
+	master *integral
 }
 
 // A product is a rational function of d times some quantities.

@@ -11,6 +11,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/reduce"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 )
 
 // A propagator is a user's denominator: a factor times a line.
@@ -24,6 +25,8 @@ type reading struct {
 	family *family.Family
 	graph  graph // with a line for each denominator, which is void unless it has a factor
 	factor []*big.Rat
+	// euclidean has all denominators, with the products of the graph.
+	euclidean []family.Denominator[*big.Rat]
 }
 
 func read(f *family.Family, euclidean bool) (*reading, error) {
@@ -40,7 +43,9 @@ func read(f *family.Family, euclidean bool) (*reading, error) {
 	definition := f.Definition
 	definition.ZeroSectors, definition.DroppedSectors, definition.Lines = nil, nil, nil
 	for a, d := range f.Denominators {
-		p := r.graph.propagator(linalg.Map(d.Form, signed), d.Constant)
+		d.Form = linalg.Map(d.Form, signed)
+		p := r.graph.propagator(d.Form, d.Constant)
+		r.euclidean = append(r.euclidean, d)
 		r.graph.lines, r.factor = append(r.graph.lines, p.line), append(r.factor, p.factor)
 		if p.factor != nil && slices.Contains(f.Lines, a) {
 			definition.Lines = append(definition.Lines, a)
@@ -77,31 +82,70 @@ func (r *reading) check(indices []int) error {
 		if r.factor[a] != nil {
 			continue
 		}
-		kind := "linear in the loop momenta"
-		for _, row := range r.family.Denominators[a].Form[:r.graph.loops] {
-			if !vanishes(row[:r.graph.loops]) {
-				kind = "not the square of a momentum minus a constant"
-			}
+		kind := "not the square of a momentum minus a constant"
+		if r.family.IsLinear(a) {
+			kind = "linear in the loop momenta"
 		}
 		return fmt.Errorf("%s cannot be evaluated: its denominator D%d is %s", identity.Name(r.family.Name, indices), a+1, kind)
 	}
 	return nil
 }
 
+// split returns the lines of an integral, and its numerators.
+func (r *reading) split(indices []int) (_ integral, numerators []numerator) {
+	for a, n := range indices {
+		if n < 0 {
+			numerators = append(numerators, numerator{r.euclidean[a], -n})
+		}
+	}
+	return r.graph.with(indices), numerators
+}
+
+// A target is a user's sum.
+type target struct {
+	given []summand
+	terms []product // each has one product of masters, or none, and no other term has the same
+}
+
+// A summand is a multiple of an integral. Without a reading it is the coefficient alone.
+type summand struct {
+	*reading
+	indices     []int
+	coefficient scalar.Scalar
+}
+
+// collected adds up like terms, so that equal masters of different families cancel exactly.
+func collected(terms []product) (sum []product) {
+	places := map[*quantity]int{}
+	for _, t := range terms {
+		var master *quantity
+		if t.factors != nil {
+			master = t.factors[0]
+		}
+		i := linear.Place(places, &sum, master, product{factors: t.factors})
+		sum[i].coefficient = sum[i].coefficient.Add(t.coefficient)
+	}
+	return slices.DeleteFunc(sum, func(t product) bool { return t.coefficient.IsZero() })
+}
+
 // targets writes the user's sums through masters.
-func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([]*quantity, error) {
+func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([]*target, error) {
 	var families []*family.Family
 	readings, parts := map[*family.Family]*reading{}, map[*family.Family][][]reduce.Term{}
-	results := make([]*quantity, len(sums))
+	results := make([]*target, len(sums))
 	for i, sum := range sums {
-		results[i] = &quantity{}
+		results[i] = &target{}
 		for _, t := range sum {
 			_, _, rational := t.Coefficient.Fraction()
 			if !rational {
 				return nil, fmt.Errorf("a coefficient must be a rational function of d to be evaluated, but one is %s", t.Coefficient)
 			}
+			if t.Coefficient.IsZero() {
+				continue
+			}
 			if t.Family == nil {
 				results[i].terms = append(results[i].terms, product{coefficient: t.Coefficient})
+				results[i].given = append(results[i].given, summand{coefficient: t.Coefficient})
 				continue
 			}
 			if readings[t.Family] == nil {
@@ -114,9 +158,8 @@ func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([
 			if err := readings[t.Family].check(t.Indices); err != nil {
 				return nil, err
 			}
-			if !t.Coefficient.IsZero() {
-				parts[t.Family][i] = append(parts[t.Family][i], reduce.Term{Master: t.Indices, Coefficient: t.Coefficient})
-			}
+			parts[t.Family][i] = append(parts[t.Family][i], reduce.Term{Master: t.Indices, Coefficient: t.Coefficient})
+			results[i].given = append(results[i].given, summand{readings[t.Family], t.Indices, t.Coefficient})
 		}
 	}
 	for _, f := range families {
@@ -127,6 +170,9 @@ func (p *planner) targets(ctx context.Context, sums [][]Term, euclidean bool) ([
 		for i, terms := range reduced {
 			results[i].terms = append(results[i].terms, terms...)
 		}
+	}
+	for _, t := range results {
+		t.terms = collected(t.terms)
 	}
 	return results, nil
 }

@@ -37,6 +37,9 @@ type Value struct {
 type doubt struct {
 	shape  expr.Expr
 	radius *big.Float
+	// isTrace says that it stems from a pole that has cancelled far below the digits of its series. Its product with
+	// the remainder of another series is as far below, and is left out. So it costs no order, and hinders no division.
+	isTrace bool
 }
 
 // allDigits is the digits of an exact value.
@@ -54,9 +57,14 @@ func Measured(z bigcomplex.Complex, radius *big.Float, digits int) Value {
 	im, _ := z.Im.Rat(nil)
 	v := Value{centre: expr.FromNumber(gaussian(re, im)), digits: digits, measured: true}
 	if radius.Sign() > 0 {
-		v.doubts = []doubt{{expr.Int(1), bound().Set(radius)}}
+		v.doubts = []doubt{{shape: expr.Int(1), radius: bound().Set(radius)}}
 	}
 	return v
+}
+
+// Trace returns a coefficient that stands before the first term of a series, and is 0 within a radius.
+func Trace(radius *big.Float, digits int) Value {
+	return Value{doubts: []doubt{{expr.Int(1), bound().Set(radius), true}}, digits: digits, measured: true}
 }
 
 // Round returns v with no more than so many significant digits. A measured value only shows
@@ -83,11 +91,11 @@ func (v Value) Round(digits int) (_ Value, text string, err error) {
 		if !better.Denominator().Equal(rounded[i].Coefficient.Denominator()) {
 			relative = tenTo(1 - digits) // see groups
 		}
-		doubts = append(doubts, doubt{term, relative})
+		doubts = append(doubts, doubt{shape: term, radius: relative})
 		if !better.Equal(rounded[i].Coefficient) {
 			t.Coefficient = scalar.Defer(difference{better, rounded[i].Coefficient})
 			missing, _ := expr.Combine([]expr.Term{t})
-			doubts = append(doubts, doubt{missing, tenTo(0)})
+			doubts = append(doubts, doubt{shape: missing, radius: tenTo(0)})
 		}
 	}
 	v.doubts = doubts // most values are only printed, so these are not taken apart yet
@@ -161,6 +169,9 @@ func (v Value) with(doubts []doubt) (_ Value, err error) {
 		return v, errChange
 	}
 	for _, d := range doubts {
+		if d.isTrace {
+			continue
+		}
 		if v.centre, err = expr.Add(v.centre, d.shape.Remainder()); err != nil {
 			return v, err
 		}
@@ -169,17 +180,22 @@ func (v Value) with(doubts []doubt) (_ Value, err error) {
 		return v, err
 	}
 	v.doubts = nil
-	places := map[key]int{}
+	type place struct {
+		key
+		isTrace bool
+	}
+	places := map[place]int{}
 	for _, d := range doubts {
 		shape, err := expr.Add(d.shape, v.centre.Remainder())
 		if err != nil {
 			return v, err
 		}
 		for _, a := range atomsOf(shape) {
-			i, known := places[a.key]
+			at := place{a.key, d.isTrace}
+			i, known := places[at]
 			if !known {
 				i = len(v.doubts)
-				places[a.key], v.doubts = i, append(v.doubts, doubt{a.expr(), bound()})
+				places[at], v.doubts = i, append(v.doubts, doubt{a.expr(), bound(), d.isTrace})
 			}
 			v.doubts[i].radius.Add(v.doubts[i].radius, times(d.radius, size(a.number)))
 		}
@@ -233,7 +249,7 @@ func (v Value) shortened(doubts []doubt) (_ expr.Expr, _ []doubt, err error) {
 		terms[i].Coefficient = a.shape.Coefficient.Mul(scalar.FromNumber(gaussian(a.number.Numeric(digits))))
 	}
 	centre, err = centre.WithTerms(terms)
-	return centre, append(slices.Clip(doubts), doubt{centre, tenTo(1 - digits)}), err
+	return centre, append(slices.Clip(doubts), doubt{shape: centre, radius: tenTo(1 - digits)}), err
 }
 
 // An atom is a number times a shape: one monomial over a denominator, times an operator or an integral.

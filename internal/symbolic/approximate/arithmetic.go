@@ -74,7 +74,7 @@ func Mul(a, b Value) (Value, error) {
 				return a, err
 			}
 			for _, other := range both {
-				doubts = append(doubts, doubt{other.shape, times(d.radius, other.radius)})
+				doubts = append(doubts, doubt{other.shape, times(d.radius, other.radius), d.isTrace || other.isTrace})
 			}
 		}
 	}
@@ -102,6 +102,9 @@ func (v Value) inverse() (Value, error) {
 	if v.centre.Len() == 0 {
 		return v, fmt.Errorf("cannot divide by %s: %w", v, errNearZero)
 	}
+	if rest, traces := v.withoutTraces(v.centre.Small().Start(v.centre)); traces.doubts != nil {
+		return inverseWithTraces(rest, traces)
+	}
 	centre, err := expr.Div(expr.Int(1), v.centre)
 	if err != nil {
 		return v, err
@@ -114,7 +117,7 @@ func (v Value) inverse() (Value, error) {
 			return v, fmt.Errorf("cannot divide by %.80s: %w", v, errNearZero)
 		}
 		rest := new(big.Float).SetPrec(64).SetMode(big.ToZero).Sub(big.NewFloat(1), ratio)
-		return result.with([]doubt{{centre, bound().Quo(ratio, rest)}})
+		return result.with([]doubt{{shape: centre, radius: bound().Quo(ratio, rest)}})
 	}
 	ratio, err := Mul(Value{centre: v.centre.Remainder(), doubts: v.doubts, digits: v.digits}, Exact(centre))
 	if err != nil {
@@ -135,7 +138,7 @@ func (v Value) inverse() (Value, error) {
 			if err != nil {
 				return v, err
 			}
-			return result.with(slices.Concat(doubts, doubts, []doubt{{centre, tenTo(1 - v.digits)}}))
+			return result.with(slices.Concat(doubts, doubts, []doubt{{shape: centre, radius: tenTo(1 - v.digits)}}))
 		}
 	}
 	// Past so many factors, no series has an order left and the power of a number is nothing.
@@ -152,6 +155,37 @@ func (v Value) inverse() (Value, error) {
 		}
 	}
 	return result, nil
+}
+
+// withoutTraces takes those out of a series that stand before some power.
+func (v Value) withoutTraces(before int) (rest, traces Value) {
+	rest, traces = v, combined(v.centre.Remainder(), v, v)
+	if _, isSeries := v.centre.Order(); !isSeries {
+		return rest, traces
+	}
+	rest.doubts = nil
+	for _, d := range v.doubts {
+		if d.isTrace && v.centre.Small().Start(d.shape) < before {
+			traces.doubts = append(traces.doubts, d)
+		} else {
+			rest.doubts = append(rest.doubts, d)
+		}
+	}
+	return rest, traces
+}
+
+// inverseWithTraces takes them to the first order: 1/(c + t) = 1/c - t/c^2.
+func inverseWithTraces(rest, traces Value) (Value, error) {
+	inverse, err := rest.inverse()
+	if err != nil {
+		return rest, err
+	}
+	for range 2 {
+		if traces, err = Mul(traces, inverse); err != nil {
+			return rest, err
+		}
+	}
+	return Add(inverse, traces)
 }
 
 // maxPower bounds an exponent, so that no radius leaves the range of a big.Float.
@@ -188,6 +222,7 @@ func Pow(base, exponent Value) (_ Value, err error) {
 func (v Value) Exp() (Value, error) {
 	order, isSeries := v.centre.Order()
 	start := v.centre.Small().Start(v.centre)
+	v, traces := v.withoutTraces(1)
 	for _, d := range v.doubts {
 		start = min(start, v.centre.Small().Start(d.shape))
 	}
@@ -208,7 +243,14 @@ func (v Value) Exp() (Value, error) {
 			return v, err
 		}
 	}
-	return sum, nil
+	if traces.doubts == nil {
+		return sum, nil
+	}
+	firstOrder, err := Add(Exact(expr.Int(1)), traces)
+	if err != nil {
+		return v, err
+	}
+	return Mul(sum, firstOrder)
 }
 
 // number returns the centre and the radius of a value that is a number.
@@ -234,14 +276,14 @@ func (v Value) Sqrt() (Value, error) {
 	}
 	if centre.IsZero() || size(centre).Cmp(radius) <= 0 {
 		v.centre = expr.Expr{}
-		return v.with([]doubt{{expr.Int(1), bound().Sqrt(bound().Add(radius, size(centre)))}}[:radius.Sign()])
+		return v.with([]doubt{{shape: expr.Int(1), radius: bound().Sqrt(bound().Add(radius, size(centre)))}}[:radius.Sign()])
 	}
 	digits := min(v.digits, limit.NumericDigits) + guardDigits
 	re, im := centre.Numeric(digits)
 	if re.Sign() < 0 && im.Sign() != 0 && size(algebraic.FromRat(im)).Cmp(radius) <= 0 {
 		return v, errors.New("the digits of this number do not tell on which side of the negative axis it lies")
 	}
-	doubts := []doubt{{expr.Int(1), bound().Quo(radius, bound().Sqrt(size(centre)))}}[:radius.Sign()]
+	doubts := []doubt{{shape: expr.Int(1), radius: bound().Quo(radius, bound().Sqrt(size(centre)))}}[:radius.Sign()]
 	if _, isRational := centre.Rat(); isRational && !v.measured {
 		v.centre = expr.FromNumber(centre.Sqrt())
 		return v.with(doubts)
@@ -253,7 +295,7 @@ func (v Value) Sqrt() (Value, error) {
 		z.Re = new(big.Float)
 	}
 	v.centre = Measured(z, bound(), v.digits).centre
-	return v.with(append(doubts, doubt{v.centre, tenTo(2 - digits)}))
+	return v.with(append(doubts, doubt{shape: v.centre, radius: tenTo(2 - digits)}))
 }
 
 // Abs returns the absolute value of a number.

@@ -141,7 +141,7 @@ func (v Value) asShown() Value {
 		for _, e := range g.entries {
 			g.basis.Coefficient = e.powers.Mul(scalar.Field{}.Inv(g.denominator))
 			_, last := e.places(v.digits)
-			doubts = append(doubts, doubt{atom{shape: g.basis}.expr(), tenTo(last)})
+			doubts = append(doubts, doubt{shape: atom{shape: g.basis}.expr(), radius: tenTo(last)})
 		}
 	}
 	v.doubts = doubts

@@ -1,0 +1,218 @@
+package flow
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+	"strconv"
+
+	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/polytope"
+	"ibp/internal/algebra/scalar"
+	"ibp/internal/feynman/family"
+)
+
+// Power counting bounds the order of an integral's pole, with no rounded number.
+//
+// With G = U + F, an integral of L loops and the powers n is, in the form of Lee and Pomeransky,
+//
+//	Gamma(d/2)/Gamma((L + 1) d/2 - sum n)  times the integral of  x^(n - 1) G^(-d/2)/Gamma(n)  over all x > 0.
+//
+// Each facet a.m >= b of the hull of the exponents m in G is a way to scale the parameters, x -> t^a x. The
+// integrand then goes as t^(a.n - b d/2), times a series in t, so the facet is singular if that power is 0, -1, ...
+// Split into sectors, the integral has a pole of order k only where k singular facets meet, and no other does.
+//
+// That is a proof if the terms of F have one sign. Otherwise the contour must also get round the zeros of F,
+// which it does except at a Landau singularity such as a threshold. Unless that is ruled out (landau.go),
+// only the number of lines is a proved bound.
+
+// A start is the lowest power of eps that a Laurent series can have.
+type start struct {
+	proved   int
+	expected int // away from Landau singularities; it is no lower
+}
+
+// noStart is the start of 0.
+const noStart = 1 << 20
+
+func exactly(power int) start { return start{power, power} }
+
+func (s start) times(t start) start { return start{s.proved + t.proved, s.expected + t.expected} }
+func (s start) plus(t start) start {
+	return start{min(s.proved, t.proved), min(s.expected, t.expected)}
+}
+
+// A numerator is a power of any Euclidean sum of scalar products.
+type numerator struct {
+	family.Denominator[*big.Rat]
+	power int
+}
+
+// A newton polytope is that of the G of a graph.
+type newton struct {
+	facets []polytope.Facet
+	err    error // from package polytope
+	// isProof says that no zero of F can add a pole to those of the facets.
+	isProof bool
+}
+
+// A counter remembers its polytopes, and the exponents of G with numerators.
+type counter struct {
+	polytopes map[string]newton
+	exponents map[string][][]int
+}
+
+func newCounter() *counter { return &counter{map[string]newton{}, map[string][][]int{}} }
+
+// start returns that of an integral with numerators, around d.
+func (c *counter) start(in integral, numerators []numerator, d *big.Rat) start {
+	coarse := exactly(-len(in.lines))
+	hull := c.polytope(in.graph)
+	if errors.Is(hull.err, polytope.ErrFlat) { // Lee's criterion
+		return exactly(noStart)
+	}
+	if hull.err != nil {
+		return coarse
+	}
+	powers, halfD := total(in.powers), rationals.Mul(d, big.NewRat(1, 2))
+	for _, n := range numerators {
+		powers -= n.power
+	}
+	// isSingular asks whether Gamma(whole + halves d/2) is.
+	isSingular := func(whole, halves int) bool {
+		x := rationals.Add(big.NewRat(int64(whole), 1), rationals.Mul(big.NewRat(int64(halves), 1), halfD))
+		return x.IsInt() && x.Sign() <= 0
+	}
+	exponents, unregulated := c.withNumerators(in.graph, numerators), false
+	order, err := polytope.Depth(hull.facets, func(f polytope.Facet) bool {
+		singular := isSingular(f.Height(in.powers)+f.Offset+gain(f, exponents, numerators), -f.Offset)
+		unregulated = unregulated || singular && f.Offset == 0
+		return singular
+	})
+	if err != nil || unregulated {
+		return coarse
+	}
+	if isSingular(0, 1) {
+		order++
+	}
+	if isSingular(-powers, in.loops+1) {
+		order--
+	}
+	s := exactly(max(-order, coarse.proved))
+	if !hull.isProof {
+		s.proved = coarse.proved
+	}
+	return s
+}
+
+// gain returns a power of t that the numerators give at least, as a facet scales the parameters. A numerator is a
+// derivative by its parameter at 0, so a term of G with k of those stands for k powers, and comes with one 1/G.
+func gain(f polytope.Facet, exponents [][]int, numerators []numerator) int {
+	least := make([]*big.Rat, len(numerators)) // for one power of each
+	for _, m := range exponents {
+		own := m[len(f.Normal):]
+		fits := total(own) > 0
+		for j, n := range numerators {
+			fits = fits && own[j] <= n.power
+		}
+		if !fits {
+			continue
+		}
+		share := big.NewRat(int64(f.Height(m)), int64(total(own)))
+		for _, j := range positive(own) {
+			if least[j] == nil || share.Cmp(least[j]) < 0 {
+				least[j] = share
+			}
+		}
+	}
+	sum := zero
+	for j, n := range numerators {
+		if least[j] != nil {
+			sum = rationals.Add(sum, rationals.Mul(least[j], big.NewRat(int64(n.power), 1)))
+		}
+	}
+	return -int(new(big.Int).Div(new(big.Int).Neg(sum.Num()), sum.Denom()).Int64()) // rounded up
+}
+
+func (c *counter) polytope(g graph) newton {
+	key := g.String()
+	hull, known := c.polytopes[key]
+	if !known {
+		exponents, oneSign := g.leePomeransky(nil)
+		hull.isProof = oneSign || g.isOffLandau()
+		hull.facets, hull.err = polytope.Facets(exponents)
+		c.polytopes[key] = hull
+	}
+	return hull
+}
+
+func (c *counter) withNumerators(g graph, numerators []numerator) [][]int {
+	if numerators == nil {
+		return nil
+	}
+	key := g.String()
+	for _, n := range numerators {
+		key += fmt.Sprint(n.Form, n.Constant)
+	}
+	if c.exponents[key] == nil {
+		c.exponents[key], _ = g.leePomeransky(numerators)
+	}
+	return c.exponents[key]
+}
+
+// leePomeransky returns the exponents of U + F, with a parameter for each line and then for each numerator.
+// It also reports whether the terms of F have one sign.
+func (g graph) leePomeransky(numerators []numerator) (exponents [][]int, oneSign bool) {
+	var denominators []family.Denominator[*big.Rat]
+	for _, l := range g.lines {
+		denominators = append(denominators, l.denominator())
+	}
+	for _, n := range numerators {
+		denominators = append(denominators, n.Denominator)
+	}
+	u, f := g.polynomials(denominators)
+	signs := map[int]bool{}
+	for side, p := range []scalar.Scalar{u, f} {
+		for _, term := range p.Numerator().Monomials() {
+			m := make([]int, len(denominators))
+			for _, power := range term.Powers {
+				a, _ := strconv.Atoi(power.Variable[1:])
+				m[a] = power.Exponent
+			}
+			exponents = append(exponents, m)
+			if side == 1 {
+				signs[term.Coefficient.Compare(algebraic.FromInt(0))] = true
+			}
+		}
+	}
+	return exponents, len(signs) < 2
+}
+
+// polynomials returns Symanzik's, in the variables x0, x1, ... If the sum of x D is k M k + 2 k B p + c,
+// then U = det M, and F = U c - p B adj(M) B p. The last term is a sum of determinants of M with a border.
+func (g graph) polynomials(denominators []family.Denominator[*big.Rat]) (u, f scalar.Scalar) {
+	form, constant := linalg.Zeros(scalars, g.momenta(), g.momenta()), scalar.Int(0)
+	for a, d := range denominators {
+		x := scalar.Symbol(fmt.Sprint("x", a))
+		for i, row := range linalg.Map(d.Form, scalar.FromRat) {
+			linalg.AddMultiple(scalars, form[i], x, row)
+		}
+		constant = constant.Add(x.Mul(scalar.FromRat(d.Constant)))
+	}
+	var m [][]scalar.Scalar
+	for _, row := range form[:g.loops] {
+		m = append(m, row[:g.loops])
+	}
+	u = linalg.DetByMinors(scalar.Bounded{}, m)
+	f = u.Mul(constant)
+	for e, products := range linalg.Map(g.gram, scalar.FromRat) {
+		var bordered [][]scalar.Scalar
+		for _, row := range append(slices.Clip(form[:g.loops]), form[g.loops+e]) {
+			bordered = append(bordered, append(slices.Clip(row[:g.loops]), linalg.Dot(scalars, row[g.loops:], products)))
+		}
+		f = f.Add(linalg.DetByMinors(scalar.Bounded{}, bordered))
+	}
+	return u, f
+}
