@@ -50,6 +50,7 @@ func hasPole(t *testing.T, name string, sum []flow.Term, d *big.Rat, residue big
 
 // Near k = -q the integrand is 1/((q^2 - 1)^n ((k + q)^2)^2), whose pole is -1/(eps (q^2 - 1)^n).
 func TestFaintInfraredPoles(t *testing.T) {
+	skipIfShort(t)
 	for _, c := range []struct{ sign, decades, n int }{{-1, 0, 60}, {-1, 1, 30}, {-1, 4, 9}, {-1, 8, 5}, {1, 8, 4}, {-1, 14, 4}, {1, -8, 3}} {
 		square := new(big.Rat).Mul(big.NewRat(int64(c.sign), 1), tenTo(c.decades))
 		text := fmt.Sprintf("family f { loops k; externals q; q^2 = %s; D1 = k^2 - 1; D2 = (k + q)^2 }", square)
@@ -61,6 +62,7 @@ func TestFaintInfraredPoles(t *testing.T) {
 // A tadpole with two powers is 1/eps + ..., and the bubble at threshold is -sqrt(pi)/(2 eps) + ... around d = 3.
 // Power counting does not see that pole.
 func TestFaintPolesInSums(t *testing.T) {
+	skipIfShort(t)
 	light, heavy := parse(t, "family f { loops k; D1 = k^2 - 1 }"), parse(t, "family f { loops k; D1 = k^2 - 2 }")
 	threshold := parse(t, "family f { loops k; externals q; q^2 = 4; D1 = k^2 - 1; D2 = (k + q)^2 - 1 }")
 	for _, decades := range []int{-5, -20, -45, -150} {
@@ -104,6 +106,7 @@ func TestAPoleThatCancelsGetsANote(t *testing.T) {
 
 // Without power counting, every order that the number of lines allows is computed.
 func TestPowerCountingMissesNoPole(t *testing.T) {
+	skipIfShort(t)
 	random, sharp := rand.New(rand.NewPCG(11, 12)), 0
 	counted, plain := flow.New(), flow.NewUncounted()
 	shapes := []struct {

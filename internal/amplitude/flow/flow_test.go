@@ -100,10 +100,14 @@ func TestKnownNumbers(t *testing.T) {
 	}
 }
 
-func TestOtherLinesGiveTheSameValues(t *testing.T) {
+func skipIfShort(t *testing.T) {
 	if testing.Short() {
 		t.Skip("shorter tests run the same concurrent code")
 	}
+}
+
+func TestOtherLinesGiveTheSameValues(t *testing.T) {
+	skipIfShort(t)
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, shape := range []string{
 		"loops k; externals a, b; a^2 = #; b^2 = #; (a + b)^2 = 17; D1 = k^2 - #; D2 = (k + a)^2 - #; D3 = (k - b)^2 - #",
