@@ -24,8 +24,8 @@ func triangleAmplitude(terms int) string {
 	return text.String() + ";\n"
 }
 
-// BenchmarkLoops runs scripts whose time or memory could grow faster than their work.
-func BenchmarkLoops(b *testing.B) {
+// BenchmarkGrowth runs scripts whose time or memory could grow faster than their work.
+func BenchmarkGrowth(b *testing.B) {
 	amplitude := filepath.Join(b.TempDir(), "amplitude.txt")
 	if err := os.WriteFile(amplitude, []byte(triangleAmplitude(200_000)), 0o600); err != nil {
 		b.Fatal(err)
