@@ -24,9 +24,21 @@ type Builtin struct {
 	Quiet bool
 	// Bare says that the name alone, as a statement, calls the function.
 	Bare bool
-	// Looks says that Run keeps no list of its arguments, nor returns one, so that the call shares none.
-	Looks bool
+	// Lists says what Run does with the lists among its arguments.
+	Lists ListUse
 }
+
+// A ListUse tells the evaluator which calls leave a list unshared: see entries.go.
+type ListUse uint8
+
+const (
+	// MayKeep allows anything.
+	MayKeep ListUse = iota
+	// Looks neither keeps a list nor returns one.
+	Looks
+	// Extends returns its first argument with more entries, and keeps nothing.
+	Extends
+)
 
 // Type implements Value.
 func (*Builtin) Type() string { return "function" }

@@ -39,7 +39,7 @@ func (f frame) call(x *lang.Call) (result, callee Value, err error) {
 	}
 	var args arguments
 	eval := f.eval
-	if isBuiltin(callee, func(b *Builtin) bool { return b.Looks }) {
+	if isBuiltin(callee, func(b *Builtin) bool { return b.Lists == Looks }) {
 		eval = func(arg lang.Expr) (Value, error) {
 			v, err := f.look(arg)
 			return v.Value, err

@@ -159,6 +159,37 @@ func (f frame) assignEntry(s *lang.Assign, v Value) error {
 	return nil
 }
 
+// extension returns the call in a statement such as x = append(x, v), if x is unshared. Else it returns nil.
+func (f frame) extension(s *lang.Assign) (*lang.Call, *Builtin) {
+	call, isCall := s.Value.(*lang.Call)
+	if !isCall || f.scope.unshared[s.Name.Text] == nil || s.Indices != nil || len(call.Args) == 0 || call.Named != nil {
+		return nil, nil
+	}
+	first, isName := call.Args[0].(*lang.Name)
+	callee, isNamed := call.Callee.(*lang.Name)
+	if !isName || !isNamed || first.Text != s.Name.Text {
+		return nil, nil
+	}
+	if v, _ := f.scope.lookup(callee.Text); isBuiltin(v, func(b *Builtin) bool { return b.Lists == Extends }) {
+		return call, v.(*Builtin)
+	}
+	return nil, nil
+}
+
+// assignExtended runs that statement. The longer list takes the place of the old one, and so takes its mark.
+func (f frame) assignExtended(name *lang.Name, call *lang.Call, extend *Builtin) error {
+	list := f.scope.values[name.Text]
+	rest, err := convertAll(call.Args[1:], f.eval)
+	if err != nil {
+		return err
+	}
+	longer, err := f.callBuiltin(extend, arguments{plain: append([]Value{list}, rest...)}, call)
+	if err == nil {
+		f.scope.values[name.Text] = longer
+	}
+	return at(call, err)
+}
+
 // with returns l with v at the end of a path, and the mark of the result. It copies the lists on the way that have no mark.
 func (l List) with(path []int, v Value, mark *unshared) (List, *unshared) {
 	if mark == nil {

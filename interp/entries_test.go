@@ -35,6 +35,7 @@ func TestAssignmentToAnEntryChangesNoOtherValue(t *testing.T) {
 				name() + path(3) + " = len(" + name() + path(depth) + ") + " + name() + "[2, 1, 2]",
 				name() + path(depth) + " = " + name() + path(depth),
 				name() + path(1) + " = " + name() + path(1) + "[1..2]",
+				[]string{"A = append(A, A[1])", "A = join(A, A)", "A = append(A, B)", "B = append(A, 0)"}[random.IntN(4)],
 				"seen = append(seen, same(" + name() + path(depth) + "))",
 				"seen = append(seen, " + []string{"first()", "changed()", "A[1..2, 1]"}[random.IntN(3)] + ")",
 			}
@@ -56,6 +57,7 @@ func TestLoopsAllocateInProportionToTheirLength(t *testing.T) {
 	for _, loop := range []string{
 		"A = [1..N, 1..N]; for j in 2..N { A[2][j] = A[2, j - 1] + len(A[1]) }",
 		"A = [[1..N]]; func at_place(j) { return A[1][1][j] }; for j in 1..N { A[1, 1, j] = at_place(j) }",
+		"x = []; for j in 1..N { x = append(x, 0); x[len(x)] = j }",
 		"functions g, h; r = []; for j in 1..N { r = append(r, g(j) -> h(j)); x = substitute [r, d -> 4] in g(j) }",
 		`a = ""; b = ""; for j in 1..N { a = text(a, "a line of some length, which has the number ", j); b = text(j, " is the number of this line", b) }`,
 	} {

@@ -143,6 +143,9 @@ func (f frame) bind(name *lang.Name, v Value) error {
 }
 
 func (f frame) assign(s *lang.Assign) error {
+	if call, extend := f.extension(s); call != nil {
+		return f.assignExtended(s.Name, call, extend)
+	}
 	v, err := f.eval(s.Value)
 	if err != nil {
 		return err

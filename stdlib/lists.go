@@ -12,7 +12,7 @@ import (
 var variadic = []string{"..."}
 
 var listsTopic = topic{"Lists and text", []entry{{
-	name: "len", params: []string{"list"}, run: length, looks: true,
+	name: "len", params: []string{"list"}, run: length, lists: interp.Looks,
 	summary: "The number of entries of a list.",
 	details: "Lists count from 1, and `R[i,k]` is `R[i][k]`. `x[2..4]` picks a range of entries. Arithmetic works on them entry by entry.",
 	example: `x = 2 [1, 2, 3]
@@ -20,14 +20,14 @@ x[1] = d
 print len(x), x
 #> 3 [d, 4, 6]`,
 }, {
-	name: "append", params: []string{"list", "x"}, run: appendEntry,
+	name: "append", params: []string{"list", "x"}, run: appendEntry, lists: interp.Extends,
 	summary: "The list with one more entry.",
 	example: `squares = []
 for k in 1..3 { squares = append(squares, k^2) }
 squares
 #> [1, 4, 9]`,
 }, {
-	name: "join", params: variadic, usage: "join(list, list, ...)", run: join,
+	name: "join", params: variadic, usage: "join(list, list, ...)", run: join, lists: interp.Extends,
 	summary: "The entries of several lists, in one.",
 	example: `join(1..3, [7, 8])
 #> [1, 2, 3, 7, 8]`,

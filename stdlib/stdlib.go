@@ -42,7 +42,7 @@ type entry struct {
 	usage  string   // how a command is written; a function's usage follows from params
 	run    func(*interp.Call) (interp.Value, error)
 	quiet  bool // as in interp.Builtin
-	looks  bool // likewise
+	lists  interp.ListUse
 
 	summary string // one short sentence
 	details string // may be empty
@@ -64,7 +64,7 @@ func Library() interp.Library {
 		for _, e := range t.entries {
 			if e.run != nil {
 				library.Builtins = append(library.Builtins,
-					&interp.Builtin{Name: e.name, Params: e.params, Run: e.run, Quiet: e.quiet, Looks: e.looks, Bare: e.name == "help"})
+					&interp.Builtin{Name: e.name, Params: e.params, Run: e.run, Quiet: e.quiet, Lists: e.lists, Bare: e.name == "help"})
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package familyfile
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"fmt"
@@ -82,7 +83,9 @@ func (c *Config) readInvariants() error {
 	unit := d.entry(top, unitKey)
 	c.Unit = d.text(unit)
 	if c.Unit != "" && slices.Contains(c.Invariants, c.Unit) {
-		*unit = yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
+		// The node itself stays, since an alias may refer to it.
+		entries := cmp.Or(top.Alias, top).Content
+		entries[slices.Index(entries, unit)] = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!null"}
 	}
 	return d.err
 }

@@ -30,9 +30,9 @@ var yamlFiles = [3]struct{ path, text string }{{"config/integralfamilies.yaml", 
   incoming_momenta: [q]
   outgoing_momenta: [p]
   momentum_conservation: [p, -q]
+  symbol_to_replace_by_one: m2
   kinematic_invariants: [[s, 2], [m2, 2]]
   scalarproduct_rules: [[[q, q], s]]
-  symbol_to_replace_by_one: m2
 `}, {"jobs.yaml", `jobs:
   - reduce_sectors:
       reduce: [{topologies: [bubble, other], sectors: [3], r: 3, s: 1, d: 1}]
@@ -146,6 +146,13 @@ func TestNoYAMLEndsInAPanic(t *testing.T) {
 	for seed := range uint64(120) {
 		runWithOddNodes(t, seed)
 	}
+}
+
+func TestTheUnitMayBeAnAnchor(t *testing.T) {
+	t.Chdir(t.TempDir())
+	texts := soundTexts()
+	texts[1] = strings.NewReplacer("one: m2", "one: &unit m2", "[m2, 2]", "[*unit, 2]").Replace(texts[1])
+	must(t, runFiles(t, texts))
 }
 
 func TestAnEmptyInvariantGetsItsPlace(t *testing.T) {
