@@ -196,7 +196,7 @@ func (e *evaluation) separate(s scalar.Scalar) (_ []scalar.Part, _ mpoly.Poly, e
 
 // values returns each sum, and the remainder that they all have.
 func (e *evaluation) values(c *interp.Call, o flow.Options) (values []approximate.Value, remainder expr.Expr, err error) {
-	evaluator := interp.Kept(c, flow.New)
+	evaluator := evaluatorFor(c)
 	measured := func(n flow.Number) approximate.Value {
 		return approximate.Measured(n.Value, n.Error, cmp.Or(n.Confirmed, o.Digits))
 	}
