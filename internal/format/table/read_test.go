@@ -204,10 +204,14 @@ func FuzzRead(fuzz *testing.F) {
 		fuzz.Add(Ending(name), text)
 	}
 	fuzz.Add("", "box[1,1] # 3\n[2,1]")
+	fuzz.Add(".inc", "Local c = 2*s; Local a = c*(k + q)^2*box(1,1)*k.q; Local b = a/c;")
+	fuzz.Add(".m", listHeader+"{{s -> k q}, {}, {box[2,1] -> k^2 box[1,1]}}")
+	fuzz.Add(".json", `{"format": "ibp-table", "version": 1, "values": [[], []], "nesting": [[1], 1]}`)
+	target := Target{Function: f, Momenta: []string{"k", "q"}}
 	field := modular.Prime(1)
 	point := func(name string) uint64 { return field.Point(uint64(len(name))) }
 	fuzz.Fuzz(func(t *testing.T, ending, text string) {
-		got, err := read("x"+ending, text)
+		got, err := parse(t.Context(), "x"+ending, text, target)
 		if _, placed := errors.AsType[*infix.Error](err); err != nil && !placed {
 			t.Fatalf("the error %v has no place", err)
 		}
