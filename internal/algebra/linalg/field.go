@@ -39,6 +39,9 @@ func (Rationals) Add(a, b *big.Rat) *big.Rat {
 	if a.Sign() == 0 {
 		return b
 	}
+	if x, y := inQuarters(a), inQuarters(b); max(x+y, -x-y) <= mostQuarters && max(x, y) <= mostQuarters {
+		return quarters[mostQuarters+x+y]
+	}
 	sum := new(big.Rat)
 	if a.IsInt() && b.IsInt() { // most are, and need no common divisor
 		sum.Num().Add(a.Num(), b.Num())
@@ -63,6 +66,9 @@ func (Rationals) Mul(a, b *big.Rat) *big.Rat {
 	if b.Sign() == 0 {
 		return b
 	}
+	if x := inQuarters(a) * inQuarters(b); x%4 == 0 && max(x, -x) <= 4*mostQuarters {
+		return quarters[mostQuarters+x/4]
+	}
 	product := new(big.Rat)
 	if a.IsInt() && b.IsInt() {
 		product.Num().Mul(a.Num(), b.Num())
@@ -73,3 +79,29 @@ func (Rationals) Mul(a, b *big.Rat) *big.Rat {
 
 // Inv returns 1/a.
 func (Rationals) Inv(a *big.Rat) *big.Rat { return new(big.Rat).Inv(a) }
+
+// Nearly all numbers in a change of momenta are small multiples of 1/4. Those need no arithmetic and no memory.
+const mostQuarters = 128
+
+var quarters = func() (list [2*mostQuarters + 1]*big.Rat) {
+	for i := range list {
+		list[i] = big.NewRat(int64(i-mostQuarters), 4)
+	}
+	return list
+}()
+
+// inQuarters returns 4 x, or a number far above mostQuarters if x is not among the quarters.
+func inQuarters(x *big.Rat) int64 {
+	const other = 1 << 20
+	den := int64(1)
+	if !x.IsInt() {
+		if x.Denom().BitLen() > 3 {
+			return other
+		}
+		den = x.Denom().Int64()
+	}
+	if 4%den != 0 || x.Num().BitLen() > 5 {
+		return other
+	}
+	return x.Num().Int64() * (4 / den)
+}

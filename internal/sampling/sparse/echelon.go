@@ -36,11 +36,11 @@ type Echelon struct {
 	values  []uint64 // of the coefficients
 	order   []uint32 // the columns, lowest first
 	places  []uint32 // its inverse
-	solving []uint32 // by column: its step
+	solving []uint32 // by place: its step
 	steps   []solvedRow
 	workers idleWorkers
 
-	// Parameters is the number of the first columns that no row is solved for. A row that has no others is dropped.
+	// Parameters is the number of the lowest columns that no row is solved for. A row that has no others is dropped.
 	Parameters int
 	// KeepsWeights makes each step remember the earlier ones that it took, which Behind and Record need.
 	KeepsWeights bool
@@ -53,13 +53,13 @@ type Echelon struct {
 type solvedRow struct {
 	origin   uint32 // none for a sum of steps alone, which may then be later ones of its wave
 	fromStep bool
-	lead     uint32   // none if nothing was left
+	lead     uint32   // a place; none if nothing was left
 	scale    uint64   // by which the lead got the coefficient -1
 	used     []weight // by step
-	rest     []weight // by column, highest first
+	rest     []weight // by place, highest first
 }
 
-// A weight is a residue that belongs to a column or a step. Its halves keep it at 12 bytes.
+// A weight is a residue that belongs to a place or a step. Its halves keep it at 12 bytes.
 type weight struct{ of, low, high uint32 }
 
 func newWeight(of uint32, value uint64) weight { return weight{of, uint32(value), uint32(value >> 32)} }
@@ -73,11 +73,24 @@ func NewEchelon(field modular.AnyField) *Echelon { return &Echelon{field: modula
 // A column that is not listed counts as zero. A later call may only add to both.
 func (e *Echelon) Arrange(values []uint64, columns int, order []uint32) {
 	e.values = values
-	e.order = order
-	e.solving = extended(e.solving, columns)
 	e.places = extended(e.places, columns)
 	for place, column := range order {
 		e.places[column] = uint32(place)
+	}
+	moved := make([]uint32, len(e.order))
+	solving := extended(nil, len(order))
+	for place, column := range e.order {
+		moved[place] = e.places[column]
+		solving[moved[place]] = e.solving[place]
+	}
+	e.order, e.solving = order, solving
+	for number := range e.steps {
+		if step := &e.steps[number]; step.lead != none {
+			step.lead = moved[step.lead]
+			for i := range step.rest {
+				step.rest[i].of = moved[step.rest[i].of]
+			}
+		}
 	}
 }
 
@@ -184,12 +197,12 @@ func (e *Echelon) Reduce(sum []Cell) []Cell {
 	w := e.workers.take(e)
 	defer e.workers.put(w)
 	w.reduceSum(sum)
-	return cells(w.rest)
+	return e.cells(w.rest)
 }
 
-func cells(terms []weight) (list []Cell) {
+func (e *Echelon) cells(terms []weight) (list []Cell) {
 	for i := range terms {
-		list = append(list, Cell{Column: terms[i].of, Value: terms[i].value()})
+		list = append(list, Cell{Column: e.order[terms[i].of], Value: terms[i].value()})
 	}
 	return list
 }
@@ -258,7 +271,7 @@ func (e *Echelon) Pivots(yield func(row, column uint32) bool) {
 		for first.fromStep {
 			first = &e.steps[first.origin]
 		}
-		if !yield(first.origin, step.lead) {
+		if !yield(first.origin, e.order[step.lead]) {
 			return
 		}
 	}
@@ -269,13 +282,13 @@ func (e *Echelon) Pivots(yield func(row, column uint32) bool) {
 func (e *Echelon) Dependents(columns []uint32) iter.Seq2[uint32, []uint64] {
 	return func(yield func(uint32, []uint64) bool) {
 		vectors := linalg.Identity(e.field.AnyField, len(columns))
-		numbers := make([]uint32, len(e.places)) // of the vectors, counted from 1
+		numbers := make([]uint32, len(e.order)) // of the vectors, by place and counted from 1
 		lowest := uint32(len(e.order))
 		for i, column := range columns {
-			numbers[column] = uint32(i + 1)
+			numbers[e.places[column]] = uint32(i + 1)
 			lowest = min(lowest, e.places[column])
 		}
-		for _, lead := range e.order[lowest:] {
+		for lead := lowest; int(lead) < len(e.order); lead++ {
 			if e.solving[lead] == none {
 				continue
 			}
@@ -298,7 +311,7 @@ func (e *Echelon) Dependents(columns []uint32) iter.Seq2[uint32, []uint64] {
 			}
 			vectors = append(vectors, weights)
 			numbers[lead] = uint32(len(vectors))
-			if !yield(lead, weights) {
+			if !yield(e.order[lead], weights) {
 				return
 			}
 		}

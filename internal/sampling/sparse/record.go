@@ -14,20 +14,20 @@ import (
 // The tape leaves out what is zero in the echelon, and takes what is a short fraction there for a
 // constant. So the caller must confirm its outputs at another prime.
 func (e *Echelon) Record(ctx context.Context, b *tape.Builder, rows []Row, slots []tape.Slot, definitions Group) ([][]Entry, error) {
-	columns := e.define(rows, definitions)
-	if err := e.substituteBack(ctx, columns); err != nil {
+	places := e.define(rows, definitions)
+	if err := e.substituteBack(ctx, places); err != nil {
 		return nil, err
 	}
 	r := &recording{Echelon: e, rows: rows, slots: slots, constants: newShortFractions(b)}
-	r.placeResults(b, columns)
+	r.placeResults(b, places)
 	if err := r.emit(ctx, b); err != nil {
 		return nil, err
 	}
-	values := make([][]Entry, len(columns))
-	for i, column := range columns {
-		step := e.solving[column]
+	values := make([][]Entry, len(places))
+	for i, place := range places {
+		step := e.solving[place]
 		for k, term := range e.steps[step].rest {
-			values[i] = append(values[i], Entry{term.of, r.results[step][k]})
+			values[i] = append(values[i], Entry{e.order[term.of], r.results[step][k]})
 		}
 	}
 	return values, nil
@@ -45,10 +45,10 @@ type recording struct {
 	computed  []uint32      // the steps that the columns need, and that have such results
 }
 
-func (r *recording) placeResults(b *tape.Builder, columns []uint32) {
+func (r *recording) placeResults(b *tape.Builder, places []uint32) {
 	needed := make([]bool, len(r.steps))
-	for _, column := range columns {
-		needed[r.solving[column]] = true
+	for _, place := range places {
+		needed[r.solving[place]] = true
 	}
 	r.first = b.Next()
 	r.results = make([][]tape.Slot, len(r.steps))
@@ -104,7 +104,7 @@ func (r *recording) emit(ctx context.Context, b *tape.Builder) error {
 		select {
 		case s = <-idle:
 		default:
-			s = &scribe{recording: r, lists: make([]uint32, len(r.places))}
+			s = &scribe{recording: r, lists: make([]uint32, len(r.order))}
 		}
 		defer func() { idle <- s }()
 		forks[i] = b.Fork()
@@ -128,7 +128,7 @@ func (r *recording) emit(ctx context.Context, b *tape.Builder) error {
 type scribe struct {
 	*recording
 	fork     *tape.Builder
-	lists    []uint32 // by column: its place in products, counted from 1; 0 if the step has no use for it
+	lists    []uint32 // by place: its number in products, counted from 1; 0 if the step has no use for it
 	products [][]tape.Slot
 }
 
@@ -136,13 +136,13 @@ func (s *scribe) write(number uint32) {
 	step := &s.steps[number]
 	results := s.results[number]
 	count := uint32(0)
-	want := func(column uint32) {
+	want := func(place uint32) {
 		if int(count) == len(s.products) {
 			s.products = append(s.products, nil)
 		}
 		s.products[count] = s.products[count][:0]
 		count++
-		s.lists[column] = count
+		s.lists[place] = count
 	}
 	for i := range step.used {
 		if used := &step.used[i]; len(s.steps[used.of].rest) > 0 && s.constants.find(used.value()) == tape.Zero {
@@ -185,12 +185,12 @@ func (s *scribe) load(step *solvedRow) {
 		return
 	}
 	for _, a := range s.rows[step.origin] {
-		s.add(a.Column, s.constants.integer(a.Multiple), s.slots[a.Coefficient])
+		s.add(s.places[a.Column], s.constants.integer(a.Multiple), s.slots[a.Coefficient])
 	}
 }
 
-func (s *scribe) add(column uint32, a, b tape.Slot) {
-	if list := s.lists[column]; list != 0 {
+func (s *scribe) add(place uint32, a, b tape.Slot) {
+	if list := s.lists[place]; list != 0 {
 		s.products[list-1] = append(s.products[list-1], a, b)
 	}
 }
@@ -202,9 +202,9 @@ func (s *scribe) addMultiple(multiple tape.Slot, step uint32) {
 	}
 }
 
-func (s *scribe) take(column uint32) []tape.Slot {
-	pairs := s.products[s.lists[column]-1]
-	s.lists[column] = 0
+func (s *scribe) take(place uint32) []tape.Slot {
+	pairs := s.products[s.lists[place]-1]
+	s.lists[place] = 0
 	return pairs
 }
 

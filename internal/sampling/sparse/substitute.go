@@ -10,19 +10,19 @@ import (
 // Solve ends an elimination with rows that each define a new, highest column. It returns the values
 // of those columns, in the ones that have no pivot.
 func (e *Echelon) Solve(ctx context.Context, rows []Row, definitions Group) ([][]Cell, error) {
-	columns := e.define(rows, definitions)
-	if err := e.substituteBack(ctx, columns); err != nil {
+	places := e.define(rows, definitions)
+	if err := e.substituteBack(ctx, places); err != nil {
 		return nil, err
 	}
-	values := make([][]Cell, len(columns))
-	for i, column := range columns {
-		values[i] = cells(e.steps[e.solving[column]].rest)
+	values := make([][]Cell, len(places))
+	for i, place := range places {
+		values[i] = e.cells(e.steps[e.solving[place]].rest)
 	}
 	return values, nil
 }
 
 // define solves each of some rows for its highest column, as the row stands.
-func (e *Echelon) define(rows []Row, group Group) (columns []uint32) {
+func (e *Echelon) define(rows []Row, group Group) (places []uint32) {
 	w := e.workers.take(e)
 	defer e.workers.put(w)
 	solving := e.solving
@@ -33,28 +33,28 @@ func (e *Echelon) define(rows []Row, group Group) (columns []uint32) {
 		step := w.solve(row, false)
 		solving[step.lead] = job.Index(len(e.steps))
 		e.steps = append(job.Grow(e.steps, 1), step)
-		columns = append(columns, step.lead)
+		places = append(places, step.lead)
 	}
 	e.solving = solving
-	return columns
+	return places
 }
 
-// substituteBack gives some columns, and all that their pivots lead to, pivots that lead to no other.
-func (e *Echelon) substituteBack(ctx context.Context, columns []uint32) error {
+// substituteBack gives some places, and all that their pivots lead to, pivots that lead to no other.
+func (e *Echelon) substituteBack(ctx context.Context, places []uint32) error {
 	due := NewQueue(len(e.order))
-	for _, column := range columns {
-		due.Push(e.places[column])
+	for _, place := range places {
+		due.Push(place)
 	}
 	var stale []uint32
 	for place := range due.Drain {
-		number := e.solving[e.order[place]]
+		number := e.solving[place]
 		if number == none {
 			continue
 		}
 		leadsOn := false
 		for _, term := range e.steps[number].rest {
 			if e.solving[term.of] != none {
-				due.Push(e.places[term.of])
+				due.Push(term.of)
 				leadsOn = true
 			}
 		}

@@ -11,10 +11,12 @@ import (
 // A worker reduces one row at a time for an Echelon.
 type worker struct {
 	*Echelon
-	sums    []total // by column, reduced only when its turn comes
-	due     Queue   // the places of the columns in the sum
-	touched []uint32
-	own     []uint32 // by column: its step in the present run
+	sums []total  // by place, reduced only when its turn comes
+	own  []uint32 // by place: its step in the present run
+
+	// A bit for each place in the sum, and one for each of those words. Unlike a Queue, they are set without a branch.
+	due, dueWords []uint64
+	highest       uint32
 
 	used, rest []weight // of the latest row
 	arena      []weight // what steps keep their lists in
@@ -52,11 +54,12 @@ func (p *idleWorkers) take(e *Echelon) (w *worker) {
 	if w == nil {
 		w = &worker{Echelon: e}
 	}
-	if columns := len(e.places); w.due == nil || len(w.sums) < columns {
-		columns += len(w.sums) / 2
-		w.sums = job.LargeSlice[total](columns)[:columns]
-		w.own = extended(w.own, columns)
-		w.due = NewQueue(columns)
+	if places := len(e.order); len(w.sums) < places || w.dueWords == nil {
+		places += len(w.sums) / 2
+		w.sums = job.LargeSlice[total](places)[:places]
+		w.own = extended(w.own, places)
+		w.due = make([]uint64, places/64+1)
+		w.dueWords = make([]uint64, places/64/64+1)
 	}
 	w.products = 0
 	return w
@@ -68,74 +71,72 @@ func (p *idleWorkers) put(w *worker) {
 	p.list = append(p.list, w)
 }
 
-// push adds a product to a column, unless that is left out.
-func (w *worker) push(column uint32, a, b uint64) {
-	place := w.places[column]
+// push adds a product to a place, unless that is none.
+func (w *worker) push(place uint32, a, b uint64) {
 	if place == none {
 		return
 	}
-	w.due.Push(place)
-	w.sums[column] = w.sums[column].add(a, b, w.field.P)
+	w.sums[place] = w.sums[place].add(a, b, w.field.P)
+	w.due[place/64] |= 1 << (place % 64)
+	w.dueWords[place/64/64] |= 1 << (place / 64 % 64)
+	w.highest = max(w.highest, place)
 }
 
-// addMultiple is the inner loop of all elimination.
+// addMultiple is the inner loop of all elimination. Its terms must be below the highest place so far.
 func (w *worker) addMultiple(multiple uint64, terms []weight) {
-	if len(terms) > len(w.touched) {
-		w.touched = make([]uint32, 2*len(terms))
-	}
-	for _, column := range w.touched[:accumulate(w.sums, w.touched, multiple, terms, w.field.P)] {
-		w.due.Push(w.places[column])
+	sums, due, dueWords, prime := w.sums, w.due, w.dueWords, w.field.P
+	for i := range terms {
+		place := terms[i].of
+		sums[place] = sums[place].add(multiple, terms[i].value(), prime)
+		due[place/64] |= 1 << (place % 64)
+		dueWords[place/64/64] |= 1 << (place / 64 % 64)
 	}
 	w.products += len(terms)
 }
 
-// accumulate lists the columns that were empty. It does so without a branch, which could not be predicted.
-func accumulate(sums []total, fresh []uint32, multiple uint64, terms []weight, prime uint64) (count int) {
-	for i := range terms {
-		term := &terms[i]
-		sum := &sums[term.of]
-		fresh[count] = term.of
-		_, wasEmpty := bits.Sub64(sum.low, 1, 0)
-		count += int(wasEmpty)
-		*sum = sum.add(multiple, term.value(), prime)
-	}
-	return count
-}
-
-// reduce replaces each column that has a pivot, and fills used and rest.
+// reduce replaces each place that has a pivot, and fills used and rest.
 func (w *worker) reduce() {
 	w.used = w.used[:0]
 	w.rest = w.rest[:0]
-	for place := range w.due.Drain {
-		column := w.order[place]
-		sum := w.sums[column]
-		w.sums[column] = total{}
-		value := sum.residue(w.field)
-		if value == 0 {
-			continue
-		}
-		step := min(w.solving[column], w.own[column])
-		if step == none {
-			w.rest = append(w.rest, newWeight(column, value))
-			continue
-		}
-		w.used = append(w.used, newWeight(step, value))
-		if terms := w.steps[step].rest; len(terms) > 0 {
-			w.addMultiple(value, terms)
+	for top := int(w.highest / 64 / 64); top >= 0; top-- {
+		for words := &w.dueWords[top]; *words != 0; {
+			word := 64*top + bits.Len64(*words) - 1
+			w.reduceWord(word)
+			*words &^= 1 << (word % 64)
 		}
 	}
+	w.highest = 0
 	w.products += len(w.used)
+}
+
+func (w *worker) reduceWord(word int) {
+	for due := &w.due[word]; *due != 0; {
+		bit := bits.Len64(*due) - 1
+		*due &^= 1 << (bit & 63)
+		place := uint32(64*word + bit)
+		step := min(w.solving[place], w.own[place])
+		value := w.sums[place].residue(w.field)
+		w.sums[place] = total{}
+		switch {
+		case value == 0:
+		case step == none:
+			w.rest = append(w.rest, newWeight(place, value))
+		default:
+			w.used = append(w.used, newWeight(step, value))
+			w.addMultiple(value, w.steps[step].rest)
+		}
+	}
 }
 
 func (w *worker) load(row Row) {
 	for _, a := range row {
-		w.push(a.Column, w.values[a.Coefficient], w.field.FromInt(int64(a.Multiple)))
+		w.push(w.places[a.Column], w.values[a.Coefficient], w.field.FromInt(int64(a.Multiple)))
 	}
 }
 
 func (w *worker) reduceSum(sum []Cell) {
 	for _, c := range sum {
-		w.push(c.Column, c.Value, 1)
+		w.push(w.places[c.Column], c.Value, 1)
 	}
 	w.reduce()
 }
