@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/baikov/roots"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/compose"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/masters"
 	"ibp/internal/reduce/schedule"
 	"ibp/internal/sampling/plan"
@@ -29,9 +31,26 @@ func (r *Reducer) Masters(ctx context.Context, o Options) ([][]int, error) {
 		list, _, err := b.factorised.All(ctx)
 		return list, err
 	default:
-		_, bySector, err := b.standard.All(ctx)
-		return slices.Concat(bySector...), err
+		return b.standard.List(ctx)
 	}
+}
+
+// hasSameMastersAt reports whether the family keeps its masters where some symbols have values.
+func (r *Reducer) hasSameMastersAt(ctx context.Context, at linear.Point, o Options) (bool, error) {
+	general, err := r.Masters(ctx, o)
+	if err != nil {
+		return false, err
+	}
+	f, err := family.Convert(r.frame.General(), scalar.Field{}, linear.Point{Values: at.Values}.Value)
+	if err != nil {
+		return false, nil // a mass or an invariant has a pole
+	}
+	there, err := NewWithSymbols(f)
+	if err != nil || there.singular {
+		return false, nil
+	}
+	special, err := there.Masters(ctx, o)
+	return err == nil && slices.EqualFunc(general, special, slices.Equal), context.Cause(ctx)
 }
 
 // MastersNear is Masters for some sectors: see masters.Basis.Near.

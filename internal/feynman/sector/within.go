@@ -10,3 +10,16 @@ func (t *Table) Within(c *Class) *Table {
 		classes: map[Set]*Class{s: {Members: []Set{s}, OnCut: true, representative: s, shape: c.shape}},
 	}
 }
+
+// Only returns a table in which nothing matters but some prepared sectors, with their classes as they are here.
+// Like a cut, it drops whole subsectors: no sector that is left out may lead to one of those.
+func (t *Table) Only(sectors []Set) *Table {
+	only := &Table{family: t.family, symmetries: t.symmetries, panel: t.panel, signs: t.signs, kinds: t.kinds, classes: map[Set]*Class{}}
+	for _, s := range sectors {
+		only.classes[s] = t.Class(s)
+	}
+	for lines := range only.levels {
+		only.levels[lines].complete = true
+	}
+	return only
+}

@@ -5,7 +5,7 @@
 //
 // # The idea
 //
-// The other methods solve a sector on its cut, and hand the rest down to subsectors, which
+// The rules and Laporta's method solve a sector on its cut, and hand the rest down to subsectors, which
 // need higher seeds for it. At six loops that growth is fatal. Here the seeds stay low,
 // because a sum of relations that vanishes on its own cut is kept, and solved for an
 // integral of a subsector.

@@ -27,26 +27,12 @@ const hiddenSeedPowers = 2
 // solveHidden returns each master that the hidden relations of some sectors remove,
 // in terms of the others, and all masters in those relations.
 func (s *Sectors) solveHidden(ctx context.Context, sectors []sector.Set) (redundant linear.Rules, related [][]int, err error) {
-	if len(sectors) == 0 {
-		return nil, nil, nil
+	if sectors, err = s.screen(ctx, sectors); err != nil || len(sectors) == 0 {
+		return nil, nil, err
 	}
-	// A random sum of all the relations is a random hidden one, so a few span them all.
-	var sums []identity.Target
-	var removed, kept [][]int
-	for len(sums) < len(removed)+2 {
-		for range len(sums) + 3 {
-			sum, err := s.randomRelation(ctx, sectors, uint64(len(sums)))
-			if err != nil {
-				return nil, nil, err
-			}
-			sums = append(sums, sum)
-		}
-		if removed, kept, err = s.separate(ctx, sums); err != nil {
-			return nil, nil, err
-		}
-	}
-	if len(removed) == 0 {
-		return nil, nil, nil
+	sums, removed, kept, err := s.spanHidden(ctx, sectors)
+	if err != nil || len(removed) == 0 {
+		return nil, nil, err
 	}
 	values, err := s.express(ctx, removed, kept, sums[:len(removed)+2])
 	redundant = linear.Rules{}
@@ -54,6 +40,24 @@ func (s *Sectors) solveHidden(ctx context.Context, sectors []sector.Set) (redund
 		redundant[linear.KeyOf(removed[i])] = value
 	}
 	return redundant, slices.Concat(removed, kept), err
+}
+
+// spanHidden returns vanishing sums that span the hidden relations of some sectors, and their masters as separate does.
+// A random sum of all the relations is a random hidden one, so a few span them all.
+func (s *Sectors) spanHidden(ctx context.Context, sectors []sector.Set) (sums []identity.Target, removed, kept [][]int, err error) {
+	for len(sums) < len(removed)+2 {
+		for range len(sums) + 3 {
+			sum, err := s.randomRelation(ctx, sectors, uint64(len(sums)))
+			if err != nil {
+				return nil, nil, nil, err
+			}
+			sums = append(sums, sum)
+		}
+		if removed, kept, err = s.separate(ctx, sums); err != nil {
+			return nil, nil, nil, err
+		}
+	}
+	return sums, removed, kept, nil
 }
 
 // express writes some masters in the others, given sums that vanish. The result is in the sampled variables.

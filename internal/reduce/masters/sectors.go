@@ -69,6 +69,7 @@ type Sectors struct {
 	whole      bool // the table has the sectors off the cut too
 	unlucky    int  // counts the primes at which learning went wrong
 	learner    *schedule.Learner
+	screened   map[sector.Set][][]int // see removedBy
 }
 
 // restart forgets the equations. The prime comes from a hash of the family, so that no mass can be built out of it.
@@ -78,6 +79,7 @@ func (s *Sectors) restart() {
 		s.Family = identity.NewFamily(s.Frame.Point, s.Frame.Symbols, prime)
 	}
 	s.learner = schedule.NewLearner(s.Family, s.Table)
+	s.screened = map[sector.Set][][]int{}
 }
 
 // widen takes a table with the sectors off the cut.

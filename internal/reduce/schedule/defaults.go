@@ -35,11 +35,10 @@ const (
 	syzygyPerSeed    = 10_000
 
 	// With so many loops and classes of sectors, seeds can grow so far on the way down that a joint elimination wins.
-	// From jointSureLoops or jointSureEquations on, it nearly always does.
+	// From jointSureLoops on it nearly always does, and for sums of relations one loop earlier.
 	jointLoops            = 4
 	jointClasses          = 8
 	jointSureLoops        = 6
-	jointSureEquations    = 3e6
 	jointPerEquation      = 7_000
 	jointBytesPerEquation = 500
 	equationsWorthFiles   = 100_000
@@ -59,7 +58,7 @@ func (s size) schedule() Schedule {
 		return append(Schedule{{Method: Joint}}, last...)
 	case s.jointEquations > 0 && (s.legs <= 1 || s.relations):
 		first := Try{Rules, work(3*headStart + jointPerEquation*s.jointEquations)}
-		if s.loops >= jointSureLoops || s.jointEquations >= jointSureEquations {
+		if s.loops >= jointSureLoops || s.hasDeepRelations() {
 			first.Allowance = work(headStart + jointPerEquation*s.jointEquations/32)
 		}
 		if s.relations {
@@ -68,6 +67,15 @@ func (s size) schedule() Schedule {
 		return append(Schedule{first, {Method: Joint}}, last...)
 	}
 	return last
+}
+
+func (s size) hasDeepRelations() bool { return s.relations && s.loops >= jointSureLoops-1 }
+
+func (s size) fewestJointClasses() int {
+	if s.hasDeepRelations() {
+		return 0
+	}
+	return jointClasses
 }
 
 // general is the schedule among the strategies that take any problem.

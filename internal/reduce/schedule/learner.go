@@ -3,7 +3,6 @@ package schedule
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/byrules"
@@ -60,10 +59,14 @@ func NewLearner(f *identity.Family, sectors *sector.Table) *Learner {
 
 // Masters is the identity.Basis that defines the default masters.
 func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
-	unknown := slices.DeleteFunc(slices.Clone(classes), func(c *sector.Class) bool {
-		_, known := l.masters[c]
-		return known
-	})
+	var unknown []*sector.Class
+	listed := map[*sector.Class]bool{}
+	for _, class := range classes {
+		if _, known := l.masters[class]; !known && !listed[class] {
+			listed[class] = true
+			unknown = append(unknown, class)
+		}
+	}
 	found, err := l.rules.Masters(ctx, unknown)
 	if err != nil {
 		return nil, err

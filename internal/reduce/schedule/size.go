@@ -57,7 +57,7 @@ func (l *Learner) measure(ctx context.Context, p Problem) (size, error) {
 	if s.jointBegun = j.Knows(p.Targets); s.jointBegun {
 		return s, nil
 	}
-	scope, err := j.Scope(ctx, p.Targets, jointClasses, float64(job.Memory(ctx))/jointBytesPerEquation)
+	scope, err := j.Scope(ctx, p.Targets, s.fewestJointClasses(), float64(job.Memory(ctx))/jointBytesPerEquation)
 	if scope != nil {
 		s.jointEquations = scope.Equations
 		s.jointBegun = storedParts(ctx, p, scope).Begun()
