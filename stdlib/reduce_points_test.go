@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"ibp/internal/sampling/workdir"
@@ -83,5 +84,23 @@ func TestOnePlanInAWorkFolderServesAllPoints(t *testing.T) {
 		if plans, _ := filepath.Glob(filepath.Join(path, "*", "*.plan")); err != nil || len(plans) != 1 {
 			t.Errorf("after %s, the plans are %q (%v)", call, plans, err)
 		}
+	}
+}
+
+func TestTheEliminationTakesSpecialPointsButNoPoles(t *testing.T) {
+	in, _ := newInterpreter()
+	if err := in.RunFile(t.Context(), "testdata/special-points.ibp"); err != nil {
+		t.Fatal(err)
+	}
+	// At each of these the integral itself is finite, but the general masters are dependent.
+	for _, point := range []string{"[t -> 2, m -> 2]", "[d -> 7/3, t -> 2, m -> 2], prime=2^61 - 1", "[t -> 2, m -> 0]"} {
+		err := in.Run(t.Context(), "test", `reduce(bubble(2,1), method="elimination", at=`+point+")")
+		if err == nil || !strings.Contains(err.Error(), "pole") {
+			t.Errorf("at %s: %v", point, err)
+		}
+	}
+	err := in.Run(t.Context(), "test", `reduce(box(1,1,1,1,1,1,1,-3,0), method="elimination", at=[d -> 4, t -> 3], prime=2^61 - 1)`)
+	if err == nil || !strings.Contains(err.Error(), "pole") {
+		t.Errorf("at d = 4: %v", err)
 	}
 }

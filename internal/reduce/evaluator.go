@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math/big"
 
 	"ibp/internal/algebra/modular"
@@ -23,7 +24,8 @@ import (
 // It learns one plan, and gives values to the inputs of its tape.
 type Evaluator struct {
 	problem
-	source *plan.Source // nil after it has proved unlucky
+	reducer *Reducer
+	source  *plan.Source // nil after it has proved unlucky
 
 	// In place of those, a singular family has its parts, and the series have their general results.
 	split *partial.Decomposition[*Reducer]
@@ -42,7 +44,7 @@ func (r *Reducer) EvaluatorFor(ctx context.Context, targets []identity.Target, o
 	if err != nil {
 		return nil, err
 	}
-	e := &Evaluator{problem: p}
+	e := &Evaluator{problem: p, reducer: r}
 	switch {
 	case r.singular:
 		e.split, err = r.split.Decompose(ctx, targets, p.options)
@@ -55,11 +57,30 @@ func (r *Reducer) EvaluatorFor(ctx context.Context, targets []identity.Target, o
 	default:
 		// A change of basis probes other points, and a work folder keeps one plan for all.
 		if p.options.Basis == nil && workdir.From(ctx) == nil {
-			e.given = r.frame.Given(at)
+			e.given, err = e.givenAt(ctx, at, p.basis.Sectors.Table.CoverTops(identity.SectorsOf(targets)))
 		}
-		err = e.untilLucky(ctx, func() error { return nil })
+		if err == nil {
+			err = e.untilLucky(ctx, func() error { return nil })
+		}
 	}
 	return e, err
+}
+
+// givenAt returns what a strategy may assume about a point. The values of the symbols count only if
+// it is worth comparing all masters, and the family has the same ones there.
+func (e *Evaluator) givenAt(ctx context.Context, at linear.Point, isWorthIt bool) (identity.Given, error) {
+	given := e.reducer.frame.Given(at)
+	if given.Symbols == nil {
+		return given, nil
+	}
+	if !isWorthIt {
+		return identity.Given{}, nil
+	}
+	same, err := e.reducer.hasSameMastersAt(ctx, at, Options{Cut: e.options.Cut, NoSymmetries: e.options.NoSymmetries})
+	if !same {
+		given = identity.Given{}
+	}
+	return given, err
 }
 
 // untilLucky does work on the source, which it learns anew if that has proved unlucky.
@@ -100,17 +121,38 @@ func (e *Evaluator) At(ctx context.Context, at linear.Point) (sums [][]Term, err
 		}
 		return compose.Sums(e.source.Layout, len(e.targets), coefficients), err
 	}
-	given := e.basis.Sectors.Frame.Given(at)
-	if !e.given.Serves(given) {
-		e.given, e.source = given, nil
+	if !e.given.Serves(e.reducer.frame.Given(at)) {
+		e.source = nil
+		e.given.Prime, e.given.D = 0, nil
+		if !e.given.Serves(e.reducer.frame.Given(at)) {
+			e.given.Symbols = nil
+		}
 	}
 	sums, err = e.exactly(ctx, at)
-	if !errors.Is(err, plan.ErrSingularPoint) || e.options.Method != schedule.Fastest && e.options.Method != schedule.Elimination ||
-		given.Symbols == nil || e.options.Method == schedule.Elimination && e.given.Symbols != nil {
+	if !errors.Is(err, plan.ErrSingularPoint) {
 		return sums, err
 	}
-	// The pivots were chosen for general values. Others may do for these.
-	special := &Evaluator{problem: e.problem}
+	return e.withOtherPivots(ctx, at, err)
+}
+
+// withOtherPivots takes a point at which the plan is singular, and eliminates at its values of the symbols.
+// It returns the plan's error if that cannot help.
+func (e *Evaluator) withOtherPivots(ctx context.Context, at linear.Point, singular error) ([][]Term, error) {
+	method := e.options.Method
+	if method != schedule.Fastest && (method != schedule.Elimination || e.given.Symbols != nil) {
+		return nil, singular
+	}
+	// If the plan is regular at other values of d, the symbols are not to blame.
+	anyD := linear.Point{Values: maps.Clone(at.Values)}
+	delete(anyD.Values, scalar.NameD)
+	if err := e.untilLucky(ctx, func() error { return e.checkRegular(ctx, anyD, 0) }); !errors.Is(err, plan.ErrSingularPoint) {
+		return nil, cmp.Or(err, singular)
+	}
+	given, err := e.givenAt(ctx, at, true)
+	if err != nil || given.Symbols == nil {
+		return nil, cmp.Or(err, singular)
+	}
+	special := &Evaluator{problem: e.problem, reducer: e.reducer}
 	special.given, special.options.Method = given, schedule.Elimination
 	return special.exactly(ctx, at)
 }

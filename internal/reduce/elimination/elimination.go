@@ -5,11 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/sparse"
+	"ibp/internal/sampling/tape"
 )
 
 // An Elimination keeps the seeds and equations of small problems, so further targets cost only what they add.
@@ -19,8 +22,8 @@ type Elimination struct {
 	size    int
 	table   *sector.Table
 	basis   identity.Basis
-	d       uint64 // choices are made here, modulo the family's prime
 	lorentz []identity.Relation
+	point   []uint64 // of d and the symbols: choices are made here, modulo the family's prime
 
 	sectors    map[sector.Set]*seeds
 	unprepared []*seeds
@@ -29,9 +32,7 @@ type Elimination struct {
 
 // New returns an elimination without seeds.
 func New(f *identity.Family, sectors *sector.Table, basis identity.Basis) *Elimination {
-	e := &Elimination{family: f, size: f.Size(), table: sectors, basis: basis, d: f.Field.Point(1 << 61), lorentz: f.Lorentz()}
-	e.forget()
-	return e
+	return &Elimination{family: f, size: f.Size(), table: sectors, basis: basis, lorentz: f.Lorentz()}
 }
 
 func (e *Elimination) forget() {
@@ -41,10 +42,15 @@ func (e *Elimination) forget() {
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
 func (e *Elimination) Plan(ctx context.Context, targets []identity.Target, given identity.Given) (*plan.Plan, error) {
-	sum, err := e.randomSum(targets)
+	point, err := pointAt(e.family, modular.AnyField{P: e.family.Field.P}, e.family.Field.Point(1<<61), given.Symbols)
 	if err != nil {
-		return nil, err
+		return nil, plan.ErrUnlucky
 	}
+	if !slices.Equal(point, e.point) {
+		e.point = point
+		e.forget()
+	}
+	sum := e.randomSum(targets)
 	if err := e.learn(ctx, sum); err != nil {
 		return nil, err
 	}
@@ -61,12 +67,7 @@ func (e *Elimination) Plan(ctx context.Context, targets []identity.Target, given
 			return p, err
 		}
 	}
-	if given.Symbols != nil {
-		if p, err := k.record(ctx, given.Symbols); !errors.Is(err, errDependent) {
-			return p, err
-		}
-	}
-	p, err := k.record(ctx, nil)
+	p, err := k.record(ctx, given.Symbols)
 	if errors.Is(err, errDependent) {
 		return nil, plan.ErrUnlucky
 	}
@@ -97,19 +98,21 @@ func (e *Elimination) unreduced(indices []int) error {
 }
 
 // randomSum returns the targets with random weights, by columns. It reduces to the masters only if each target does.
-func (e *Elimination) randomSum(targets []identity.Target) (sum []sparse.Cell, _ error) {
-	field := e.family.Field
+func (e *Elimination) randomSum(targets []identity.Target) (sum []sparse.Cell) {
+	field, recorder := e.family.Field, e.newRecorder()
 	for i, target := range targets {
 		for _, t := range target {
-			weight, regular := t.WeightAt(field, e.d)
-			if !regular {
-				return nil, plan.ErrUnlucky
-			}
 			if e.table.Class(sector.Of(t.Indices)) != nil {
+				weight := recorder.Builder.Value(t.Weight(recorder))
 				column := e.whole.column(identity.NewPoint(t.Indices))
 				sum = append(sum, sparse.Cell{Column: column, Value: field.Mul(weight, field.Point(1<<62+uint64(i)))})
 			}
 		}
 	}
-	return sum, nil
+	return sum
+}
+
+// newRecorder returns one that computes at the point of the choices.
+func (e *Elimination) newRecorder() *identity.Recorder {
+	return &identity.Recorder{Builder: tape.NewBuilder(e.family.Field, e.point[0], e.point[1:]...)}
 }

@@ -39,7 +39,7 @@ func (s *system) keep(ctx context.Context, targets []identity.Target, sum []spar
 		}
 	}
 
-	recorder := identity.Recorder{Builder: s.family.NewBuilder(s.d)}
+	recorder := s.newRecorder()
 	slots := []tape.Slot{tape.One}
 	for id := range s.coefficients.Len() {
 		slots = append(slots, recorder.Slot(s.coefficients.At(uint32(id))))
@@ -49,7 +49,7 @@ func (s *system) keep(ctx context.Context, targets []identity.Target, sum []spar
 		for _, t := range target {
 			if column, found := s.integrals.Find(identity.NewPoint(t.Indices)); found { // else it vanishes
 				row = append(row, sparse.Addend{Column: column, Coefficient: uint32(len(slots) - 1), Multiple: 1})
-				slots = append(slots, t.Weight(&recorder))
+				slots = append(slots, t.Weight(recorder))
 			}
 		}
 		k.rows = append(k.rows, row)
@@ -98,12 +98,12 @@ func (k *kept) equations() int { return len(k.rows) - k.targets }
 
 // errDependent says that the kept equations do not fix the targets at some point.
 //
-// Where they stay independent, their weights in each target have no pole. So their solution there is the value of the general one.
+// Where they stay independent, their weights in each target have no pole. So their solution at a given d is the value of the general one.
 var errDependent = errors.New("the equations are dependent at this point")
 
-// point returns d and the symbols in a field. Those that are not given are random.
-func (k *kept) point(field modular.AnyField, d uint64, given []*big.Rat) ([]uint64, error) {
-	point := append([]uint64{d}, k.family.SymbolsModulo(field)...)
+// pointAt returns d and the symbols in a field. Those that are not given are random.
+func pointAt(f *identity.Family, field modular.AnyField, d uint64, given []*big.Rat) ([]uint64, error) {
+	point := append([]uint64{d}, f.SymbolsModulo(field)...)
 	for i, value := range given {
 		if value == nil {
 			continue

@@ -56,7 +56,7 @@ func (s *system) arrange(ctx context.Context) error {
 		}
 	}
 	for id := len(s.values); id < s.coefficients.Len(); id++ {
-		s.values = append(s.values, s.coefficients.At(uint32(id)).Modulo(s.family.Field, s.d))
+		s.values = append(s.values, s.recorder.Builder.Value(s.recorder.Slot(s.coefficients.At(uint32(id)))))
 	}
 	s.echelon.Arrange(s.values, len(s.places), s.order)
 	return nil

@@ -17,7 +17,7 @@ import (
 // targets reduce, and to what. The tape is then recorded without the columns that have cancelled, and must agree.
 func (k *kept) record(ctx context.Context, given []*big.Rat) (*plan.Plan, error) {
 	field := modular.AnyField{P: k.family.Confirming.P}
-	point, err := k.point(field, k.family.Confirming.Point(1), given)
+	point, err := pointAt(k.family, field, k.family.Confirming.Point(1), given)
 	if err != nil {
 		return nil, err
 	}

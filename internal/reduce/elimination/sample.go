@@ -10,7 +10,7 @@ import (
 	"ibp/internal/sampling/tape"
 )
 
-// sample solves the equations at the given point and prime, which costs a fifth of recording them.
+// sample solves the equations at the given point and prime, which is several times faster than recording them.
 // Nothing is assumed there, so nothing needs confirming. The plan's tape only holds the results.
 func (k *kept) sample(ctx context.Context, given identity.Given) (_ *plan.Plan, err error) {
 	field := modular.AnyField{P: given.Prime}
@@ -18,7 +18,7 @@ func (k *kept) sample(ctx context.Context, given identity.Given) (_ *plan.Plan, 
 	if !regular {
 		return nil, errDependent
 	}
-	point, err := k.point(field, d, given.Symbols)
+	point, err := pointAt(k.family, field, d, given.Symbols)
 	if err != nil {
 		return nil, err
 	}

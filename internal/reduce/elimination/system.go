@@ -27,7 +27,8 @@ type system struct {
 	places       []uint32 // of the columns in their order, which masters are not in
 	order        []uint32
 	coefficients identity.Coefficients
-	values       []uint64
+	values       []uint64           // of the coefficients
+	recorder     *identity.Recorder // which computes those
 
 	writers map[sector.Set]*writer
 	rows    []sparse.Row
@@ -39,7 +40,8 @@ const noPlace = math.MaxUint32
 
 func (e *Elimination) newSystem(onCut sector.Set) *system {
 	s := &system{
-		Elimination: e, onCut: onCut, integrals: identity.NewTable(e.size), shelves: map[shelfKey]*shelf{},
+		Elimination: e, onCut: onCut, recorder: e.newRecorder(),
+		integrals: identity.NewTable(e.size), shelves: map[shelfKey]*shelf{},
 		writers: map[sector.Set]*writer{}, echelon: sparse.NewEchelon(modular.AnyField{P: e.family.Field.P}),
 	}
 	s.echelon.KeepsWeights = onCut == 0
