@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,7 +16,7 @@ import (
 )
 
 // BenchmarkStrategies calibrates the thresholds in internal/reduce/schedule/defaults.go. It reports the CPU time of the
-// default and of each named strategy, and their ratio to the best. One that refuses, or takes thrice the default, is left out.
+// default and of each named strategy, and their ratio to the best. One that refuses, or takes twice the default, is left out.
 func BenchmarkStrategies(b *testing.B) {
 	var dbox1m, pentabox, dpent, os4 frontierFamily = "dbox1m", "pentabox", "dpent", "os4"
 	prism5 := familytest.Prism(5)
@@ -54,9 +55,10 @@ func compareStrategies(b *testing.B, binary string, s script) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	patience, byDefault, best := 3*time.Since(start)+time.Second, cpuTime(state).Seconds(), math.Inf(1)
+	patience, byDefault, best := 2*time.Since(start)+time.Second, cpuTime(state).Seconds(), math.Inf(1)
 	for _, method := range []string{"rules", "elimination", "laporta", "joint", "syzygies"} {
 		named := s
+		named.flags = append(slices.Clip(s.flags), "--memory=6G")
 		named.code = fmt.Sprintf("%s, method=%q)", strings.TrimSuffix(s.code, ")"), method)
 		ctx, cancel := context.WithTimeout(b.Context(), patience)
 		if state, err := named.start(ctx, binary); err == nil {

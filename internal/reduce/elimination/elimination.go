@@ -54,7 +54,7 @@ func (e *Elimination) Plan(ctx context.Context, targets []identity.Target, given
 	if err := e.learn(ctx, sum); err != nil {
 		return nil, err
 	}
-	k, err := e.whole.keep(ctx, targets, sum)
+	k, err := e.whole.keep(ctx, targets, sum, given.Prime != 0)
 	if err != nil {
 		return nil, err
 	}
@@ -63,12 +63,12 @@ func (e *Elimination) Plan(ctx context.Context, targets []identity.Target, given
 		runtime.GC() // so that solving takes over the memory
 	}
 	if given.Prime != 0 {
-		if p, err := k.sample(ctx, given); !errors.Is(err, errDependent) {
+		if p, err := k.sample(ctx, given); !errors.Is(err, errUndetermined) {
 			return p, err
 		}
 	}
 	p, err := k.record(ctx, given.Symbols)
-	if errors.Is(err, errDependent) {
+	if errors.Is(err, errUndetermined) {
 		return nil, plan.ErrUnlucky
 	}
 	return p, err

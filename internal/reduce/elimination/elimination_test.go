@@ -63,7 +63,7 @@ func TestEveryWayToSolveTheKeptEquationsAgreesWithTheRules(t *testing.T) {
 	want := coefficients(t, p, err)
 
 	transposed := func() (*plan.Plan, error) {
-		k, err := e.whole.keep(t.Context(), testTargets, e.randomSum(testTargets))
+		k, err := e.whole.keep(t.Context(), testTargets, e.randomSum(testTargets), false)
 		if err != nil {
 			return nil, err
 		}

@@ -27,9 +27,9 @@ type kept struct {
 	coefficients *tape.Program
 }
 
-// keep takes the rows that have a weight in the random sum of some targets.
-func (s *system) keep(ctx context.Context, targets []identity.Target, sum []sparse.Cell) (_ *kept, err error) {
-	k := &kept{family: s.family, targets: len(targets), stages: s.stages(ctx, s.echelon.Behind(sum))}
+// keep takes the rows that have a weight in the random sum of some targets. They may have to be independent.
+func (s *system) keep(ctx context.Context, targets []identity.Target, sum []sparse.Cell, independent bool) (_ *kept, err error) {
+	k := &kept{family: s.family, targets: len(targets), stages: s.stages(ctx, s.echelon.Behind(sum, independent))}
 	for _, groups := range k.stages {
 		for _, group := range groups {
 			for i, row := range group {
@@ -96,10 +96,8 @@ func (k *kept) renumber(s *system) {
 
 func (k *kept) equations() int { return len(k.rows) - k.targets }
 
-// errDependent says that the kept equations do not fix the targets at some point.
-//
-// Where they stay independent, their weights in each target have no pole. So their solution at a given d is the value of the general one.
-var errDependent = errors.New("the equations are dependent at this point")
+// errUndetermined says that the kept equations do not fix the targets at some point.
+var errUndetermined = errors.New("the equations do not fix the targets at this point")
 
 // pointAt returns d and the symbols in a field. Those that are not given are random.
 func pointAt(f *identity.Family, field modular.AnyField, d uint64, given []*big.Rat) ([]uint64, error) {
@@ -110,7 +108,7 @@ func pointAt(f *identity.Family, field modular.AnyField, d uint64, given []*big.
 		}
 		residue, regular := field.FromRat(value)
 		if !regular {
-			return nil, errDependent
+			return nil, errUndetermined
 		}
 		point[1+i] = residue
 	}
@@ -121,7 +119,7 @@ func pointAt(f *identity.Family, field modular.AnyField, d uint64, given []*big.
 func (k *kept) values(ctx context.Context, field modular.AnyField, point []uint64) ([]uint64, error) {
 	values, regular, err := k.coefficients.At(ctx, field, point)
 	if err == nil && !regular {
-		err = errDependent
+		err = errUndetermined
 	}
 	return values, err
 }

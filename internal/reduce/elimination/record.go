@@ -47,7 +47,7 @@ func (k *kept) targetWeight(i int) uint64 { return k.family.Confirming.Point(1<<
 func (k *kept) masterWeight(i int) uint64 { return k.family.Confirming.Point(2<<32 + uint64(i)) }
 
 // confirm returns a random sum of the targets at a point, with a random value for each master.
-// It also returns the column that each equation is solved for.
+// It also returns the column that each equation is solved for, and takes those that have none out of the stages.
 func (k *kept) confirm(ctx context.Context, field modular.AnyField, point []uint64) (value uint64, pivots []uint32, _ error) {
 	values, err := k.values(ctx, field, point)
 	if err != nil {
@@ -71,9 +71,6 @@ func (k *kept) confirm(ctx context.Context, field modular.AnyField, point []uint
 	if err := eliminate(ctx, "confirming the equations", e, rows, k.stages); err != nil {
 		return 0, nil, err
 	}
-	if e.Rank() < k.equations() {
-		return 0, nil, errDependent
-	}
 	var sum []sparse.Cell
 	for i, row := range rows[k.equations():] {
 		for _, a := range row[:len(row)-1] {
@@ -82,13 +79,18 @@ func (k *kept) confirm(ctx context.Context, field modular.AnyField, point []uint
 	}
 	for _, c := range e.Reduce(sum) {
 		if int(c.Column) >= e.Parameters {
-			return 0, nil, errDependent
+			return 0, nil, errUndetermined
 		}
 		value = c.Value
 	}
-	pivots = make([]uint32, k.equations())
+	pivots = slices.Repeat([]uint32{noPlace}, k.equations())
 	for row, column := range e.Pivots {
 		pivots[row] = column
+	}
+	for _, groups := range k.stages {
+		for i, group := range groups {
+			groups[i] = slices.DeleteFunc(group, func(row uint32) bool { return pivots[row] == noPlace })
+		}
 	}
 	return value, pivots, nil
 }
@@ -109,7 +111,9 @@ func (k *kept) square(pivots []uint32) square {
 	}
 	solved := make([]bool, k.columns)
 	for _, column := range pivots {
-		solved[column] = true
+		if column != noPlace {
+			solved[column] = true
+		}
 	}
 	firstTarget := uint32(k.columns - k.targets)
 	for i, row := range k.rows {
@@ -125,7 +129,9 @@ func (k *kept) square(pivots []uint32) square {
 func (k *kept) transposed(pivots []uint32) square {
 	places := slices.Repeat([]uint32{noPlace}, k.columns)
 	for row, column := range pivots {
-		places[column] = uint32(row)
+		if column != noPlace {
+			places[column] = uint32(row)
+		}
 	}
 	for master := range k.masters {
 		places[master] = uint32(k.equations() + master)
@@ -135,6 +141,8 @@ func (k *kept) transposed(pivots []uint32) square {
 		column := len(k.rows) - 1 - i
 		if i >= k.equations() {
 			column = i - k.equations()
+		} else if pivots[i] == noPlace {
+			continue
 		}
 		for _, a := range row {
 			if place := places[a.Column]; place != noPlace {

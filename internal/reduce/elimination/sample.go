@@ -12,11 +12,13 @@ import (
 
 // sample solves the equations at the given point and prime, which is several times faster than recording them.
 // Nothing is assumed there, so nothing needs confirming. The plan's tape only holds the results.
+//
+// The equations must stay independent. Then their weights in a target have no pole at this d, so the results are the values of the general ones.
 func (k *kept) sample(ctx context.Context, given identity.Given) (_ *plan.Plan, err error) {
 	field := modular.AnyField{P: given.Prime}
 	d, regular := field.FromRat(given.D)
 	if !regular {
-		return nil, errDependent
+		return nil, errUndetermined
 	}
 	point, err := pointAt(k.family, field, d, given.Symbols)
 	if err != nil {
@@ -31,7 +33,7 @@ func (k *kept) sample(ctx context.Context, given identity.Given) (_ *plan.Plan, 
 		return nil, err
 	}
 	if e.Rank() < k.equations() {
-		return nil, errDependent
+		return nil, errUndetermined
 	}
 	solved, err := e.Solve(ctx, k.rows, lastRows(k.rows, k.targets))
 	if err != nil {
@@ -44,7 +46,7 @@ func (k *kept) sample(ctx context.Context, given identity.Given) (_ *plan.Plan, 
 	for target, cells := range solved {
 		for _, c := range cells {
 			if int(c.Column) >= len(k.masters) {
-				return nil, errDependent
+				return nil, errUndetermined
 			}
 			entries = append(entries, plan.Entry{Target: target, Master: int(c.Column)})
 			residues = append(residues, b.Constant(new(big.Int).SetUint64(c.Value)))

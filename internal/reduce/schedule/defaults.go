@@ -20,6 +20,10 @@ const (
 	middleRank   = 3
 	highRank     = 12
 
+	// In the vacuum the rules win, but for numerators from middleRank to massiveRank on graphs with many masses and loops.
+	massiveLoops = 4
+	massiveRank  = 6
+
 	// With manyLegs, Laporta's method wins for a few targets of a low degree. This work shows whether its seeds stay low.
 	laportaTargets     = 4
 	laportaDegree      = 3
@@ -83,6 +87,8 @@ func (s size) general() Schedule {
 	switch {
 	case s.relations: // the elimination would cancel them against themselves
 		return Schedule{{Method: Laporta}, {Method: Rules}}
+	case s.legs == 0 && s.massive && s.loops >= massiveLoops && s.dots == 0 && s.numerators >= middleRank && s.numerators <= massiveRank:
+		return Schedule{{Method: Elimination}, {Method: Rules}, {Method: Laporta}}
 	case s.legs == 0:
 		return Schedule{{Method: Rules}, {Method: Elimination}, {Method: Laporta}}
 	}

@@ -104,6 +104,7 @@ func TestTheDefaultSchedules(t *testing.T) {
 		want string
 	}{
 		{size{loops: 4, dots: 8}, "[rules elimination laporta]"},
+		{size{loops: 4, numerators: 4, massive: true}, "[elimination rules laporta]"},
 		{size{loops: 4, numerators: 9, targets: 1, canLower: true}, "[rules* syzygies rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointEquations: 3e6}, "[rules* joint rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointBegun: true}, "[joint rules elimination laporta]"},

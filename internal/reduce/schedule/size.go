@@ -12,6 +12,7 @@ import (
 // A size is all that the default knows about a problem.
 type size struct {
 	loops, legs int  // legs are the independent external momenta
+	massive     bool // most lines have a mass
 	sampled     bool // symbols will vary, so the length of the tape counts more than the learning
 	relations   bool // the targets are sums of relations, in the search for hidden ones
 
@@ -33,6 +34,13 @@ func (l *Learner) measure(ctx context.Context, p Problem) (size, error) {
 		sampled:   f.CountSymbols() > 0 && (p.Given.Symbols == nil || slices.Contains(p.Given.Symbols, nil)),
 		relations: slices.ContainsFunc(p.Targets, identity.Target.IsSumOfRelations),
 	}
+	massive := 0
+	for _, a := range f.Lines {
+		if line, ok := f.Propagator(a); ok && line.MassSquared.Sign() != 0 {
+			massive++
+		}
+	}
+	s.massive = 2*massive > len(f.Lines)
 	lines := 0
 	for _, target := range p.Targets {
 		for _, t := range target {

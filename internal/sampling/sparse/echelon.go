@@ -39,6 +39,8 @@ type Echelon struct {
 	solving []uint32 // by place: its step
 	steps   []solvedRow
 	workers idleWorkers
+	// spannedBy has the steps that cancel one which has proved redundant after its run. They may be later ones of its wave.
+	spannedBy map[uint32][]weight
 
 	// Parameters is the number of the lowest columns that no row is solved for. A row that has no others is dropped.
 	Parameters int
@@ -51,7 +53,7 @@ type Echelon struct {
 // A solvedRow is a step of the elimination. It starts from a row, or from the equation of an
 // earlier step, adds multiples of earlier steps, and ends as: lead = the sum of rest.
 type solvedRow struct {
-	origin   uint32 // none for a sum of steps alone, which may then be later ones of its wave
+	origin   uint32
 	fromStep bool
 	lead     uint32   // a place; none if nothing was left
 	scale    uint64   // by which the lead got the coefficient -1
@@ -67,7 +69,9 @@ func newWeight(of uint32, value uint64) weight { return weight{of, uint32(value)
 func (w *weight) value() uint64 { return uint64(w.low) | uint64(w.high)<<32 }
 
 // NewEchelon returns an elimination without rows or columns.
-func NewEchelon(field modular.AnyField) *Echelon { return &Echelon{field: modular.NewDivisor(field)} }
+func NewEchelon(field modular.AnyField) *Echelon {
+	return &Echelon{field: modular.NewDivisor(field), spannedBy: map[uint32][]weight{}}
+}
 
 // Arrange gives the values of the coefficients, and the order of the columns, lowest first.
 // A column that is not listed counts as zero. A later call may only add to both.
@@ -207,9 +211,10 @@ func (e *Echelon) cells(terms []weight) (list []Cell) {
 	return list
 }
 
-// Behind returns the rows that have a weight in the reduction of a sum, in rising order. They are independent,
-// and far fewer than those that the pivots were made from, since most weights cancel.
-func (e *Echelon) Behind(sum []Cell) (rows []uint32) {
+// Behind returns the rows that have a weight in the reduction of a sum, in rising order. They are far fewer than
+// those that the pivots were made from, since most weights cancel. Unless they must be independent,
+// each run keeps its own way to a pivot that another has found too. Those rows are quicker to solve.
+func (e *Echelon) Behind(sum []Cell, independent bool) (rows []uint32) {
 	w := e.workers.take(e)
 	defer e.workers.put(w)
 	w.reduceSum(sum)
@@ -230,15 +235,18 @@ func (e *Echelon) Behind(sum []Cell) (rows []uint32) {
 		again = false
 		for number := range due.Drain {
 			step := &e.steps[number]
-			multiple := e.field.Mul(weights[number].residue(e.field), step.scale)
+			multiple := weights[number].residue(e.field)
 			weights[number] = total{}
 			if multiple == 0 {
 				continue
 			}
-			add(multiple, step.used)
-			if again = step.origin == none; again { // the queue has got higher steps
+			if others, isRedundant := e.spannedBy[number]; isRedundant && independent {
+				add(e.field.Sub(0, multiple), others)
+				again = true // from the top of the queue
 				break
 			}
+			multiple = e.field.Mul(multiple, step.scale)
+			add(multiple, step.used)
 			if step.fromStep {
 				add(multiple, []weight{newWeight(step.origin, 1)})
 			} else {

@@ -47,7 +47,7 @@ func (s randomSystem) dense(row Row) []uint64 {
 	return vector
 }
 
-func TestTheRowsBehindAReductionAreIndependentAndExplainIt(t *testing.T) {
+func TestTheRowsBehindAReductionExplainIt(t *testing.T) {
 	for seed := range uint64(40) {
 		random := rand.New(rand.NewPCG(seed, 7))
 		s := newRandomSystem(modular.AnyField{P: []uint64{101, modular.Prime(0).P, 1<<63 - 25}[seed%3]}, random)
@@ -57,6 +57,7 @@ func TestTheRowsBehindAReductionAreIndependentAndExplainIt(t *testing.T) {
 			order = append(order, uint32(column))
 			sum = append(sum, Cell{Column: uint32(column), Value: random.Uint64N(s.field.P)})
 		}
+		independent := seed%2 == 0
 		var outcomes [][]uint32
 		for _, threads := range []int{1, 3} {
 			e := NewEchelon(s.field)
@@ -69,11 +70,11 @@ func TestTheRowsBehindAReductionAreIndependentAndExplainIt(t *testing.T) {
 			for _, row := range s.rows {
 				all.Add(s.dense(row))
 			}
-			rows := e.Behind(sum)
+			rows := e.Behind(sum, independent)
 			for _, row := range rows {
 				behind.Add(s.dense(s.rows[row]))
 			}
-			if e.Rank() != all.Dimension() || behind.Dimension() != len(rows) {
+			if e.Rank() != all.Dimension() || independent && behind.Dimension() != len(rows) {
 				t.Fatalf("seed %d: rank %d instead of %d; %d rows behind, of rank %d", seed, e.Rank(), all.Dimension(), len(rows), behind.Dimension())
 			}
 			difference := make([]uint64, randomColumns)

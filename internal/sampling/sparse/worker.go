@@ -224,7 +224,7 @@ func (w *worker) reduceAgain(number uint32) {
 	w.reduce()
 	next := w.solve(number, true)
 	if next.lead == none { // so the row was not needed, also where its run has used it
-		step.origin, step.fromStep, step.scale, step.used = none, false, w.field.P-1, w.keep(w.used)
+		w.spannedBy[number] = w.keep(w.used)
 		return
 	}
 	w.solving[next.lead] = job.Index(len(w.steps))
