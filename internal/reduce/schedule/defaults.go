@@ -32,7 +32,7 @@ const (
 	// With symbols, Laporta's method has the shorter tape as long as its seeds stay low. This work shows whether they do.
 	laportaWithSymbols = 2e9
 
-	// Syzygies take a pass for each target, and lose to the rules at low ranks.
+	// Syzygies take a pass for each target, and lose to the rules at low ranks. With many masses and loops they win at once.
 	syzygyTargets    = 32
 	syzygyNumerators = 9
 	syzygyPerSector  = 2_000_000
@@ -56,6 +56,9 @@ func (s size) schedule() Schedule {
 	last := s.general()
 	switch {
 	case s.canLower && s.targets <= syzygyTargets && s.numerators >= syzygyNumerators:
+		if s.massive && s.loops >= massiveLoops {
+			return append(Schedule{{Method: Syzygies}}, last...)
+		}
 		first := Try{Rules, work(headStart + syzygyPerSector*s.sectors + syzygyPerSeed*s.seeds)}
 		return append(Schedule{first, {Method: Syzygies}}, last...)
 	case s.jointBegun:

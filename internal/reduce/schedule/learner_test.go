@@ -106,6 +106,7 @@ func TestTheDefaultSchedules(t *testing.T) {
 		{size{loops: 4, dots: 8}, "[rules elimination laporta]"},
 		{size{loops: 4, numerators: 4, massive: true}, "[elimination rules laporta]"},
 		{size{loops: 4, numerators: 9, targets: 1, canLower: true}, "[rules* syzygies rules elimination laporta]"},
+		{size{loops: 4, numerators: 9, targets: 1, canLower: true, massive: true}, "[syzygies rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointEquations: 3e6}, "[rules* joint rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointBegun: true}, "[joint rules elimination laporta]"},
 		{size{loops: 6, relations: true, jointEquations: 3e6}, "[laporta* joint laporta rules]"},
