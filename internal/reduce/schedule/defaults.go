@@ -63,7 +63,7 @@ func (s size) schedule() Schedule {
 		return append(Schedule{first, {Method: Syzygies}}, last...)
 	case s.jointBegun:
 		return append(Schedule{{Method: Joint}}, last...)
-	case s.jointEquations > 0 && (s.legs <= 1 || s.relations):
+	case s.jointEquations > 0 && (s.legs == 0 || s.legs == 1 && !s.massive || s.relations):
 		first := Try{Rules, work(3*headStart + jointPerEquation*s.jointEquations)}
 		if s.loops >= jointSureLoops || s.hasDeepRelations() {
 			first.Allowance = work(headStart + jointPerEquation*s.jointEquations/32)

@@ -109,6 +109,7 @@ func TestTheDefaultSchedules(t *testing.T) {
 		{size{loops: 4, numerators: 9, targets: 1, canLower: true, massive: true}, "[syzygies rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointEquations: 3e6}, "[rules* joint rules elimination laporta]"},
 		{size{loops: 6, dots: 1, jointBegun: true}, "[joint rules elimination laporta]"},
+		{size{loops: 4, legs: 1, numerators: 1, massive: true, jointEquations: 1e6}, "[rules* elimination laporta rules]"},
 		{size{loops: 6, relations: true, jointEquations: 3e6}, "[laporta* joint laporta rules]"},
 		{size{loops: 2, legs: 3, relations: true}, "[laporta rules]"},
 		{size{loops: 2, legs: 3, dots: 1, numerators: 4}, "[rules* elimination laporta rules]"},
