@@ -15,6 +15,8 @@ import (
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/identity"
 	"ibp/internal/sampling/plan"
+	"ibp/internal/sampling/sparse"
+	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
 )
 
@@ -116,5 +118,26 @@ func TestAnIntegralThatIsNoMasterIsNeverLeftAsOne(t *testing.T) {
 	}
 	if _, err := e.Plan(t.Context(), identity.Integrals([][]int{sunrise}), identity.Given{}); !errors.Is(err, identity.ErrUnreduced) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// Two sectors solve for the same integral, and the second goes on with its own way, though the two differ by masters.
+func TestARelationAmongMastersDoesNotSpoilTheConfirmation(t *testing.T) {
+	e, _ := doubleBox(t)
+	b := e.family.NewBuilder(0)
+	one, err := b.Finish(t.Context(), []tape.Slot{tape.One})
+	if err != nil {
+		t.Fatal(err)
+	}
+	const first, second, x, y, target = 0, 1, 2, 3, 4
+	equal := func(a, b uint32) sparse.Row { return sparse.Row{{Column: a, Multiple: 1}, {Column: b, Multiple: -1}} }
+	k := &kept{
+		family: e.family, targets: 1, masters: [][]int{{1}, {2}}, columns: 5, coefficients: one,
+		rows:   []sparse.Row{equal(x, first), equal(x, second), equal(y, x), equal(y, target)},
+		stages: []stage{{{0}, {1, 2}}},
+	}
+	p, err := k.record(t.Context(), nil)
+	if got := coefficients(t, p, err); !maps.Equal(got, map[string]uint64{"0 [1]": 1}) {
+		t.Errorf("got %v", got)
 	}
 }

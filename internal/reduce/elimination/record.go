@@ -71,6 +71,18 @@ func (k *kept) confirm(ctx context.Context, field modular.AnyField, point []uint
 	if err := eliminate(ctx, "confirming the equations", e, rows, k.stages); err != nil {
 		return 0, nil, err
 	}
+	pivots = slices.Repeat([]uint32{noPlace}, k.equations())
+	for row, column := range e.Pivots {
+		pivots[row] = column
+	}
+	for _, groups := range k.stages {
+		for i, group := range groups {
+			groups[i] = slices.DeleteFunc(group, func(row uint32) bool { return pivots[row] == noPlace })
+		}
+	}
+	if e.Ambiguous { // by a hidden relation among the masters, which the tape will not hold
+		return k.confirm(ctx, field, point)
+	}
 	var sum []sparse.Cell
 	for i, row := range rows[k.equations():] {
 		for _, a := range row[:len(row)-1] {
@@ -82,15 +94,6 @@ func (k *kept) confirm(ctx context.Context, field modular.AnyField, point []uint
 			return 0, nil, errUndetermined
 		}
 		value = c.Value
-	}
-	pivots = slices.Repeat([]uint32{noPlace}, k.equations())
-	for row, column := range e.Pivots {
-		pivots[row] = column
-	}
-	for _, groups := range k.stages {
-		for i, group := range groups {
-			groups[i] = slices.DeleteFunc(group, func(row uint32) bool { return pivots[row] == noPlace })
-		}
 	}
 	return value, pivots, nil
 }

@@ -44,6 +44,8 @@ type Echelon struct {
 
 	// Parameters is the number of the lowest columns that no row is solved for. A row that has no others is dropped.
 	Parameters int
+	// Ambiguous says that the pivots may hold a multiple of such a row, so they differ from those of the other rows alone.
+	Ambiguous bool
 	// KeepsWeights makes each step remember the earlier ones that it took, which Behind and Record need.
 	KeepsWeights bool
 	// Products counts the multiplications so far.

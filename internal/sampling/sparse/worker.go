@@ -225,6 +225,7 @@ func (w *worker) reduceAgain(number uint32) {
 	next := w.solve(number, true)
 	if next.lead == none { // so the row was not needed, also where its run has used it
 		w.spannedBy[number] = w.keep(w.used)
+		w.Ambiguous = w.Ambiguous || len(w.rest) > 0
 		return
 	}
 	w.solving[next.lead] = job.Index(len(w.steps))
