@@ -87,11 +87,6 @@ func BenchmarkManyIntegrals(b *testing.B) {
 	run(b, complete("k33/101", "k33", tenth...), complete("k33/1001", "k33", k33...), complete("doublebox/120", "doublebox", box...))
 }
 
-func BenchmarkFiveLegs(b *testing.B) {
-	code := reference("hexabox") + "reduce(hexabox(1,1,1,1,1,1,1,1,-2,-1,0)"
-	run(b, script{name: "default", code: code + ")"}, script{name: "laporta", code: code + `, method="laporta")`})
-}
-
 func BenchmarkLongRuns(b *testing.B) {
 	dots := complete("cube5/15dots", "cube5", []int{1, 3, 3, 3, 3, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0})
 	run(b, fourX(8), fourX(9), fourX(10), fourX(12), dots.onThreads(1), dots.onThreads(2))
