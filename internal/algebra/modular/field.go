@@ -44,10 +44,8 @@ func (f Field) Sub(a, b uint64) uint64 { return min(a-b, a-b+f.P) }
 func (f Field) Neg(a uint64) uint64 { return f.Sub(0, a) }
 
 // Mul returns a b.
-func (f Field) Mul(a, b uint64) uint64 { return f.barrett(bits.Mul64(a, b)) }
-
-// barrett returns the residue of hi 2^64 + lo, which is below 2^(size+61).
-func (f Field) barrett(hi, lo uint64) uint64 {
+func (f Field) Mul(a, b uint64) uint64 {
+	hi, lo := bits.Mul64(a, b)
 	// The quotient is short by at most one.
 	q, _ := bits.Mul64(hi<<((66-f.size)&63)|lo>>((f.size-2)&63), f.reciprocal)
 	r := lo - q*f.P

@@ -69,6 +69,7 @@ func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]i
 	}
 	found, err := l.rules.Masters(ctx, unknown)
 	if err != nil {
+		l.forget(Rules) // they were stopped half-way, whichever strategy has asked
 		return nil, err
 	}
 	for i, class := range unknown {
