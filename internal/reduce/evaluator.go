@@ -121,12 +121,13 @@ func (e *Evaluator) At(ctx context.Context, at linear.Point) (sums [][]Term, err
 		}
 		return compose.Sums(e.source.Layout, len(e.targets), coefficients), err
 	}
-	if !e.given.Serves(e.reducer.frame.Given(at)) {
+	if e.given.Prime != 0 { // the plan holds only that one sample
 		e.source = nil
-		e.given.Prime, e.given.D = 0, nil
-		if !e.given.Serves(e.reducer.frame.Given(at)) {
-			e.given.Symbols = nil
-		}
+		e.given = identity.Given{Symbols: e.given.Symbols}
+	}
+	if !e.given.AgreesWith(e.reducer.frame.Given(at)) {
+		e.source = nil
+		e.given = identity.Given{}
 	}
 	sums, err = e.exactly(ctx, at)
 	if !errors.Is(err, plan.ErrSingularPoint) {

@@ -42,7 +42,7 @@ func (e *Elimination) forget() {
 
 // Plan records the reduction of the targets, whose sectors must be prepared.
 func (e *Elimination) Plan(ctx context.Context, targets []identity.Target, given identity.Given) (*plan.Plan, error) {
-	point, err := pointAt(e.family, modular.AnyField{P: e.family.Field.P}, e.family.Field.Point(1<<61), given.Symbols)
+	point, err := pointAt(e.family, modular.AnyField{P: e.family.Field.P}, learningD(e.family), given.Symbols)
 	if err != nil {
 		return nil, plan.ErrUnlucky
 	}
@@ -111,6 +111,9 @@ func (e *Elimination) randomSum(targets []identity.Target) (sum []sparse.Cell) {
 	}
 	return sum
 }
+
+// learningD is the value of d at which equations and pivots are chosen.
+func learningD(f *identity.Family) uint64 { return f.Field.Point(1 << 61) }
 
 // newRecorder returns one that computes at the point of the choices.
 func (e *Elimination) newRecorder() *identity.Recorder {

@@ -8,6 +8,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/reduce/identity"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/tape"
@@ -149,11 +150,7 @@ func (k *kept) layout(entries []plan.Entry) plan.Layout {
 	l := plan.Layout{Entries: slices.Clone(entries)}
 	places := map[int]int{}
 	for i, at := range entries {
-		if _, listed := places[at.Master]; !listed {
-			places[at.Master] = len(l.Masters)
-			l.Masters = append(l.Masters, k.masters[at.Master])
-		}
-		l.Entries[i].Master = places[at.Master]
+		l.Entries[i].Master = linear.Place(places, &l.Masters, at.Master, k.masters[at.Master])
 	}
 	return l
 }

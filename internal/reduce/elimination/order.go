@@ -118,7 +118,7 @@ func (s *system) stages(ctx context.Context, rows []uint32) (stages []stage) {
 		s.sortRows(*bySector[sectors[i]])
 		return nil
 	})
-	number := func(lines sector.Set) int { return s.table.Class(lines).Stage(lines) }
+	number := func(lines sector.Set) int { return s.sectors[lines].stage }
 	slices.SortFunc(sectors, func(a, b sector.Set) int { return cmp.Or(number(a)-number(b), cmp.Compare(a, b)) })
 	for i, lines := range sectors {
 		if i == 0 || number(lines) != number(sectors[i-1]) {

@@ -163,7 +163,7 @@ func (k *kept) transposed(pivots []uint32) square {
 
 // record solves the system on a tape, at the family's own prime.
 func (s square) record(ctx context.Context, k *kept, given []*big.Rat) (_ *tape.Program, entries []plan.Entry, _ error) {
-	b := k.family.NewBuilder(k.family.Field.Point(1 << 61))
+	b := k.family.NewBuilder(learningD(k.family))
 	inputs := []tape.Slot{tape.D}
 	for i := range k.coefficients.Symbols {
 		inputs = append(inputs, tape.Symbol(i))

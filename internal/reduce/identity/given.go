@@ -16,9 +16,9 @@ type Given struct {
 	D     *big.Rat
 }
 
-// Serves reports whether a plan for g holds wherever another is replayed, which has no prime.
-func (g Given) Serves(other Given) bool {
-	return g.Prime == 0 && (g.Symbols == nil || slices.EqualFunc(g.Symbols, other.Symbols, func(mine, theirs *big.Rat) bool {
+// AgreesWith reports whether each symbol that has a value in g has the same in another.
+func (g Given) AgreesWith(other Given) bool {
+	return g.Symbols == nil || slices.EqualFunc(g.Symbols, other.Symbols, func(mine, theirs *big.Rat) bool {
 		return mine == nil || theirs != nil && mine.Cmp(theirs) == 0
-	}))
+	})
 }

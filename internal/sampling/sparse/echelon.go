@@ -48,8 +48,6 @@ type Echelon struct {
 	Ambiguous bool
 	// KeepsWeights makes each step remember the earlier ones that it took, which Behind and Record need.
 	KeepsWeights bool
-	// Products counts the multiplications so far.
-	Products int64
 }
 
 // A solvedRow is a step of the elimination. It starts from a row, or from the equation of an
@@ -149,11 +147,9 @@ func (e *Echelon) Add(ctx context.Context, rows []Row, groups []Group) error {
 		w := e.workers.take(e)
 		for _, r := range wave {
 			costs[r.group] = 1 + r.products/len(r.rows)
-			w.products += r.products
 			w.adopt(r)
 			job.Spend(ctx, nanosecondsPerStep*len(r.rows)+r.products/productsPerNanosecond)
 		}
-		e.Products += int64(w.products)
 		e.workers.put(w)
 	}
 }

@@ -71,6 +71,5 @@ func (e *Echelon) substituteBack(ctx context.Context, places []uint32) error {
 		e.solving[e.steps[number].lead] = none
 		w.reduceAgain(number)
 	}
-	e.Products += int64(w.products)
 	return nil
 }
