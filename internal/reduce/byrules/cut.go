@@ -14,30 +14,13 @@ import (
 // prime, with the masters set to zero. That tells which further equations are new.
 type cutValues struct {
 	block        *block
-	values       [][]sparse.Cell // of a settled integral, through unsettled ones
-	states       []cutState
+	values       [][]sparse.Cell // of a settled integral, through open ones; the equation of one that the search is in
+	settled      []bool
 	coefficients []uint64
 	sums         []uint64 // scratch, by point
 	steps        int
-
-	// Tarjan's algorithm finds the integrals whose equations lead back to each other.
-	// Unlike that of package sparse, it makes the graph as it goes, and solves each block at once.
-	pending []pendingEquation
-	reach   []uint32 // by point: the first pending equation that its own leads to
+	search       sparse.Search[sparse.Cell]
 }
-
-type pendingEquation struct {
-	id    uint32
-	terms []sparse.Cell
-}
-
-type cutState uint8
-
-const (
-	unsettled cutState = iota // not looked at, or open
-	settling                  // its equation is pending
-	settled
-)
 
 // terms returns the part of an equation that lies on the cut.
 func (c *cutValues) terms(equation []entry) []sparse.Cell {
@@ -45,11 +28,10 @@ func (c *cutValues) terms(equation []entry) []sparse.Cell {
 	for id := len(c.coefficients); id < b.coefficients.Len(); id++ {
 		c.coefficients = append(c.coefficients, b.coefficients.At(uint32(id)).Modulo(b.engine.field, b.engine.d))
 	}
-	if missing := len(b.nodes) - len(c.states); missing > 0 {
-		c.states = append(c.states, make([]cutState, missing)...)
+	if missing := len(b.nodes) - len(c.settled); missing > 0 {
+		c.settled = append(c.settled, make([]bool, missing)...)
 		c.values = append(c.values, make([][]sparse.Cell, missing)...)
 		c.sums = append(c.sums, make([]uint64, missing)...)
-		c.reach = append(c.reach, make([]uint32, missing)...)
 	}
 	var terms []sparse.Cell
 	for _, e := range equation {
@@ -67,11 +49,16 @@ func (c *cutValues) reduce(ctx context.Context, terms []sparse.Cell) ([]sparse.C
 			return nil, err
 		}
 	}
-	return c.substitute(terms), nil
+	return c.substitute(ctx, terms)
 }
 
 // substitute replaces the settled integrals of a sum by their values.
-func (c *cutValues) substitute(terms []sparse.Cell) []sparse.Cell {
+func (c *cutValues) substitute(ctx context.Context, terms []sparse.Cell) ([]sparse.Cell, error) {
+	for _, t := range terms {
+		if err := c.refresh(ctx, t.Column); err != nil {
+			return nil, err
+		}
+	}
 	f := c.block.engine.field
 	var touched []uint32
 	add := func(id uint32, value uint64) {
@@ -81,8 +68,9 @@ func (c *cutValues) substitute(terms []sparse.Cell) []sparse.Cell {
 		c.sums[id] = f.Add(c.sums[id], value)
 	}
 	for _, t := range terms {
-		if c.states[t.Column] != settled {
+		if !c.settled[t.Column] {
 			add(t.Column, t.Value)
+			continue
 		}
 		c.block.work += nanosecondsPerProduct * len(c.values[t.Column])
 		for _, v := range c.values[t.Column] {
@@ -95,61 +83,81 @@ func (c *cutValues) substitute(terms []sparse.Cell) []sparse.Cell {
 			sum, c.sums[id] = append(sum, sparse.Cell{Column: id, Value: c.sums[id]}), 0
 		}
 	}
-	return sum
+	return sum, nil
 }
 
 // update settles an integral if it can, and takes settled ones out of its value.
-func (c *cutValues) update(ctx context.Context, id uint32) (err error) {
-	b := c.block
-	c.steps++
-	if c.steps%1024 == 0 {
-		if err := b.poll(ctx); err != nil {
-			return err
-		}
-	}
-	if c.states[id] == settled && slices.ContainsFunc(c.values[id], func(t sparse.Cell) bool { return c.states[t.Column] == settled }) {
-		value, err := c.reduce(ctx, c.values[id])
-		c.values[id] = value
+func (c *cutValues) update(ctx context.Context, id uint32) error {
+	err := c.search.From(id,
+		func(id uint32) ([]sparse.Cell, error) { return c.equation(ctx, id) },
+		func(cycle []uint32) error { return c.solve(ctx, cycle) })
+	if err != nil {
 		return err
 	}
+	return c.refresh(ctx, id)
+}
+
+func (c *cutValues) poll(ctx context.Context) error {
+	c.steps++
+	if c.steps%1024 != 0 {
+		return nil
+	}
+	return c.block.poll(ctx)
+}
+
+// refresh takes the integrals that have been settled since out of a value.
+func (c *cutValues) refresh(ctx context.Context, id uint32) error {
+	err := c.poll(ctx)
+	if err == nil && c.settled[id] && slices.ContainsFunc(c.values[id], func(t sparse.Cell) bool { return c.settled[t.Column] }) {
+		c.values[id], err = c.substitute(ctx, c.values[id])
+	}
+	return err
+}
+
+// equation returns that of an integral on the cut, or nil if the integral is open.
+func (c *cutValues) equation(ctx context.Context, id uint32) ([]sparse.Cell, error) {
+	b := c.block
 	if b.nodes[id].kind == unvisited {
 		if err := b.visit(ctx, id); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	if c.states[id] != unsettled || b.nodes[id].kind == open {
+	if b.nodes[id].kind == open {
+		return nil, nil
+	}
+	terms := c.terms(b.equation(id))
+	c.values[id] = terms
+	return terms, c.poll(ctx)
+}
+
+// solve settles integrals whose equations lead only to each other, and to settled and open ones.
+func (c *cutValues) solve(ctx context.Context, cycle []uint32) error {
+	id := cycle[0]
+	if c.block.nodes[id].kind == open {
 		return nil
 	}
-	first, terms := uint32(len(c.pending)), c.terms(b.equation(id))
-	c.states[id], c.reach[id], c.pending = settling, first, append(c.pending, pendingEquation{id, terms})
-	for _, t := range terms {
-		if err := c.update(ctx, t.Column); err != nil {
-			return err
-		}
-		if c.states[t.Column] == settling {
-			c.reach[id] = min(c.reach[id], c.reach[t.Column])
-		}
+	if len(cycle) > 1 {
+		return c.settleTogether(ctx, cycle)
 	}
-	if c.reach[id] < first {
-		return nil
+	sum, err := c.substitute(ctx, c.values[id])
+	if err != nil {
+		return err
 	}
-	cycle := c.pending[first:]
-	c.pending = c.pending[:first]
-	if len(cycle) == 1 {
-		return c.settle(id, c.substitute(terms))
-	}
-	return c.settleTogether(ctx, cycle)
+	return c.settle(id, sum)
 }
 
 // settleTogether solves equations that lead back to each other.
-func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation) error {
-	columns, ids := make(map[uint32]uint32, len(cycle)), make([]uint32, len(cycle))
-	for i, e := range cycle {
-		columns[e.id], ids[i] = uint32(i), e.id
+func (c *cutValues) settleTogether(ctx context.Context, cycle []uint32) error {
+	columns, ids := make(map[uint32]uint32, len(cycle)), slices.Clone(cycle)
+	for i, id := range cycle {
+		columns[id] = uint32(i)
 	}
 	rows := make([][]sparse.Cell, len(cycle))
-	for i, e := range cycle {
-		sum := c.substitute(e.terms)
+	for i, id := range cycle {
+		sum, err := c.substitute(ctx, c.values[id])
+		if err != nil {
+			return err
+		}
 		rows[i] = make([]sparse.Cell, len(sum))
 		for k, t := range sum {
 			if _, known := columns[t.Column]; !known {
@@ -166,7 +174,7 @@ func (c *cutValues) settleTogether(ctx context.Context, cycle []pendingEquation)
 		return plan.ErrUnlucky
 	}
 	for i, value := range values {
-		c.values[ids[i]], c.states[ids[i]] = make([]sparse.Cell, len(value)), settled
+		c.values[ids[i]], c.settled[ids[i]] = make([]sparse.Cell, len(value)), true
 		for k, cell := range value {
 			c.values[ids[i]][k] = sparse.Cell{Column: ids[cell.Column], Value: cell.Value}
 		}
@@ -188,6 +196,6 @@ func (c *cutValues) settle(id uint32, sum []sparse.Cell) error {
 			sum[i].Value = f.Mul(scale, sum[i].Value)
 		}
 	}
-	c.values[id], c.states[id] = slices.Delete(sum, k, k+1), settled
+	c.values[id], c.settled[id] = slices.Delete(sum, k, k+1), true
 	return nil
 }

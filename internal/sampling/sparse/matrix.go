@@ -5,11 +5,8 @@
 package sparse
 
 import (
-	"slices"
-
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
-	"ibp/internal/support/lists"
 )
 
 // Entry is a term of a row. A column may appear in several, which add up.
@@ -64,68 +61,4 @@ func (m *Matrix) transposed(columns int) *Matrix {
 		}
 	}
 	return t
-}
-
-// Components returns the strongly connected components of a small graph with the vertices 0 to size-1.
-// Each is in rising order, and comes after all that it leads to.
-func Components(size int, leads func(from, to int) bool) (components [][]int) {
-	m := NewMatrix(size, size)
-	var all []uint32
-	for from := range size {
-		for to := range size {
-			if leads(from, to) {
-				m.Entries = append(m.Entries, Entry{Column: uint32(to)})
-			}
-		}
-		m.EndRow()
-		all = append(all, uint32(from))
-	}
-	order, ends := m.components(all)
-	var start uint32
-	for _, end := range ends {
-		slices.Sort(order[start:end])
-		components = append(components, lists.Map(order[start:end], func(v uint32) int { return int(v) }))
-		start = end
-	}
-	return components
-}
-
-// components is Tarjan's algorithm without recursion. It lists the unknowns
-// that the roots depend on, block by block, each after all that it depends on.
-func (m *Matrix) components(roots []uint32) (order []uint32, ends []uint32) {
-	const finished = ^uint32(0)
-	type visit struct{ unknown, next, number uint32 }
-	low := make([]uint32, m.size()) // 0 until visited
-	order, ends = make([]uint32, 0, m.size()), make([]uint32, 0, m.size())
-	var path []visit
-	var open []uint32
-	enter := func(v uint32) {
-		open = append(open, v)
-		low[v] = uint32(len(open))
-		path = append(path, visit{v, m.start(v), low[v]})
-	}
-	for _, root := range roots {
-		if low[root] == 0 {
-			enter(root)
-		}
-		for len(path) > 0 {
-			at := &path[len(path)-1]
-			v := at.unknown
-			for ; at.next < m.ends[v] && low[m.Entries[at.next].Column] != 0; at.next++ {
-				low[v] = min(low[v], low[m.Entries[at.next].Column])
-			}
-			if at.next < m.ends[v] {
-				enter(m.Entries[at.next].Column)
-				continue
-			}
-			if low[v] == at.number {
-				for _, w := range open[at.number-1:] {
-					low[w], order = finished, append(order, w)
-				}
-				open, ends = open[:at.number-1], append(ends, uint32(len(order)))
-			}
-			path = path[:len(path)-1]
-		}
-	}
-	return order, ends
 }

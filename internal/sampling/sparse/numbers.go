@@ -43,3 +43,13 @@ func Eliminate(field modular.Field, rows [][]Cell, columns int, spend func(work 
 	}
 	return values, nil
 }
+
+// Unknowns picks for independent rows as many of the columns, so that the square
+// matrix is regular and has little fill. It takes the rows over, which must hold no column twice.
+func Unknowns(field modular.Field, rows [][]Cell, columns int, spend func(work int) error) ([]uint32, error) {
+	picked := make([]uint32, len(rows))
+	return picked, eliminate(field, rows, columns, true, func(next step, _ []Cell, products int) error {
+		picked[next.row] = next.column
+		return spend(products)
+	})
+}
