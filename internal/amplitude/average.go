@@ -19,7 +19,8 @@ import (
 //	k_1.u ... k_2n.u  ->  (u^2)^n / (D (D + 2) ... (D + 2n - 2))  times the sum over all pairings of k_i.k_j ...,
 //
 // and an odd number of factors gives 0. Several spectators are made orthogonal, and then averaged one by one, each across
-// all that come before it. So no system of equations is solved, at any rank.
+// all that come before it. So no system of equations is solved, at any rank. Package flow, which has low ranks and many
+// directions with symbolic products, solves one instead: BenchmarkAverage shows that neither method serves the other.
 type spectators struct {
 	dimension scalar.Scalar     // across the carried momenta
 	across    [][]scalar.Scalar // the products of the loop momenta there, in the variables of the lines

@@ -9,10 +9,7 @@ import (
 )
 
 // GCD returns the primitive greatest common divisor of two primitive
-// polynomials, and what is left of each.
-func GCD(a, b Poly) (g, restA, restB Poly) { return Ring{}.GCD(a, b) }
-
-// GCD is the function of that name. Once it is stopped, the divisor is 1.
+// polynomials, and what is left of each. Once the ring is stopped, the divisor is 1.
 func (r Ring) GCD(a, b Poly) (g, restA, restB Poly) {
 	switch {
 	case a.IsOne() || b.IsOne() || r.Err() != nil:
@@ -122,7 +119,7 @@ func (r Ring) SplitContent(p Poly, variable string) (content, rest Poly) {
 // variable y, the images G(y_i, x) are known only up to factors, and those are
 // fixed by G(y, x0) at one base point x0. So deg G + 1 images are enough, and a
 // variable that G lacks costs one. An unlucky point gives a wrong result, which
-// callers detect by division.
+// callers detect by division. It is for algebraic numbers: integers take the modular way of zpoly (see BenchmarkInterpolation).
 type interpolator struct {
 	Ring
 	draws uint64

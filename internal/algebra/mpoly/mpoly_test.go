@@ -64,7 +64,7 @@ func TestGCDOfMultiplesOfCoprimePolynomials(t *testing.T) {
 			continue
 		}
 		a, b := product(g, u), product(g, v)
-		got, restA, restB := GCD(a, b)
+		got, restA, restB := Ring{}.GCD(a, b)
 		if !got.Equal(primitiveOf(g)) || !got.Mul(restA).Equal(a) || !got.Mul(restB).Equal(b) {
 			t.Fatalf("trial %d: the divisor %v came out as %v", trial, g.Monomials(), got.Monomials())
 		}
@@ -76,7 +76,7 @@ func TestGCDSurvivesUnluckyPrimes(t *testing.T) {
 	first, second := integer(int64(modular.Prime(0).P)), integer(int64(modular.Prime(1).P))
 	for _, g := range []Poly{x.Add(integer(3)), x.Mul(first).Add(One()), x.Add(first.Mul(second))} {
 		// Modulo either prime the cofactors are equal.
-		if got, _, _ := GCD(product(g, x.Add(One())), product(g, x.Add(One()).Add(first.Mul(second)))); !got.Equal(g) {
+		if got, _, _ := (Ring{}).GCD(product(g, x.Add(One())), product(g, x.Add(One()).Add(first.Mul(second)))); !got.Equal(g) {
 			t.Errorf("the divisor %v came out as %v", g.Monomials(), got.Monomials())
 		}
 	}
@@ -87,7 +87,7 @@ func TestGCDInManyVariables(t *testing.T) {
 	for i := range 28 {
 		sum = sum.Add(Variable(fmt.Sprint("l", i), 1))
 	}
-	if got, _, _ := GCD(product(sum, Variable("l3", 1).Add(One())), product(sum, sum.Add(One()))); !got.Equal(sum) {
+	if got, _, _ := (Ring{}).GCD(product(sum, Variable("l3", 1).Add(One())), product(sum, sum.Add(One()))); !got.Equal(sum) {
 		t.Errorf("got %v", got.Monomials())
 	}
 }
@@ -166,7 +166,7 @@ func BenchmarkGCD(b *testing.B) {
 		p, q := product(g, next()), product(g, next())
 		b.Run(size.name, func(b *testing.B) {
 			for b.Loop() {
-				GCD(p, q)
+				Ring{}.GCD(p, q)
 			}
 		})
 	}
@@ -292,4 +292,24 @@ func BenchmarkIrreducibles(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkInterpolation shows why integer polynomials go through zpoly and modular.Newton,
+// and only those with algebraic numbers, which have no residues, through the interpolator.
+func BenchmarkInterpolation(b *testing.B) {
+	random := rand.New(rand.NewPCG(3, 3))
+	next := func() Poly { return randomPoly(random, []string{"d", "s", "t"}, 30, 5, 30) }
+	g := next()
+	p, q := product(g, next()), product(g, next())
+	b.Run("modular", func(b *testing.B) {
+		for b.Loop() {
+			Ring{}.GCD(p, q)
+		}
+	})
+	b.Run("exact", func(b *testing.B) {
+		for b.Loop() {
+			n := interpolator{base: map[string]algebraic.Number{}}
+			n.gcd(p, q)
+		}
+	})
 }

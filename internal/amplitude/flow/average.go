@@ -21,6 +21,7 @@ type average struct {
 //
 // Let the K be Gaussian, with any covariance. That is blind to rotations, so a product and its
 // average have the same mean. Wick's theorem gives both means, and they fix the average.
+// Unlike the method of package amplitude, this divides by no Gram determinant: see BenchmarkAverage.
 type averages struct {
 	known    map[string][]average
 	inverses map[string][][]scalar.Scalar
