@@ -122,7 +122,9 @@ func List(items ...Sum) Sum { return single(Factor{Kind: KindList, Args: items})
 func Long(p Polynomial) Sum { return single(Factor{Kind: KindLong, Long: p}) }
 
 // Bracket returns (s), whether or not it needs the brackets.
-func Bracket(s Sum) Sum { return single(Factor{Kind: KindBracket, Args: []Sum{s}}) }
+func Bracket(s Sum) Sum { return single(bracket(s)) }
+
+func bracket(s Sum) Factor { return Factor{Kind: KindBracket, Args: []Sum{s}} }
 
 // Enclosed brackets s if there is a sum anywhere in it.
 func Enclosed(s Sum) Sum {
@@ -153,10 +155,13 @@ func (s Sum) Term() Term {
 
 // Factor returns s as one factor, in brackets if it is more.
 func (s Sum) Factor() Factor {
-	if t := s.Term(); !t.Negative && len(t.Factors) == 1 {
+	if len(s) == 0 {
+		s = Int(0)
+	}
+	if t := s[0]; len(s) == 1 && !t.Negative && len(t.Factors) == 1 && t.Factors[0].Kind != KindLong {
 		return t.Factors[0]
 	}
-	return Bracket(s)[0].Factors[0]
+	return bracket(s)
 }
 
 // Unbracketed returns the product of some factors, for a place where a sum needs no brackets.
@@ -265,11 +270,17 @@ type Product Term
 
 // NewProduct returns the product that starts with n, with room for so many more factors.
 func NewProduct(n *big.Int, room int) Product {
-	p := Product{n.Sign() < 0, make([]Factor, 0, room+1)}
-	if n.BitLen() != 1 {
-		p.Factors = append(p.Factors, Integer(n)[0].Factors[0])
+	if n.BitLen() == 1 {
+		return Product{n.Sign() < 0, make([]Factor, 0, room)}
 	}
-	return p
+	return Product{n.Sign() < 0, append(make([]Factor, 0, room+1), Factor{Kind: KindDigits, Text: magnitude(n)})}
+}
+
+func magnitude(n *big.Int) string {
+	if n.IsInt64() {
+		return strings.TrimPrefix(strconv.FormatInt(n.Int64(), 10), "-")
+	}
+	return strings.TrimPrefix(n.String(), "-")
 }
 
 // Include multiplies by a power of a factor that has no exponent, unless n is 1.
@@ -278,6 +289,22 @@ func (p *Product) Include(f Factor, n int) {
 		f.Exponent = Int(n)
 	}
 	p.Factors = append(p.Factors, f)
+}
+
+// Over is the function of that name for two products. It uses the room of p, and brackets below without a copy.
+func (p Product) Over(below Product) Sum {
+	if len(below.Factors) == 0 {
+		return p.Sum()
+	}
+	if len(p.Factors) == 0 {
+		p.Factors = append(p.Factors, One[0].Factors[0])
+	}
+	divisor := below.Factors[0]
+	if len(below.Factors) > 1 {
+		divisor = bracket(Sum{Term(below)})
+	}
+	divisor.Divides = true
+	return Sum{{p.Negative, append(p.Factors, divisor)}}
 }
 
 // Sum returns the product.

@@ -147,27 +147,32 @@ func (p Poly) Packed(order func(a, b string) int) (_ packed.Poly, isNegated bool
 	return p.PackedProduct(nil, order)
 }
 
-// PackedProduct is Packed for p times some factors. It multiplies in the final order, so that the long product is never sorted.
-func (p Poly) PackedProduct(factors []Poly, order func(a, b string) int) (_ packed.Poly, isNegated bool) {
+// PackedProduct is Packed for p times some powers. It multiplies in the final order, so that the long product is never sorted.
+func (p Poly) PackedProduct(factors []Factor, order func(a, b string) int) (_ packed.Poly, isNegated bool) {
 	names := p.held.names
 	for _, factor := range factors {
-		if !factor.held.fits(names) {
-			names = Union(names, factor.Variables())
+		if !factor.Poly.held.fits(names) {
+			names = Union(names, factor.Poly.Variables())
 		}
 	}
 	if order != nil && !slices.IsSortedFunc(names, order) {
-		names = slices.SortedFunc(slices.Values(names), order)
+		names = slices.Clone(names)
+		slices.SortFunc(names, order)
 	}
 	flat := p.flatIn(names)
 	for _, factor := range factors {
-		flat = flat.Mul(nil, factor.flatIn(names))
+		base := factor.Poly.flatIn(names)
+		for range factor.Power {
+			flat = flat.Mul(nil, base)
+		}
 	}
 	isNegated = flat.Sign() < 0
-	if isNegated {
-		flat = flat.Scale(big.NewInt(-1))
-	}
 	b := packed.NewBuilder(flat.Len())
+	var negated big.Int
 	for exponents, c := range flat.Terms() {
+		if isNegated {
+			c = negated.Neg(c)
+		}
 		b.Add(exponents, c)
 	}
 	return b.Poly(names), isNegated

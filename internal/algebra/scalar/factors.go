@@ -276,16 +276,14 @@ func (s Scalar) Standard(terms int) (Scalar, bool) {
 	if hidden != nil {
 		num = f.withoutFactors(num.Unpacked(), hidden)
 	}
-	var powers []Power
-	var spelledOut []mpoly.Poly
+	powers := make([]Power, 0, len(x.powers))
+	var spelledOut []mpoly.Factor
 	pairPowers(x.powers, powersOf(hidden, 1), func(factor *Factor, own, found int) {
 		if !isSpelledOut(Power{factor, own}) {
 			powers = append(powers, Power{factor, own + found})
 			return
 		}
-		for range own {
-			spelledOut = append(spelledOut, factor.poly)
-		}
+		spelledOut = append(spelledOut, mpoly.Factor{Poly: factor.poly, Power: own})
 	})
 	if spelledOut == nil {
 		return Scalar{known: withPowers(x.number, num, powers).packed(compareNames)}, true

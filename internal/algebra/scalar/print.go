@@ -109,10 +109,18 @@ func (s Scalar) FormulaForFile() formula.Sum {
 }
 
 // AsHeld returns the formula for a Standard scalar, as in -3*(d - 4)*(d*s + t)/(2*s^2*(s + t)). It looks for no factor.
-func (s Scalar) AsHeld() formula.Sum { return formula.Over(s.SidesAsHeld()) }
+func (s Scalar) AsHeld() formula.Sum {
+	above, below := s.products()
+	return above.Over(below)
+}
 
 // SidesAsHeld returns the numerator and the denominator of that.
 func (s Scalar) SidesAsHeld() (_, _ formula.Sum) {
+	above, below := s.products()
+	return above.Sum(), below.Sum()
+}
+
+func (s Scalar) products() (above, below formula.Product) {
 	x, divisors := s.known, 0
 	for _, power := range x.powers {
 		if power.Exponent < 0 {
@@ -120,8 +128,8 @@ func (s Scalar) SidesAsHeld() (_, _ formula.Sum) {
 		}
 	}
 	content, _ := x.number.Rat()
-	above := formula.NewProduct(content.Num(), len(x.powers)-divisors+1)
-	below := formula.NewProduct(content.Denom(), divisors)
+	above = formula.NewProduct(content.Num(), len(x.powers)-divisors+2) // with room for the numerator and the divisor
+	below = formula.NewProduct(content.Denom(), divisors)
 	for _, power := range x.powers {
 		if power.Exponent > 0 {
 			above.Include(power.Factor.shown, power.Exponent)
@@ -135,7 +143,7 @@ func (s Scalar) SidesAsHeld() (_, _ formula.Sum) {
 	if !x.num.IsOne() {
 		above.Include(MultipliedOut(x.num).Factor(), 1)
 	}
-	return above.Sum(), below.Sum()
+	return above, below
 }
 
 // MultipliedOut returns the formula for a polynomial with integer coefficients, which is not zero.

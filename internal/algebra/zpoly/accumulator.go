@@ -10,11 +10,21 @@ import (
 // accumulator is a sum of products of coefficients. Those of short ones go to three words, in
 // two's complement. The others go to two magnitudes, one for each sign.
 type accumulator struct {
-	low, middle, high  uint64
+	low, middle, high uint64
+	steps             int // the work since a watch was last told
+	*longSum              // nil until it is needed, so that work on short coefficients allocates none
+}
+
+type longSum struct {
 	positive, negative []big.Word
 	sum, part          big.Int
 	left, right        integer
-	steps              int // the work since a watch was last told
+}
+
+func (a *accumulator) allowLong() {
+	if a.longSum == nil {
+		a.longSum = new(longSum)
+	}
 }
 
 // fewWords is the length up to which a plain loop multiplies faster than a call of math/big.
@@ -37,6 +47,7 @@ func (a *accumulator) add(p *Poly, i int, q *Poly, j int) {
 }
 
 func (a *accumulator) addLong(p *Poly, i int, q *Poly, j int) {
+	a.allowLong()
 	x, xNegative := p.magnitude(i, &a.left)
 	y, yNegative := q.magnitude(j, &a.right)
 	a.steps += len(x) * len(y)
@@ -95,9 +106,11 @@ func (a *accumulator) isStopped(w *job.Watch) bool {
 func (a *accumulator) take() (int64, *big.Int) {
 	low, middle, high := a.low, a.middle, a.high
 	a.low, a.middle, a.high = 0, 0, 0
-	if n := int64(low); len(a.positive)+len(a.negative) == 0 && middle == uint64(n>>63) && high == middle && -short < n && n < short {
+	isLong := a.longSum != nil && len(a.positive)+len(a.negative) > 0
+	if n := int64(low); !isLong && middle == uint64(n>>63) && high == middle && -short < n && n < short {
 		return n, nil
 	}
+	a.allowLong()
 	total := &a.positive
 	if int64(high) < 0 {
 		var borrow uint64

@@ -67,7 +67,11 @@ func (p Poly) Mul(w *job.Watch, q Poly) Poly {
 		return q
 	}
 	checkDegrees(p, q)
-	product := withRoomFor(p, q, q.Len()+q.Len()/2*min(p.Len()-1, 2))
+	room := q.Len() + q.Len()/2*min(p.Len()-1, 2)
+	if all := p.Len() * q.Len(); p.variables > 1 && p.Len() <= 4 && all <= 256 {
+		room = all // few terms of such a product fall together
+	}
+	product := withRoomFor(p, q, room)
 	m := newMerger(&p, &q)
 	var sum accumulator
 	k := make(key, m.stride)

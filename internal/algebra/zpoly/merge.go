@@ -47,7 +47,7 @@ func (m *merger) precedes(a, b entry) bool {
 // insert adds a row that is not in the heap.
 func (m *merger) insert(row int) {
 	e, i := m.entry(row), len(m.heap)
-	m.heap = append(m.heap, e)
+	m.heap = m.heap[:i+1] // with append, the merger and its polynomials would be allocated
 	for ; i > 0 && m.precedes(e, m.heap[(i-1)/2]); i = (i - 1) / 2 {
 		m.heap[i] = m.heap[(i-1)/2]
 	}
@@ -68,7 +68,9 @@ func (m *merger) advance(sum *accumulator) (row int) {
 	if m.column[row] < len(m.columns.values) {
 		e = m.entry(row)
 	} else {
-		e, m.heap = m.heap[len(m.heap)-1], m.heap[:len(m.heap)-1]
+		last := len(m.heap) - 1
+		e = m.heap[last]
+		m.heap = m.heap[:last]
 		if len(m.heap) == 0 {
 			return row
 		}

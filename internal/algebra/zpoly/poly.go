@@ -185,7 +185,12 @@ func one(variables int) Poly { return Constant(variables, big.NewInt(1)) }
 func (p Poly) Len() int { return len(p.values) }
 
 // Sign returns that of the first term of p, which is not zero.
-func (p Poly) Sign() int { return p.coefficient(0, new(integer)).Sign() }
+func (p Poly) Sign() int {
+	if _, negative := p.magnitude(0, new(integer)); negative {
+		return -1
+	}
+	return 1
+}
 
 // IsConstant reports whether p holds no variable.
 func (p Poly) IsConstant() bool { return p.Len() == 0 || slices.Max(p.key(0)) == 0 }

@@ -66,6 +66,11 @@ type images struct {
 	depth, centre int
 }
 
+// isZero judges a coefficient by the first prime and the last.
+func (p *images) isZero(place int32) bool {
+	return p.residues[0][place]|p.residues[len(p.residues)-1][place] == 0
+}
+
 // A numerator is a polynomial in the variables of the result, made homogeneous with the fewest powers of the unit.
 type numerator struct {
 	content *big.Rat
@@ -86,7 +91,7 @@ type lifter struct {
 	ys          []uint64
 
 	terms          []int32  // the places whose coefficient is not zero, in falling order
-	table          []uint64 // the integers in two's complement, by power of d and then by monomial
+	table          []uint64 // the integers in two's complement, by monomial and then by power of d
 	words          []uint64
 	rest, quotient big.Int
 	builder        packed.Builder
@@ -99,10 +104,9 @@ func (l *lifter) guess(p images, r *remainders, order *layout) (numerator, bool)
 	defer func() { l.images = images{} }()
 	l.ys = slices.Grow(l.ys[:0], len(l.fields))[:len(l.fields)]
 	l.terms = l.terms[:0]
-	first, last := p.residues[0], p.residues[len(p.residues)-1]
 	for power := int32(p.depth) - 1; power >= 0; power-- {
 		for _, start := range p.starts {
-			if place := start + power; first[place]|last[place] != 0 {
+			if place := start + power; !l.isZero(place) {
 				l.terms = append(l.terms, place)
 			}
 		}
@@ -265,16 +269,17 @@ func (l *lifter) tabulate() (width int) {
 	width = (l.modulus.BitLen()+growth)/64 + 1
 	size := len(l.starts) * l.depth * width
 	l.table = slices.Grow(l.table[:0], size)[:size]
-	row := make([]uint64, l.depth*width)
 	for i, start := range l.starts {
+		row := l.table[i*l.depth*width:][:l.depth*width]
 		for power := range l.depth {
-			l.toWords(start+int32(power), row[power*width:][:width])
+			if place, words := start+int32(power), row[power*width:][:width]; l.isZero(place) {
+				clear(words)
+			} else {
+				l.toWords(place, words)
+			}
 		}
 		if l.centre > 0 {
 			shift(row, width, uint64(l.centre))
-		}
-		for power := range l.depth {
-			copy(l.table[(power*len(l.starts)+i)*width:], row[power*width:][:width])
 		}
 	}
 	return width
@@ -298,7 +303,7 @@ func shift(row []uint64, width int, centre uint64) {
 // pack writes the table in the variables of the result. It also returns the highest weight of a term.
 func (l *lifter) pack(width int, order *layout) (_ packed.Poly, top int) {
 	isZero := func(words []uint64) bool { return words[0] == 0 && slices.Max(words) == 0 }
-	cell := func(power, i int) []uint64 { return l.table[(power*len(l.starts)+i)*width:][:width] }
+	cell := func(power, i int) []uint64 { return l.table[(i*l.depth+power)*width:][:width] }
 	top = math.MinInt
 	for i, m := range l.monomials {
 		for power := 0; power < l.depth && order.weights[m] > top; power++ {

@@ -181,7 +181,7 @@ func (i Integral) String() string {
 }
 
 // JoinIndices prints indices with commas between them.
-func JoinIndices(indices []int) string { return string(AppendIndices(nil, indices)) }
+func JoinIndices(indices []int) string { return string(AppendIndices(make([]byte, 0, 64), indices)) }
 
 // AppendIndices is JoinIndices at the end of a text.
 func AppendIndices(text []byte, indices []int) []byte {
