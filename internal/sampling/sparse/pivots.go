@@ -219,6 +219,7 @@ func (e *elimination) pivot(row, column uint32, added func(row uint32, terms int
 		if k := e.find(other, column); k >= 0 {
 			e.add(other, e.remove(other, k), rest)
 			added(other, len(rest))
+			e.offer(other)
 		}
 	}
 	for _, c := range rest {
@@ -227,9 +228,6 @@ func (e *elimination) pivot(row, column uint32, added func(row uint32, terms int
 			e.heights[c.Column]--
 			e.offerColumn(c.Column)
 		}
-	}
-	for _, other := range e.holders[column] {
-		e.offer(other)
 	}
 	e.offer(displaced)
 	e.holders[column] = nil
