@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/parametric"
 	"ibp/internal/algebra/scalar"
@@ -86,7 +87,7 @@ func clearing(s scalar.Scalar) scalar.Scalar {
 	}
 	least := big.NewInt(1)
 	for _, m := range slices.Concat(s.Numerator().Monomials(), s.Denominator().Monomials()) {
-		least.Mul(least, new(big.Rat).SetFrac(least, m.Coefficient.Denominator()).Denom())
+		least = modular.LCM(least, m.Coefficient.Denominator())
 	}
 	return scalar.FromInteger(least)
 }
@@ -178,9 +179,7 @@ func alphabet(c *interp.Call) (interp.Value, error) {
 			// The denominators share their factors, and dividing is quicker than finding those again.
 			rest := t.Coefficient.Denominator()
 			for _, known := range found {
-				for quotient, divides := rest.Quo(known); divides; quotient, divides = rest.Quo(known) {
-					rest = quotient
-				}
+				rest, _ = mpoly.Ring{}.DivideOut(rest, known)
 			}
 			factors, err := irreducibles(c.Context, rest)
 			if err != nil {

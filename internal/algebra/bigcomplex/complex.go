@@ -23,6 +23,11 @@ func Real(x *big.Float) Complex { return Complex{x, new(big.Float)} }
 // FromRat returns x rounded to some bits.
 func FromRat(x *big.Rat, bits uint) Complex { return Real(new(big.Float).SetPrec(bits).SetRat(x)) }
 
+// FromParts returns re + i im rounded to some bits.
+func FromParts(re, im *big.Rat, bits uint) Complex {
+	return Complex{FromRat(re, bits).Re, FromRat(im, bits).Re}
+}
+
 // FromInt returns n rounded to some bits.
 func FromInt(n int64, bits uint) Complex { return Real(new(big.Float).SetPrec(bits).SetInt64(n)) }
 

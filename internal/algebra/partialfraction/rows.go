@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/algebraic"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/support/job"
@@ -115,7 +116,7 @@ func (p *problem) onVectors(w *job.Watch, r rows, length int) (pieces []*piece[s
 		common := big.NewInt(1)
 		for _, t := range x.numerator {
 			if below := t.coefficient.denominator; below != nil {
-				common.Mul(common, new(big.Rat).SetFrac(common, below).Denom())
+				common = modular.LCM(common, below)
 			}
 		}
 		var sum []mpoly.Monomial

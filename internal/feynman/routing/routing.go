@@ -82,7 +82,7 @@ func commonDenominator(entries []scalar.Scalar) scalar.Scalar {
 	least := big.NewInt(1)
 	for _, c := range entries {
 		if r, isRational := c.Rat(); isRational && !r.IsInt() {
-			least.Mul(least, new(big.Rat).SetFrac(least, r.Denom()).Denom())
+			least = modular.LCM(least, r.Denom())
 		}
 	}
 	return scalar.FromInteger(least)

@@ -12,6 +12,7 @@ import (
 	"ibp/internal/algebra/packed"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 // A bundle is functions that one thread or task interpolates together, and whose results share a file.
@@ -248,16 +249,11 @@ func (n *interpolation) inverseVandermonde(depth int) inverseVandermonde {
 	if known, ok := n.toD.Load(depth); ok {
 		return known.(inverseVandermonde)
 	}
-	f, nodal := n.round.field, modular.Poly{1}
-	roots := make([]modular.Poly, depth)
-	for level, d := range n.levels[:depth] {
-		roots[level] = modular.Poly{f.Sub(uint64(n.Centre), d), 1}
-		nodal = f.PolyMul(roots[level], nodal)
-	}
+	f := n.round.field
+	basis, _ := f.Lagrange(lists.Map(n.levels[:depth], func(d uint64) uint64 { return f.Sub(d, uint64(n.Centre)) }))
 	matrix := make(inverseVandermonde, (depth+tape.Lanes-1)/tape.Lanes)
-	for _, root := range roots {
-		others, _ := f.PolyDiv(nodal, root)
-		lagrange := n.combiner.Weights(f.PolyScale(others, f.Inv(f.Eval(others, f.Neg(root[0])))))
+	for _, p := range basis {
+		lagrange := n.combiner.Weights(p)
 		for i := range matrix {
 			var part tape.Vector
 			copy(part[:], lagrange[i*tape.Lanes:])

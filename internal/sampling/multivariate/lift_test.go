@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/sampling/reconstruct"
+	"ibp/internal/sampling/tape"
 )
 
 // BenchmarkRemainders shows why long polynomials have a Chinese remainder of their own, in words, beside modular.Lift.
@@ -35,6 +37,36 @@ func BenchmarkRemainders(b *testing.B) {
 			var l modular.Lift
 			for i, f := range fields {
 				l.Add(f, residues[i])
+			}
+		}
+	})
+}
+
+// BenchmarkNewton shows why a grid has an interpolation of its own, in the vector kernels, beside modular.Newton.
+func BenchmarkNewton(b *testing.B) {
+	const degree = 30
+	f := modular.Prime(0)
+	g, err := boundedGrid(b.Context(), degree, []int{degree})
+	if err != nil {
+		b.Fatal(err)
+	}
+	values := make([]tape.Vector, g.size())
+	for i := range values {
+		values[i] = reconstruct.Batch{Number: i}.Points()
+	}
+	b.Run("grid", func(b *testing.B) {
+		n, monomials := newInterpolator(g, f), firstPoints(g.size())
+		var scratch workspace
+		for b.Loop() {
+			n.toDifferences(monomials, values, &scratch)
+			n.toPowers(monomials, values, &scratch)
+		}
+	})
+	b.Run("modular.Newton", func(b *testing.B) {
+		for b.Loop() {
+			var n modular.Newton
+			for i, x := range gridNodes(f, 0, degree) {
+				n.Add(f, x, values[i][:]...)
 			}
 		}
 	})

@@ -12,6 +12,7 @@ import (
 // Along each variable in turn it takes divided differences, which gives the
 // polynomial in Newton's basis, and then goes from that basis to powers. Both are
 // triangular, so they stay within any set of monomials that holds its divisors.
+// modular.Newton has only one variable, and is slower there: see BenchmarkNewton.
 type interpolator struct {
 	*grid
 	field    modular.Field

@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 // A table holds the values of the functions at the lucky points of one prime. All functions share
@@ -83,16 +84,9 @@ func (t *table) fit(function int, known factors) (modular.Fraction, bool) {
 }
 
 func (t *table) prepareLagrange() {
-	f := t.field
-	t.nodal = modular.Poly{1}
-	for _, x := range t.points {
-		t.nodal = f.PolyMul(modular.Poly{f.Neg(x), 1}, t.nodal)
-		t.lagrange = append(t.lagrange, make([]uint64, len(t.points)))
-	}
-	for i, x := range t.points {
-		others, _ := f.PolyDiv(t.nodal, modular.Poly{f.Neg(x), 1})
-		for k, c := range f.PolyScale(others, f.Inv(f.Eval(others, x))) {
-			t.lagrange[k][i] = c
-		}
+	var basis []modular.Poly
+	basis, t.nodal = t.field.Lagrange(t.points)
+	for k := range basis {
+		t.lagrange = append(t.lagrange, lists.Map(basis, func(p modular.Poly) uint64 { return p[k] }))
 	}
 }

@@ -291,8 +291,7 @@ func (v Value) Sqrt(ctx context.Context) (Value, error) {
 		return v.with(ctx, doubts)
 	}
 	// An exact root would bring a new irrational number into every later step.
-	precision := uint(4 * digits)
-	z := bigcomplex.Complex{Re: bigcomplex.FromRat(re, precision).Re, Im: bigcomplex.FromRat(im, precision).Re}.Pow(big.NewRat(1, 2))
+	z := bigcomplex.FromParts(re, im, uint(4*digits)).Pow(big.NewRat(1, 2))
 	if im.Sign() == 0 && re.Sign() < 0 {
 		z.Re = new(big.Float)
 	}

@@ -151,7 +151,7 @@ func Evaluate(ctx context.Context, s scalar.Scalar, bits uint) (_ bigcomplex.Com
 		sum := bigcomplex.Zero().Round(bits)
 		for _, m := range p.Monomials() {
 			re, im := m.Coefficient.Numeric(int(bits)/3 + 1)
-			term := bigcomplex.Complex{Re: bigcomplex.FromRat(re, bits).Re, Im: bigcomplex.FromRat(im, bits).Re}
+			term := bigcomplex.FromParts(re, im, bits)
 			for _, power := range m.Powers {
 				for range power.Exponent {
 					term = term.Mul(atoms[power.Variable])
@@ -231,7 +231,7 @@ func (v Value) Apply(ctx context.Context, function scalar.Atom) (Value, error) {
 	digits := v.Digits() + guardDigits
 	bits := uint(4 * digits)
 	re, im := centre.Numeric(digits)
-	x := bigcomplex.Complex{Re: bigcomplex.FromRat(re, bits).Re, Im: bigcomplex.FromRat(im, bits).Re}
+	x := bigcomplex.FromParts(re, im, bits)
 	step := bigcomplex.Real(radius.Add(radius, times(size(centre), tenTo(2-digits))))
 	if pole, hasPole := nearestInfinity(function, re); hasPole && x.Sub(bigcomplex.FromRat(pole, bits)).Log2() < step.Log2()+2 {
 		return v, fmt.Errorf("the digits of %.60s do not tell it from %s, where %s is infinite", v, pole.RatString(), function.Head)

@@ -35,3 +35,17 @@ func (n *Newton) Poly(i int) Poly {
 	}
 	return p.Trim()
 }
+
+// Lagrange returns for each of some distinct points the polynomial that is 1 there and 0 at the others, and the
+// product of x - t over the points. It serves where many polynomials, whose values come one after the other, share the points.
+func (f Field) Lagrange(points []uint64) (basis []Poly, nodal Poly) {
+	nodal = Poly{1}
+	for _, t := range points {
+		nodal = f.PolyMul(Poly{f.Neg(t), 1}, nodal)
+	}
+	for _, t := range points {
+		others, _ := f.PolyDiv(nodal, Poly{f.Neg(t), 1})
+		basis = append(basis, f.PolyScale(others, f.Inv(f.Eval(others, t))))
+	}
+	return basis, nodal
+}
