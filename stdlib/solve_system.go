@@ -151,9 +151,7 @@ func (s *userSystem) problem(c *interp.Call, targets, basis []expr.Expr) (equati
 	p := equations.Problem{Compare: s.compare, Folder: c.WorkFolder()}
 	inEquations := len(s.integrals)
 	if c.Args[systemTargets] == nil {
-		for u := range equations.Unknown(inEquations) {
-			p.Targets = append(p.Targets, u)
-		}
+		p.Targets = lists.UpTo(equations.Unknown(inEquations))
 		slices.SortStableFunc(p.Targets, s.compare)
 	}
 	for _, x := range targets {

@@ -12,6 +12,7 @@ import (
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/subsystem"
+	"ibp/internal/support/lists"
 )
 
 // An InconsistentError says that a sum of some equations is a constant other than zero.
@@ -174,10 +175,7 @@ func (s *Solver) learn(ctx context.Context) (_ *choice, inconsistent bool, _ err
 	if err != nil {
 		return nil, false, err
 	}
-	all := make([]uint32, s.system.Len())
-	for row := range all {
-		all[row] = uint32(row)
-	}
+	all := lists.UpTo(uint32(s.system.Len()))
 	e.KeepsWeights = true
 	if err := subsystem.Eliminate(ctx, "eliminating", e.Echelon, s.system.rows, s.stages(all)); err != nil {
 		return nil, false, err
@@ -211,10 +209,4 @@ func (s *Solver) confirm(ctx context.Context, c *choice, inconsistent bool) erro
 	return nil
 }
 
-func asInts(rows []uint32) []int {
-	numbers := make([]int, len(rows))
-	for i, row := range rows {
-		numbers[i] = int(row)
-	}
-	return numbers
-}
+func asInts(rows []uint32) []int { return lists.Map(rows, func(row uint32) int { return int(row) }) }

@@ -13,6 +13,7 @@ import (
 	"ibp/internal/reduce/linear"
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 // coefficients holds each distinct ratio, polynomial and product of powers once, so a tape computes each once.
@@ -93,8 +94,7 @@ func (c *coefficients) variables() (names []string) {
 			names = append(names, p.Variable)
 		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	return lists.SortedSet(names)
 }
 
 func (c *coefficients) digest() []byte {

@@ -17,6 +17,7 @@ import (
 	"ibp/internal/sampling/tape"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A Summand is a master, or One, and its coefficient in a target.
@@ -71,12 +72,7 @@ const pointsPerTape = 5
 
 // sample finds the sums at those points that have a prime, unless a pivot vanishes there.
 func (s *Solver) sample(ctx context.Context, points []linear.Point, found []sums) error {
-	var wanted []int
-	for i, at := range points {
-		if at.Prime != 0 {
-			wanted = append(wanted, i)
-		}
-	}
+	wanted := lists.Places(points, func(at linear.Point) bool { return at.Prime != 0 })
 	if wanted == nil {
 		return nil
 	}
@@ -98,10 +94,7 @@ func (s *Solver) sample(ctx context.Context, points []linear.Point, found []sums
 		} else if err != nil {
 			return err
 		}
-		coefficients := make([]scalar.Scalar, len(residues))
-		for k, residue := range residues {
-			coefficients[k] = scalar.Int(int64(residue))
-		}
+		coefficients := lists.Map(residues, func(r uint64) scalar.Scalar { return scalar.Int(int64(r)) })
 		found[wanted[i]] = compose.Sums(layout, len(s.targets), coefficients)
 		return nil
 	})

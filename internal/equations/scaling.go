@@ -1,6 +1,10 @@
 package equations
 
-import "slices"
+import (
+	"slices"
+
+	"ibp/internal/support/lists"
+)
 
 // A scaling gives each symbol and each unknown a weight, such that all terms of an equation weigh the same.
 // Mass dimension is one. A coefficient of the solution then has the weight of its target, less that of its master.
@@ -149,11 +153,7 @@ type forest struct {
 }
 
 func newForest(symbols, columns int) *forest {
-	f := &forest{parents: make([]uint32, columns), offsets: newDegrees(symbols, columns)}
-	for column := range f.parents {
-		f.parents[column] = uint32(column)
-	}
-	return f
+	return &forest{parents: lists.UpTo(uint32(columns)), offsets: newDegrees(symbols, columns)}
 }
 
 // root returns that of a column's tree, and makes it the column's parent.

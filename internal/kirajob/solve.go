@@ -169,9 +169,7 @@ func (o *solution) selectTargets(ctx context.Context, exports []*step) error {
 		selects = selects || len(selection.Lists)+len(selection.Ranges) > 0
 	}
 	if !selects {
-		for u := range equations.Unknown(o.Len()) {
-			o.targets = append(o.targets, u)
-		}
+		o.targets = append(o.targets, lists.UpTo(equations.Unknown(o.Len()))...)
 	}
 	o.targets = lists.SortedSet(o.targets)
 	for _, list := range selections[0].Lists {

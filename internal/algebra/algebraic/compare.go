@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"ibp/internal/algebra/upoly"
+	"ibp/internal/support/lists"
 )
 
 // Equal reports whether x and y are the same number.
@@ -63,12 +64,7 @@ func (a ball) order() int { return cmp.Or(a.sign(a.re), a.sign(a.im)) }
 
 // order compares the sum with 0.
 func (a surds) order() int {
-	var realPart surds
-	for _, s := range a {
-		if s.radicand.Sign() > 0 {
-			realPart = append(realPart, s)
-		}
-	}
+	realPart := lists.Filter(a, func(s surd) bool { return s.radicand.Sign() > 0 })
 	if len(realPart) > 0 {
 		a = realPart
 	}

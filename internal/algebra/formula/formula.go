@@ -103,10 +103,7 @@ func IntegralAt(name string, indices []Sum) Sum {
 
 // Indexed returns name[indices].
 func Indexed(name string, indices ...int) Sum {
-	texts := make([]string, len(indices))
-	for i, n := range indices {
-		texts[i] = strconv.Itoa(n)
-	}
+	texts := lists.Map(indices, strconv.Itoa)
 	return single(Factor{Kind: KindIndexed, Text: name, Indices: strings.Join(texts, ",")})
 }
 

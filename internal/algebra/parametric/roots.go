@@ -8,6 +8,7 @@ import (
 	"ibp/internal/algebra/groebner"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/lists"
 )
 
 // roots returns the distinct ones of a polynomial in one unknown and the parameters.
@@ -31,10 +32,7 @@ func roots(ctx context.Context, p mpoly.Poly, unknown string) (all []scalar.Scal
 }
 
 func rootsOfFactor(ctx context.Context, p mpoly.Poly, unknown string) ([]scalar.Scalar, error) {
-	var c []scalar.Scalar
-	for _, coefficient := range p.In(unknown) {
-		c = append(c, scalar.FromPoly(coefficient))
-	}
+	c := lists.Map(p.In(unknown), scalar.FromPoly)
 	switch {
 	case len(c) == 1:
 		return nil, nil

@@ -50,12 +50,7 @@ func decompose[C any](p *problem, a arithmetic[C], numerator poly[C]) []*piece[C
 
 // simplify moves to later pieces all that a piece can lose.
 func simplify[C any](p *problem, a arithmetic[C], x *piece[C], q *queue[C]) {
-	var present []int
-	for i, e := range x.exponents {
-		if e > 0 {
-			present = append(present, i)
-		}
-	}
+	present := lists.Places(x.exponents, func(e int) bool { return e > 0 })
 	// spread takes a multiple of the sum of the factors times their cofactors, and cancels each.
 	spread := func(multiple poly[C], cofactors []poly[scalar.Scalar]) {
 		for k, cofactor := range cofactors {

@@ -195,13 +195,8 @@ func holdsAtom(p mpoly.Poly) bool {
 }
 
 // atomsWith returns the names of the atoms that depend on a variable, or nil.
-func (x *fraction) atomsWith(variable string) (names []string) {
-	for _, name := range x.atoms() {
-		if AtomOf(name).dependsOn(variable) {
-			names = append(names, name)
-		}
-	}
-	return names
+func (x *fraction) atomsWith(variable string) []string {
+	return lists.Filter(x.atoms(), func(name string) bool { return AtomOf(name).dependsOn(variable) })
 }
 
 // A Multiple is a scalar without atoms, times a product of powers of atoms.

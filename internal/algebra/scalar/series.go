@@ -5,6 +5,7 @@ import (
 	"context"
 
 	"ibp/internal/support/limit"
+	"ibp/internal/support/lists"
 )
 
 // SymbolPower returns symbol^n.
@@ -70,10 +71,7 @@ func (f Field) divideSeries(x *fraction, variable string, order, mostTerms int) 
 	if len(den) == 1 {
 		count = min(count, len(num))
 	}
-	divisors := make([]Scalar, len(den))
-	for k, c := range den {
-		divisors[k] = FromPoly(c)
-	}
+	divisors := lists.Map(den, FromPoly)
 	number, inverse := FromNumber(x.number), f.Inv(divisors[0])
 	var quotients []Scalar
 	handled := 0

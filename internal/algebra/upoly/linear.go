@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/lists"
 )
 
 // Factor is a power of a polynomial in the form that Primitive gives.
@@ -27,11 +28,7 @@ func (p Poly) LinearFactors() (factors []Factor, rest Poly) {
 // increasing order.
 func (p Poly) RationalRoots() []*big.Rat {
 	factors, _ := p.LinearFactors()
-	roots := make([]*big.Rat, len(factors))
-	for i, factor := range factors {
-		roots[i] = factor.root()
-	}
-	return roots
+	return lists.Map(factors, Factor.root)
 }
 
 func (f Factor) root() *big.Rat {

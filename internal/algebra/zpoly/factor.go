@@ -192,12 +192,7 @@ func (p Poly) onLine(x int, point []int64) upoly.Poly {
 // x through a point. It fails if there is none, or if the point hides some of its terms.
 func (s *splitting) extendFactor(p Poly, x int, point []int64, onLine upoly.Poly) (factor, rest Poly, ok bool) {
 	degrees := p.Degrees()
-	var others []int
-	for v, degree := range degrees {
-		if degree > 0 && v != x {
-			others = append(others, v)
-		}
-	}
+	others := otherVariables(degrees, x)
 	lifted := newLifter(p, degrees)
 	// One failure may be the prime's fault.
 	for prime, failures := s.primes, 0; failures < 2 && s.watch.Step(p.Len()) == nil; prime++ {

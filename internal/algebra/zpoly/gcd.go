@@ -6,6 +6,7 @@ import (
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/modular"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // GCD returns the primitive greatest common divisor of two polynomials that are not zero, and what is left of each.
@@ -14,7 +15,7 @@ import (
 // degrees is the greatest, however it was found. If it is stopped, the divisor is 1.
 func GCD(w *job.Watch, a, b Poly) (g, restA, restB Poly) {
 	degreesA, degreesB := a.Degrees(), b.Degrees()
-	if sum(degreesB) < sum(degreesA) {
+	if lists.Sum(degreesB) < lists.Sum(degreesA) {
 		g, restB, restA = gcd(w, b, a, degreesB, degreesA)
 		return g, restA, restB
 	}
@@ -31,14 +32,14 @@ func gcd(w *job.Watch, a, b Poly, degreesA, degreesB []int) (g, restA, restB Pol
 		images := []image{a.image(f, degreesA), b.image(f, degreesB)}
 		degrees, ok := commonDegrees(f, images, random.point(a.variables))
 		switch {
-		case !ok || bounds != nil && sum(degrees) > sum(bounds):
+		case !ok || bounds != nil && lists.Sum(degrees) > lists.Sum(bounds):
 			continue
-		case sum(degrees) == 0:
+		case lists.Sum(degrees) == 0:
 			return one(a.variables), a, b
 		case !slices.Equal(degrees, bounds):
 			bounds, lifted = degrees, newLifter(a, degreesA)
 		}
-		search := gcdSearch{w, random, random.point(a.variables), bounds, sum(degreesA) < 2*sum(bounds)}
+		search := gcdSearch{w, random, random.point(a.variables), bounds, lists.Sum(degreesA) < 2*lists.Sum(bounds)}
 		if search.forCofactor {
 			search.degrees = slices.Clone(degreesA)
 			for v, bound := range bounds {
@@ -90,12 +91,7 @@ type gcdSearch struct {
 
 func (s gcdSearch) run(images []image) (image, bool) {
 	f, x := s.dice.field, slices.Index(s.degrees, slices.Max(s.degrees))
-	var others []int
-	for v, degree := range s.degrees {
-		if degree > 0 && v != x {
-			others = append(others, v)
-		}
-	}
+	others := otherVariables(s.degrees, x)
 	// The last variable costs the fewest samples for its degree.
 	slices.SortStableFunc(others, func(v, w int) int { return s.degrees[v] - s.degrees[w] })
 	s.base[x] = 1

@@ -5,6 +5,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A plane is a polynomial in the main variable x and one more, y: for each power of y, the
@@ -50,6 +51,11 @@ type interpolation struct {
 	x      int
 	base   []uint64
 	extend extension
+}
+
+// otherVariables returns those that occur, but for the main one.
+func otherVariables(degrees []int, x int) []int {
+	return lists.Filter(lists.UpTo(len(degrees)), func(v int) bool { return degrees[v] > 0 && v != x })
 }
 
 // run starts from the divisor on the line through the base point, and frees the given variables.

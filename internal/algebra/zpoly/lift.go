@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/lists"
 )
 
 // lifter joins the images of one polynomial, which are known up to factors, modulo several primes.
@@ -19,14 +20,7 @@ type lifter struct {
 
 // newLifter returns a lifter for a divisor of p, by Mignotte's bound.
 func newLifter(p Poly, degrees []int) *lifter {
-	return &lifter{enough: 4 * (p.Bits() + sum(degrees) + 2*modular.PrimeBits)}
-}
-
-func sum(values []int) (total int) {
-	for _, value := range values {
-		total += value
-	}
-	return total
+	return &lifter{enough: 4 * (p.Bits() + lists.Sum(degrees) + 2*modular.PrimeBits)}
 }
 
 // add takes one more image, and returns a primitive guess if it has one.

@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/lists"
 )
 
 // A shape colours the lines of a sector, and their pairs, by derivatives of
@@ -101,10 +102,7 @@ func matchColours(from, to *shape, start []int, accept func(image []int) bool) [
 func (p *panel) generators(sh *shape) [][]int {
 	var found [][]int
 	for j := len(sh.lines) - 1; j >= 0; j-- {
-		start := make([]int, j+1)
-		for k := range start {
-			start[k] = k
-		}
+		start := lists.UpTo(j + 1)
 		for k := j + 1; k < len(sh.lines); k++ {
 			if sh.colours[k][k] != sh.colours[j][j] || orbit(j, found).Has(k) {
 				continue

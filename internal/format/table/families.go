@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -149,12 +150,7 @@ func (r *reader) noteOthersLeft(others []string) {
 
 // describe names the target as the file should.
 func (t Target) describe() string {
-	for _, name := range []string{t.Name, t.Origin} {
-		if name != "" {
-			return name
-		}
-	}
-	return t.Function.Name()
+	return cmp.Or(t.Name, t.Origin, t.Function.Name())
 }
 
 func listed(names []string) string { return fmt.Sprintf("%.200s", strings.Join(names, ", ")) }

@@ -104,10 +104,7 @@ func (n *interpolation) interpolateBundle(ctx context.Context, number int) error
 	if err != nil {
 		return err
 	}
-	var fields []modular.Field
-	for _, round := range append(slices.Clone(b.rounds), n.number) {
-		fields = append(fields, n.fieldOf(round))
-	}
+	fields := append(lists.Map(b.rounds, n.fieldOf), n.fieldOf(n.number))
 	primes := newRemainders(fields)
 	l := n.lifters.Get().(*lifter)
 	defer n.lifters.Put(l)

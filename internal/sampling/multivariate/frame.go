@@ -7,6 +7,7 @@ import (
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/lists"
 )
 
 // Frame says how the sampled variables stand for those of the result. It saves
@@ -119,9 +120,5 @@ func (l *layout) falling(monomials []int32) []int32 {
 		keys[i] = uint64(l.rank[m])<<32 | uint64(i)
 	}
 	slices.Sort(keys)
-	places := make([]int32, len(keys))
-	for i, key := range keys {
-		places[i] = int32(key)
-	}
-	return places
+	return lists.Map(keys, func(key uint64) int32 { return int32(key) })
 }

@@ -38,6 +38,7 @@ import (
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // Problem is a list of functions to find.
@@ -209,7 +210,7 @@ func (s *solver) untilRegular(work func(prime int) error) (err error) {
 
 // confirmZeros also has the oracle check itself at a second prime.
 func (s *solver) confirmZeros(ctx context.Context, all []*unknown) error {
-	zeros := slices.DeleteFunc(slices.Clone(all), func(u *unknown) bool { return !u.zero })
+	zeros := lists.Filter(all, func(u *unknown) bool { return u.zero })
 	return s.untilRegular(func(prime int) error {
 		_, values, err := s.atOnePoint(ctx, prime, zeros, func(_ int, x uint64) uint64 { return x })
 		if slices.ContainsFunc(values, func(x uint64) bool { return x != 0 }) {

@@ -16,6 +16,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 // An outline is all that is known of the functions before their numerators. It fixes the rest of the work.
@@ -81,11 +82,7 @@ func (s *solver) suitsOutline(ctx context.Context, open []*unknown) bool {
 // sketch starts an outline from the bounds alone.
 func (s *solver) sketch(open []*unknown) *outline {
 	o := &outline{solver: s, functions: slices.Clone(open), dSet: slices.Index(s.sets, 1)}
-	for k, set := range s.sets {
-		if !set.has(0) {
-			o.symbolSets = append(o.symbolSets, k)
-		}
-	}
+	o.symbolSets = lists.Places(s.sets, func(set variableSet) bool { return !set.has(0) })
 	o.limits = make([]degrees, len(open))
 	for _, u := range open {
 		o.limits[u.scale] = o.pack(func(set int) int { return u.bounds[set] })

@@ -1,6 +1,7 @@
 package multivariate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 	"ibp/internal/algebra/modular"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // Work is some pieces of the samples, or some bundles, in one round.
@@ -49,12 +51,7 @@ const imagesPrefix = "images-"
 // errLost says that a file has gone, by damage or because another process had no more use for it.
 var errLost = errors.New("files keep vanishing from the work folder")
 
-func lostUnless(err error) error {
-	if err != nil {
-		return err
-	}
-	return errLost
-}
+func lostUnless(err error) error { return cmp.Or(err, errLost) }
 
 // fieldOf returns that of a round. No two are the same, and none is that of the check.
 func (o *outline) fieldOf(round int) modular.Field {
@@ -114,11 +111,8 @@ func (o *outline) restart() {
 	}
 }
 
-func (o *outline) openFunctions() (open []*unknown) {
-	for _, b := range o.bundles {
-		open = append(open, b.open...)
-	}
-	return open
+func (o *outline) openFunctions() []*unknown {
+	return lists.FlatMap(o.bundles, func(b bundle) []*unknown { return b.open })
 }
 
 // advance reads the verdicts of a round, and passes on the functions that each file has finished.
@@ -182,9 +176,7 @@ func (o *outline) newRound(ctx context.Context, number int) (*round, error) {
 		return nil, err
 	}
 	r := &round{design: d, number: number, field: o.fieldOf(number), samples: samplesPrefix(number) + d.name()}
-	for _, b := range o.bundles {
-		r.members = append(r.members, b.open)
-	}
+	r.members = lists.Map(o.bundles, func(b bundle) []*unknown { return b.open })
 	for v, degree := range d.grid.degrees {
 		r.nodes = append(r.nodes, gridNodes(r.field, v, degree))
 	}

@@ -11,6 +11,7 @@ import (
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A point has a residue for each variable.
@@ -61,13 +62,7 @@ func (l line) at(t uint64) point {
 	return x
 }
 
-func (l line) points(ts []uint64) []point {
-	points := make([]point, len(ts))
-	for i, t := range ts {
-		points[i] = l.at(t)
-	}
-	return points
-}
+func (l line) points(ts []uint64) []point { return lists.Map(ts, l.at) }
 
 // batches packs points into lanes. The last point fills those that are left.
 func batches(points []point) [][]tape.Vector {
@@ -85,11 +80,7 @@ func batches(points []point) [][]tape.Vector {
 }
 
 func numbers(unknowns []*unknown) []int {
-	list := make([]int, len(unknowns))
-	for i, u := range unknowns {
-		list[i] = u.number
-	}
-	return list
+	return lists.Map(unknowns, func(u *unknown) int { return u.number })
 }
 
 // A table holds the values of up to tape.Lanes functions, one to a lane, at some of a list of points.
@@ -102,13 +93,7 @@ type table struct {
 
 const vectorBytes = tape.Lanes * 8
 
-func firstPoints(count int) []int32 {
-	list := make([]int32, count)
-	for i := range list {
-		list[i] = int32(i)
-	}
-	return list
-}
+func firstPoints(count int) []int32 { return lists.UpTo(int32(count)) }
 
 // A stage is a run of batches, and the tables that still need points from its start on.
 type stage struct {

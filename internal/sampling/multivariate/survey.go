@@ -10,6 +10,7 @@ import (
 	"ibp/internal/algebra/upoly"
 	"ibp/internal/sampling/reconstruct"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 // A part is an irreducible polynomial in t, modulo the survey's prime, that
@@ -49,10 +50,7 @@ func (s *solver) survey(ctx context.Context, prime int, all []*unknown) error {
 	combiner := tape.NewCombiner(f)
 	degrees, divisions := newTests(combiner, f, weights, ts), make([]*tests, len(s.parts))
 	for j, p := range s.parts {
-		inverses := make([]uint64, len(ts))
-		for i, t := range ts {
-			inverses[i] = f.Eval(p.poly, t)
-		}
+		inverses := lists.Map(ts, func(t uint64) uint64 { return f.Eval(p.poly, t) })
 		if !f.InvertAll(inverses) {
 			return reconstruct.ErrSingular
 		}

@@ -12,6 +12,7 @@ import (
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A witness is a function whose denominator has parts that no factor explains yet.
@@ -103,11 +104,7 @@ func (s *solver) witnessGrid(ctx context.Context, w witness, prime int) (*grid, 
 	if err != nil {
 		return nil, err
 	}
-	degrees := make([]int, len(products))
-	for v, p := range products {
-		degrees[v] = p.Degree()
-	}
-	return boundedGrid(ctx, w.distinct, degrees)
+	return boundedGrid(ctx, w.distinct, lists.Map(products, modular.Poly.Degree))
 }
 
 // witnessImage returns the coefficients of the new factors' product modulo a prime,

@@ -106,7 +106,6 @@ func (m *Matrix) components(roots []uint32) (order []uint32, ends []uint32) {
 // Each is in rising order, and comes after all that it leads to.
 func Components(size int, leads func(from, to int) bool) (components [][]int) {
 	m := NewMatrix(size, size)
-	var all []uint32
 	for from := range size {
 		for to := range size {
 			if leads(from, to) {
@@ -114,9 +113,8 @@ func Components(size int, leads func(from, to int) bool) (components [][]int) {
 			}
 		}
 		m.EndRow()
-		all = append(all, uint32(from))
 	}
-	order, ends := m.components(all)
+	order, ends := m.components(lists.UpTo(uint32(size)))
 	var start uint32
 	for _, end := range ends {
 		slices.Sort(order[start:end])

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/support/lists"
 )
 
 // Cell is a term of a row of numbers.
@@ -49,11 +50,10 @@ func newElimination(field modular.Field, rows [][]Cell, columns int, how pivotin
 	}
 	e := &elimination{
 		pivoting: how, field: field, rows: rows, done: make([]bool, n),
-		holders: make([][]uint32, unknowns), heights: make([]int, unknowns), diagonal: make([]uint32, n),
+		holders: make([][]uint32, unknowns), heights: make([]int, unknowns), diagonal: lists.UpTo(uint32(n)),
 		queue: newTournament(n), spread: make([]uint64, columns), seenIn: make([]uint32, columns),
 	}
 	for i := range uint32(n) {
-		e.diagonal[i] = i
 		for _, c := range rows[i] {
 			e.hold(i, c.Column)
 		}

@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // ErrSingular says that the matrix is singular at the builder's point.
@@ -117,10 +118,7 @@ func (s *Solver) solveBlock(ctx context.Context, k int, unknowns []uint32) error
 	if !slices.ContainsFunc(unknowns, func(row uint32) bool { return len(s.known(row, s.x[row])) > 0 }) {
 		return nil
 	}
-	given := make([]tape.Slot, len(unknowns))
-	for i, row := range unknowns {
-		given[i] = s.takeConstant(row)
-	}
+	given := lists.Map(unknowns, s.takeConstant)
 	steps, factorised := s.factors[k]
 	if !factorised {
 		var err error

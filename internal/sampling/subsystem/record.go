@@ -10,6 +10,7 @@ import (
 	"ibp/internal/sampling/plan"
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/tape"
+	"ibp/internal/support/lists"
 )
 
 const (
@@ -209,12 +210,8 @@ func (q square) eliminateReordered(ctx context.Context, s *System, field modular
 		return nil, err
 	}
 	// Each row finds its pivot as its highest column, if the earlier pivots rank higher.
-	var order []uint32
-	for column := range uint32(q.known) {
-		order = append(order, column)
-	}
 	slices.Reverse(pivots)
-	order = append(order, pivots...)
+	order := append(lists.UpTo(uint32(q.known)), pivots...)
 	for column := q.columns - q.wanted; column < q.columns; column++ {
 		order = append(order, uint32(column))
 	}
@@ -231,10 +228,7 @@ func (q square) record(ctx context.Context, s *System, b *tape.Builder, inputs [
 	if err != nil {
 		return nil, nil, err
 	}
-	values := make([]uint64, len(slots))
-	for i, slot := range slots {
-		values[i] = b.Value(slot)
-	}
+	values := lists.Map(slots, b.Value)
 	e, err := q.eliminate(ctx, s, b.Field(), values, slices.ContainsFunc(inputs[1:], b.IsSymbol))
 	if err != nil {
 		return nil, nil, err

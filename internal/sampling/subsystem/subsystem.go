@@ -14,6 +14,7 @@ import (
 	"ibp/internal/sampling/sparse"
 	"ibp/internal/sampling/tape"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A Stage has groups of rows that threads can eliminate side by side.
@@ -159,13 +160,9 @@ func (s *System) values(ctx context.Context, field modular.AnyField, point []uin
 
 // newEchelon ranks the columns by their numbers, and solves for none of the first.
 func newEchelon(field modular.AnyField, values []uint64, columns, parameters int) *sparse.Echelon {
-	order := make([]uint32, columns)
-	for column := range order {
-		order[column] = uint32(column)
-	}
 	e := sparse.NewEchelon(field)
 	e.Parameters = parameters
-	e.Arrange(values, columns, order)
+	e.Arrange(values, columns, lists.UpTo(uint32(columns)))
 	return e
 }
 

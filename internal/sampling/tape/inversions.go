@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // A scheduler records a program anew. It holds back an inversion, and all that depends
@@ -56,10 +57,7 @@ func newScheduler(p *Program, values int) *scheduler {
 // renameToValues gives the program's code, or a copy of it, a number for each value in place of registers.
 // It returns the outputs in those numbers, and their count.
 func (p *Program) renameToValues(code []Slot) (outputs []Slot, values int) {
-	held := make([]Slot, p.Registers)
-	for register := range held {
-		held[register] = Slot(register)
-	}
+	held := lists.UpTo(Slot(p.Registers))
 	for values = p.Registers; len(code) > 0; values++ {
 		end := headerWords + 2*int(code[headPairs])
 		for i := headScale; i < end; i++ {

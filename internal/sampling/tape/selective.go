@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/algebra/modular"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // MaxClasses is how many classes of outputs a Selective tells apart.
@@ -64,10 +65,7 @@ func (p *Program) Selective(ctx context.Context, classes []int) (*Selective, err
 	}
 	starts := p.instructions()
 	sets, users := p.users(starts, classes)
-	order := make([]int, len(sets))
-	for i := range order {
-		order[i] = i
-	}
+	order := lists.UpTo(len(sets))
 	slices.SortFunc(order, func(a, b int) int { return sets[a].Compare(&sets[b]) })
 	members := make([][]uint32, len(sets))
 	for instruction, set := range users {

@@ -18,7 +18,7 @@ import (
 const samplesEnding = ".samples"
 
 // A sampleStore holds the samples of one plan. Another plan for the same question may
-// order its entries differently, so the sampleStore goes by the plan's checksum.
+// order its entries differently, so the store goes by the plan's checksum.
 type sampleStore struct {
 	folder  *Folder
 	key     Key

@@ -38,7 +38,7 @@ func (f *Folder) Path() string {
 	return f.path
 }
 
-// temporaryPattern matches the files that package atomicfile has not finished.
+// temporaryPattern matches the files that userfile.Write has not finished.
 const temporaryPattern = ".ibp-*"
 
 // Prepare creates the folder, and clears away what killed processes left half written.

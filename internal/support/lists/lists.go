@@ -81,8 +81,9 @@ func Places[T any](items []T, passes func(T) bool) (places []int) {
 }
 
 // UpTo returns 0 to n-1.
-func UpTo(n int) (numbers []int) {
-	for i := range n {
+func UpTo[N ~int | ~int32 | ~uint32](n N) (numbers []N) {
+	numbers = slices.Grow(numbers, int(max(n, 0)))
+	for i := N(0); i < n; i++ {
 		numbers = append(numbers, i)
 	}
 	return numbers

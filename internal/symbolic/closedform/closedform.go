@@ -14,6 +14,7 @@ import (
 	"ibp/internal/algebra/bigcomplex"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 )
@@ -104,14 +105,11 @@ type search struct {
 func (s search) in(ctx context.Context, basis []scalar.Scalar) (_ scalar.Scalar, found bool, _ error) {
 	seen := new(big.Int).Lsh(s.x.Num(), uint(s.places))
 	seen.Quo(seen, s.x.Denom())
-	numbers := []*big.Int{seen.Lsh(seen, uint(s.point-s.places))}
-	for _, c := range basis {
-		value, err := s.value(ctx, c)
-		if err != nil {
-			return scalar.Scalar{}, false, err
-		}
-		numbers = append(numbers, value)
+	constants, err := lists.TryMap(basis, job.Bind(ctx, s.value))
+	if err != nil {
+		return scalar.Scalar{}, false, err
 	}
+	numbers := slices.Insert(constants, 0, seen.Lsh(seen, uint(s.point-s.places)))
 	for l := newLattice(numbers, s.point); l.places < s.places; {
 		if err := l.feed(ctx, s.places); err != nil {
 			return scalar.Scalar{}, false, err
