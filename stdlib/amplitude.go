@@ -94,11 +94,15 @@ func shiftDimension(c *interp.Call, x interp.Value, by int, euclidean bool) (int
 	if by%2 != 0 || max(by, -by) > amplitude.MaxShift {
 		return nil, c.Blame(1, fmt.Errorf("the dimension can be shifted by an even number from -%d to %[1]d", amplitude.MaxShift))
 	}
-	if slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" }) {
+	if holdsRule(x) {
 		return nil, c.Blame(0, errors.New("both sides of a rule depend on the dimension: take rule.left or rule.right"))
 	}
 	shifted, err := c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) {
 		return amplitude.ShiftDimension(c.Context, x, by, euclidean, c.Definitions())
 	})
 	return shifted, c.Blame(0, err)
+}
+
+func holdsRule(x interp.Value) bool {
+	return slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" })
 }

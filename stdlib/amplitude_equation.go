@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"ibp/internal/reduce"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
@@ -17,10 +18,7 @@ func differentialEquation(c *interp.Call, list interp.List, symbols interp.Value
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	var xs []expr.Expr
-	for _, entry := range basis {
-		xs = append(xs, entry.sum)
-	}
+	xs := lists.Map(basis, func(entry basisEntry) expr.Expr { return entry.sum })
 	for symbol := range interp.Leaves(symbols) {
 		by, err := asVariable(c.Context, symbol)
 		if err != nil {

@@ -1,6 +1,10 @@
 package stdlib
 
-import "ibp/interp"
+import (
+	"errors"
+
+	"ibp/interp"
+)
 
 // A runner is the Go side of a built-in function.
 type runner = func(*interp.Call) (interp.Value, error)
@@ -40,5 +44,15 @@ func takes3[A, B, C any](run func(*interp.Call, A, B, C) (interp.Value, error)) 
 			return nil, err
 		}
 		return run(c, first, second, third)
+	}
+}
+
+// positional makes a function of any number of arguments refuse named ones.
+func positional(run runner) runner {
+	return func(c *interp.Call) (interp.Value, error) {
+		if len(c.Named) > 0 {
+			return nil, errors.New("this function takes no named arguments")
+		}
+		return run(c)
 	}
 }

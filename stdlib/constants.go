@@ -20,7 +20,7 @@ var constantsTopic = topic{"Constants and functions", []entry{{
 	example: `numeric(pi^2/6 + EulerGamma, 10)
 #> 2.222149732`,
 }, {
-	name: "zeta", params: variadic, usage: "zeta(n)\nzeta(n1, n2, ...)", run: zeta, inFormulas: true,
+	name: "zeta", params: variadic, usage: "zeta(n)\nzeta(n1, n2, ...)", run: positional(zeta), inFormulas: true,
 	summary: "Riemann's function of an integer, or a multiple zeta value: `zeta(5, 3)` is the sum over `m > n` of `1/(m^5 n^3)`.",
 	details: "Among several indices, `-n` stands for `(-1)^m/m^n`. Through weight 11, or 6 with such signs, the value is written in the " +
 		"constants of `identify`, with rational numbers that are found from its digits, and confirmed by further ones.",
@@ -104,9 +104,6 @@ func polylog(c *interp.Call, n int, x interp.Value) (interp.Value, error) {
 }
 
 func zeta(c *interp.Call) (interp.Value, error) {
-	if len(c.Named) > 0 {
-		return nil, errNamed
-	}
 	if len(c.Args) == 0 {
 		return nil, errors.New("zeta needs an index, as in zeta(3)")
 	}

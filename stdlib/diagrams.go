@@ -166,7 +166,7 @@ func taylor(c *interp.Call, x, symbol interp.Value, order int) (interp.Value, er
 	}
 	t.small = expr.Small(names[0])
 	t.order *= power.ValuationIn(names[0])
-	if slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" }) {
+	if holdsRule(x) {
 		return nil, c.Blame(0, errors.New("both sides of a rule have an expansion: take rule.left or rule.right"))
 	}
 	for e := range interp.Expressions(x) {

@@ -126,7 +126,7 @@ func evaluate(c *interp.Call) (interp.Value, error) {
 	case points != nil:
 		return withGuardDigits(c, x, d, options, evaluateAt)
 	}
-	return evaluateNumerically(c, x, d, options)
+	return withGuardDigits(c, x, d, options, evaluateOnce)
 }
 
 // withGuardDigits computes more digits than it shows if x has functions as factors, since their series cancel some.
@@ -154,10 +154,6 @@ func withGuardDigits(c *interp.Call, x interp.Value, d dimension, options flow.O
 		}
 		return leaf, nil
 	})
-}
-
-func evaluateNumerically(c *interp.Call, x interp.Value, d dimension, options flow.Options) (interp.Value, error) {
-	return withGuardDigits(c, x, d, options, evaluateOnce)
 }
 
 func evaluateOnce(c *interp.Call, x interp.Value, d dimension, options flow.Options) (interp.Value, error) {

@@ -126,7 +126,7 @@ func (s *closedForms) of(x interp.Value) (interp.Value, error) {
 		switch {
 		case failed[i]:
 			s.hasFailed = true
-			leaves[i], err = evaluateNumerically(s.Call, leaves[i], s.asked, s.options)
+			leaves[i], err = withGuardDigits(s.Call, leaves[i], s.asked, s.options, evaluateOnce)
 		case isLimit && total.Small().Start(total) < 0:
 			err = &flow.PoleError{Sum: i, Order: -total.Small().Start(total), D: e.base}
 		case isLimit:

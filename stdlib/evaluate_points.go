@@ -100,11 +100,8 @@ func (s *pointScan) read(x interp.Value) (err error) {
 }
 
 func (s *pointScan) checkPoints() error {
-	var needed []string
+	needed := lists.FlatMap(s.families, symbolsOf)
 	occurs := map[string]bool{}
-	for _, f := range s.families {
-		needed = append(needed, family.Symbols(f.Symbolic)...)
-	}
 	for _, x := range s.exprs {
 		for _, t := range x.Terms() {
 			for _, s := range append([]scalar.Scalar{t.Coefficient}, t.Function.Offsets()...) {

@@ -135,12 +135,9 @@ func (r route) restarts(ctx context.Context) (count int) {
 }
 
 // symbols returns those of the families, sorted.
-func (s *pointScan) symbols() (symbols []string) {
-	for _, f := range s.families {
-		symbols = append(symbols, family.Symbols(f.Symbolic)...)
-	}
-	return slices.Compact(slices.Sorted(slices.Values(symbols)))
-}
+func (s *pointScan) symbols() []string { return lists.SortedSet(lists.FlatMap(s.families, symbolsOf)) }
+
+func symbolsOf(f *interp.Family) []string { return family.Symbols(f.Symbolic) }
 
 // flat finds the smallest line, plane or higher flat that holds the points. Some symbols are free on it, and give the others.
 func (s *pointScan) flat(stops []*stop) (free []string, others []scalar.Replacement) {
@@ -173,16 +170,9 @@ func (s *pointScan) newScan(f *interp.Family, free []string, others []scalar.Rep
 	if err != nil {
 		return nil, err
 	}
-	var goals [][]int
-	seen := map[expr.Key]bool{}
-	for _, x := range s.exprs {
-		for _, t := range x.Terms() {
-			if key := t.Integral().Key(); t.Function == f.Function && !seen[key] {
-				seen[key] = true
-				goals = append(goals, t.Indices)
-			}
-		}
-	}
+	terms := lists.Filter(lists.FlatMap(s.exprs, expr.Expr.Terms), func(t expr.Term) bool { return t.Function == f.Function })
+	integrals := lists.DistinctBy(lists.Map(terms, expr.Term.Integral), expr.Integral.Key)
+	goals := lists.Map(integrals, func(i expr.Integral) []int { return i.Indices })
 	return s.evaluator.NewScan(s.progress(), onFlat, free, goals, s.base, s.options.Euclidean)
 }
 

@@ -26,7 +26,7 @@ import (
 func isBeyondTables(x interp.Value) bool {
 	isBeyond := func(e expr.Expr) bool {
 		_, isSeries := e.Order()
-		return isSeries || slices.ContainsFunc(e.Terms(), func(t expr.Term) bool { return !t.Coefficient.IsRational() })
+		return isSeries || !isRational(e)
 	}
 	for leaf := range interp.Leaves(x) {
 		switch leaf := leaf.(type) {
@@ -43,6 +43,10 @@ func isBeyondTables(x interp.Value) bool {
 		}
 	}
 	return false
+}
+
+func isRational(x expr.Expr) bool {
+	return !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return !t.Coefficient.IsRational() })
 }
 
 // entriesOf makes a list of one entry of a value that is no list.

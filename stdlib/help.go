@@ -84,13 +84,11 @@ func helpOn(name string) (entry, error) {
 		name = alias
 	}
 	var names []string
-	for _, t := range topics() {
-		for _, e := range t.entries {
-			if e.name == name {
-				return e, nil
-			}
-			names = append(names, e.name)
+	for _, e := range entries() {
+		if e.name == name {
+			return e, nil
 		}
+		names = append(names, e.name)
 	}
 	if closest, ok := message.Closest(name, names); ok {
 		return entry{}, fmt.Errorf("there is no help on %s; did you mean %s?", name, closest)

@@ -35,15 +35,13 @@ func searchHelp(query string) []entry {
 		})
 	}
 	var best, others []entry
-	for _, t := range topics() {
-		for _, e := range t.entries {
-			switch {
-			case e.name == "help": // its example is a search
-			case holdsAll(e.name, e.summary):
-				best = append(best, e)
-			case holdsAll(e.name, e.synopsis(), e.prose(), e.example):
-				others = append(others, e)
-			}
+	for _, e := range entries() {
+		switch {
+		case e.name == "help": // its example is a search
+		case holdsAll(e.name, e.summary):
+			best = append(best, e)
+		case holdsAll(e.name, e.synopsis(), e.prose(), e.example):
+			others = append(others, e)
 		}
 	}
 	return append(best, others...)

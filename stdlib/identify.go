@@ -80,13 +80,13 @@ func identifyLeaf(ctx context.Context, finder *closedform.Finder, leaf interp.Va
 	if err != nil {
 		return x, false, err
 	}
-	if r, isRational := x.Rat(); isRational {
+	if r, isNumber := x.Rat(); isNumber {
 		if places, isTyped := decimalPlaces(r); isTyped {
 			sum, found, err := finder.Find(ctx, r, algebraic.PowerOfTen(-places))
 			return expr.FromScalar(sum), found, err
 		}
 	}
-	if !slices.ContainsFunc(x.Terms(), func(t expr.Term) bool { return !t.Coefficient.IsRational() }) {
+	if isRational(x) {
 		return x, true, nil
 	}
 	for _, digits := range risingDigits {

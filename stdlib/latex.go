@@ -176,23 +176,18 @@ func (t typesetter) lines(v interp.Value) []string {
 
 func (t typesetter) list(items []interp.Value) []string {
 	formulas := func(items []interp.Value) []string { return lists.Map(items, t.formula) }
-	count := func(kind string) (n int) {
-		for _, item := range items {
-			if item.Type() == kind {
-				n++
-			}
-		}
-		return n
+	allAre := func(kind string) bool {
+		return !slices.ContainsFunc(items, func(item interp.Value) bool { return item.Type() != kind })
 	}
 	switch {
 	case len(items) == 0:
-	case count("list") == len(items) && !slices.ContainsFunc(items, holdsLists) && (!t.Browser || isGrid(items)):
+	case allAre("list") && !slices.ContainsFunc(items, holdsLists) && (!t.Browser || isGrid(items)):
 		matrix := make([][]string, len(items))
 		for i, row := range items {
 			matrix[i] = formulas(row.(interp.List).Items())
 		}
 		return []string{`\left(` + latex.Rows("c", matrix) + `\right)`}
-	case count("rule") == len(items):
+	case allAre("rule"):
 		return formulas(items)
 	}
 	return []string{"[" + strings.Join(formulas(items), `,\allowbreak\; `) + "]"}
@@ -205,7 +200,7 @@ func isGrid(rows []interp.Value) bool {
 }
 
 func holdsLists(list interp.Value) bool {
-	return slices.ContainsFunc(list.(interp.List).Items(), func(item interp.Value) bool { return item.Type() == "list" })
+	return slices.ContainsFunc(list.(interp.List).Items(), isList)
 }
 
 // plain drops the marks.

@@ -27,7 +27,7 @@ for k in 1..3 { squares = append(squares, k^2) }
 squares
 #> [1, 4, 9]`,
 }, {
-	name: "join", params: variadic, usage: "join(list, list, ...)", run: join, lists: interp.Extends,
+	name: "join", params: variadic, usage: "join(list, list, ...)", run: positional(join), lists: interp.Extends,
 	summary: "The entries of several lists, in one.",
 	example: `join(1..3, [7, 8])
 #> [1, 2, 3, 7, 8]`,
@@ -81,7 +81,7 @@ sort([-3, 1, 2], by=abs)
 	example: `unique([d, 1, 2 d/2, 1])
 #> [d, 1]`,
 }, {
-	name: "text", params: variadic, usage: "text(a, b, ...)", run: text,
+	name: "text", params: variadic, usage: "text(a, b, ...)", run: positional(text),
 	summary: "A string of the values as they print, with nothing between them.",
 	example: `text("prism", 5, ".m")
 #> prism5.m`,
@@ -111,12 +111,7 @@ func sum(c *interp.Call) (interp.Value, error) {
 	return total, c.Blame(0, err)
 }
 
-var errNamed = errors.New("this function takes no named arguments")
-
 func join(c *interp.Call) (interp.Value, error) {
-	if len(c.Named) > 0 {
-		return nil, errNamed
-	}
 	var joined interp.List
 	for i, arg := range c.Args {
 		list, ok := arg.(interp.List)
@@ -135,9 +130,6 @@ func join(c *interp.Call) (interp.Value, error) {
 }
 
 func text(c *interp.Call) (interp.Value, error) {
-	if len(c.Named) > 0 {
-		return nil, errNamed
-	}
 	parts, length := make([]string, len(c.Args)), 0
 	for i, arg := range c.TellApart(c.Args) {
 		var err error

@@ -8,6 +8,7 @@ import (
 
 	"ibp/internal/algebra/algebraic"
 	"ibp/internal/reduce/linear"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
@@ -47,11 +48,7 @@ func sortKeyOf(v interp.Value) sortKey {
 		}
 		return sortKeyOfFormula(v, x)
 	}
-	key := sortKey{kind: sortsByParts}
-	for _, part := range parts {
-		key.parts = append(key.parts, sortKeyOf(part))
-	}
-	return key
+	return sortKey{kind: sortsByParts, parts: lists.Map(parts, sortKeyOf)}
 }
 
 func sortKeyOfFormula(v interp.Value, x expr.Expr) sortKey {
@@ -80,7 +77,7 @@ func compareSortKeys(a, b sortKey) int {
 func sortList(c *interp.Call, list interp.List, by interp.Value) (interp.Value, error) {
 	items := list.Items()
 	keys := make([]sortKey, len(items))
-	order := make([]int, len(items))
+	order := lists.UpTo(len(items))
 	for i, item := range items {
 		err := context.Cause(c.Context)
 		if by != nil && err == nil {
@@ -90,7 +87,6 @@ func sortList(c *interp.Call, list interp.List, by interp.Value) (interp.Value, 
 			return nil, c.Blame(1, err)
 		}
 		keys[i] = sortKeyOf(item)
-		order[i] = i
 	}
 	slices.SortFunc(order, func(a, b int) int {
 		if c.Context.Err() != nil {

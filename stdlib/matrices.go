@@ -14,7 +14,7 @@ import (
 )
 
 var matricesTopic = topic{"Matrices", []entry{{
-	name: "dot", params: variadic, usage: "dot(a, b, ...)", run: dot,
+	name: "dot", params: variadic, usage: "dot(a, b, ...)", run: positional(dot),
 	summary: "The product of matrices and vectors.",
 	details: "A matrix is a list of rows, and `a b` multiplies lists entry by entry. `dot` sums over the last index of each factor " +
 		"and the first of the next, so a vector times a list of matrices is their weighted sum. " +
@@ -87,9 +87,6 @@ eliminate([x y + x - 1, x y - y], [x, y])
 }}}
 
 func dot(c *interp.Call) (interp.Value, error) {
-	if len(c.Named) > 0 {
-		return nil, errNamed
-	}
 	if len(c.Args) < 2 {
 		return nil, errors.New("dot takes two or more factors")
 	}
@@ -170,7 +167,7 @@ func det(c *interp.Call) (interp.Value, error) {
 	}
 	field := scalar.Within(c.Context)
 	value := determinant(field, m)
-	return interp.Expr{Expr: expr.FromScalar(value)}, field.Err()
+	return scalarValue(value), field.Err()
 }
 
 func nullspace(c *interp.Call) (interp.Value, error) {
@@ -239,7 +236,7 @@ func echelonOf(c *interp.Call) ([]scalar.Row, error) {
 func rowReduce(c *interp.Call) (interp.Value, error) {
 	rows, err := echelonOf(c)
 	return interp.ListOf(rows, func(row scalar.Row) interp.Value {
-		return interp.Expr{Expr: expr.FromScalar(row.Leading.Add(row.Rest))}
+		return scalarValue(row.Leading.Add(row.Rest))
 	}), err
 }
 

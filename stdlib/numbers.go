@@ -66,12 +66,12 @@ numeric(sqrt(2) d - 1/(3 d) + O(d^-2), 3)
 	example: `abs(-3/2)
 #> 3/2`,
 }, {
-	name: "min", params: variadic, usage: "min(a, b, ...)", run: awaited(extreme(-1)),
+	name: "min", params: variadic, usage: "min(a, b, ...)", run: positional(awaited(extreme(-1))),
 	summary: "The least of real numbers, or of lists of them.",
 	example: `min(3/2, [sqrt(2), 2])
 #> sqrt(2)`,
 }, {
-	name: "max", params: variadic, usage: "max(a, b, ...)", run: awaited(extreme(1)),
+	name: "max", params: variadic, usage: "max(a, b, ...)", run: positional(awaited(extreme(1))),
 	summary: "The greatest of real numbers, or of lists of them.",
 	example: `max(1..4)
 #> 4`,
@@ -139,15 +139,12 @@ func minimalPolynomial(c *interp.Call) (interp.Value, error) {
 	}
 	c.DeclareSymbols(name)
 	minimal, err := job.Await(c.Context, func() (upoly.Poly, error) { return number.MinPoly(), nil })
-	return interp.Expr{Expr: expr.FromScalar(scalar.FromPoly(mpoly.FromUnivariate(name, minimal)))}, err
+	return scalarValue(scalar.FromPoly(mpoly.FromUnivariate(name, minimal))), err
 }
 
 // extreme makes min for the sign -1, and max for 1.
 func extreme(sign int) runner {
 	return func(c *interp.Call) (interp.Value, error) {
-		if len(c.Named) > 0 {
-			return nil, errNamed
-		}
 		var best interp.Value
 		var bound algebraic.Number
 		for i, arg := range c.Args {
@@ -216,7 +213,7 @@ func binomial(c *interp.Call, x expr.Expr, k int) (interp.Value, error) {
 			product, err = scalar.Product(c.Context, product, top.Sub(scalar.Int(i)).Mul(scalar.FromRat(big.NewRat(1, i+1))))
 		}
 	}
-	return interp.Expr{Expr: expr.FromScalar(product)}, err
+	return scalarValue(product), err
 }
 
 func fromInteger(n *big.Int) expr.Expr { return expr.FromScalar(scalar.FromInteger(n)) }

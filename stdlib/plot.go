@@ -10,6 +10,7 @@ import (
 
 	"ibp/internal/format/draw"
 	"ibp/internal/support/limit"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
@@ -87,13 +88,9 @@ func plot(c *interp.Call) (interp.Value, error) {
 func abscissas(ctx context.Context, list interp.List, p *draw.Plot) (xs []float64, _ error) {
 	var exact []*big.Rat
 	if slices.ContainsFunc(list.Items(), func(v interp.Value) bool { return isList(v) || v.Type() == "rule" }) {
-		var points []point
-		for _, item := range list.Items() {
-			point, err := asPoint(item, 0)
-			if err != nil {
-				return nil, err
-			}
-			points = append(points, point)
+		points, err := lists.TryMap(list.Items(), func(v interp.Value) (point, error) { return asPoint(v, 0) })
+		if err != nil {
+			return nil, err
 		}
 		at := slices.IndexFunc(points[0].names, func(name string) bool { return varies(points, name) })
 		if len(points[0].names) == 0 {

@@ -7,6 +7,7 @@ import (
 	"embed"
 	"io/fs"
 
+	"ibp/internal/support/lists"
 	"ibp/interp"
 )
 
@@ -31,6 +32,9 @@ func topics() []topic {
 		helpTopic(),
 	}
 }
+
+// entries lists those of all topics.
+func entries() []entry { return lists.FlatMap(topics(), func(t topic) []entry { return t.entries }) }
 
 // A topic is a section of the manual.
 type topic struct {
@@ -71,12 +75,10 @@ var written = interp.NewWritten(libraryCode)
 func Library() interp.Library {
 	var library interp.Library
 	library.Scripts, _ = fs.Sub(scripts, "scripts") // the path is valid
-	for _, t := range topics() {
-		for _, e := range t.entries {
-			if e.run != nil {
-				library.Builtins = append(library.Builtins,
-					&interp.Builtin{Name: e.name, Params: e.params, Run: e.run, Quiet: e.quiet, Lists: e.lists, InFormulas: e.inFormulas, Bare: e.name == "help"})
-			}
+	for _, e := range entries() {
+		if e.run != nil {
+			library.Builtins = append(library.Builtins,
+				&interp.Builtin{Name: e.name, Params: e.params, Run: e.run, Quiet: e.quiet, Lists: e.lists, InFormulas: e.inFormulas, Bare: e.name == "help"})
 		}
 	}
 	return library
