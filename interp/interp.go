@@ -13,14 +13,18 @@ package interp
 
 import (
 	"context"
+	"fmt"
+	"io"
 	"io/fs"
 	"maps"
 	"reflect"
 	"slices"
+	"strings"
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
@@ -131,3 +135,15 @@ func (in *Interpreter) Names() []string { return in.globals.names() }
 
 // Bindings returns the names that scripts have bound, sorted.
 func (in *Interpreter) Bindings() []string { return slices.Sorted(maps.Keys(in.globals.values)) }
+
+// PlainOutput is the Output for pipes and files: one line for each value or print statement.
+type PlainOutput struct{ Results, Notes io.Writer }
+
+// Print implements Output.
+func (o PlainOutput) Print(values ...Value) error {
+	_, err := fmt.Fprintln(o.Results, strings.Join(lists.Map(values, Text), " "))
+	return err
+}
+
+// Note implements Output.
+func (o PlainOutput) Note(text string) { fmt.Fprintln(o.Notes, "note:", text) }

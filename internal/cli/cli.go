@@ -7,13 +7,18 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
+	"runtime"
 	"runtime/debug"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"ibp/interp"
 	"ibp/repl"
+	"ibp/stdlib"
 )
 
 const usage = `ibp solves the integration-by-parts relations of Feynman integrals, exactly.
@@ -213,4 +218,46 @@ func buildVersion() string {
 		return info.Main.Version
 	}
 	return version
+}
+
+func (v *invocation) setThreads(text string) (err error) {
+	v.options.Threads, err = strconv.Atoi(text)
+	if err != nil || v.options.Threads < 1 || v.options.Threads > 4096 {
+		return errors.New("expected a number from 1 to 4096")
+	}
+	runtime.GOMAXPROCS(min(v.options.Threads, runtime.GOMAXPROCS(0)))
+	return nil
+}
+
+var memorySize = regexp.MustCompile(`^(\d{1,6}(?:\.\d+)?) *([MGT])(?:I?B)?$`)
+
+func (v *invocation) setMemory(text string) error {
+	parts := memorySize.FindStringSubmatch(strings.ToUpper(text))
+	if parts == nil {
+		return errors.New("expected a size such as 500M or 8G")
+	}
+	amount, _ := strconv.ParseFloat(parts[1], 64)
+	unit := int64(1) << (20 + 10*strings.Index("MGT", parts[2]))
+	v.options.Memory = int64(amount * float64(unit))
+	if v.options.Memory < 16<<20 {
+		return errors.New("ibp needs at least 16M")
+	}
+	return nil
+}
+
+// runAsDocument prints the LaTeX only if all has run, so that no document lacks its end unnoticed.
+func (v *invocation) runAsDocument() error {
+	runsNoScript := len(v.args) == 0 && len(v.code) == 0 && repl.StdinIsTerminal() ||
+		slices.Equal(v.args, []string{"examples"}) ||
+		len(v.args) > 0 && slices.Contains([]string{"tour", "help", "slurm", "kira", "jupyter"}, v.args[0]) || v.calls("serve")
+	if runsNoScript || v.interactive || v.source || v.options.JSON {
+		return wrongCallf("--latex goes with a script, -e or ibp examples NAME, and not with --json, --source or -i")
+	}
+	document := &stdlib.Document{Notes: func(text string) { fmt.Fprintln(os.Stderr, "note:", text) }}
+	v.options.Output = document
+	if err := v.run(repl.New(v.options)); err != nil {
+		return err
+	}
+	_, err := fmt.Print(document)
+	return err
 }

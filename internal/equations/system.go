@@ -7,7 +7,7 @@
 //     and point must agree (choose.go).
 //  2. Package subsystem solves those equations on a tape, and confirms it.
 //  3. The tape is sampled, in as few variables as the system allows (frame.go), and the samples give exact
-//     coefficients (solver.go). A work folder keeps the tape and the samples.
+//     coefficients (points.go). A work folder keeps the tape and the samples.
 package equations
 
 import (

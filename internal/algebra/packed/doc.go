@@ -3,5 +3,5 @@
 //
 // It has no arithmetic: mpoly decodes a polynomial for that. But a table is checked and written
 // without any, so a polynomial is evaluated modulo a prime (modulo.go), searched for cheap factors
-// (plain.go) and printed (text.go, decimal.go) straight from its bytes.
+// (plain.go) and printed (text.go) straight from its bytes.
 package packed

@@ -161,3 +161,10 @@ func equations[T any](relations []family.Relation[T], hard []int, number func(T)
 	}
 	return system
 }
+
+// MayVanish returns those of some soft lines whose lambda is zero at a root of
+// (4.4), or all of them if the roots are not isolated. Elsewhere the series at a
+// root solves the relations for positive indices too.
+func MayVanish(ctx context.Context, f *family.Family, hard, soft []int) ([]int, error) {
+	return groebner.MayVanish(ctx, f.Size(), equations(f.GenericRelations(), hard, algebraic.FromRat), soft)
+}

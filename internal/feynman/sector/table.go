@@ -239,3 +239,65 @@ func (t *Table) alone(s Set) *Class {
 	}
 	return t.classes[s]
 }
+
+// topSectors returns the declared ones, or else that of all lines.
+func (t *Table) topSectors() []Set {
+	if t.tops == nil {
+		return []Set{t.lines}
+	}
+	return t.tops
+}
+
+// CoverTops reports whether each top sector lies under one of some sectors.
+func (t *Table) CoverTops(sectors []Set) bool {
+	return !slices.ContainsFunc(t.topSectors(), func(top Set) bool { return !top.under(sectors) })
+}
+
+// UnderTops reports whether each of some sectors lies under a top sector.
+func (t *Table) UnderTops(sectors []Set) bool {
+	return !slices.ContainsFunc(sectors, func(s Set) bool { return !s.under(t.topSectors()) })
+}
+
+// Additions returns the lines that can join a sector under a top sector.
+func (t *Table) Additions(s Set) (lines Set) {
+	for _, top := range t.topSectors() {
+		if top.Contains(s) {
+			lines |= top &^ s
+		}
+	}
+	return lines
+}
+
+// Above lists the sectors under the top ones that add one or more of some lines to s.
+func (t *Table) Above(s, lines Set) (sectors []Set) {
+	for added := lines; added != 0; added = (added - 1) & lines {
+		if t.underTop(s | added) {
+			sectors = append(sectors, s|added)
+		}
+	}
+	return sectors
+}
+
+// Within returns a table in which nothing matters but the representative of a class: the
+// family on that sector's own cut, with the symmetries inside the sector.
+func (t *Table) Within(c *Class) *Table {
+	s := c.representative
+	return &Table{
+		family: t.family, symmetries: t.symmetries, panel: t.panel, signs: t.signs, kinds: t.kinds,
+		cut: s, lines: s, fixed: s, fewest: s.Count(),
+		classes: map[Set]*Class{s: {Members: []Set{s}, OnCut: true, representative: s, shape: c.shape}},
+	}
+}
+
+// Only returns a table in which nothing matters but some prepared sectors, with their classes as they are here.
+// Like a cut, it drops whole subsectors: no sector that is left out may lead to one of those.
+func (t *Table) Only(sectors []Set) *Table {
+	only := &Table{family: t.family, symmetries: t.symmetries, panel: t.panel, signs: t.signs, kinds: t.kinds, classes: map[Set]*Class{}}
+	for _, s := range sectors {
+		only.classes[s] = t.Class(s)
+	}
+	for lines := range only.levels {
+		only.levels[lines].complete = true
+	}
+	return only
+}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"regexp"
 	"strconv"
 	"strings"
@@ -56,4 +57,61 @@ func (r *reader) readExpression() string {
 	r.Values = append(r.Values, x)
 	r.define(at, name, x)
 	return name
+}
+
+// What FORM writes around the expressions that it prints.
+var (
+	startOfLog = regexp.MustCompile(`^(?:(?:T|Par)?FORM \d|W?Time = +\d)`)
+	statistics = regexp.MustCompile(`^(?:W?Time = +[\d.]+ sec.*|.*(?:Terms (?:in output|in thread|left|active)|Bytes used) +=.*|Thread +\d+ reporting|.*sec out of .* sec)\s*$`)
+	opensCall  = regexp.MustCompile(`[\pL\d][(\[]`)
+)
+
+// echoIndent starts the lines of a log that repeat the program. An expression's name has one blank less.
+const echoIndent = "    "
+
+// isPrinted reports whether a text starts with a name that is equated to anything but a list.
+func isPrinted(start string) bool {
+	probe := infix.Scanner{Text: start, Syntax: infix.NestedComments | infix.BracketedNames}
+	return probe.AtName() && probe.Name() != "" && probe.Accept("=") && probe.Peek() != '{' && !probe.Accept("Dispatch[")
+}
+
+// readPrinted reads the output of FORM's Print, alone or within the log of a run. Each expression is a value.
+func (r *reader) readPrinted() {
+	r.use(infix.StarComments|infix.BracketedNames, "(", ")")
+	hasBanner := strings.Contains(r.restOfLine(), "FORM ")
+	if hasBanner {
+		r.At += len(r.restOfLine())
+	}
+	finished, printed := false, map[string]bool{}
+	for !r.AtEnd() {
+		rest := r.restOfLine()
+		isEcho := hasBanner && strings.HasPrefix(r.Text[strings.LastIndexByte(r.Text[:r.At], '\n')+1:], echoIndent)
+		if isEcho || len(rest) < 200 && statistics.MatchString(rest) {
+			finished, r.At = strings.Contains(rest, "sec out of"), r.At+len(rest)
+			continue
+		}
+		if !isPrinted(r.Text[r.At:]) {
+			r.Expected("an expression as FORM prints it, such as F = ...;")
+			return
+		}
+		if len(printed) == 0 && strings.HasSuffix(opensCall.FindString(r.Text[r.At+strings.IndexByte(r.Text[r.At:], '='):]), "[") { // as with Format mathematica
+			r.use(r.Syntax, "[", "]")
+		}
+		name := r.readExpression()
+		r.Expect(";")
+		if printed[name] {
+			r.notes = append(r.notes, fmt.Sprintf("%s prints %s more than once, and each time gives a value", r.File, name))
+		}
+		printed[name] = true
+	}
+	if hasBanner && !finished {
+		r.Fail(len(r.Text), "the log lacks FORM's last line, with the time of the run: is it cut short?")
+	} else if len(printed) == 0 {
+		r.Fail(0, "FORM has printed no expression here")
+	}
+}
+
+func (r *reader) restOfLine() string {
+	line, _, _ := strings.Cut(r.Text[min(r.Next(), len(r.Text)):], "\n")
+	return line
 }

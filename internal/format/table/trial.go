@@ -4,6 +4,7 @@ import (
 	"hash/fnv"
 
 	"ibp/internal/algebra/modular"
+	"ibp/internal/format/infix"
 )
 
 // trialField serves only to see that a coefficient is neither zero nor infinite.
@@ -57,4 +58,92 @@ func (s *symbolValues) value(name string) uint64 {
 	}
 	slot.name, slot.value = name, value
 	return value
+}
+
+// Nearly all of a table with many symbols is terms like -12*d^2*s*t^3, of a few dozen different powers.
+// Those are evaluated here without the general reader, five times faster.
+
+// A knownPower is the value of a text of up to eight bytes, such as t^3.
+type knownPower struct {
+	text  uint64
+	value uint64
+}
+
+// inPower marks the bytes that a power is written with.
+var inPower = func() (table [256]bool) {
+	for c := range table {
+		table[c] = infix.IsDigit(byte(c)) || c == '^' || 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z'
+	}
+	return table
+}()
+
+// AddMonomials makes residues an infix.MonomialAdder.
+func (r *residues) AddMonomials(s *infix.Scanner, sum residue) residue {
+	var known [256]knownPower
+	var total uint64
+	for {
+		value, end := r.monomial(s, &known)
+		if end == 0 {
+			break
+		}
+		total = r.field.Add(total, value)
+		s.At = end
+	}
+	sum, _ = r.Add(sum, residue{num: total, den: 1})
+	return sum
+}
+
+// monomial evaluates the summand whose sign comes next, and returns its end. That is 0 unless it is a product
+// of numbers and powers of symbols without blanks, which a sign or a closing parenthesis follows.
+func (r *residues) monomial(s *infix.Scanner, known *[256]knownPower) (value uint64, end int) {
+	text := s.Text
+	afterBlank := func(at int) int {
+		if at < len(text) && text[at] == ' ' {
+			return at + 1
+		}
+		return at
+	}
+	sign := afterBlank(s.At)
+	if sign == len(text) || text[sign] != '+' && text[sign] != '-' {
+		return 0, 0
+	}
+	value = 1
+	for start := afterBlank(sign + 1); ; start = end + 1 {
+		var word uint64
+		isNumber := true
+		for end = start; end < len(text) && inPower[text[end]]; end++ {
+			word = word<<8 | uint64(text[end])
+			isNumber = isNumber && text[end] <= '9'
+		}
+		next := afterBlank(end)
+		if end == start || next == len(text) || text[end-1] == '^' {
+			return 0, 0
+		}
+		isLast := text[next] == '+' || text[next] == '-' || text[next] == ')'
+		if !isLast && text[end] != '*' {
+			return 0, 0
+		}
+		switch power := &known[word*0x9e3779b97f4a7c15>>56]; {
+		case isNumber:
+			value = r.field.Mul(value, r.number(text[start:end]).num)
+		case power.text == word && end-start <= 8:
+			value = r.field.Mul(value, power.value)
+		default:
+			own := infix.Scanner{Text: text[start:end], Syntax: s.Syntax}
+			found := infix.Factor(&own, r)
+			if own.Err() != nil || !own.AtEnd() || found.irregular {
+				return 0, 0
+			}
+			if end-start <= 8 {
+				*power = knownPower{word, found.num}
+			}
+			value = r.field.Mul(value, found.num)
+		}
+		if isLast && text[sign] == '-' {
+			return r.field.Neg(value), end
+		}
+		if isLast {
+			return value, end
+		}
+	}
 }
