@@ -1,5 +1,6 @@
 // Package algebra holds no code. Its folders are exact arithmetic, each built on those before it:
-// formula, modular, linalg, upoly, algebraic, zpoly, packed, mpoly, scalar and groebner. Apart from them,
+// formula, modular, linalg, upoly, algebraic, zpoly, packed, mpoly, scalar and groebner. On those rest
+// partialfraction, and parametric, which solves equations with parameters. Apart from them,
 // bigcomplex has floating-point numbers, and polytope the convex hulls of exponents.
 //
 // Code outside this folder nearly always wants a scalar.Scalar, or residues in a modular.Field.

@@ -18,9 +18,14 @@ import (
 // log(s), Gamma(1 + eps), sqrt(s*(s - 4)). It is one more variable of a scalar's polynomials, whose
 // name encodes it. So no table of atoms is needed, and polynomials know nothing of them.
 //
-// A new kind needs a Head, a constructor that gives its normal form (functions.go), its derivative
-// and series (calculus.go), its digits (symbolic/approximate/constants.go), a name in scripts
-// (stdlib/constants.go), and a spelling in format/latex and format/table.
+// A new kind needs:
+//
+//   - a Head, with its place in heads;
+//   - a constructor that gives its normal form (functions.go), and for a function its derivative and series (calculus.go);
+//   - its digits, in atomTo of package approximate;
+//   - a name in scripts: interp.New binds a constant, and stdlib/constants.go has the functions and the help of both;
+//   - its spellings, in latex/formula.go, table/write_mathematica.go, table/write_form.go and python/ibp/_sympy.py;
+//   - a place in closedform/basis.go, if identify is to try it.
 type Atom struct {
 	Head Head
 	Args []Scalar

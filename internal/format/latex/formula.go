@@ -2,6 +2,10 @@
 //
 // It is a style of the formula.Sum that a value gives, so it agrees with plain text on signs and
 // factors. Formulas need amsmath and nothing else, and can break between terms and between factors.
+//
+// A coefficient s is set by Notation.Formula(s.Formula()), and a whole expression by Notation.Expr (formula.go).
+// Lists, rules and the language's other values are arranged in stdlib/latex.go. Only labels and comments,
+// which are free text, are read as tokens (sentence.go).
 package latex
 
 import (
