@@ -115,17 +115,23 @@ func shortFraction(a, m *big.Int) (num, den *big.Int, ok bool) {
 	// Euclid's algorithm has about as many steps as m has bits, and each is a
 	// chance for a false candidate.
 	enough := spareBits + big.NewInt(int64(m.BitLen())).BitLen()
-	r0, r1 := new(big.Int).Set(m), new(big.Int).Set(a)
-	t0, t1 := new(big.Int), big.NewInt(1)
-	quotient := new(big.Int)
-	var scratch [3]big.Int
+	// All numbers stay below m in size, so they get their room at once.
+	var numbers [8]big.Int
+	words := len(m.Bits()) + 2
+	room := make([]big.Word, len(numbers)*words)
+	for i := range numbers {
+		numbers[i].SetBits(room[i*words : i*words : (i+1)*words])
+	}
+	r0, r1 := numbers[0].Set(m), numbers[1].Set(a)
+	t0, t1 := &numbers[2], numbers[3].SetInt64(1)
+	quotient, scratch := &numbers[4], (*[3]big.Int)(numbers[5:])
 	for r1.Sign() != 0 {
 		if r0.BitLen()-r1.BitLen() >= enough {
 			return r1, t1, true
 		}
 		if steps := shortSteps(r0, r1, quotient); steps[0][1] != 0 {
-			steps.apply(r0, r1, &scratch)
-			steps.apply(t0, t1, &scratch)
+			steps.apply(r0, r1, scratch)
+			steps.apply(t0, t1, scratch)
 			continue
 		}
 		quotient.QuoRem(r0, r1, r0)

@@ -128,7 +128,7 @@ func (s Scalar) products() (above, below formula.Product) {
 		}
 	}
 	content, _ := x.number.Rat()
-	above = formula.NewProduct(content.Num(), len(x.powers)-divisors+2) // with room for the numerator and the divisor
+	above = formula.NewProduct(content.Num(), len(x.powers)-divisors+1+min(divisors, 1)) // with room for the numerator and a divisor
 	below = formula.NewProduct(content.Denom(), divisors)
 	for _, power := range x.powers {
 		if power.Exponent > 0 {

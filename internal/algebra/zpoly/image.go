@@ -115,11 +115,15 @@ func (p Poly) Modulo(f modular.Field, point []uint64) (sum uint64) {
 		}
 		return sum
 	}
-	var view integer
-	for i := range p.values {
-		value := f.FromBig(p.coefficient(i, &view))
+	for i, c := range p.values {
+		value := f.FromInt(c)
+		if c >= short {
+			value = f.FromBig(p.coefficient(i, new(integer)))
+		}
 		for v, x := range point {
-			value = f.Mul(value, f.Pow(x, uint64(p.key(i).exponent(v))))
+			if e := p.key(i).exponent(v); e > 0 {
+				value = f.Mul(value, f.Pow(x, uint64(e)))
+			}
 		}
 		sum = f.Add(sum, value)
 	}

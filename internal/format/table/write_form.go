@@ -90,7 +90,7 @@ func largeInFORM(c scalar.Scalar) formula.Sum {
 		return formula.Bracket(above)
 	}
 	divisors := below.Term().Factors
-	product := append(make([]formula.Factor, 0, 1+len(divisors)), formula.Call("num", above).Factor())
+	product := append(make([]formula.Factor, 0, 1+len(divisors)), formula.Factor{Kind: formula.KindCall, Text: "num", Args: []formula.Sum{above}})
 	// A monomial takes four words, two for each variable, and two for every 32 bits of its coefficient.
 	if terms, variables, bits := c.NumeratorSize(); terms*float64(6+2*variables+bits/16) > formWords {
 		product[0] = formula.Bracket(above).Factor()
