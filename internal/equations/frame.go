@@ -43,7 +43,7 @@ func (s *System) smallestFrame(values map[string]*big.Rat, columns int) (*frame,
 	for _, powers := range s.coefficients.monomials {
 		for _, p := range powers {
 			if slices.Contains(symbols, p.Variable) {
-				fr.Steps[p.Variable] = gcd(fr.Steps[p.Variable], p.Exponent)
+				fr.Steps[p.Variable] = modular.GCD(fr.Steps[p.Variable], p.Exponent)
 			}
 		}
 	}
@@ -70,10 +70,3 @@ func (fr *frame) randomPoint(field modular.Field) []uint64 {
 
 // String spells all that a tape in the frame depends on. Work folders go by it.
 func (fr *frame) String() string { return fmt.Sprint(fr.Sampled, fr.Steps, fr.Unit, fr.values) }
-
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
-}

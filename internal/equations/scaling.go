@@ -3,6 +3,7 @@ package equations
 import (
 	"slices"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/support/lists"
 )
 
@@ -59,7 +60,7 @@ func (c *candidates) require(zero degree) {
 		common := 0
 		for i := range weights {
 			weights[i] = a*weights[i] - b*pivot[i]
-			common = gcd(common, weights[i])
+			common = modular.GCD(common, weights[i])
 		}
 		for i := range weights {
 			weights[i] /= common

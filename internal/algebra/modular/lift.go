@@ -81,6 +81,14 @@ func (l *Lift) over(i int, factor *big.Int) (*big.Rat, bool) {
 	return new(big.Rat).SetFrac(num, den.Mul(den, factor)), true
 }
 
+// GCD returns the greatest common divisor of two integers, which is not negative.
+func GCD(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return max(a, -a)
+}
+
 // LCM returns the least common multiple of two positive integers, which may be the first.
 func LCM(a, b *big.Int) *big.Int {
 	if new(big.Int).Rem(a, b).Sign() == 0 {

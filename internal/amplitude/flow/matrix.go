@@ -160,7 +160,7 @@ func newMatrix(entries [][]scalar.Scalar) (m matrix) {
 		for k, j := range r.columns {
 			contents[k], nums[k], dens[k] = f.parts(list[j])
 			common = append(common, without(dens[k], common)...)
-			number.Mul(number, new(big.Rat).SetFrac(number, contents[k].Denom()).Denom())
+			number = modular.LCM(number, contents[k].Denom())
 		}
 		r.den = product(number, mpoly.One(), common)
 		for k, content := range contents {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/big"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/upoly"
 )
 
@@ -41,10 +42,10 @@ func nearness(ctx context.Context, targets []*target, d0 *big.Rat) int {
 // nearness is that of the poles that offsets move. Their places are fractions with the offsets' denominators,
 // and are denser if the offsets change quickly with d.
 func (g graph) nearness(d0 *big.Rat) int {
-	common, speed := new(big.Int).Set(d0.Denom()), one
+	common, speed := d0.Denom(), one
 	for _, l := range g.lines {
 		_, perD := linearParts(l.offset)
-		common.Mul(common, new(big.Rat).SetFrac(common, valueAt(l.offset, d0).Denom()).Denom())
+		common = modular.LCM(common, valueAt(l.offset, d0).Denom())
 		speed = rationals.Add(speed, new(big.Rat).Abs(perD))
 	}
 	return common.BitLen() - 1 + int(log2(speed)+0.5)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"ibp/internal/algebra/linalg"
+	"ibp/internal/algebra/modular"
 	"ibp/internal/support/lists"
 )
 
@@ -21,7 +22,7 @@ type resolvent struct {
 func newResolvent(a [][]*big.Rat) *resolvent {
 	size, den := len(a), big.NewInt(1)
 	for _, x := range slices.Concat(a...) {
-		den.Mul(den, new(big.Rat).SetFrac(den, x.Denom()).Denom())
+		den = modular.LCM(den, x.Denom())
 	}
 	whole := linalg.Map(a, func(x *big.Rat) *big.Int {
 		n := new(big.Int).Quo(den, x.Denom())

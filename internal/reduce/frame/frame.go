@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
@@ -73,7 +74,7 @@ func New(f *family.Of[scalar.Scalar]) (_ *Frame, err error) {
 	for _, entry := range family.Entries(f) {
 		for _, m := range slices.Concat(entry.Value.Numerator().Monomials(), entry.Value.Denominator().Monomials()) {
 			for _, p := range m.Powers {
-				fr.Steps[p.Variable] = gcd(fr.Steps[p.Variable], p.Exponent)
+				fr.Steps[p.Variable] = modular.GCD(fr.Steps[p.Variable], p.Exponent)
 			}
 		}
 	}
@@ -114,7 +115,7 @@ func (fr *Frame) setScaling(scaling family.Scaling) {
 	fr.scale = 1
 	for _, w := range scaling.Lines {
 		den := int(w.Denom().Int64())
-		fr.scale *= den / gcd(fr.scale, den)
+		fr.scale *= den / modular.GCD(fr.scale, den)
 	}
 	for _, w := range scaling.Lines {
 		fr.lines = append(fr.lines, int(w.Num().Int64())*fr.scale/int(w.Denom().Int64()))
@@ -150,13 +151,6 @@ func (fr *Frame) entryWeights(targets []lattice.Target, layout plan.Layout, ofMa
 		at := layout.Entries[entry]
 		return (fr.weight(targets[at.Target][0].Indices) - ofMaster(layout.Masters[at.Master])) / fr.scale
 	}
-}
-
-func gcd(a, b int) int {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // sampled writes a polynomial in the sampled variables.
