@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/modular"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
@@ -238,39 +239,23 @@ func (r *reduction) atPoints(c *interp.Call) ([]outcome, error) {
 	return outcomes, nil
 }
 
-// exactlyAt computes with the rational values of a point, and takes any residues afterwards.
-//
-// A pivot may vanish where the result is finite. Then d stays a variable until the result is known, and if that
-// does not help, so do the symbols of the value 0. Giving those their values afterwards tells a true pole.
+// exactlyAt reduces at a point, and explains a pole. Where a pivot vanishes there, the symbols of the
+// value 0 may stay variables until the end.
 func (r *reduction) exactlyAt(c *interp.Call, p point) (outcome, error) {
-	exact := linear.Point{Values: p.Values}
-	given := linear.Point{Values: maps.Clone(p.Values)}
-	o, err := r.at(c.Context, given)
-	for _, isKept := range []func(string, *big.Rat) bool{
-		func(name string, _ *big.Rat) bool { return name == scalar.NameD },
-		func(_ string, value *big.Rat) bool { return value.Sign() == 0 },
-	} {
-		before := len(given.Values)
-		if errors.Is(err, plan.ErrSingularPoint) {
-			maps.DeleteFunc(given.Values, isKept)
+	substitute := func(o outcome, at linear.Point) (outcome, error) {
+		o, err := o.at(c.Context, at)
+		switch {
+		case !errors.Is(err, plan.ErrSingularPoint):
+			return o, err
+		case at.Prime != 0:
+			return o, refuseAt(c, "the result has a pole at %s modulo %d; take another prime", p, p.Prime)
 		}
-		if len(given.Values) < before {
-			o, err = r.at(c.Context, given)
-		}
+		return o, refuseAt(c, "the result has a pole at %s; leave a variable out of at= to see it", p)
 	}
+	o, err := linear.Exactly(p.Point, linalg.Rationals{}.IsZero, job.Bind(c.Context, r.at), substitute)
 	if errors.Is(err, plan.ErrSingularPoint) {
 		return o, refuseAt(c, "the reduction divides by zero at %s: this is a pole, or a pivot vanishes at such special "+
 			"values; take others, or leave a symbol out of at= and substitute it in the result", p)
-	}
-	if err == nil && len(given.Values) < len(p.Values) {
-		if o, err = o.at(c.Context, exact); errors.Is(err, plan.ErrSingularPoint) {
-			return o, refuseAt(c, "the result has a pole at %s; leave a variable out of at= to see it", p)
-		}
-	}
-	if err == nil && p.Prime != 0 {
-		if o, err = o.at(c.Context, p.Point); errors.Is(err, plan.ErrSingularPoint) {
-			return o, refuseAt(c, "the result has a pole at %s modulo %d; take another prime", p, p.Prime)
-		}
 	}
 	return o, err
 }

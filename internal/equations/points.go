@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/big"
 	"slices"
 
@@ -125,40 +124,22 @@ func (s *Solver) sampler(ctx context.Context, fr *frame, points int) (sampler, e
 	}, nil
 }
 
-// exactlyAt computes with the rational values of a point, and takes any residues afterwards.
-//
-// A pivot may vanish where the solution is finite. Then d stays a variable until the solution is known, and if that
-// does not help, so do the symbols. Giving those their values afterwards tells a true pole.
-func (s *Solver) exactlyAt(ctx context.Context, at linear.Point) (result sums, err error) {
-	given := maps.Clone(at.Values)
-	for {
+// exactlyAt solves the equations at a point. Where a pivot vanishes there, any symbol may stay a variable until the end.
+func (s *Solver) exactlyAt(ctx context.Context, at linear.Point) (sums, error) {
+	solve := func(given linear.Point) (result sums, err error) {
 		err = s.untilLucky(func() (err error) {
-			result, err = s.reconstruct(ctx, given)
+			result, err = s.reconstruct(ctx, given.Values)
 			return err
 		})
-		if !errors.Is(err, plan.ErrSingularPoint) || len(given) == 0 {
-			break
-		}
-		if given[scalar.NameD] != nil {
-			delete(given, scalar.NameD)
-		} else {
-			clear(given)
-		}
+		return result, err
 	}
-	if err == nil && len(given) < len(at.Values) {
-		err = substitute(ctx, result, linear.Point{Values: at.Values})
+	substitute := func(result sums, at linear.Point) (sums, error) {
+		return result, job.Each(ctx, len(result), func(i int) (err error) {
+			result[i], err = at.Sum(ctx, result[i])
+			return err
+		})
 	}
-	if err == nil && at.Prime != 0 {
-		err = substitute(ctx, result, at)
-	}
-	return result, err
-}
-
-func substitute(ctx context.Context, result sums, at linear.Point) error {
-	return job.Each(ctx, len(result), func(i int) (err error) {
-		result[i], err = at.Sum(ctx, result[i])
-		return err
-	})
+	return linear.Exactly(at, func(*big.Rat) bool { return true }, solve, substitute)
 }
 
 // reconstruct returns the sums as functions of the variables without a value. It fails with

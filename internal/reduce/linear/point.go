@@ -87,3 +87,32 @@ func (p Point) Rules(ctx context.Context, rules Rules) (_ Rules, err error) {
 	}
 	return at, nil
 }
+
+// Exactly computes a result with the rational values of a point, and takes any residues afterwards.
+//
+// A pivot may vanish where the result is finite, and compute then fails with plan.ErrSingularPoint. So d stays a
+// variable until the result is known, and if that does not help, so do the symbols whose values are special.
+// Substitute gives those their values afterwards, which tells a true pole.
+func Exactly[T any](at Point, isSpecial func(*big.Rat) bool, compute func(Point) (T, error), substitute func(T, Point) (T, error)) (T, error) {
+	given := Point{Values: maps.Clone(at.Values)}
+	result, err := compute(given)
+	for _, stays := range []func(string, *big.Rat) bool{
+		func(name string, _ *big.Rat) bool { return name == scalar.NameD },
+		func(_ string, value *big.Rat) bool { return isSpecial(value) },
+	} {
+		before := len(given.Values)
+		if errors.Is(err, plan.ErrSingularPoint) {
+			maps.DeleteFunc(given.Values, stays)
+		}
+		if len(given.Values) < before {
+			result, err = compute(given)
+		}
+	}
+	if err == nil && len(given.Values) < len(at.Values) {
+		result, err = substitute(result, Point{Values: at.Values})
+	}
+	if err == nil && at.Prime != 0 {
+		result, err = substitute(result, at)
+	}
+	return result, err
+}
