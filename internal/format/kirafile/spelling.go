@@ -4,11 +4,11 @@ package kirafile
 import (
 	"errors"
 	"slices"
-	"sync"
 
 	"ibp/internal/algebra/formula"
 	"ibp/internal/algebra/zpoly"
 	"ibp/internal/format/infix"
+	"ibp/internal/support/job"
 )
 
 // A Spelling says how an export writes its coefficients.
@@ -29,11 +29,8 @@ var style = formula.Style{Name: infix.NameInFile, Tight: true}
 // A Speller respells coefficients. Any thread may use it.
 type Speller struct {
 	Spelling
-	symbols []string // the variables of a polynomial, where the last one comes first
-
-	lock         sync.RWMutex
-	denominators map[string]*denominator // by their texts
-	bytes        int
+	symbols      []string // the variables of a polynomial, where the last one comes first
+	denominators job.Cache[*denominator]
 }
 
 // A denominator is spelled once, since it occurs many times.
@@ -47,7 +44,7 @@ type denominator struct {
 
 // NewSpeller returns the speller for a spelling.
 func NewSpeller(s Spelling) *Speller {
-	sp := &Speller{Spelling: s, denominators: map[string]*denominator{}}
+	sp := &Speller{Spelling: s, denominators: job.Cache[*denominator]{Room: denominatorBytes}}
 	for _, name := range slices.Backward(s.Variables) {
 		if name != s.Unit && !slices.Contains(sp.symbols, name) {
 			sp.symbols = append(sp.symbols, name)
@@ -87,25 +84,14 @@ func (sp *Speller) Append(text []byte, above, below string) ([]byte, error) {
 const denominatorBytes = 32 << 20
 
 func (sp *Speller) denominator(text string) (*denominator, error) {
-	sp.lock.RLock()
-	den := sp.denominators[text]
-	sp.lock.RUnlock()
-	if den != nil {
+	if den, found := sp.denominators.Get(text); found {
 		return den, nil
 	}
 	den, err := sp.newDenominator(text)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		sp.denominators.Put(text, den, den.bytes)
 	}
-	sp.lock.Lock()
-	defer sp.lock.Unlock()
-	sp.bytes += len(text) + den.bytes
-	if sp.bytes > denominatorBytes {
-		clear(sp.denominators)
-		sp.bytes = 0
-	}
-	sp.denominators[text] = den
-	return den, nil
+	return den, err
 }
 
 func (sp *Speller) newDenominator(text string) (*denominator, error) {

@@ -17,6 +17,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/equations"
 	"ibp/internal/format/infix"
+	"ibp/internal/format/table"
 	"ibp/internal/support/decode"
 )
 
@@ -123,43 +124,19 @@ func (s *System) read(ctx context.Context, path string, file io.Reader) error {
 	return err
 }
 
-// An Entry of a list is a bare unknown, or a group of lines with coefficients.
-type Entry struct {
-	Terms  []equations.Term
-	IsBare bool
-}
-
 // ReadList reads targets, preferred masters or amplitudes. Integrals without a name belong to the given family.
-func (s *System) ReadList(ctx context.Context, path, family string) (entries []Entry, _ error) {
-	inGroup := false
+func (s *System) ReadList(ctx context.Context, path, family string) ([]table.Entry[equations.Term], error) {
+	list := table.KiraList[equations.Term]{Term: "unknown", Group: "sum"}
 	err := infix.Stream(path, func(file io.Reader) error {
 		return eachLine(ctx, path, file, func(line []byte) error {
 			scanner := newScanner(line)
-			if scanner.AtEnd() {
-				inGroup = false
-				return nil
-			}
-			start, hasDash := scanner.At, scanner.Accept("-")
-			term := equations.Term{Unknown: s.Unknowns.read(scanner, family)}
-			switch isBare := scanner.AtEnd(); {
-			case isBare && inGroup:
-				scanner.Fail(start, "this unknown has no coefficient, unlike the line before: end a sum with a blank line")
-			case isBare:
-				entries = append(entries, Entry{[]equations.Term{term}, true})
-			case hasDash:
-				scanner.Fail(start, "a sign belongs into the coefficient, as in box[1,1,1,1]*(-1)")
-			default:
-				if !inGroup {
-					entries, inGroup = append(entries, Entry{}), true
-				}
-				term.Coefficient = s.coefficient(ctx, scanner)
-				last := &entries[len(entries)-1]
-				last.Terms = append(last.Terms, term)
-			}
+			list.ReadLine(scanner,
+				func() equations.Term { return equations.Term{Unknown: s.Unknowns.read(scanner, family)} },
+				func(term *equations.Term) { term.Coefficient = s.coefficient(ctx, scanner) })
 			return scanner.Err()
 		})
 	})
-	return entries, err
+	return list.Entries, err
 }
 
 func newScanner(line []byte) *infix.Scanner {

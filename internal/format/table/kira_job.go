@@ -13,9 +13,44 @@ import (
 )
 
 // An Entry of a list in a Kira job is a bare integral, or a group of lines with coefficients.
-type Entry struct {
-	Terms  []expr.Term
+type Entry[T any] struct {
+	Terms  []T
 	IsBare bool
+}
+
+// A KiraList gathers the entries of such a list, line by line.
+type KiraList[T any] struct {
+	Entries []Entry[T]
+	// Term and Group are the words of the messages, such as "integral" and "combination".
+	Term, Group string
+	inGroup     bool
+}
+
+// ReadLine takes the line that is left in a scanner. Two functions read its term, and the coefficient that may follow.
+func (l *KiraList[T]) ReadLine(s *infix.Scanner, readTerm func() T, readCoefficient func(*T)) {
+	if s.Err() != nil || s.AtEnd() {
+		l.inGroup = false
+		return
+	}
+	start := s.At
+	hasDash := s.Accept("-")
+	term := readTerm()
+	switch isBare := s.AtEnd(); {
+	case isBare && l.inGroup:
+		s.Fail(start, "this %s has no coefficient, unlike the line before: end a %s with a blank line", l.Term, l.Group)
+	case isBare:
+		l.Entries = append(l.Entries, Entry[T]{[]T{term}, true})
+	case hasDash:
+		s.Fail(start, "a sign belongs into the coefficient, as in box[1,1,1,1]*(-1)")
+	default:
+		if !l.inGroup {
+			l.Entries = append(l.Entries, Entry[T]{})
+			l.inGroup = true
+		}
+		readCoefficient(&term)
+		last := &l.Entries[len(l.Entries)-1]
+		last.Terms = append(last.Terms, term)
+	}
 }
 
 // ListNames says what the names in such a list stand for.
@@ -27,38 +62,19 @@ type ListNames struct {
 
 // ParseKiraList reads a file of integrals, preferred masters or extra relations as Kira does:
 // unlike Read it never takes a group for a rule, and keeps a group of one line a group.
-func ParseKiraList(ctx context.Context, path, text string, names ListNames) (entries []Entry, _ error) {
+func ParseKiraList(ctx context.Context, path, text string, names ListNames) ([]Entry[expr.Term], error) {
 	r := scalarReader(ctx, path, text, names.Symbols)
-	end, inGroup := 0, false
+	list := KiraList[expr.Term]{Term: "integral", Group: "combination"}
+	end := 0
 	for line := range strings.Lines(text) {
 		r.At, end = end, end+len(line)
 		r.Text = text[:end]
-		if r.Err() != nil || r.AtEnd() {
-			inGroup = false
-			continue
-		}
-		start := r.At
-		hasDash := r.Accept("-")
-		term := r.listedIntegral(names)
-		if r.AtEnd() {
-			if inGroup {
-				r.Fail(start, "this integral has no coefficient, unlike the line before: end a combination with a blank line")
-			}
-			entries = append(entries, Entry{[]expr.Term{term}, true})
-			continue
-		}
-		if hasDash {
-			r.Fail(start, "a sign belongs into the coefficient, as in box[1,1,1,1]*(-1)")
-		}
-		r.Accept("*")
-		term.Coefficient = r.wholeScalar(names.Symbols)
-		if !inGroup {
-			entries, inGroup = append(entries, Entry{}), true
-		}
-		last := &entries[len(entries)-1]
-		last.Terms = append(last.Terms, term)
+		list.ReadLine(&r.Scanner, func() expr.Term { return r.listedIntegral(names) }, func(term *expr.Term) {
+			r.Accept("*")
+			term.Coefficient = r.wholeScalar(names.Symbols)
+		})
 	}
-	return entries, r.Err()
+	return list.Entries, r.Err()
 }
 
 func scalarReader(ctx context.Context, path, text string, symbols []string) *reader {

@@ -1,11 +1,10 @@
 package table
 
 import (
-	"sync"
-
 	"ibp/internal/algebra/formula"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/job"
 )
 
 // To look for the factors of a numerator takes longer than the reduction took to find it. So a long
@@ -26,9 +25,7 @@ func (t Table) terms() (terms int) {
 
 // A Speller spells the coefficients of a long table. Any thread may use it.
 type Speller struct {
-	lock     sync.RWMutex
-	factored map[string]formula.Sum // each denominator, by its text when it is multiplied out
-	bytes    int
+	factored job.Cache[formula.Sum] // each denominator, by its text when it is multiplied out
 }
 
 // NewSpeller returns the speller for a table with so many terms. It is nil for a short one.
@@ -36,7 +33,7 @@ func NewSpeller(terms int) *Speller {
 	if terms < longTable {
 		return nil
 	}
-	return &Speller{factored: map[string]formula.Sum{}}
+	return &Speller{factored: job.Cache[formula.Sum]{Room: denominatorBytes}}
 }
 
 // denominatorBytes bounds the texts of the denominators that are remembered. A formula takes some thirty times more.
@@ -60,20 +57,10 @@ func (sp *Speller) denominator(den mpoly.Poly) formula.Sum {
 		return formula.One
 	}
 	key := scalar.MultipliedOut(den).String()
-	sp.lock.RLock()
-	factors, found := sp.factored[key]
-	sp.lock.RUnlock()
-	if found {
-		return factors
+	factors, found := sp.factored.Get(key)
+	if !found {
+		factors = scalar.FromPoly(den).Formula()
+		sp.factored.Put(key, factors, 0)
 	}
-	factors = scalar.FromPoly(den).Formula()
-	sp.lock.Lock()
-	defer sp.lock.Unlock()
-	sp.bytes += len(key)
-	if sp.bytes > denominatorBytes {
-		clear(sp.factored)
-		sp.bytes = 0
-	}
-	sp.factored[key] = factors
 	return factors
 }
