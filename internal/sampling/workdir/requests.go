@@ -110,30 +110,21 @@ func (a *answerStore) answer(ctx context.Context, requests []multivariate.Reques
 		if err := r.replayer.Expect(ctx, len(r.Batches)); err != nil {
 			return err
 		}
-		// A piece that another process is computing waits for the second turn.
-		done := make([]bool, r.pieces())
-		for _, patient := range []bool{true, false} {
-			err := job.Each(ctx, len(done), func(number int) error {
-				if done[number] {
-					return nil
-				}
-				if f := a.file(r, number); patient && !f.exists() {
-					release, ok := f.claim()
-					if !ok {
-						return nil
-					}
-					defer release()
-				}
-				samples, err := a.produce(ctx, r, number)
-				for k, s := range samples {
-					take(i, number*r.size+k, s)
-				}
-				done[number] = true
-				return err
-			})
-			if err != nil {
-				return err
+		claim := func(number int) (release func(), ok bool) {
+			if f := a.file(r, number); !f.exists() {
+				return f.claim()
 			}
+			return func() {}, true
+		}
+		err = job.EachClaimed(ctx, r.pieces(), claim, func(number int) error {
+			samples, err := a.produce(ctx, r, number)
+			for k, s := range samples {
+				take(i, number*r.size+k, s)
+			}
+			return err
+		})
+		if err != nil {
+			return err
 		}
 	}
 	return nil

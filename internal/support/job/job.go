@@ -17,6 +17,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+
+	"ibp/internal/support/lists"
 )
 
 // Progress says how far a phase of long work has come. Total is 0 where it is unknown.
@@ -123,6 +125,26 @@ func Each(ctx context.Context, n int, work func(i int) error) error {
 		}
 	}
 	return nil
+}
+
+// EachClaimed is Each for work that other processes share. An item that cannot be claimed, since one of them
+// is at work on it, waits for a second turn. By then its result is likely to be stored, and it needs no claim.
+func EachClaimed(ctx context.Context, n int, claim func(i int) (release func(), ok bool), work func(i int) error) error {
+	waits := make([]bool, n)
+	err := Each(ctx, n, func(i int) error {
+		release, ok := claim(i)
+		if !ok {
+			waits[i] = true
+			return nil
+		}
+		defer release()
+		return work(i)
+	})
+	if err != nil {
+		return err
+	}
+	waiting := lists.Places(waits, func(waits bool) bool { return waits })
+	return Each(ctx, len(waiting), func(k int) error { return work(waiting[k]) })
 }
 
 // Bind gives a function its context, for a caller that passes none.
