@@ -6,16 +6,17 @@ import (
 	"strings"
 
 	"ibp/internal/support/lists"
+	"ibp/internal/support/message"
 	"ibp/lang"
 )
 
 // assert shows both sides of a comparison that fails, and of a conjunction the part that does.
-// The message, which may be nil, is evaluated only then.
-func (f frame) assert(condition, message lang.Expr) error {
+// The script's remark, which may be nil, is evaluated only then.
+func (f frame) assert(condition, remark lang.Expr) error {
 	if all, ok := condition.(*lang.Chain); ok && all.Links[0].Op == "and" {
-		err := f.assert(all.First, message)
+		err := f.assert(all.First, remark)
 		for i := 0; err == nil && i < len(all.Links); i++ {
-			err = f.assert(all.Links[i].X, message)
+			err = f.assert(all.Links[i].X, remark)
 		}
 		return err
 	}
@@ -23,7 +24,7 @@ func (f frame) assert(condition, message lang.Expr) error {
 	if !ok || !slices.Contains(comparisons, comparison.Op) {
 		holds, err := evalAs(f, condition, asBool)
 		if err == nil && !holds {
-			return f.failed(condition, message)
+			return f.failed(condition, remark)
 		}
 		return err
 	}
@@ -39,7 +40,7 @@ func (f frame) assert(condition, message lang.Expr) error {
 	if comparison.Op == "==" {
 		report = append(report, f.difference(sides[0], sides[1], "")...)
 	}
-	return f.failed(comparison, message, report...)
+	return f.failed(comparison, remark, report...)
 }
 
 // An assertionError has the script's message, if any, and the lines that show why.
@@ -56,10 +57,10 @@ func (e assertionError) Error() string {
 	return strings.Join(append([]string{headline}, e.report...), "\n")
 }
 
-func (f frame) failed(condition, message lang.Expr, report ...string) error {
+func (f frame) failed(condition, remark lang.Expr, report ...string) error {
 	failure := assertionError{report: report}
-	if message != nil {
-		v, err := f.eval(message)
+	if remark != nil {
+		v, err := f.eval(remark)
 		if err != nil {
 			return err
 		}
@@ -80,7 +81,7 @@ func (f frame) difference(a, b Value, where string) []string {
 	case List:
 		if b, ok := b.(List); ok {
 			if len(a.items) != len(b.items) {
-				return say(fmt.Sprintf("%s against %d", counted(len(a.items), "entry", "entries"), len(b.items)))
+				return say(fmt.Sprintf("%s against %d", message.Counted(len(a.items), "entry", "entries"), len(b.items)))
 			}
 			for i, item := range a.items {
 				if !Equal(item, b.items[i]) {

@@ -7,6 +7,7 @@ import (
 
 	"ibp/internal/support/limit"
 	"ibp/internal/support/lists"
+	"ibp/internal/support/message"
 	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
@@ -166,7 +167,7 @@ func match(function string, params []string, args arguments, x *lang.Call) ([]Va
 		return lang.Errorf(node, format, details...).WithFix("call it as %s(%s)", function, strings.Join(params, ", "))
 	}
 	if len(args.plain) > len(params) {
-		return nil, refuse(x, "%s takes %s, not %d", function, counted(len(params), "argument", "arguments"), len(args.plain))
+		return nil, refuse(x, "%s takes %s, not %d", function, message.Counted(len(params), "argument", "arguments"), len(args.plain))
 	}
 	values := make([]Value, len(params))
 	copy(values, args.plain)

@@ -81,6 +81,15 @@ func asNumber(v Value) (algebraic.Number, error) { return part("a number", v, ex
 
 func asScalar(v Value) (scalar.Scalar, error) { return part("a scalar", v, expr.Expr.Scalar) }
 
+// AsExactScalar is asScalar, but gives an approximate value the same message as any other.
+func AsExactScalar(v Value) (scalar.Scalar, error) {
+	s, err := asScalar(v)
+	if err != nil {
+		return s, mismatch("an exact scalar", v)
+	}
+	return s, nil
+}
+
 func asFunction(v Value) (*expr.Function, error) {
 	return part("a family or a name declared with functions", v, expr.Expr.Function)
 }

@@ -35,11 +35,3 @@ func traced(err error, what string, node lang.Node) error {
 	}
 	return err
 }
-
-// counted is "1 index" or "2 indices".
-func counted(n int, one, many string) string {
-	if n == 1 {
-		return "1 " + one
-	}
-	return fmt.Sprintf("%d %s", n, many)
-}

@@ -12,6 +12,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/momentum"
 	"ibp/internal/support/lists"
+	"ibp/internal/support/message"
 	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
@@ -55,7 +56,7 @@ func (f frame) noteCompletion(place lang.Node, completed *Family, called string)
 	size := completed.Symbolic.Size()
 	if completed.unnoted > 0 && !f.noted[place] {
 		added := lists.Map(lists.UpTo(size)[size-completed.unnoted:], func(a int) string { return momentum.DenominatorText(completed.Symbolic, a) })
-		f.noteOnce(place, "%s is completed with %s: %s", called, counted(len(added), "numerator", "numerators"), strings.Join(added, ", "))
+		f.noteOnce(place, "%s is completed with %s: %s", called, message.Counted(len(added), "numerator", "numerators"), strings.Join(added, ", "))
 	}
 	completed.unnoted = 0
 }
@@ -102,9 +103,7 @@ func (c *Call) DeclareFamily(symbolic *family.Of[scalar.Scalar], names func(atte
 func (c *Call) NoteOnce(format string, args ...any) { c.frame.noteOnce(c.syntax, format, args...) }
 
 // FamilyOf returns the family whose integrals fn stands for. It refuses offsets.
-func (*Call) FamilyOf(fn *expr.Function) (*Family, error) { return familyOf(fn) }
-
-func familyOf(fn *expr.Function) (*Family, error) {
+func FamilyOf(fn *expr.Function) (*Family, error) {
 	if fn.HasOffsets() {
 		return nil, errOffsets(fn)
 	}

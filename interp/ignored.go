@@ -6,6 +6,7 @@ import (
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
@@ -90,16 +91,13 @@ type familySymbols []string
 // familiesOfIntegrals lists the families whose integrals stand in v at fixed indices.
 func familiesOfIntegrals(v Value) (families []*Family) {
 	for x := range Expressions(v) {
-		if x.Kind() != expr.KindCombination {
-			continue
-		}
 		for _, fn := range x.Functions() {
-			if f, ok := fn.Owner().(*Family); ok && !slices.Contains(families, f) {
+			if f, ok := fn.Owner().(*Family); ok && x.Kind() == expr.KindCombination {
 				families = append(families, f)
 			}
 		}
 	}
-	return families
+	return lists.Distinct(families)
 }
 
 func hasInCoefficients(v Value, holds func(scalar.Scalar) bool) bool {

@@ -3,7 +3,6 @@ package interp
 import (
 	"bytes"
 	"crypto/sha256"
-	"io"
 	"slices"
 )
 
@@ -18,9 +17,8 @@ func (c *Call) NoteTable(digest [sha256.Size]byte) {
 // Hashing a large table's coefficients instead would mean simplifying them all.
 func (c *Call) Inputs() []byte {
 	hashOf := func(text string) []byte {
-		hash := sha256.New()
-		io.WriteString(hash, text)
-		return hash.Sum(nil)
+		sum := sha256.Sum256([]byte(text))
+		return sum[:]
 	}
 	hashes := [][]byte{hashOf(c.syntax.Position().Source.Text), c.frame.tables}
 	for script := range c.frame.folders {

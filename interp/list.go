@@ -10,6 +10,7 @@ import (
 
 	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
+	"ibp/internal/support/message"
 	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 )
@@ -98,7 +99,7 @@ func (l List) checkIndex(i int) error {
 	if i >= 1 && i <= len(l.items) {
 		return nil
 	}
-	err := fmt.Errorf("there is no entry %d in a list of %s", i, counted(len(l.items), "entry", "entries"))
+	err := fmt.Errorf("there is no entry %d in a list of %s", i, message.Counted(len(l.items), "entry", "entries"))
 	if i < 1 {
 		return withFix(err, "lists count from 1, and the last entry is x[len(x)]")
 	}
@@ -160,7 +161,7 @@ func (l List) String() string {
 
 // Leaves yields v, or if it is a list the entries of it and of the lists inside it.
 func Leaves(v Value) iter.Seq[Value] {
-	return func(yield func(Value) bool) { walk(v, yield) }
+	return func(yield func(Value) bool) { HasLeaf(v, func(leaf Value) bool { return !yield(leaf) }) }
 }
 
 // Flatten returns the list of v's leaves.
@@ -173,12 +174,13 @@ func Flatten(v Value) List {
 	return flat
 }
 
-func walk(v Value, yield func(Value) bool) bool {
+// HasLeaf reports whether one of v's leaves passes a test.
+func HasLeaf(v Value, passes func(Value) bool) bool {
 	l, ok := v.(List)
 	if !ok {
-		return yield(v)
+		return passes(v)
 	}
-	return !slices.ContainsFunc(l.items, func(item Value) bool { return !walk(item, yield) })
+	return slices.ContainsFunc(l.items, func(item Value) bool { return HasLeaf(item, passes) })
 }
 
 // MapLeaves changes each of v's leaves, and keeps the shape of its lists.

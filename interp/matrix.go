@@ -7,7 +7,7 @@ import (
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
-	"ibp/internal/support/lists"
+	"ibp/internal/support/message"
 	"ibp/internal/symbolic/expr"
 )
 
@@ -31,21 +31,10 @@ func AsMatrix(v Value) ([][]Value, error) {
 		}
 		rows[i] = row.Items()
 		if len(rows[i]) != len(rows[0]) {
-			return nil, fmt.Errorf("this is no matrix: row 1 has %s, and row %d has %d", counted(len(rows[0]), "entry", "entries"), i+1, len(rows[i]))
+			return nil, fmt.Errorf("this is no matrix: row 1 has %s, and row %d has %d", message.Counted(len(rows[0]), "entry", "entries"), i+1, len(rows[i]))
 		}
 	}
 	return rows, nil
-}
-
-// AsScalars converts a list of exact scalars.
-func AsScalars(items []Value) ([]scalar.Scalar, error) {
-	return lists.TryMap(items, func(v Value) (scalar.Scalar, error) {
-		s, err := asScalar(v)
-		if err != nil {
-			return s, mismatch("an exact scalar", v)
-		}
-		return s, nil
-	})
 }
 
 // Sum adds values as + does. It adds in halves, which keeps the operands of each addition alike in size.

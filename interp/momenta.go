@@ -86,14 +86,12 @@ func (f frame) withProducts(v Value) (Value, error) {
 	case parts[first].Kind() != expr.KindCombination:
 		return nil, errors.New("scalar products multiply integrals at fixed indices, not operators or relations")
 	}
-	return f.changeLinearly(v, func(x expr.Expr) (expr.Expr, error) { return amplitude.Absorb(f.ctx, x, definitionOf) })
+	return f.changeLinearly(v, func(x expr.Expr) (expr.Expr, error) { return amplitude.Absorb(f.ctx, x, DefinitionOf) })
 }
 
-// Definitions returns the means to find the family of an integral.
-func (*Call) Definitions() amplitude.Families { return definitionOf }
-
-func definitionOf(fn *expr.Function) (*amplitude.Family, error) {
-	f, err := familyOf(fn)
+// DefinitionOf is FamilyOf for package amplitude.
+func DefinitionOf(fn *expr.Function) (*amplitude.Family, error) {
+	f, err := FamilyOf(fn)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/expr"
 	"ibp/lang"
 )
@@ -43,15 +44,10 @@ func yieldExpressions(v Value, yield func(expr.Expr) bool) bool {
 
 // Functions lists the different families and functions in v, in the order in which they print.
 func Functions(v Value) (functions []*expr.Function) {
-	seen := map[*expr.Function]bool{}
 	for x := range Expressions(v) {
-		for _, fn := range x.Functions() {
-			if !seen[fn] {
-				seen[fn], functions = true, append(functions, fn)
-			}
-		}
+		functions = append(functions, x.Functions()...)
 	}
-	return functions
+	return lists.Distinct(functions)
 }
 
 // Namesakes returns the groups of different functions that share a name, in their order, or nil.

@@ -25,22 +25,20 @@ type comment struct {
 func outerComments(text string) (comments []comment) {
 	depth, end := 0, -1
 	for t := range lang.Scan(text) {
-		switch {
-		case t.Kind == lang.KindSign && strings.Contains("([{", t.Text):
-			depth++
-		case t.Kind == lang.KindSign && strings.Contains(")]}", t.Text):
-			depth--
-		case t.Kind == lang.KindComment && depth == 0 && !strings.HasPrefix(text[t.Start:], "#!") && !strings.HasPrefix(text[t.Start:], "#>"):
-			lineStart := strings.LastIndexByte(text[:t.Start], '\n') + 1
-			if strings.TrimSpace(text[lineStart:t.Start]) != "" {
-				continue
-			}
-			if end < 0 || strings.Count(text[end:t.Start], "\n") > 1 {
-				comments = append(comments, comment{offset: t.Start})
-			}
-			last := &comments[len(comments)-1]
-			last.lines, end = append(last.lines, strings.TrimSpace(strings.TrimLeft(text[t.Start:t.End], "#"))), t.End
+		depth += t.Opens()
+		if t.Kind != lang.KindComment || depth != 0 || strings.HasPrefix(t.Text, "#!") || strings.HasPrefix(t.Text, "#>") {
+			continue
 		}
+		lineStart := strings.LastIndexByte(text[:t.Start], '\n') + 1
+		if strings.TrimSpace(text[lineStart:t.Start]) != "" {
+			continue
+		}
+		if end < 0 || strings.Count(text[end:t.Start], "\n") > 1 {
+			comments = append(comments, comment{offset: t.Start})
+		}
+		last := &comments[len(comments)-1]
+		last.lines = append(last.lines, strings.TrimSpace(strings.TrimLeft(t.Text, "#")))
+		end = t.End
 	}
 	return comments
 }

@@ -45,7 +45,7 @@ type offsetFamilies map[*expr.Function]*Family
 // FamilyWithOffsets is FamilyOf for a function that may have offsets. Each choice of them is a family of
 // its own, whose Symbolic has more indices: convert them with its Split and Integral. It is no value of a script.
 func (c *Call) FamilyWithOffsets(fn *expr.Function) (*Family, error) {
-	f, err := familyOf(fn.Base())
+	f, err := FamilyOf(fn.Base())
 	if err != nil || !fn.HasOffsets() {
 		return f, err
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/lists"
 	"ibp/internal/symbolic/approximate"
 	"ibp/internal/symbolic/expr"
 )
@@ -106,10 +107,7 @@ func (r *Record) String() string {
 	if r.Summary != "" {
 		return r.Summary
 	}
-	parts := make([]string, len(r.Fields))
-	for i, f := range r.Fields {
-		parts[i] = f.Name + "=" + f.Value.String()
-	}
+	parts := lists.Map(r.Fields, func(f Field) string { return f.Name + "=" + f.Value.String() })
 	return "record(" + strings.Join(parts, ", ") + ")"
 }
 
@@ -126,6 +124,11 @@ func Fields(v Value) []Field {
 		return v.fields()
 	}
 	return nil
+}
+
+// FieldNames lists the names of the Fields.
+func FieldNames(v Value) []string {
+	return lists.Map(Fields(v), func(f Field) string { return f.Name })
 }
 
 // Equal is the language's ==. Values of different types are unequal.

@@ -204,10 +204,10 @@ func (l *layout) typeOf(t Token) lexer.TokenType {
 
 func (l *layout) nest(t Token) {
 	switch {
-	case t.is(KindSign, "(", "[", "{"):
+	case t.Opens() > 0:
 		l.open = append(l.open, opening{t, l.depth})
 		l.depth++
-	case t.is(KindSign, ")", "]", "}") && len(l.open) > 0:
+	case t.Opens() < 0 && len(l.open) > 0:
 		l.depth = l.open[len(l.open)-1].outerDepth
 		l.open = l.open[:len(l.open)-1]
 	case t.is(KindSign, ","):

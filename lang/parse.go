@@ -4,26 +4,14 @@ import (
 	"context"
 
 	"github.com/alecthomas/participle/v2/lexer"
+
+	"ibp/internal/support/job"
 )
 
 // Parse reads a whole script. Its error is an *Error, or the cause with which ctx ended.
 func Parse(ctx context.Context, source *Source) ([]Stmt, error) {
-	type outcome struct {
-		script []Stmt
-		err    error
-	}
 	// participle cannot be interrupted inside a statement, so the caller does not wait for it.
-	done := make(chan outcome, 1)
-	go func() {
-		script, err := parseScript(ctx, source)
-		done <- outcome{script, err}
-	}()
-	select {
-	case o := <-done:
-		return o.script, o.err
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	}
+	return job.Await(ctx, func() ([]Stmt, error) { return parseScript(ctx, source) })
 }
 
 // parseScript parses one statement at a time, as a parse tree is many times larger than its syntax tree.

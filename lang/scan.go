@@ -36,6 +36,17 @@ type Token struct {
 	Start, End int
 }
 
+// Opens is 1 for an opening bracket, -1 for a closing one, and 0 for any other token.
+func (t Token) Opens() int {
+	switch {
+	case t.is(KindSign, "(", "[", "{"):
+		return 1
+	case t.is(KindSign, ")", "]", "}"):
+		return -1
+	}
+	return 0
+}
+
 var keywords = strings.Fields(`and assert at else false family for func functions hard if import in like
 	not or print return solve substitute symbols true truncate`)
 

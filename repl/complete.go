@@ -79,7 +79,7 @@ func Complete(in *interp.Interpreter, before string) (word string, matches []str
 
 // fields follows a path such as roots[k].family without running any code: of a list it takes the
 // first entry, whatever the index.
-func fields(in *interp.Interpreter, name, steps string) (names []string) {
+func fields(in *interp.Interpreter, name, steps string) []string {
 	v, _ := in.Lookup(name)
 	for _, step := range regexp.MustCompile(pathStep).FindAllString(steps, -1) {
 		list, _ := v.(interp.List)
@@ -92,10 +92,7 @@ func fields(in *interp.Interpreter, name, steps string) (names []string) {
 			return nil
 		}
 	}
-	for _, field := range interp.Fields(v) {
-		names = append(names, field.Name)
-	}
-	return names
+	return interp.FieldNames(v)
 }
 
 // options returns the optional arguments of the call that is open.

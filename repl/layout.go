@@ -9,6 +9,7 @@ import (
 	"github.com/mattn/go-runewidth"
 
 	"ibp/internal/algebra/formula"
+	"ibp/internal/support/lists"
 	"ibp/interp"
 )
 
@@ -64,11 +65,8 @@ func Columns(v interp.Value) (names []string) {
 		if !ok || record.Summary != "" {
 			return nil
 		}
-		var own []string
-		for _, field := range record.Fields {
-			own = append(own, field.Name)
-		}
-		if own == nil || names != nil && !slices.Equal(own, names) {
+		own := interp.FieldNames(record)
+		if len(own) == 0 || names != nil && !slices.Equal(own, names) {
 			return nil
 		}
 		names = own
@@ -86,10 +84,7 @@ func asTable(v interp.Value) (string, bool) {
 	table := tabwriter.NewWriter(&text, 0, 0, len(indentStep), ' ', 0)
 	fmt.Fprintln(table, strings.Join(names, "\t"))
 	for _, record := range v.(interp.List).Items() {
-		var cells []string
-		for _, field := range interp.Fields(record) {
-			cells = append(cells, field.Value.String())
-		}
+		cells := lists.Map(interp.Fields(record), func(f interp.Field) string { return f.Value.String() })
 		fmt.Fprintln(table, strings.Join(cells, "\t"))
 	}
 	table.Flush()

@@ -99,13 +99,7 @@ func (l *loop) read() (string, error) {
 // opened returns how many more brackets a line opens than it closes.
 func opened(line string) (count int) {
 	for t := range lang.Scan(line) {
-		switch {
-		case t.Kind != lang.KindSign:
-		case strings.Contains("([{", t.Text):
-			count++
-		case strings.Contains(")]}", t.Text):
-			count--
-		}
+		count += t.Opens()
 	}
 	return count
 }

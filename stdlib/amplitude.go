@@ -69,7 +69,7 @@ func asVariable(ctx context.Context, v interp.Value) (variable, error) {
 }
 
 func (v variable) derive(c *interp.Call, x expr.Expr) (expr.Expr, error) {
-	slope, err := amplitude.Derivative(c.Context, x, v.symbol, c.Definitions())
+	slope, err := amplitude.Derivative(c.Context, x, v.symbol, interp.DefinitionOf)
 	if err != nil {
 		return x, c.Blame(0, err)
 	}
@@ -100,13 +100,13 @@ func shiftDimension(c *interp.Call, x interp.Value, by int, euclidean bool) (int
 		return nil, c.Blame(0, errors.New("both sides of a rule depend on the dimension: take rule.left or rule.right"))
 	}
 	shifted, err := c.MapLinear(x, func(x expr.Expr) (expr.Expr, error) {
-		return amplitude.ShiftDimension(c.Context, x, by, euclidean, c.Definitions())
+		return amplitude.ShiftDimension(c.Context, x, by, euclidean, interp.DefinitionOf)
 	})
 	return shifted, c.Blame(0, err)
 }
 
 func holdsRule(x interp.Value) bool {
-	return slices.ContainsFunc(slices.Collect(interp.Leaves(x)), func(v interp.Value) bool { return v.Type() == "rule" })
+	return interp.HasLeaf(x, func(leaf interp.Value) bool { return leaf.Type() == "rule" })
 }
 
 // differentialEquation reduces the derivatives straight to the user's basis, so that no matrix

@@ -102,26 +102,21 @@ func mapTo(c *interp.Call) (interp.Value, error) {
 	if err != nil {
 		return nil, c.Blame(1, err)
 	}
-	mapper := amplitude.NewMapper(lists.Map(families, func(f *interp.Family) *expr.Function { return f.Function }), c.Definitions())
+	mapper := amplitude.NewMapper(lists.Map(families, func(f *interp.Family) *expr.Function { return f.Function }), interp.DefinitionOf)
 	mapped, err := c.MapLinear(c.Args[0], func(x expr.Expr) (expr.Expr, error) { return mapper.Map(c.Context, x) })
 	return mapped, c.Blame(0, err)
 }
 
-// termsIn lists those of the combinations in a value.
-func termsIn(c *interp.Call, v interp.Value) (terms []expr.Term, _ error) {
-	_, err := c.MapLinear(v, func(x expr.Expr) (expr.Expr, error) {
+func findFamilies(c *interp.Call) (interp.Value, error) {
+	var terms []expr.Term
+	_, err := c.MapLinear(c.Args[0], func(x expr.Expr) (expr.Expr, error) {
 		terms = append(terms, x.Terms()...)
 		return x, x.CheckCombination()
 	})
-	return terms, err
-}
-
-func findFamilies(c *interp.Call) (interp.Value, error) {
-	terms, err := termsIn(c, c.Args[0])
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
-	found, err := amplitude.FindFamilies(c.Context, terms, c.Definitions())
+	found, err := amplitude.FindFamilies(c.Context, terms, interp.DefinitionOf)
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}
@@ -155,7 +150,7 @@ type limitFamily struct {
 
 func taylor(c *interp.Call, x, symbol interp.Value, order int) (interp.Value, error) {
 	t := &taylorCall{Call: c, order: order, lines: map[*expr.Function]sector.Set{}, limits: map[*expr.Function]limitFamily{}}
-	power, _ := exactScalar(symbol)
+	power, _ := interp.AsExactScalar(symbol)
 	names := power.Symbols()
 	if len(names) != 1 || power.ValuationIn(names[0]) <= 0 || !power.Equal(scalar.SymbolPower(names[0], power.ValuationIn(names[0]))) {
 		return nil, c.Blame(1, fmt.Errorf("expected a symbol or a positive power of one, found the %s %.60s", symbol.Type(), symbol))
@@ -213,7 +208,7 @@ func (t *taylorCall) limit(function *expr.Function) (l limitFamily, _ error) {
 	if known, isKnown := t.limits[function]; isKnown {
 		return known, nil
 	}
-	f, err := t.FamilyOf(function)
+	f, err := interp.FamilyOf(function)
 	if err != nil || !slices.Contains(family.Symbols(f.Symbolic), string(t.small)) {
 		return l, err
 	}

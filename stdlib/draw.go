@@ -204,7 +204,7 @@ func diagramOf(c *interp.Call, v interp.Value, cut interp.Lines) (*draw.Diagram,
 		return corner(v.Owner, v.Hard)
 	case interp.Expr:
 		if integral, ok := v.Integral(); ok {
-			f, err := c.FamilyOf(integral.Function)
+			f, err := interp.FamilyOf(integral.Function)
 			if err != nil {
 				return nil, err
 			}

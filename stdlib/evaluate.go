@@ -246,7 +246,7 @@ func (e *evaluation) add(c *interp.Call, owner int, v interp.Value) error {
 	for _, t := range x.Terms() {
 		term := flow.Term{Indices: t.Indices}
 		if t.Function != nil {
-			f, err := c.FamilyOf(t.Function.Base())
+			f, err := interp.FamilyOf(t.Function.Base())
 			if err != nil {
 				return err
 			}

@@ -186,7 +186,7 @@ func (s *closedForms) atUnitScale(leaf interp.Value) (interp.Value, error) {
 		if t.Function == nil {
 			continue
 		}
-		f, err := s.FamilyOf(t.Function.Base())
+		f, err := interp.FamilyOf(t.Function.Base())
 		if err != nil {
 			return nil, err
 		}

@@ -28,11 +28,16 @@ func evaluatorFor(c *interp.Call) *flow.Evaluator {
 		hasNew = hasNew || !kept.served[family]
 	}
 	if kept.Evaluator == nil || hasNew && len(kept.served) >= keptFamilies {
-		*kept = keptEvaluator{flow.New(), map[weak.Pointer[expr.Function]]bool{}}
-		kept.KeepIn(c.WorkFolder())
+		*kept = keptEvaluator{newEvaluator(c), map[weak.Pointer[expr.Function]]bool{}}
 	}
 	for _, family := range families {
 		kept.served[family] = true
 	}
 	return kept.Evaluator
+}
+
+func newEvaluator(c *interp.Call) *flow.Evaluator {
+	e := flow.New()
+	e.KeepIn(c.WorkFolder())
+	return e
 }

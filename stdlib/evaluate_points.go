@@ -88,13 +88,11 @@ func (s *pointScan) read(x interp.Value) (err error) {
 		return err
 	}
 	for _, function := range interp.Functions(interp.ExprList(s.exprs)) {
-		f, err := s.FamilyOf(function.Base())
+		f, err := interp.FamilyOf(function)
 		if err != nil {
 			return err
 		}
-		if !slices.Contains(s.families, f) {
-			s.families = append(s.families, f)
-		}
+		s.families = append(s.families, f)
 	}
 	return nil
 }
@@ -152,19 +150,13 @@ func (s *pointScan) run() error {
 	}
 	for i, at := range slices.DeleteFunc(open, func(at *stop) bool { return at.isDone }) {
 		if i%keptFamilies == 0 {
-			s.evaluator = s.newEvaluator()
+			s.evaluator = newEvaluator(s.Call)
 		}
 		if err := s.fail(at, s.evaluate(at)); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (s *pointScan) newEvaluator() *flow.Evaluator {
-	e := flow.New()
-	e.KeepIn(s.WorkFolder())
-	return e
 }
 
 // endsCall returns an error that is not about one point, and else nil.

@@ -29,7 +29,7 @@ func (s *pointScan) planRoute(stops []*stop) ([]*stop, error) {
 	if len(free) == 0 || float64(len(stops)) < 2*math.Pow(3, float64(further)) {
 		return nil, nil
 	}
-	s.evaluator = s.newEvaluator()
+	s.evaluator = newEvaluator(s.Call)
 	r, err := s.newRoute(stops, free, others)
 	if err != nil {
 		if err := s.endsCall(err); err != nil {

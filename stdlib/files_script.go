@@ -62,10 +62,7 @@ func inScript(v interp.Value) string {
 	case interp.List:
 		return "[" + strings.Join(lists.Map(v.Items(), inScript), ", ") + "]"
 	case *interp.Record:
-		fields := make([]string, len(v.Fields))
-		for i, field := range v.Fields {
-			fields[i] = field.Name + "=" + inScript(field.Value)
-		}
+		fields := lists.Map(v.Fields, func(f interp.Field) string { return f.Name + "=" + inScript(f.Value) })
 		return "record(" + strings.Join(fields, ", ") + ")"
 	}
 	return v.String()

@@ -28,21 +28,17 @@ func isBeyondTables(x interp.Value) bool {
 		_, isSeries := e.Order()
 		return isSeries || !isRational(e)
 	}
-	for leaf := range interp.Leaves(x) {
+	return interp.HasLeaf(x, func(leaf interp.Value) bool {
 		switch leaf := leaf.(type) {
 		case interp.Decimal, *interp.Record, interp.String, interp.Bool:
 			return true
 		case interp.Expr:
-			if isBeyond(leaf.Expr) {
-				return true
-			}
+			return isBeyond(leaf.Expr)
 		case interp.Rule:
-			if isBeyond(leaf.Left) || isBeyond(leaf.Right) {
-				return true
-			}
+			return isBeyond(leaf.Left) || isBeyond(leaf.Right)
 		}
-	}
-	return false
+		return false
+	})
 }
 
 func isRational(x expr.Expr) bool {

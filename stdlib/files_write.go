@@ -62,7 +62,7 @@ func write(c *interp.Call) (interp.Value, error) {
 		}
 		options.Taken = takenNames(functions)
 		fill = func(w io.Writer) error {
-			if ending == ".inc" && isBeyondTables(x) && !hasDecimals(x) {
+			if ending == ".inc" && isBeyondTables(x) && !interp.HasLeaf(x, isApproximate) {
 				return table.WriteValuesInFORM(c.Context, w, t, options)
 			}
 			return table.Write(c.Context, w, ending, t, options)
@@ -145,10 +145,6 @@ func takenNames(functions []*expr.Function) map[string]string {
 	}
 	maps.DeleteFunc(taken, func(name, _ string) bool { return slices.Contains(symbols, name) || scalar.IsDimension(name) })
 	return taken
-}
-
-func hasDecimals(x interp.Value) bool {
-	return slices.ContainsFunc(slices.Collect(interp.Leaves(x)), isApproximate)
 }
 
 // checkConstantNames refuses a value that holds pi, or a function such as Gamma, beside a symbol or a family of that name.

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 
+	"ibp/internal/support/lists"
 	"ibp/internal/support/message"
 	"ibp/interp"
 )
@@ -57,10 +58,7 @@ func overview(width int) string {
 		column = max(column, len(t.title)+2)
 	}
 	for _, t := range topics() {
-		var names []string
-		for _, e := range t.entries {
-			names = append(names, e.name)
-		}
+		names := lists.Map(t.entries, func(e entry) string { return e.name })
 		listed := message.Indent(message.WrapProse(strings.Join(names, " "), width-column), strings.Repeat(" ", column))
 		fmt.Fprintf(&text, "%-*s%s\n", column, t.title, listed[column:])
 	}

@@ -55,15 +55,13 @@ func spoolLatex(out *job.Spool, v interp.Value) {
 	out.Print(latex.Preamble)
 	for leaf := range interp.Leaves(v) {
 		if _, isRule := leaf.(interp.Rule); isRule {
-			out.Add(cost, func(text []byte) ([]byte, error) { return append(text, latexParagraphs(leaf)...), nil })
+			out.Add(cost, func(text []byte) ([]byte, error) { return append(text, typesetter{}.paragraphs(leaf)...), nil })
 		} else if out.Err() == nil {
-			out.Print(latexParagraphs(leaf))
+			out.Print(typesetter{}.paragraphs(leaf))
 		}
 	}
 	out.Print(latex.End)
 }
-
-func latexParagraphs(v interp.Value) string { return typesetter{}.paragraphs(v) }
 
 // A typesetter writes values in one notation.
 type typesetter struct {
@@ -85,7 +83,7 @@ func (t typesetter) markedFor(v interp.Value) typesetter {
 	}
 	t.Hard = latex.HardLinesOf(rules)
 	if x, isExpr := v.(interp.Expr); isExpr && t.call != nil && x.Kind() == expr.KindRelation && x.Len() > 0 {
-		if f, err := t.call.FamilyOf(x.Terms()[0].Function); err == nil {
+		if f, err := interp.FamilyOf(x.Terms()[0].Function); err == nil {
 			t.Hard = f.Symbolic.Lines
 		}
 	}
@@ -111,9 +109,9 @@ func (t typesetter) paragraphs(v interp.Value) string {
 	return text.String()
 }
 
-func (t typesetter) formula(v interp.Value) string { return stacked(t.lines(v)) }
-
-func stacked(lines []string) string {
+// formula stacks the lines of a value.
+func (t typesetter) formula(v interp.Value) string {
+	lines := t.lines(v)
 	if len(lines) == 1 {
 		return lines[0]
 	}
@@ -182,10 +180,7 @@ func (t typesetter) list(items []interp.Value) []string {
 	switch {
 	case len(items) == 0:
 	case allAre("list") && !slices.ContainsFunc(items, holdsLists) && (!t.Browser || isGrid(items)):
-		matrix := make([][]string, len(items))
-		for i, row := range items {
-			matrix[i] = formulas(row.(interp.List).Items())
-		}
+		matrix := lists.Map(items, func(row interp.Value) []string { return formulas(row.(interp.List).Items()) })
 		return []string{`\left(` + latex.Rows("c", matrix) + `\right)`}
 	case allAre("rule"):
 		return formulas(items)

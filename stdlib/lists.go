@@ -190,9 +190,7 @@ func sortKeyOf(v interp.Value) sortKey {
 	case interp.List:
 		parts = v.Items()
 	case interp.Rule, *interp.Record:
-		for _, field := range interp.Fields(v) {
-			parts = append(parts, field.Value)
-		}
+		parts = lists.Map(interp.Fields(v), func(f interp.Field) interp.Value { return f.Value })
 	default:
 		x, err := interp.Estimate(v)
 		if number, isNumber := x.Number(); isNumber && err == nil {
@@ -273,15 +271,10 @@ func unique(c *interp.Call, list interp.List) (interp.Value, error) {
 }
 
 func holdsApproximate(v interp.Value) bool {
-	for leaf := range interp.Leaves(v) {
-		switch leaf := leaf.(type) {
-		case interp.Decimal:
-			return true
-		case *interp.Record:
-			if slices.ContainsFunc(leaf.Fields, func(f interp.Field) bool { return holdsApproximate(f.Value) }) {
-				return true
-			}
+	return interp.HasLeaf(v, func(leaf interp.Value) bool {
+		if record, isRecord := leaf.(*interp.Record); isRecord {
+			return slices.ContainsFunc(record.Fields, func(f interp.Field) bool { return holdsApproximate(f.Value) })
 		}
-	}
-	return false
+		return isApproximate(leaf)
+	})
 }

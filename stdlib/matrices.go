@@ -139,7 +139,7 @@ func scalarMatrix(v interp.Value) ([][]scalar.Scalar, error) {
 	if err != nil {
 		return nil, err
 	}
-	return lists.TryMap(m, interp.AsScalars)
+	return lists.TryMap(m, func(row []interp.Value) ([]scalar.Scalar, error) { return lists.TryMap(row, interp.AsExactScalar) })
 }
 
 func trace(c *interp.Call) (interp.Value, error) {
@@ -218,7 +218,7 @@ func unitMatrix(c *interp.Call, size int) (interp.Value, error) {
 }
 
 func echelonOf(c *interp.Call) ([]scalar.Row, error) {
-	polynomials, err := interp.AsScalars(interp.Flatten(c.Args[0]).Items())
+	polynomials, err := lists.TryMap(interp.Flatten(c.Args[0]).Items(), interp.AsExactScalar)
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}

@@ -79,12 +79,7 @@ func (t typesetter) needsLines(list interp.List, width float64) bool {
 }
 
 func (t typesetter) hasLongEntry(list interp.List, width float64) bool {
-	for leaf := range interp.Leaves(list) {
-		if latex.Width(t.formula(leaf)) > width/2 {
-			return true
-		}
-	}
-	return false
+	return interp.HasLeaf(list, func(leaf interp.Value) bool { return latex.Width(t.formula(leaf)) > width/2 })
 }
 
 // entryLines gives each entry its own lines. With singly, so it does within the rows of a matrix.

@@ -61,7 +61,7 @@ func partialFractionsOf(c *interp.Call) (interp.Value, error) {
 // symbolNames takes a symbol or d, or a list of them.
 func symbolNames(v interp.Value) (names []string, _ error) {
 	for _, item := range entriesOf(v) {
-		symbol, _ := exactScalar(item)
+		symbol, _ := interp.AsExactScalar(item)
 		name, isName := symbol.Name()
 		if !isName || name == scalar.NameAlpha {
 			return nil, fmt.Errorf("%.60s is neither a symbol nor d", item)

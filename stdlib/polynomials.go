@@ -59,7 +59,7 @@ alphabet([[1/(s (d - 4)), t/(s^2 - t^2)], [0, 1/s]])
 func onScalars(apply func(scalar.Scalar) (scalar.Scalar, error)) runner {
 	return func(c *interp.Call) (interp.Value, error) {
 		result, err := interp.MapLeaves(c.Context, c.Args[0], func(leaf interp.Value) (interp.Value, error) {
-			s, err := exactScalar(leaf)
+			s, err := interp.AsExactScalar(leaf)
 			if err == nil {
 				s, err = apply(s)
 			}
@@ -70,14 +70,6 @@ func onScalars(apply func(scalar.Scalar) (scalar.Scalar, error)) runner {
 }
 
 func scalarValue(s scalar.Scalar) interp.Value { return interp.Expr{Expr: expr.FromScalar(s)} }
-
-func exactScalar(v interp.Value) (scalar.Scalar, error) {
-	scalars, err := interp.AsScalars([]interp.Value{v})
-	if err != nil {
-		return scalar.Scalar{}, err
-	}
-	return scalars[0], nil
-}
 
 // clearing returns the least integer that clears the fractions from the coefficients of s.
 func clearing(s scalar.Scalar) scalar.Scalar {
@@ -101,15 +93,12 @@ func denominator(s scalar.Scalar) (scalar.Scalar, error) {
 }
 
 func degree(c *interp.Call) (interp.Value, error) {
-	symbol, _ := exactScalar(c.Args[1])
+	symbol, _ := interp.AsExactScalar(c.Args[1])
 	name, isName := symbol.Name()
 	if !isName {
 		return nil, c.Blame(1, fmt.Errorf("%.60s is not a symbol", c.Args[1]))
 	}
 	return onScalars(func(s scalar.Scalar) (scalar.Scalar, error) {
-		in := func(variable string) int64 {
-			return int64(s.Numerator().Degree(variable) - s.Denominator().Degree(variable))
-		}
 		switch {
 		case s.IsZero():
 			return s, errors.New("0 has no degree")
@@ -120,7 +109,7 @@ func degree(c *interp.Call) (interp.Value, error) {
 		case name == scalar.NameAlpha && !s.NeedsAlpha():
 			return scalar.Int(-2 * int64(s.ValuationIn(scalar.NameD))), nil
 		}
-		return scalar.Int(in(name)), nil
+		return scalar.Int(int64(s.Numerator().Degree(name) - s.Denominator().Degree(name))), nil
 	})(c)
 }
 
@@ -140,7 +129,7 @@ func comparePolynomials(a, b mpoly.Poly) int {
 }
 
 func factorsOf(c *interp.Call) (interp.Value, error) {
-	s, err := exactScalar(c.Args[0])
+	s, err := interp.AsExactScalar(c.Args[0])
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}

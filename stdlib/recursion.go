@@ -237,7 +237,7 @@ func explainByRules(c *interp.Call, x expr.Expr) (interp.Value, error) {
 	if !isIntegral {
 		return nil, c.Blame(0, fmt.Errorf("without a root, explain follows a single integral, not the %s %.60s", x.Kind(), x))
 	}
-	f, err := c.FamilyOf(integral.Function)
+	f, err := interp.FamilyOf(integral.Function)
 	if err != nil {
 		return nil, c.Blame(0, err)
 	}

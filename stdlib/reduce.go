@@ -69,7 +69,7 @@ func reduceIntegrals(c *interp.Call) (interp.Value, error) {
 // checkReducible takes a series only from taylor, since a reduction could spoil the order of any other.
 func checkReducible(c *interp.Call, x expr.Expr) error {
 	dependsOnSmall := func(function *expr.Function) bool {
-		f, err := c.FamilyOf(function)
+		f, err := interp.FamilyOf(function)
 		return err == nil && slices.Contains(family.Symbols(f.Symbolic), string(x.Small()))
 	}
 	if _, isSeries := x.Order(); isSeries && (!symbolsOfTaylor(c)[x.Small()] || slices.ContainsFunc(x.Functions(), dependsOnSmall)) {

@@ -45,7 +45,7 @@ func partialFractions(c *interp.Call, integral expr.Integral) ([]linear.Term, er
 		_, err := c.FamilyWithOffsets(integral.Function)
 		return linear.Single(integral.Indices), err
 	}
-	f, err := c.FamilyOf(integral.Function)
+	f, err := interp.FamilyOf(integral.Function)
 	if err != nil {
 		return nil, err
 	}

@@ -58,7 +58,7 @@ func reduceAveraged(c *interp.Call, xs []expr.Expr, chosen reduceChoices) ([][]e
 	}
 	// With all its lines, a narrow family has the masters of the wide one, as long as they have no numerators.
 	isFinal := !o.Factorised && chosen.basis == nil && chosen.siblings == nil
-	found := findNarrowings(c, xs, isFinal)
+	found := findNarrowings(xs, isFinal)
 	for _, n := range found {
 		isFinal = isFinal && slices.Equal(n.lines, n.wide.Symbolic.Lines)
 	}
@@ -94,7 +94,7 @@ func reduceAveraged(c *interp.Call, xs []expr.Expr, chosen reduceChoices) ([][]e
 }
 
 // findNarrowings looks at each family: at all its lines, or else at those that its integrals have.
-func findNarrowings(c *interp.Call, xs []expr.Expr, takesAnyRank bool) map[*expr.Function]*narrowing {
+func findNarrowings(xs []expr.Expr, takesAnyRank bool) map[*expr.Function]*narrowing {
 	used, ranks := map[*expr.Function]sector.Set{}, map[*expr.Function]int{}
 	for _, x := range xs {
 		for _, t := range x.Terms() {
@@ -104,16 +104,16 @@ func findNarrowings(c *interp.Call, xs []expr.Expr, takesAnyRank bool) map[*expr
 	}
 	found := map[*expr.Function]*narrowing{}
 	for function, lines := range used {
-		f, err := c.FamilyOf(function)
+		f, err := interp.FamilyOf(function)
 		if err != nil || !mayNarrow(f.Symbolic, lines) {
 			continue
 		}
 		var n *narrowing
 		if takesAnyRank || ranks[function] >= leastAveragedRank {
-			n = narrowingOf(c, f, sector.SetOf(f.Symbolic.Lines))
+			n = narrowingOf(f, sector.SetOf(f.Symbolic.Lines))
 		}
 		if n == nil && ranks[function] >= leastAveragedRank {
-			n = narrowingOf(c, f, lines)
+			n = narrowingOf(f, lines)
 		}
 		if n != nil {
 			found[function] = n
@@ -127,7 +127,7 @@ func mayNarrow(f *amplitude.Family, used sector.Set) bool {
 	return len(f.Externals) > 0 && f.Size() <= sector.MaxLines && f.Restrictions() == "" && sector.SetOf(f.Lines).Contains(used)
 }
 
-func narrowingOf(c *interp.Call, f *interp.Family, lines sector.Set) *narrowing {
+func narrowingOf(f *interp.Family, lines sector.Set) *narrowing {
 	known, _ := interp.Learned(f, func() (narrowings, error) { return narrowings{}, nil })
 	if _, isKnown := known[lines]; !isKnown {
 		known[lines] = nil

@@ -71,7 +71,7 @@ func asBasisEntry(c *interp.Call, v interp.Value) (entry basisEntry, err error) 
 		if !ok {
 			return entry, fmt.Errorf("a master's name is a function at fixed indices, such as g(1), not the %s %.60s", rule.Left.Kind(), rule.Left)
 		}
-		if _, err := c.FamilyOf(name.Function.Base()); err == nil {
+		if _, err := interp.FamilyOf(name.Function.Base()); err == nil {
 			return entry, fmt.Errorf("%s is an integral, so it cannot name another master; declare a name with: functions g", name)
 		}
 		entry = basisEntry{name, rule.Right}

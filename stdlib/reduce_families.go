@@ -38,11 +38,9 @@ func asFamilies(v interp.Value) (families []*interp.Family, _ error) {
 		if !isFamily {
 			return nil, fmt.Errorf("expected a family or a list of families, found the %s %.60s", leaf.Type(), leaf)
 		}
-		if !slices.Contains(families, f) {
-			families = append(families, f)
-		}
+		families = append(families, f)
 	}
-	return families, nil
+	return lists.Distinct(families), nil
 }
 
 // A sharedBasis is the masters of several families. Those that families= does not list take masters, and lend none.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"ibp/internal/reduce/verify"
+	"ibp/internal/support/message"
 	"ibp/internal/symbolic/expr"
 	"ibp/interp"
 )
@@ -66,10 +67,7 @@ func verifyTable(c *interp.Call, rules []expr.Rule) (interp.Value, error) {
 			failed = append(failed, rules[i])
 		}
 	}
-	count := fmt.Sprintf("%d rules", len(rules))
-	if len(rules) == 1 {
-		count = "1 rule"
-	}
+	count := message.Counted(len(rules), "rule", "rules")
 	summary := fmt.Sprintf("%s of %s: %d passed, %d failed, %d unchecked", count, someOf(namesOnTheLeft(rules, given)), len(passed), len(failed), len(unchecked))
 	if err := c.Output().Print(interp.String(strings.Join(append(lines, summary), "\n"))); err != nil {
 		return nil, err

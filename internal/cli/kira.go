@@ -16,6 +16,7 @@ import (
 	"ibp/internal/reduce/multifamily"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 	"ibp/repl"
 )
 
@@ -92,7 +93,7 @@ func (k *kiraCall) take(words []string, isOurs func(name string) bool) (rest []s
 		}
 		name, value, hasValue := strings.Cut(strings.TrimLeft(word, "-"), "=")
 		isLong := strings.HasPrefix(word, "--")
-		found := slices.DeleteFunc(slices.Clone(kiraOptions), func(o kiraOption) bool { return o.name != name })
+		found := lists.Filter(kiraOptions, func(o kiraOption) bool { return o.name == name })
 		switch {
 		case !strings.HasPrefix(word, "-") || name == "" || len(found) == 0 && isLong && isOurs(name):
 			rest = append(rest, word)
@@ -104,7 +105,7 @@ func (k *kiraCall) take(words []string, isOurs func(name string) bool) (rest []s
 			found = startingWith(name)
 			k.notes = append(k.notes, fmt.Sprintf("-%s is read as --%s, as in Kira", name, found[0].name))
 		default:
-			found = slices.DeleteFunc(slices.Clone(kiraOptions), func(o kiraOption) bool { return o.letter != word[1] })
+			found = lists.Filter(kiraOptions, func(o kiraOption) bool { return o.letter == word[1] })
 			value, hasValue = word[2:], len(word) > 2
 		}
 		if len(found) != 1 {
@@ -128,7 +129,7 @@ func (k *kiraCall) take(words []string, isOurs func(name string) bool) (rest []s
 }
 
 func startingWith(start string) []kiraOption {
-	return slices.DeleteFunc(slices.Clone(kiraOptions), func(o kiraOption) bool { return !strings.HasPrefix(o.name, start) })
+	return lists.Filter(kiraOptions, func(o kiraOption) bool { return strings.HasPrefix(o.name, start) })
 }
 
 // isShortened reports whether what follows one dash is the start of one long option, and no letter with its value.

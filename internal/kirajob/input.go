@@ -204,9 +204,10 @@ func (y *system) addRules(ctx context.Context, t *task, unknowns []equations.Unk
 				}
 				masters = append(masters, terms[k].Unknown)
 			}
-			if _, err := y.define(t.spell(byFamily[place][i]), terms); err != nil {
+			if terms, err = y.equated(t.spell(byFamily[place][i]), terms); err != nil {
 				return nil, err
 			}
+			y.Add(terms)
 		}
 	}
 	return masters, nil
@@ -366,24 +367,18 @@ func (y *system) nameAmplitudes(ctx context.Context, sums [][]equations.Term, we
 	if err != nil {
 		return err
 	}
-	minusOne, err := y.Coefficient(scalar.Int(-1))
-	if err != nil {
-		return err
-	}
 	for i, sum := range sums {
 		name := fmt.Sprintf("%s[%d]", kirafile.FormFactor, topWeight-weights[i])
 		if y.System.Families[0].Name == kirafile.WeightFamily {
 			name = strconv.FormatUint(weights[i], 10)
 		}
-		u, err := y.Number(name)
-		if err != nil {
-			return err
-		}
 		sum = slices.DeleteFunc(sum, func(t equations.Term) bool {
 			_, vanishes := slices.BinarySearch(zeros, t.Unknown)
 			return vanishes
 		})
-		sums[i] = append([]equations.Term{{Unknown: u, Coefficient: minusOne}}, sum...)
+		if sums[i], err = y.equated(name, sum); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -161,7 +161,7 @@ func (r *Run) record(ctx context.Context, o *outcome, solved bool) error {
 			job.Note(ctx, "Kira may number the masters of %s otherwise, since %s; give the family a permutation, or compare %s", o.Names[place], doubt, path)
 		}
 		if solved {
-			if err := r.replaceSystem(o.step, []int{place}); err != nil {
+			if err := r.replaceSystem(o.step, place); err != nil {
 				return err
 			}
 			if err := writeList(path+".final", o.listedMasters(o.finalMasters(place))); err != nil {

@@ -204,7 +204,7 @@ func (t *task) selection(ctx context.Context, s *step, places []int, chosen []fa
 }
 
 func ofFamily(place int, ranges []familyfile.Range) []familyfile.Range {
-	return slices.DeleteFunc(slices.Clone(ranges), func(within familyfile.Range) bool { return within.Family != place })
+	return lists.Filter(ranges, func(within familyfile.Range) bool { return within.Family == place })
 }
 
 // inRanges lists the integrals of a family's ranges that do not vanish, or only the default masters of their sectors.
@@ -212,10 +212,7 @@ func (t *task) inRanges(ctx context.Context, place int, ranges []familyfile.Rang
 	if len(ranges) == 0 {
 		return nil, nil
 	}
-	var tops []sector.Set
-	for _, within := range ranges {
-		tops = append(tops, t.splitSector(place, sector.SetOf(within.Sector)))
-	}
+	tops := lists.Map(ranges, func(r familyfile.Range) sector.Set { return t.splitSector(place, sector.SetOf(r.Sector)) })
 	reducer, err := multifamily.Narrowed(t.Families[place].Symbolic, tops, t.Folder)
 	if err != nil {
 		return nil, err
@@ -282,14 +279,9 @@ func (t *task) fill(ctx context.Context, databases map[int]*database, wanted []m
 		return err
 	}
 	for place, sums := range results {
-		rules := make([][]term, len(sums))
-		terms := 0
-		for _, sum := range sums {
-			terms += len(sum)
-		}
-		t.speller = table.NewSpeller(terms)
+		rules, speller := make([][]term, len(sums)), spellerFor(sums)
 		err := job.Each(ctx, len(sums), func(i int) (err error) {
-			if rules[i], err = t.spelled(sums[i]); err != nil {
+			if rules[i], err = t.spelled(speller, sums[i]); err != nil {
 				return fmt.Errorf("in the reduction of %s: %w", t.spell(byFamily[place][i]), err)
 			}
 			return nil
@@ -325,7 +317,12 @@ func (t *task) solve(ctx context.Context, reduction *multifamily.Reduction) ([][
 	return results, err
 }
 
-func (t *task) spelled(sum multifamily.Sum) (_ []term, err error) {
+// spellerFor returns the speller for the coefficients of some sums.
+func spellerFor[Sum ~[]Term, Term any](sums []Sum) *table.Speller {
+	return table.NewSpeller(lists.Sum(lists.Map(sums, func(sum Sum) int { return len(sum) })))
+}
+
+func (t *task) spelled(speller *table.Speller, sum multifamily.Sum) (_ []term, err error) {
 	terms := make([]term, 0, len(sum))
 	for _, s := range sum {
 		if t.dimension != nil {
@@ -334,7 +331,7 @@ func (t *task) spelled(sum multifamily.Sum) (_ []term, err error) {
 			}
 		}
 		if !s.Coefficient.IsZero() {
-			above, below := t.speller.Sides(s.Coefficient)
+			above, below := speller.Sides(s.Coefficient)
 			terms = append(terms, term{t.name(s.Integral), above, below})
 		}
 	}

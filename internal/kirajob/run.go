@@ -21,6 +21,7 @@ import (
 	"ibp/internal/reduce/multifamily"
 	"ibp/internal/sampling/workdir"
 	"ibp/internal/support/job"
+	"ibp/internal/support/message"
 	"ibp/internal/support/userfile"
 )
 
@@ -177,10 +178,7 @@ func (r *Run) exportsAfter(i int) (exports []*step) {
 
 // logWritten says how many of some things a result holds.
 func (r *Run) logWritten(path string, count int, thing string) {
-	if count != 1 {
-		thing += "s"
-	}
-	fmt.Fprintf(r.Log, "%s: %d %s\n", path, count, thing)
+	fmt.Fprintf(r.Log, "%s: %s\n", path, message.Counted(count, thing, thing+"s"))
 }
 
 // result returns the path of one of a family's results.

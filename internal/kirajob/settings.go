@@ -36,7 +36,6 @@ type task struct {
 	bare      int                                        // how many preferred masters come before the combinations
 	variables []string                                   // of the coefficients, in Kira's order
 	set       func(scalar.Scalar) (scalar.Scalar, error) // gives all but d their values
-	speller   *table.Speller
 }
 
 // newTask loads the families up to the last one, and those that the settings name.

@@ -14,7 +14,6 @@ import (
 	"ibp/internal/equations"
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/kirafile"
-	"ibp/internal/format/table"
 	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/multifamily"
 	"ibp/internal/support/job"
@@ -285,11 +284,7 @@ func (o *solution) reconstruct(ctx context.Context, restoresMass bool) error {
 			return fmt.Errorf("reconstruct_mass: %w", err)
 		}
 	}
-	count := 0
-	for _, sum := range results[0] {
-		count += len(sum)
-	}
-	speller, rules := table.NewSpeller(count), make([][]term, len(o.targets))
+	speller, rules := spellerFor(results[0]), make([][]term, len(o.targets))
 	err = job.Each(ctx, len(rules), func(i int) error {
 		rules[i] = make([]term, len(results[0][i]))
 		for k, s := range results[0][i] {
@@ -344,10 +339,7 @@ func (o *solution) sample(ctx context.Context) error {
 	}
 	for _, set := range o.step.points {
 		for number, points := range slices.Collect(slices.Chunk(set.points, j.PointsPerFile)) {
-			at := make([]linear.Point, len(points))
-			for k, p := range points {
-				at[k] = p.at(variables, set.field)
-			}
+			at := lists.Map(points, func(p point) linear.Point { return p.at(variables, set.field) })
 			results, err := o.solver.At(ctx, at...)
 			if pole, ok := errors.AsType[*equations.PoleError](err); ok {
 				return poleAt(j, points[pole.Point])

@@ -13,6 +13,7 @@ import (
 	"ibp/internal/feynman/sector"
 	"ibp/internal/format/familyfile"
 	"ibp/internal/format/kirafile"
+	"ibp/internal/support/lists"
 )
 
 // A systemHeader says that a database holds the solution of a user-defined system, for all its families.
@@ -52,17 +53,13 @@ func (r *Run) systemDatabase(s *step) (*database, error) {
 	return r.databases[path], nil
 }
 
-// replaceSystem has later exports of some families take their own rules, and not a system's.
-func (r *Run) replaceSystem(s *step, places []int) error {
+// replaceSystem has later exports of a family take its own rules, and not a system's.
+func (r *Run) replaceSystem(s *step, place int) error {
 	db, err := r.systemDatabase(s)
 	if db == nil {
 		return err
 	}
-	for _, place := range places {
-		if !slices.Contains(db.System.Replaced, r.Names[place]) {
-			db.System.Replaced = append(db.System.Replaced, r.Names[place])
-		}
-	}
+	db.System.Replaced = lists.Distinct(append(db.System.Replaced, r.Names[place]))
 	return db.save()
 }
 

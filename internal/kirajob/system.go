@@ -61,25 +61,25 @@ func (y *system) prefer(ctx context.Context, path string) error {
 			y.basis = append(y.basis, e.Terms[0].Unknown)
 			continue
 		}
-		u, err := y.define(fmt.Sprintf("%s[%d]", kirafile.Combination, len(combinations)+1), e.Terms)
+		equation, err := y.equated(fmt.Sprintf("%s[%d]", kirafile.Combination, len(combinations)+1), e.Terms)
 		if err != nil {
 			return fmt.Errorf("%s: among weights, a preferred master cannot be a combination", path)
 		}
-		combinations = append(combinations, u)
+		y.Add(equation)
+		combinations = append(combinations, equation[0].Unknown)
 	}
 	y.basis = append(y.basis, combinations...)
 	return nil
 }
 
-// define adds the equation that sets an unknown equal to a sum.
-func (y *system) define(name string, sum []equations.Term) (equations.Unknown, error) {
+// equated returns the sum that vanishes if a named unknown equals a given one. That unknown comes first.
+func (y *system) equated(name string, sum []equations.Term) ([]equations.Term, error) {
 	u, err := y.Number(name)
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	minusOne, err := y.Coefficient(scalar.Int(-1))
-	y.Add(append([]equations.Term{{Unknown: u, Coefficient: minusOne}}, sum...))
-	return u, err
+	return append([]equations.Term{{Unknown: u, Coefficient: minusOne}}, sum...), err
 }
 
 // configured returns the place in the configuration of the family of an unknown, if it has one.
@@ -197,11 +197,7 @@ func (y *system) allVariables() []string {
 }
 
 func (y *system) listed(unknowns []equations.Unknown) []listed {
-	list := make([]listed, len(unknowns))
-	for i, u := range unknowns {
-		list[i] = listed{y.Name(u), y.Sector(u)}
-	}
-	return list
+	return lists.Map(unknowns, func(u equations.Unknown) listed { return listed{y.Name(u), y.Sector(u)} })
 }
 
 // spellInFull writes a rational function as Fermat would.

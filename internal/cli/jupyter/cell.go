@@ -77,7 +77,7 @@ func (k *kernel) execute(ctx context.Context, r *request) (reply object, failed 
 	k.running.Store(c)
 	c.publish("execute_input", object{"code": r.content.Code, "execution_count": c.count})
 
-	stop := c.startClock()
+	stop := repl.Tick(flushInterval, flushInterval, c.tick, c.finish)
 	err := c.run()
 	stop()
 	if err == nil {
@@ -127,11 +127,7 @@ func (c *cell) publish(kind string, content object) {
 	}
 }
 
-// startClock sends gathered text and the progress line, again and again until stop is called.
-func (c *cell) startClock() (stop func()) {
-	return repl.Tick(flushInterval, flushInterval, c.tick, c.finish)
-}
-
+// tick sends gathered text and the progress line.
 func (c *cell) tick(elapsed time.Duration) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()

@@ -164,10 +164,7 @@ func (p *printer) markdownCell(v interp.Value, room float64) (cell string, width
 	if list, isList := v.(interp.List); isList {
 		entries = list.Items()
 	}
-	var lines [][]string
-	for _, entry := range entries {
-		lines = append(lines, p.Lines(entry, room)...)
-	}
+	lines := lists.FlatMap(entries, func(entry interp.Value) [][]string { return p.Lines(entry, room) })
 	for _, piece := range slices.Concat(lines...) {
 		width = max(width, latex.Width(piece))
 	}

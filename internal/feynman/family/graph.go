@@ -26,11 +26,7 @@ type Leg[T any] struct {
 
 // FromGraphWithLegs is FromGraph with so many external momenta. The caller adds their names and products.
 func FromGraphWithLegs[T any](f linalg.Field[T], edges [][2]int, masses []T, legs []Leg[T], externals int) (Definition[T], error) {
-	var vertices []int
-	for _, edge := range edges {
-		vertices = append(vertices, edge[:]...)
-	}
-	vertices = lists.SortedSet(vertices)
+	vertices := lists.SortedSet(lists.FlatMap(edges, func(edge [2]int) []int { return edge[:] }))
 
 	// Momentum conservation, with the last edge in the first column: the free
 	// columns of its echelon form are then the earliest edges.

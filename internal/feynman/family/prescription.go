@@ -7,6 +7,7 @@ import (
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/mpoly"
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/lists"
 )
 
 // A Sign returns 1 or -1 for an entry of a family, or 0 if it vanishes or its sign is not known.
@@ -51,10 +52,7 @@ func (f *Of[T]) IsLinear(a int) bool {
 // of squares with factors of one sign: k^2 - m^2 + i0, and so m^2 - k^2 - i0. It is false for any other.
 func (f *Of[T]) Feynman(a int, sign Sign[T]) (i0 int, applies bool) {
 	field, loops := f.Field, len(f.Loops)
-	var rest [][]T
-	for _, row := range f.Denominators[a].Form[:loops] {
-		rest = append(rest, slices.Clone(row[:loops]))
-	}
+	rest := linalg.Block(f.Denominators[a].Form, lists.UpTo(loops), lists.UpTo(loops))
 	var factors []T
 	for i, row := range rest {
 		if linalg.IsZero(f.Field, row) {

@@ -37,11 +37,7 @@ func Entries(f *Of[scalar.Scalar]) (list []Entry) {
 
 // Symbols returns the sorted symbols in a family's masses and kinematics.
 func Symbols(f *Of[scalar.Scalar]) []string {
-	var symbols []string
-	for _, e := range Entries(f) {
-		symbols = append(symbols, e.Value.Symbols()...)
-	}
-	return lists.SortedSet(symbols)
+	return lists.SortedSet(lists.FlatMap(Entries(f), func(e Entry) []string { return e.Value.Symbols() }))
 }
 
 // CheckRational refuses a family that has no values modulo primes.

@@ -48,11 +48,7 @@ func newParametric(f *family.Family, signs []int, seed uint64) *parametric {
 
 // loopForm returns the part of a denominator that is quadratic in the loop momenta.
 func (p *parametric) loopForm(a int) [][]uint64 {
-	form := make([][]uint64, p.loops)
-	for i := range form {
-		form[i] = p.forms[a][i][:p.loops]
-	}
-	return form
+	return lists.Map(p.forms[a][:p.loops], func(row []uint64) []uint64 { return row[:p.loops] })
 }
 
 // fewestLines returns how many of the lines it takes at least for U not to vanish.

@@ -56,7 +56,7 @@ func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices, cut [
 		d.lines, d.Lines, d.indexNotes, masses = append(d.lines, line), append(d.Lines, style), append(d.indexNotes, note), append(masses, mass)
 	}
 	momenta, names := flows.matrix()
-	d.LegName = func(leg Leg) string { return legName(names, leg) }
+	d.LegName = func(leg Leg) string { return Typeset(combination(names, leg.Momentum)) }
 	var err error
 	d.Graphs, err = Find(ctx, momenta, len(f.Loops))
 	if errors.Is(err, ErrNoGraph) {
@@ -68,11 +68,7 @@ func NewDiagram(ctx context.Context, f *family.Of[scalar.Scalar], indices, cut [
 	return d, err
 }
 
-// legName takes the direction in which a leg's momentum starts without a minus.
-func legName(externals []string, leg Leg) string {
-	return Typeset(combination(externals, leg.Momentum))
-}
-
+// combination spells a momentum, in the direction in which it starts without a minus.
 func combination(externals []string, momentum []*big.Rat) string {
 	var terms formula.Sum
 	sign := int64(0)

@@ -141,17 +141,7 @@ func withFewestLegs(ctx context.Context, best Graph, vertices []lineSet, momenta
 // basicCuts returns the lines in each linear relation of a basis. In a graph
 // these are cuts, and all other cuts are their sums modulo 2.
 func basicCuts(momenta [][]*big.Rat) []lineSet {
-	var cuts []lineSet
-	for _, relation := range linalg.Kernel(rationals, linalg.Transpose(momenta), len(momenta)) {
-		var cut lineSet
-		for line, c := range relation {
-			if c.Sign() != 0 {
-				cut |= 1 << line
-			}
-		}
-		cuts = append(cuts, cut)
-	}
-	return cuts
+	return lists.Map(linalg.Kernel(rationals, linalg.Transpose(momenta), len(momenta)), support)
 }
 
 // components groups the lines into the parts of a product: lines of one cut belong to one part.
@@ -204,13 +194,14 @@ func assemble(vertices []lineSet, momenta [][]*big.Rat, loops int) (Graph, bool)
 			graph.Legs = append(graph.Legs, Leg{vertex, net[loops:]})
 		}
 	}
-	slices.SortStableFunc(graph.Legs, func(a, b Leg) int { return cmp.Compare(a.externals(), b.externals()) })
+	// This orders q1 before q2, and both before their sum.
+	slices.SortStableFunc(graph.Legs, func(a, b Leg) int { return cmp.Compare(support(a.Momentum), support(b.Momentum)) })
 	return graph, true
 }
 
-// externals returns the set of those in the leg, which orders q1 before q2, and both before their sum.
-func (l Leg) externals() (set uint64) {
-	for i, c := range l.Momentum {
+// support returns the places of the entries that are not zero.
+func support(vector []*big.Rat) (set lineSet) {
+	for i, c := range vector {
 		if c.Sign() != 0 {
 			set |= 1 << i
 		}

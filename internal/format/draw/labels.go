@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"ibp/internal/algebra/scalar"
+	"ibp/internal/support/lists"
 )
 
 // Label puts texts, one for each of the family's lines, in place of the numbers.
@@ -37,10 +38,8 @@ func (d *Diagram) AddLegend(roots ...[]scalar.Scalar) error {
 	}
 	slices.Sort(labels)
 	for _, text := range labels {
-		values := make([]string, len(roots))
-		for k, lambda := range roots {
-			values[k] = valueText(lambda[first[text]], first[text])
-		}
+		line := first[text]
+		values := lists.Map(roots, func(lambda []scalar.Scalar) string { return valueText(lambda[line], line) })
 		d.Caption = append(d.Caption, legendLines(text, values)...)
 	}
 	return nil

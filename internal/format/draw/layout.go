@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"ibp/internal/support/lists"
 )
 
 // layout puts one cycle of a graph, the rim, around the origin and the rest inside.
@@ -99,13 +101,7 @@ func (g Graph) tutte(rim cycle, cornered bool) layout {
 }
 
 func (l *layout) inner() []int {
-	var inner []int
-	for vertex := range l.Vertices {
-		if !slices.Contains(l.rim.vertices, vertex) {
-			inner = append(inner, vertex)
-		}
-	}
-	return inner
+	return lists.Filter(lists.UpTo(l.Vertices), func(vertex int) bool { return !slices.Contains(l.rim.vertices, vertex) })
 }
 
 // measure counts the crossings, and adds a penalty for each vertex that is close
@@ -230,11 +226,8 @@ func (l *layout) arcs() []arc {
 }
 
 func (g Graph) between(from, to int) []int {
-	var edges []int
-	for i, edge := range g.Edges {
-		if other, touches := edge.other(from); touches && other == to {
-			edges = append(edges, i)
-		}
-	}
-	return edges
+	return lists.Places(g.Edges, func(edge Edge) bool {
+		other, touches := edge.other(from)
+		return touches && other == to
+	})
 }

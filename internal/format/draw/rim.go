@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/cmplx"
 	"slices"
+
+	"ibp/internal/support/lists"
 )
 
 // cycle lists edges, and the vertex where each starts.
@@ -64,13 +66,10 @@ func (g Graph) openRims() (rims []cycle) {
 }
 
 // corners returns the places on the rim that have a leg.
-func (g Graph) corners(rim cycle) (places []int) {
-	for place, vertex := range rim.vertices {
-		if slices.ContainsFunc(g.Legs, func(leg Leg) bool { return leg.Vertex == vertex }) {
-			places = append(places, place)
-		}
-	}
-	return places
+func (g Graph) corners(rim cycle) []int {
+	return lists.Places(rim.vertices, func(vertex int) bool {
+		return slices.ContainsFunc(g.Legs, func(leg Leg) bool { return leg.Vertex == vertex })
+	})
 }
 
 // round says that the rim is drawn as a circle; boxes and triangles stay straight.

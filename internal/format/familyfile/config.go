@@ -161,9 +161,7 @@ func (c *Config) Family(ctx context.Context, place int) (KiraFamily, error) {
 // topSectors returns a family's top_level_sectors, which by default are all its propagators.
 func (c *Config) topSectors(place int) (sectors [][]int, err error) {
 	d := c.families
-	for _, node := range d.list(c.tops[place]) {
-		sectors = append(sectors, d.sector(node, c.sizes[place]))
-	}
+	sectors = d.sectors(c.tops[place], c.sizes[place])
 	if sectors == nil {
 		sectors = [][]int{lists.UpTo(c.sizes[place])}
 	}

@@ -49,7 +49,7 @@ func Read(ctx context.Context, path, name string) (File, error) {
 
 func parseMathematica(path, text, name string) (File, error) {
 	probe := infix.Scanner{Text: text, Syntax: infix.Mathematica}
-	skipAssignment(&probe)
+	probe.SkipAssignment()
 	for probe.Accept("{") {
 	}
 	if isTopology := probe.AtName() && probe.Name() == "FCTopology"; !isTopology && looksLikeSetup.MatchString(text) {

@@ -11,6 +11,7 @@ import (
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/momentum"
 	"ibp/internal/format/infix"
+	"ibp/internal/support/lists"
 )
 
 // topology is FCTopology[id, {propagators}, {loops}, {externals}, {kinematics}, {}].
@@ -36,26 +37,16 @@ var (
 	cartesianProducts  = []string{"CSPD", "CSP", "CartesianPair", "CartesianScalarProduct"}
 )
 
-// skipAssignment passes over a name and an equals sign, if they come next.
-func skipAssignment(s *infix.Scanner) {
-	if start := s.Next(); !s.AtName() || s.Name() == "" || !s.Accept("=") {
-		s.At = start
-	}
-}
-
 // parseFeynCalc reads a topology, or a list of them, which may be assigned to a name.
 func parseFeynCalc(path, text, name string) (File, error) {
 	f := &feynCalc{Scanner: infix.Scanner{File: path, Text: text, Syntax: infix.Mathematica | infix.DotProducts}}
-	skipAssignment(&f.Scanner)
+	f.SkipAssignment()
 	topologies := f.topologies(nil)
 	f.Accept(";")
 	if !f.AtEnd() {
 		f.Expected("the end of the file")
 	}
-	var ids []string
-	for _, t := range topologies {
-		ids = append(ids, t.id)
-	}
+	ids := lists.Map(topologies, func(t topology) string { return t.id })
 	chosen, err := choose(ids, name)
 	f.Check(0, err)
 	if f.Err() != nil {
@@ -200,13 +191,11 @@ func (f *feynCalc) family(t topology, origin family.Origin) File {
 }
 
 // freeLines keeps the lines whose i0 Feynman's rule does not fix.
-func freeLines(f *family.Of[scalar.Scalar], lines []int) (free []int) {
-	for _, a := range lines {
-		if _, isFixed := f.Feynman(a, family.SignIfPositive); !isFixed {
-			free = append(free, a)
-		}
-	}
-	return free
+func freeLines(f *family.Of[scalar.Scalar], lines []int) []int {
+	return lists.Filter(lines, func(a int) bool {
+		_, isFixed := f.Feynman(a, family.SignIfPositive)
+		return !isFixed
+	})
 }
 
 func (f *feynCalc) gram(t topology) [][]scalar.Scalar {

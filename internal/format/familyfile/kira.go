@@ -94,18 +94,13 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 		}
 		definition.Lines, definition.TopSectors = append(definition.Lines, lines...), append(definition.TopSectors, lines)
 	}
-	for _, sector := range d.list(keys["zero_sectors"]) {
-		definition.DroppedSectors = append(definition.DroppedSectors, d.sector(sector, size))
-	}
+	definition.DroppedSectors = d.sectors(keys["zero_sectors"], size)
 	for _, position := range d.list(keys["cut_propagators"]) {
-		line := d.integer(position)
-		if line < 1 || line > size {
-			d.fail(position, "expected the position of a propagator, from 1 to %d", size)
+		line := d.line(position, size)
+		if definition.Lines != nil && !slices.Contains(definition.Lines, line) {
+			d.fail(position, "propagator %d is cut but in no top-level sector, so every integral would vanish", line+1)
 		}
-		if definition.Lines != nil && !slices.Contains(definition.Lines, line-1) {
-			d.fail(position, "propagator %d is cut but in no top-level sector, so every integral would vanish", line)
-		}
-		definition.Cut = append(definition.Cut, line-1)
+		definition.Cut = append(definition.Cut, line)
 	}
 	definition.Cut = lists.SortedSet(definition.Cut)
 	definition.Origin.Symbolic = d.symbolicLines(node)
@@ -127,17 +122,19 @@ func parseKira(d, kinematics *document, name string) (File, error) {
 }
 
 // symbolicLines reads a family's symbolic_ibp.
-func (d *document) symbolicLines(node *yaml.Node) (lines []int) {
+func (d *document) symbolicLines(node *yaml.Node) []int {
 	size := len(d.list(d.entry(node, "propagators")))
-	for _, position := range d.list(d.entry(node, "symbolic_ibp")) {
-		line := d.integer(position)
-		if line < 1 || line > size {
-			d.fail(position, "expected the position of a propagator, from 1 to %d", size)
-			return nil
-		}
-		lines = append(lines, line-1)
+	positions := d.list(d.entry(node, "symbolic_ibp"))
+	return lists.SortedSet(lists.Map(positions, func(position *yaml.Node) int { return d.line(position, size) }))
+}
+
+// line reads the position of a propagator, and counts it from 0.
+func (d *document) line(node *yaml.Node, size int) int {
+	position := d.integer(node)
+	if position < 1 || position > size {
+		d.fail(node, "expected the position of a propagator, from 1 to %d", size)
 	}
-	return lists.SortedSet(lines)
+	return position - 1
 }
 
 func (d *document) chooseFamily(name string) (*yaml.Node, map[string]*yaml.Node, family.Origin) {
@@ -187,13 +184,19 @@ func (d *document) propagator(node *yaml.Node, algebra *formulas) family.Denomin
 // product reads [u, v] as the scalar product.
 func (d *document) product(node *yaml.Node, algebra *formulas) value {
 	left, right := d.pair(node, "two momenta, as in [p1, p2]")
-	u, v := d.formula(left, algebra), d.formula(right, algebra)
-	if !u.IsVector() || !v.IsVector() {
+	product, err := algebra.product(d.formula(left, algebra), d.formula(right, algebra))
+	if err != nil {
 		d.fail(node, "expected two momenta, as in [p1, p2]")
-		return value{}
 	}
-	product, _ := algebra.Mul(u, v) // two momenta always multiply
 	return product
+}
+
+// sectors reads a list of them. It is nil for an empty one.
+func (d *document) sectors(node *yaml.Node, size int) (sectors [][]int) {
+	for _, item := range d.list(node) {
+		sectors = append(sectors, d.sector(item, size))
+	}
+	return sectors
 }
 
 // sector reads a number whose lowest bit is the first propagator, or b1100 with the first propagator on the left.

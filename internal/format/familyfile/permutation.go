@@ -90,14 +90,12 @@ func (d *document) givenPermutation(node *yaml.Node, size int) (order []int) {
 // sortedLines returns the lines of the top-level sectors. Kira drops a sector
 // that shares a line with one that has a higher number and more lines.
 func (d *document) sortedLines(node *yaml.Node, size int) (lines sector.Set) {
-	var tops, kept []sector.Set
-	for _, top := range d.list(d.entry(node, "top_level_sectors")) {
-		tops = append(tops, sector.SetOf(d.sector(top, size)))
-	}
-	if tops == nil {
+	tops := lists.Map(d.sectors(d.entry(node, "top_level_sectors"), size), sector.SetOf)
+	if len(tops) == 0 {
 		return sector.SetOf(lists.UpTo(size))
 	}
 	slices.Sort(tops)
+	var kept []sector.Set
 	for _, top := range slices.Backward(tops) {
 		if !slices.ContainsFunc(kept, func(other sector.Set) bool { return other.Count() > top.Count() && other&top != 0 }) {
 			kept = append(kept, top)

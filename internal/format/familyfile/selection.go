@@ -103,10 +103,7 @@ func (r jobReader) ranges(node *yaml.Node) (ranges []Range) {
 		places = lists.UpTo(len(r.config.Names))
 	}
 	for _, within.Family = range places {
-		var sectors [][]int
-		for _, sector := range r.list(keys["sectors"]) {
-			sectors = append(sectors, r.sector(sector, r.config.Size(within.Family)))
-		}
+		sectors := r.sectors(keys["sectors"], r.config.Size(within.Family))
 		if sectors == nil && r.err == nil {
 			sectors, r.err = r.config.topSectors(within.Family)
 		}

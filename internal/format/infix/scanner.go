@@ -397,3 +397,10 @@ func (s *Scanner) enclosed(opening, closing string) string {
 	s.At += length + 1
 	return s.Text[s.At-length-1 : s.At-1]
 }
+
+// SkipAssignment passes over a name and an equals sign, if they come next.
+func (s *Scanner) SkipAssignment() {
+	if start := s.Next(); !s.AtName() || s.Name() == "" || !s.Accept("=") {
+		s.At = start
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"ibp/internal/algebra/formula"
 	"ibp/internal/algebra/zpoly"
 	"ibp/internal/format/infix"
+	"ibp/internal/format/table"
 	"ibp/internal/support/job"
 )
 
@@ -152,19 +153,14 @@ func enclosed(s formula.Sum) formula.Sum {
 	return s
 }
 
-// formWords is the room that an argument may take, in FORM's words. A whole term has 10,000 unless
-// the user raises MaxTermSize, and must hold num, den and the user's own factors.
-const formWords = 2500
-
-// fitsFORM reports whether a product is short enough for an argument. A monomial takes
-// four words, two for each variable, and two for every 32 bits of its coefficient.
+// fitsFORM reports whether a product is short enough for an argument.
 func fitsFORM(p product) bool {
-	if slices.ContainsFunc(p.powers, func(f zpoly.Factor) bool { return f.Poly.Len() > formWords }) {
+	if slices.ContainsFunc(p.powers, func(f zpoly.Factor) bool { return f.Poly.Len() > table.FORMWords }) {
 		return false
 	}
 	if p.powers == nil || p.content.Sign() == 0 {
-		return p.content.BitLen()/16 <= formWords
+		return p.content.BitLen()/16 <= table.FORMWords
 	}
 	whole := p.expanded()
-	return whole.Len()*(6+2*len(whole.Degrees())+whole.Bits()/16) <= formWords
+	return table.FitsFORM(float64(whole.Len()), len(whole.Degrees()), whole.Bits())
 }

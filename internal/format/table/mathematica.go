@@ -14,10 +14,7 @@ import (
 // to a name, be wrapped in Dispatch, and hold further lists.
 func (r *reader) readMathematica() {
 	r.use(infix.Mathematica, "[", "]")
-	start := r.Next()
-	if r.AtName() && (r.Name() == "" || !r.Accept("=")) {
-		r.At = start
-	}
+	r.SkipAssignment()
 	dispatched := r.Accept("Dispatch[")
 	if r.Peek() != '{' {
 		r.Expected(`a table or a list of integrals, such as {f[2,1] -> ...}`)

@@ -75,12 +75,18 @@ func (w *writer) inFORM(c scalar.Scalar) formula.Sum {
 }
 
 const (
-	// formWords is the room that a numerator may take as an argument, in FORM's words. A whole term has
+	// FORMWords is the room that a polynomial may take as an argument, in FORM's words. A whole term has
 	// 10,000 unless the user raises MaxTermSize, and must also hold the denominator and the user's own factors.
-	formWords = 2500
+	FORMWords = 2500
 	// formTerms is how many terms with symbols are taken to fit that room without a closer look.
 	formTerms = 40
 )
+
+// FitsFORM reports whether a polynomial has room in an argument. A monomial takes four words,
+// two for each variable, and two for every 32 bits of its coefficient.
+func FitsFORM(terms float64, variables, bits int) bool {
+	return terms*float64(6+2*variables+bits/16) <= FORMWords
+}
 
 // largeInFORM keeps terms small, since FORM multiplies out an argument within one term. So each
 // factor of the denominator has a den of its own, and a long numerator stands outside num.
@@ -91,8 +97,7 @@ func largeInFORM(c scalar.Scalar) formula.Sum {
 	}
 	divisors := below.Term().Factors
 	product := append(make([]formula.Factor, 0, 1+len(divisors)), formula.Factor{Kind: formula.KindCall, Text: "num", Args: []formula.Sum{above}})
-	// A monomial takes four words, two for each variable, and two for every 32 bits of its coefficient.
-	if terms, variables, bits := c.NumeratorSize(); terms*float64(6+2*variables+bits/16) > formWords {
+	if !FitsFORM(c.NumeratorSize()) {
 		product[0] = formula.Bracket(above).Factor()
 	}
 	for _, f := range divisors {

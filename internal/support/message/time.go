@@ -15,3 +15,11 @@ func Roughly(left time.Duration) string {
 	}
 	return fmt.Sprintf("%.1f h", left.Hours())
 }
+
+// Counted is "1 index" or "2 indices".
+func Counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}

@@ -13,6 +13,7 @@ import (
 	"ibp/internal/algebra/formula"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/support/limit"
+	"ibp/internal/support/message"
 )
 
 // Function is a function of integers, such as a family's integral. It may add offsets to them (offsets.go). Two
@@ -128,10 +129,7 @@ func (f *Function) CheckLine(line int) error {
 }
 
 func (f *Function) describeArity() string {
-	if f.arity == 1 {
-		return f.name + " takes 1 index"
-	}
-	return fmt.Sprintf("%s takes %d indices", f.name, f.arity)
+	return f.name + " takes " + message.Counted(f.arity, "index", "indices")
 }
 
 // Integral is a function at fixed indices, which must not be changed.

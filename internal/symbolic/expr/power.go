@@ -18,24 +18,22 @@ func Pow(ctx context.Context, base, exponent Expr) (Expr, error) {
 	if exponent.Kind() == KindOperator {
 		return rescaling(ctx, base, exponent)
 	}
-	r, ok := exponent.Rat()
+	r, isRational := exponent.Rat()
+	isHalfOrWhole := isRational && r.Denom().Cmp(big.NewInt(2)) <= 0
 	x, baseIsScalar := base.Scalar()
-	if y, isScalar := exponent.Scalar(); isScalar && baseIsScalar && (!ok || r.Denom().Cmp(big.NewInt(2)) > 0) {
+	if y, isScalar := exponent.Scalar(); isScalar && baseIsScalar && !isHalfOrWhole {
 		power, err := scalar.PowerTo(ctx, x, y)
 		return FromScalar(power), err
 	}
-	if !ok {
+	if !isHalfOrWhole {
 		return Expr{}, fmt.Errorf("only an exact scalar can have the exponent %.60s; for a series, write exp(y log(x))", exponent)
 	}
-	if r.Denom().Cmp(big.NewInt(2)) == 0 {
+	if !r.IsInt() {
 		root, err := Sqrt(ctx, base)
 		if err != nil {
 			return Expr{}, err
 		}
 		base, r = root, new(big.Rat).SetInt(r.Num())
-	}
-	if !r.IsInt() {
-		return Expr{}, fmt.Errorf("only an exact scalar can have the exponent %.60s; for a series, write exp(y log(x))", exponent)
 	}
 	n, ok := scalar.FromRat(r).Int()
 	if !ok {
