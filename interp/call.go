@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"ibp/internal/algebra/scalar"
 	"ibp/internal/support/limit"
 	"ibp/internal/support/lists"
 	"ibp/internal/support/message"
@@ -111,6 +112,33 @@ func (f frame) fixIndices(relation Value, args []lang.Expr) (Value, error) {
 		indices = functions[0].Padded(indices)
 	}
 	x, err = expr.Call(f.ctx, x, indices, f.order())
+	return Expr{x}, err
+}
+
+// asIndex takes an integer, or else an exact scalar that can be an index with an offset.
+func asIndex(v Value) (scalar.Scalar, error) {
+	index, err := part("an index such as 2, 1/2 or a + 1", v, expr.Expr.Scalar)
+	if err == nil {
+		_, _, err = expr.SplitIndex(index)
+	}
+	return index, err
+}
+
+// fixOffsets is fixIndices for values that are not all integers.
+func (f frame) fixOffsets(relation expr.Expr, values []Value, args []lang.Expr) (Value, error) {
+	var indices []scalar.Scalar
+	for i, v := range values {
+		some, err := lists.TryMap(Flatten(v).items, asIndex)
+		if err != nil {
+			return nil, at(args[i], err)
+		}
+		indices = append(indices, some...)
+	}
+	if functions := relation.Functions(); len(functions) > 0 {
+		padded := functions[0].Padded(make([]int, len(indices)))
+		indices = append(indices, make([]scalar.Scalar, len(padded)-len(indices))...)
+	}
+	x, err := expr.CallAt(f.ctx, relation, indices, f.order())
 	return Expr{x}, err
 }
 

@@ -1,14 +1,18 @@
 package interp
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"math/big"
 	"reflect"
+	"slices"
 	"strings"
 
 	"ibp/internal/algebra/linalg"
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/amplitude"
+	"ibp/internal/baikov/roots"
 	"ibp/internal/feynman/family"
 	"ibp/internal/feynman/momentum"
 	"ibp/internal/support/lists"
@@ -221,4 +225,107 @@ func (f *Family) Numeric() (*family.Family, error) {
 // AskForValues adds to an error the line that gives the family's symbols values.
 func (f *Family) AskForValues(err error) error {
 	return withFix(err, "family point = substitute [%s -> ...] in %s", strings.Join(family.Symbols(f.Symbolic), " -> ..., "), f)
+}
+
+// offsetFamilies are those that FamilyWithOffsets has made of one family.
+type offsetFamilies map[*expr.Function]*Family
+
+// FamilyWithOffsets is FamilyOf for a function that may have offsets. Each choice of them is a family of
+// its own, whose Symbolic has more indices: convert them with its Split and Integral. It is no value of a script.
+func (c *Call) FamilyWithOffsets(fn *expr.Function) (*Family, error) {
+	f, err := FamilyOf(fn.Base())
+	if err != nil || !fn.HasOffsets() {
+		return f, err
+	}
+	known, _ := Learned(f, func() (offsetFamilies, error) { return offsetFamilies{}, nil })
+	if known[fn] != nil {
+		return known[fn], nil
+	}
+	var offsets []family.Offset[scalar.Scalar]
+	for a, offset := range fn.Offsets() {
+		if offset.IsZero() {
+			continue
+		}
+		o, err := family.NewOffset(c.Context, a, offset)
+		if err != nil {
+			return nil, err
+		}
+		offsets = append(offsets, o)
+	}
+	symbolic, err := f.Symbolic.WithOffsets(offsets)
+	if err != nil {
+		return nil, err
+	}
+	known[fn] = &Family{Symbolic: symbolic, Function: fn, learned: map[reflect.Type]any{}}
+	return known[fn], nil
+}
+
+// Integral returns the integral that some indices of the Symbolic family stand for.
+func (f *Family) Integral(indices []int) expr.Integral {
+	return expr.Integral{Function: f.Function, Indices: f.Symbolic.Join(indices)}
+}
+
+func errOffsets(fn *expr.Function) error {
+	offset := slices.IndexFunc(fn.Offsets(), func(s scalar.Scalar) bool { return !s.IsZero() })
+	return fmt.Errorf("this takes only integer indices, but index %d of %s is an integer plus %s", offset+1, fn.Name(), fn.Offsets()[offset])
+}
+
+// A Root is a solution of (4.4) in one sector of a family.
+type Root struct {
+	roots.Symbolic
+	Owner *Family
+}
+
+// Type implements Value.
+func (*Root) Type() string { return "root" }
+
+func (r *Root) String() string {
+	return fmt.Sprintf("lambda_root(%s, lines=%s, lambda=%s)", r.Owner, Lines(r.Hard).List(), ScalarList(r.Lambda))
+}
+
+func (r *Root) fields() []Field {
+	return []Field{
+		{"lambda", ScalarList(r.Lambda)},
+		{"hard", ScalarList(r.HardLambda())},
+		{"soft", ScalarList(r.SoftLambda())},
+		{"regular", Bool(r.Regular)},
+		{"lines", Lines(r.Hard).List()},
+		{"family", r.Owner},
+	}
+}
+
+// ScalarList returns a list of scalars.
+func ScalarList(scalars []scalar.Scalar) List {
+	return ListOf(scalars, func(x scalar.Scalar) Value { return Expr{expr.FromScalar(x)} })
+}
+
+// solvedSectors keeps a family's roots by their hard lines.
+type solvedSectors map[string]List
+
+// Roots returns the list of all roots of (4.4) with those hard lines.
+func (f *Family) Roots(ctx context.Context, hard Lines) (List, error) {
+	if family.Symbols(f.Symbolic) == nil {
+		if _, err := f.Numeric(); err != nil {
+			return List{}, err
+		}
+	}
+	if err := f.Symbolic.CheckRegular(); err != nil {
+		return List{}, err
+	}
+	if last := len(hard) - 1; last >= 0 && hard[last] >= f.Symbolic.Size() {
+		return List{}, fmt.Errorf("family %s has no line %d: its denominators are D1 to D%d", f.Name(), hard[last]+1, f.Symbolic.Size())
+	}
+	solved, _ := Learned(f, func() (solvedSectors, error) { return solvedSectors{}, nil })
+	key := fmt.Sprint(hard)
+	if _, known := solved[key]; !known {
+		found, err := roots.SolveSymbolic(ctx, f.Symbolic, hard)
+		if _, notQuadratic := errors.AsType[*roots.NotQuadraticError](err); notQuadratic || errors.Is(err, roots.ErrTooLarge) {
+			err = f.AskForValues(err)
+		}
+		if err != nil {
+			return List{}, err
+		}
+		solved[key] = ListOf(found, func(r roots.Symbolic) Value { return &Root{r, f} })
+	}
+	return solved[key], nil
 }

@@ -120,7 +120,7 @@ type optionalValue struct {
 	Value *expression `parser:"('=' @@)?"`
 }
 
-// An expression is flat, and precedence.go groups it. A rule for each level of precedence would make
+// An expression is flat, and lower.go groups it. A rule for each level of precedence would make
 // participle several times slower.
 type expression struct {
 	First *operand `parser:"@@"`

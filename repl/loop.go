@@ -7,12 +7,17 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/fatih/color"
+	"github.com/mattn/go-runewidth"
 
+	"ibp/examples"
+	"ibp/interp"
 	"ibp/lang"
+	"ibp/stdlib"
 )
 
 const inputName = "<input>"
@@ -128,4 +133,168 @@ func (l *loop) timed(code string, always bool) error {
 		l.console.say(l.console.messages.paint(fmt.Sprintf("time: %.3f s", elapsed.Seconds()), color.Faint))
 	}
 	return err
+}
+
+// A command is a line for the prompt itself, written after a colon.
+type command struct {
+	name, argument, summary string
+	run                     func(l *loop, argument string) error
+}
+
+func commands() []command {
+	return []command{
+		{"vars", "", "list the bindings", (*loop).listBindings},
+		{"time", "[CODE]", "time the code; alone, switch the timing of every input on or off", (*loop).time},
+		{"save", "FILE", "save what ran without error as a script; :save! overwrites", saver(false)},
+		{"save!", "FILE", "", saver(true)},
+		{"tour", "", "walk through section 5 of the paper, or leave that tour", (*loop).startTour},
+		{"help", "[NAME]", "show this list, or the help on a name", (*loop).help},
+		{"quit", "", "leave, as Ctrl-D does", func(*loop, string) error { return errQuit }},
+	}
+}
+
+// asCommand recognises ":name argument". The commands that people try first also work without the
+// colon, unless their name is bound.
+func (l *loop) asCommand(input string) (name, argument string, ok bool) {
+	line, hasColon := strings.CutPrefix(strings.TrimSpace(input), ":")
+	name, argument, _ = strings.Cut(line, " ")
+	argument = strings.TrimSpace(argument)
+	if name == "exit" || name == "exit()" || name == "quit()" || hasColon && name == "q" {
+		name = "quit"
+	}
+	_, bound := l.interpreter.Lookup(strings.TrimSuffix(strings.Fields(input)[0], "()"))
+	bare := argument == "" && slices.Contains([]string{"vars", "tour", "quit"}, name) || name == "save" && strings.HasPrefix(argument, `"`)
+	if name == "help" && slices.ContainsFunc(commands(), func(c command) bool { return c.name == argument && argument != name }) {
+		return name, "", true
+	}
+	return name, argument, hasColon || bare && !bound
+}
+
+func (l *loop) runCommand(name, argument string) error {
+	for _, c := range commands() {
+		if c.name == name {
+			return c.run(l, argument)
+		}
+	}
+	return fmt.Errorf("there is no command :%s; :help lists them", name)
+}
+
+func (l *loop) help(name string) error {
+	if name != "" {
+		return l.Run(inputName, "help "+name)
+	}
+	for _, c := range commands() {
+		if c.summary != "" {
+			l.console.say(fmt.Sprintf("  %-14s %s", ":"+c.name+" "+c.argument, c.summary))
+		}
+	}
+	l.console.say("ans is the last result. Tab completes, Ctrl-R searches the history, Ctrl-C stops work.\nUp and Down move through the lines of a block, and Alt-Enter breaks a line.\nType help for the language and its functions.")
+	return nil
+}
+
+func (l *loop) listBindings(string) error {
+	names := l.interpreter.Bindings()
+	if len(names) == 0 {
+		l.console.say("nothing is bound yet")
+	}
+	column := 0
+	for _, name := range names {
+		column = max(column, runewidth.StringWidth(name))
+	}
+	for _, name := range names {
+		v, _ := l.interpreter.Lookup(name)
+		line := fmt.Sprintf("%s  %-11s  %s", runewidth.FillRight(name, column), v.Type(), Glimpse(v))
+		l.console.say(runewidth.Truncate(line, l.console.messages.width()-1, "..."))
+	}
+	return nil
+}
+
+// Glimpse is a line about v that costs little, however large v is.
+func Glimpse(v interp.Value) string {
+	switch v := v.(type) {
+	case *interp.Family:
+		return fmt.Sprintf("%d loops, %d indices", len(v.Symbolic.Loops), v.Symbolic.Size())
+	case interp.Expr:
+		if !interp.IsSmall(v) {
+			return fmt.Sprintf("%d terms", v.Len())
+		}
+	case interp.List:
+		if !interp.IsSmall(v) {
+			return fmt.Sprintf("%d entries", len(v.Items()))
+		}
+	}
+	if !interp.IsSmall(v) {
+		return "..."
+	}
+	line, _, _ := strings.Cut(v.String(), "\n")
+	return line
+}
+
+func (l *loop) time(code string) error {
+	if code != "" {
+		return l.timed(code, true)
+	}
+	l.alwaysTime = !l.alwaysTime
+	if l.alwaysTime {
+		l.console.say("timing is on")
+	} else {
+		l.console.say("timing is off")
+	}
+	return nil
+}
+
+// A tour plays the two-loop example a paragraph at a time. Between two, the prompt works as usual.
+type tour struct {
+	paragraphs []string
+	// outer is the session as it was, if it had bindings that the tour must not overwrite.
+	outer *Session
+}
+
+func (l *loop) startTour(string) error {
+	if l.tour != nil {
+		l.endTour()
+		return nil
+	}
+	script, _ := examples.Find("two-loop")
+	l.tour = &tour{paragraphs: strings.Split(strings.TrimSpace(script.Code), "\n\n")}
+	if len(l.interpreter.Bindings()) > 0 {
+		l.tour.outer = new(*l.Session)
+		l.interpreter, l.transcript = interp.New(stdlib.Library(), l.console), nil
+	}
+	err := l.advanceTour()
+	for err == nil && l.tour != nil && !StdinIsTerminal() {
+		err = l.advanceTour()
+	}
+	return err
+}
+
+func (l *loop) advanceTour() error {
+	if l.tour == nil {
+		return nil
+	}
+	paragraph := l.tour.paragraphs[0]
+	l.tour.paragraphs = l.tour.paragraphs[1:]
+	for line := range strings.SplitSeq(paragraph, "\n") {
+		if prose, ok := strings.CutPrefix(line, "# "); ok {
+			l.console.say(l.console.messages.paint(l.console.messages.fit(prose), color.Bold))
+		} else {
+			l.console.say("  " + l.console.messages.highlight(line))
+		}
+	}
+	err := l.Run("<tour>", paragraph)
+	if len(l.tour.paragraphs) == 0 {
+		l.endTour()
+	} else if StdinIsTerminal() {
+		l.console.say(l.console.messages.paint(l.console.messages.fit("Enter goes on, and :tour leaves. You can also type code of your own."), color.Faint))
+	}
+	return err
+}
+
+func (l *loop) endTour() {
+	message := "The tour is over. Its bindings stay: see :vars."
+	if l.tour.outer != nil {
+		*l.Session, message = *l.tour.outer, "The tour is over, and your own bindings are back."
+	}
+	l.tour = nil
+	l.console.say(message)
 }

@@ -2,8 +2,10 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +13,10 @@ import (
 	"ibp/examples"
 	"ibp/internal/cli/jupyter"
 	"ibp/internal/cli/serve"
+	"ibp/internal/format/familyfile"
+	"ibp/internal/format/table"
+	"ibp/interp"
+	"ibp/lang"
 	"ibp/repl"
 )
 
@@ -82,4 +88,109 @@ func (v *invocation) installKernel() error {
 		fmt.Fprintln(os.Stderr, "note: go run made that program, and Go may delete it; run go install . and then ibp jupyter install")
 	}
 	return nil
+}
+
+// verifyTable succeeds only if the table has rules, and all have passed.
+func verifyTable(session *repl.Session, args []string, wanted string) error {
+	if len(args) != 2 {
+		return wrongCallf("verify takes a family and a table: ibp verify FAMILY TABLE")
+	}
+	load := loadOtherProgramsFamilies
+	if strings.EqualFold(filepath.Ext(args[0]), ".ibp") {
+		load = loadScriptsFamilies
+	}
+	variables, err := load(session, args[0], args[1], wanted)
+	if err != nil {
+		return err
+	}
+	families, choice := variables[0], ""
+	if len(variables) > 1 {
+		families, choice = "["+strings.Join(variables, ", ")+"]", nameOption(wanted)
+	}
+	if err := runOwn(session, "report = verify(read_table(%s, %s%s), %[2]s)", interp.String(args[1]), families, choice); err != nil {
+		return err
+	}
+	report, _ := session.Interpreter().Lookup("report")
+	for _, field := range interp.Fields(report) {
+		if rules, _ := field.Value.(interp.List); (len(rules.Items()) > 0) != (field.Name == "passed") {
+			return fmt.Errorf("%s is not verified", args[1])
+		}
+	}
+	return nil
+}
+
+func nameOption(name string) string {
+	if name == "" {
+		return ""
+	}
+	return ", name=" + interp.String(name).String()
+}
+
+// inTable returns those of several families that a table needs. If it names none, or not the wanted one, that is just the wanted name.
+func inTable(session *repl.Session, path string, names []string, wanted string) (needed []string, err error) {
+	if len(names) > 1 {
+		err = session.Do(func(ctx context.Context) (err error) {
+			needed, err = table.Mentioned(ctx, path, names)
+			return err
+		})
+	}
+	if err == nil && (len(needed) == 0 || wanted != "" && !slices.Contains(needed, wanted)) {
+		return []string{wanted}, nil
+	}
+	return needed, err
+}
+
+// loadOtherProgramsFamilies binds those that a table needs, and returns their variables.
+func loadOtherProgramsFamilies(session *repl.Session, path, tablePath, wanted string) (variables []string, _ error) {
+	names, _ := familyfile.Names(context.Background(), path) // read_family says what is wrong, if it matters
+	needed, err := inTable(session, tablePath, names, wanted)
+	if err != nil {
+		return nil, err
+	}
+	for i, name := range needed {
+		variable := "verified_family"
+		if i > 0 {
+			variable += fmt.Sprint(i + 1)
+		}
+		if err := runOwn(session, "family %s = read_family(%s%s)", variable, interp.String(path), nameOption(name)); err != nil {
+			return nil, err
+		}
+		session.Interpreter().UseOriginalName(variable)
+		variables = append(variables, variable)
+	}
+	return variables, nil
+}
+
+// loadScriptsFamilies is the same for a script.
+func loadScriptsFamilies(session *repl.Session, path, tablePath, wanted string) ([]string, error) {
+	if err := session.RunFile(path); err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, name := range session.Interpreter().Bindings() {
+		if v, _ := session.Interpreter().Lookup(name); v.Type() == "family" && v.String() == name {
+			names = append(names, name)
+		}
+	}
+	switch {
+	case len(names) == 0 || wanted != "" && !slices.Contains(names, wanted):
+		return nil, errors.New(strings.TrimSpace(path + " defines no family " + wanted))
+	case len(names) == 1:
+		return names, nil
+	}
+	needed, err := inTable(session, tablePath, names, wanted)
+	if err == nil && needed[0] == "" {
+		err = fmt.Errorf("%s defines the families %s: choose one with --family", path, strings.Join(names, ", "))
+	}
+	return needed, err
+}
+
+// runOwn runs code that the user never saw, so its errors do not show it.
+func runOwn(session *repl.Session, format string, args ...any) error {
+	const name = "<verify>"
+	err := session.Run(name, fmt.Sprintf(format, args...))
+	if e, ok := errors.AsType[*lang.Error](err); ok && e.Pos.Source.Name == name {
+		return e.Cause
+	}
+	return err
 }

@@ -1,15 +1,24 @@
 package kirajob
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"ibp/internal/feynman/sector"
 	"ibp/internal/format/familyfile"
+	"ibp/internal/format/infix"
 	"ibp/internal/format/kirafile"
 	"ibp/internal/reduce/multifamily"
 	"ibp/internal/support/job"
+	"ibp/internal/support/lists"
 )
 
 // loadExport reads the lists of an export, unless a user-defined system will have to say what they mean.
@@ -209,4 +218,204 @@ func (r *Run) complete(ctx context.Context, s *step, db *database, wanted []mult
 		return err
 	}
 	return r.save(db, t)
+}
+
+// A systemHeader says that a database holds the solution of a user-defined system, for all its families.
+type systemHeader struct {
+	Families   []kirafile.Family
+	Variables  []string
+	UsesConfig bool
+	// HasWeights says that weights stand for the unknowns in the file of weights.
+	HasWeights bool
+	// Replaced are the families that a later job has reduced by their own relations.
+	Replaced []string
+}
+
+func systemDatabasePath(s *step) string { return filepath.Join(s.Folder, "results", databaseName) }
+
+// mayHaveSystem reports whether a user-defined system has left its solution in a job's folder, or will.
+func (r *Run) mayHaveSystem(s *step) bool {
+	_, err := os.Stat(systemDatabasePath(s))
+	return err == nil || slices.ContainsFunc(r.steps, func(other *step) bool { return other.isSystem() && other.Folder == s.Folder })
+}
+
+// systemDatabase returns nil if there is none.
+func (r *Run) systemDatabase(s *step) (*database, error) {
+	path := systemDatabasePath(s)
+	if r.databases[path] == nil {
+		db := &database{path: path, rules: map[string][]term{}}
+		if err := db.read(); errors.Is(err, fs.ErrNotExist) {
+			return nil, nil
+		} else if err != nil {
+			return nil, err
+		}
+		if db.System == nil || len(db.System.Families) == 0 {
+			return nil, fmt.Errorf("%s holds no user-defined system: delete it", path)
+		}
+		r.databases[path] = db
+	}
+	return r.databases[path], nil
+}
+
+// replaceSystem has later exports of a family take its own rules, and not a system's.
+func (r *Run) replaceSystem(s *step, place int) error {
+	db, err := r.systemDatabase(s)
+	if db == nil {
+		return err
+	}
+	db.System.Replaced = lists.Distinct(append(db.System.Replaced, r.Names[place]))
+	return db.save()
+}
+
+// folderFor returns the family under which a system's solution gives an output, if it does.
+func (h *systemHeader) folderFor(output familyfile.Output) (family string, serves bool) {
+	family = cmp.Or(output.FamilyName, h.Families[0].Name)
+	return family, hasFamily(h.Families, family) && !slices.Contains(h.Replaced, family)
+}
+
+// exportSystem writes one output from the solution of a system.
+func (r *Run) exportSystem(ctx context.Context, s *step, db *database, family string, output familyfile.Output) (err error) {
+	h := db.System
+	names := &kirafile.System{Unknowns: kirafile.Unknowns{Families: slices.Clone(h.Families), IsClosed: h.UsesConfig}}
+	if h.HasWeights {
+		if names.Weights, err = readWeights(ctx, s); err != nil {
+			return err
+		}
+	}
+	unknowns, err := r.selectedIn(ctx, names, output.Selection)
+	if err != nil {
+		return err
+	}
+	spelling := kirafile.Spelling{Variables: h.Variables, KeepsFactors: db.KeepsFactors && !s.Export.RestoreMass, InFORM: layouts[s.Export.Format].inFORM}
+	if db.Settings.KeepsUnit && !s.Export.RestoreMass {
+		spelling.Unit = h.Variables[len(h.Variables)-1]
+	} else if !db.Settings.KeepsUnit && s.Export.RestoreMass && r.Unit != "" {
+		return fmt.Errorf("%s lacks %s: with reconstruct_mass, the export must stand in one file with the user-defined system", db.path, r.Unit)
+	}
+	speller := kirafile.NewSpeller(spelling)
+	sources := map[int]*exportSource{}
+	requests := make([]request, len(unknowns))
+	for i, u := range unknowns {
+		place := names.FamilyOf(u)
+		if sources[place] == nil {
+			sources[place] = &exportSource{db, speller, func(sector.Set) bool { return false }}
+			if own := slices.Index(r.Names, names.Families[place].Name); h.UsesConfig && own >= 0 {
+				t, err := r.newTask(ctx, settings{Values: db.Settings.Values}, own)
+				if err == nil {
+					sources[place].isTrivial, err = t.trivialSectors(own)
+				}
+				if err != nil {
+					return err
+				}
+			}
+		}
+		requests[i] = request{listed{names.Name(u), names.Sector(u)}, sources[place]}
+	}
+	return r.writeExport(ctx, s, family, output.Name, requests)
+}
+
+// A layout is the text around the rules of one of Kira's formats.
+type layout struct {
+	ending              string
+	start, between, end string // of the file and its rules
+	before, after       string // an integral on the left
+	plus, zero          string
+	inFORM              bool
+}
+
+var layouts = map[string]layout{
+	"kira2math":     {".m", "{\n", ",\n", "}\n", "", " -> \n", " + ", "0\n", false},
+	"kira2form":     {".inc", "", ";\n\n", ";\n", "id ", " = \n", " + ", "0\n", true},
+	"kira2formfill": {".h", "", ";\n\n", ";\n", "Fill ", " = \n", " + ", "0\n", true},
+	"kira2file":     {".kira", "", "\n", "\n", "", "*(-1)\n", "", "", false},
+}
+
+// An exportSource is a database, as one export sees it.
+type exportSource struct {
+	*database
+	speller   *kirafile.Speller
+	isTrivial func(sector.Set) bool
+}
+
+// A request is an integral that an export is asked for.
+type request struct {
+	listed
+	source *exportSource
+}
+
+// A rule is on its way into a file.
+type rule struct {
+	request
+	terms []term
+}
+
+// writeExport writes one file, and logs the integrals that get no rule in Kira's words.
+func (r *Run) writeExport(ctx context.Context, s *step, family, name string, requests []request) error {
+	l := layouts[s.Export.Format]
+	path := filepath.Join(s.Folder, "results", family, "kira_"+name+l.ending)
+	log := newPrinter(r.Log)
+	var trivial, others []rule
+	var unreduced []string
+	for _, q := range requests {
+		db, terms := q.source, q.source.rules[q.name]
+		switch {
+		case len(terms) == 0 && db.isTrivial(q.sector):
+			trivial = append(trivial, rule{request: q})
+		case terms == nil:
+			unreduced = append(unreduced, q.name)
+			log.print("This integral is unreduced: ", listText(q.listed))
+		case len(terms) == 1 && terms[0].master == q.name && db.keeps(q.name):
+			log.print("This requested integral is a master integral: ", listText(q.listed))
+		case db.Kept != nil:
+			others = append(others, rule{q, slices.DeleteFunc(slices.Clone(terms), func(t term) bool { return !db.keeps(t.master) })})
+		default:
+			others = append(others, rule{q, terms})
+		}
+	}
+	if err := write(path, func(file io.Writer) error { return l.write(job.NewSpool(ctx, file), trivial, others) }); err != nil {
+		return err
+	}
+	log.print(fmt.Sprintf("unreduced integrals: %d.\n", len(unreduced)))
+	_ = log.Flush() // a full log stops no work
+	r.logWritten(path, len(trivial)+len(others), "rule")
+	if unreduced != nil {
+		job.Note(ctx, "%s has no rule for %d integrals, such as %s, since no job has reduced them", path, len(unreduced), unreduced[0])
+	}
+	return nil
+}
+
+var roundBrackets = strings.NewReplacer("[", "(", "]", ")")
+
+func (l layout) spell(integral string) string {
+	if infix.IsDigit(integral[0]) && l.ending != ".kira" {
+		integral = kirafile.WeightFamily + "[" + integral + "]"
+	}
+	if l.inFORM {
+		return roundBrackets.Replace(integral)
+	}
+	return integral
+}
+
+// write puts the integrals of trivial sectors first. Kira spells their zero with a sign, and any other without.
+func (l layout) write(w *job.Spool, trivial, others []rule) error {
+	w.Print(l.start)
+	for i, r := range slices.Concat(trivial, others) {
+		if i > 0 {
+			w.Print(l.between)
+		}
+		w.Print(l.before, l.spell(r.name), l.after)
+		if i < len(trivial) {
+			w.Print(l.plus)
+		}
+		if len(r.terms) == 0 {
+			w.Print(l.zero)
+		}
+		for _, t := range r.terms {
+			w.Print(l.plus, l.spell(t.master), "*(")
+			w.Add(len(t.above)+len(t.below), func(text []byte) ([]byte, error) { return r.source.speller.Append(text, t.above, t.below) })
+			w.Print(")\n")
+		}
+	}
+	w.Print(l.end)
+	return w.Close()
 }

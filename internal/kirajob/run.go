@@ -6,7 +6,7 @@
 // has the settings that made them (settings.go), so an export reduces whatever it finds lacking.
 //
 // A user-defined system (system.go) goes to package equations (solve.go), and has one database for all its
-// families (solve_export.go). Jobs also write such systems (input.go, weights.go), and the sectors (sectors.go).
+// families. Jobs also write such systems (input.go, weights.go), and the sectors (sectors.go).
 package kirajob
 
 import (

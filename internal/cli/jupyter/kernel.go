@@ -1,10 +1,10 @@
 // Package jupyter makes ibp a kernel for Jupyter's notebooks, by version 5.3 of their messaging protocol.
 //
-// Jupyter starts the kernel with a file that names five ports and a key (connection.go). Clients send
+// Jupyter starts the kernel with a file that names five ports and a key. Clients send
 // signed requests (socket.go, message.go). Those on the shell port are answered one after another, and
 // those on the control port at once, so that they can stop a cell (kernel.go). What a cell prints is
-// published to all clients as it comes (cell.go), each value in several forms (display.go, markdown.go).
-// assist.go has completion and help, subject.go finds what help is asked for, and habits.go answers the commands
+// published to all clients as it comes (cell.go), each value in several forms (display.go).
+// assist.go has completion and help, and habits.go answers the commands
 // of other prompts. install.go makes the kernel known to Jupyter, and highlight.js its language to JupyterLab.
 package jupyter
 

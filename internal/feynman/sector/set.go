@@ -3,13 +3,13 @@
 // it needs no graph and sees the symmetries that no graph isomorphism shows.
 //
 // The Symanzik polynomials are never written out, but evaluated modulo primes (parametric.go), of which
-// two must agree (panel.go). A sector vanishes by Lee's criterion. Two are equal if a permutation of lines
+// two must agree. A sector vanishes by Lee's criterion. Two are equal if a permutation of lines
 // keeps both polynomials; their derivatives colour the lines, which prunes the search for one (shape.go).
-// A change of momenta then says what becomes of numerators (symmetry.go, momenta.go). Each line enters with
+// A change of momenta then says what becomes of numerators (symmetry.go). Each line enters with
 // the sign of its i0, so a symmetry keeps that too. Pinched sectors take no part (pinch.go).
 //
 // A Table sorts sectors into classes only as they are asked for, yet always picks the same
-// representatives (table.go, sort.go). A Catalogue matches sectors of different families (across.go).
+// representatives (table.go, sort.go). A Catalogue matches sectors of different families (catalogue.go).
 package sector
 
 import (

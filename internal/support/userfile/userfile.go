@@ -1,3 +1,5 @@
+// Package userfile handles the files that users name: it gives meaning to their
+// paths, and replaces a file in one step, so that a failure leaves the old one whole.
 package userfile
 
 import (
@@ -10,7 +12,28 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 )
+
+// Expand replaces a leading ~/ by the home folder, as a shell would.
+func Expand(path string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+	}
+	return path
+}
+
+// From returns the path that is meant when a script in folder holds path.
+func From(folder, path string) string {
+	path = Expand(path)
+	if filepath.IsAbs(path) || folder == "" || folder == "." {
+		return path
+	}
+	// Join would cancel a .. against a folder that may be a link.
+	return strings.TrimSuffix(folder, string(filepath.Separator)) + string(filepath.Separator) + path
+}
 
 // Write gives fill a temporary file beside path, and renames it if fill succeeds.
 // An existing file keeps its permissions, and a symbolic link stays one.

@@ -3,8 +3,13 @@
 package message
 
 import (
+	"fmt"
+	"slices"
 	"strings"
+	"time"
+	"unicode/utf8"
 
+	"github.com/agnivade/levenshtein"
 	"github.com/mattn/go-runewidth"
 )
 
@@ -92,4 +97,44 @@ func shortGroup(text string) int {
 		return end
 	}
 	return 0
+}
+
+// Closest returns the candidate that word is most likely a misspelling of, if any is near.
+func Closest(word string, candidates []string) (closest string, found bool) {
+	length := utf8.RuneCountInString(word)
+	reach := min((length+1)/3, 3)
+	for _, candidate := range slices.Sorted(slices.Values(candidates)) {
+		if len(word) > 4*(len(candidate)+reach) {
+			continue
+		}
+		distance := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(candidate))
+		if distance > 1 && sortedLetters(word) == sortedLetters(candidate) {
+			distance-- // two letters swapped are one slip
+		}
+		if distance <= reach {
+			closest, found, reach = candidate, true, distance-1
+		}
+	}
+	return closest, found
+}
+
+func sortedLetters(word string) string { return string(slices.Sorted(slices.Values([]rune(word)))) }
+
+// Roughly rounds an estimate to what it can claim.
+func Roughly(left time.Duration) string {
+	switch {
+	case left < 90*time.Second:
+		return fmt.Sprintf("%.0f s", max(left.Seconds(), 1))
+	case left < 90*time.Minute:
+		return fmt.Sprintf("%.0f min", left.Minutes())
+	}
+	return fmt.Sprintf("%.1f h", left.Hours())
+}
+
+// Counted is "1 index" or "2 indices".
+func Counted(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
 }
