@@ -15,6 +15,7 @@ import (
 
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/family"
+	"ibp/internal/reduce/linear"
 	"ibp/internal/support/job"
 	"ibp/internal/support/limit"
 	"ibp/internal/symbolic/expr"
@@ -47,7 +48,7 @@ func rewrite(ctx context.Context, x expr.Expr, families Families, prepare func(*
 			return x, err
 		}
 	}
-	var sum collector
+	sum := collector{places: map[expr.Key]int{}}
 	for done := 0; done < len(terms); done += batch {
 		images := make([][]expr.Term, min(batch, len(terms)-done))
 		err := job.Each(ctx, len(images), func(i int) (err error) {
@@ -92,15 +93,10 @@ type collector struct {
 }
 
 func (c *collector) add(terms []expr.Term) {
-	if c.places == nil {
-		c.places = map[expr.Key]int{}
-	}
 	for _, t := range terms {
-		key := t.Integral().Key()
-		i, known := c.places[key]
-		if !known {
-			i = len(c.integrals)
-			c.places[key], c.integrals, c.summands = i, append(c.integrals, t.Integral()), append(c.summands, nil)
+		i := linear.Place(c.places, &c.integrals, t.Integral().Key(), t.Integral())
+		if i == len(c.summands) {
+			c.summands = append(c.summands, nil)
 		}
 		c.summands[i] = append(c.summands[i], t.Coefficient)
 	}

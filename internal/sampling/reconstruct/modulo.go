@@ -11,22 +11,18 @@ import (
 // It serves choices that depend on the shape of the functions alone.
 func Modulo(ctx context.Context, prime, count int, sample func(d tape.Vector) (Sample, error)) ([]modular.Fraction, error) {
 	functions, found := make([]modular.Fraction, count), 0
-	var samples []Sample
+	samples := supply{ready: map[Batch]Sample{}}
 	for batches := 1; found < count; batches += (batches + 1) / 2 {
-		t := &table{field: modular.Prime(prime)}
-		for number := range batches {
-			d := Batch{Prime: prime, Number: number}.Points()
-			if number == len(samples) {
-				s, err := sample(d)
-				if err != nil {
-					return nil, err
-				}
-				samples = append(samples, s)
+		for number := len(samples.ready); number < batches; number++ {
+			s, err := sample(Batch{prime, number}.Points())
+			if err != nil {
+				return nil, err
 			}
-			t.add(d, samples[number])
+			samples.ready[Batch{prime, number}] = s
 		}
-		if len(t.points) < batches*tape.Lanes/2 {
-			return nil, ErrSingular
+		t, err := samples.table(prime, batches)
+		if err != nil {
+			return nil, err
 		}
 		for ; found < count && ctx.Err() == nil; found++ {
 			fraction, fits := t.fit(found, nil)

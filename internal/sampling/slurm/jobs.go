@@ -164,10 +164,7 @@ func (r *Run) publish(printed string) error {
 }
 
 func (r *Run) setStatus(format string, args ...any) error {
-	return userfile.Write(r.StatusPath(), func(w io.Writer) error {
-		_, err := fmt.Fprintf(w, format+"\n", args...)
-		return err
-	})
+	return userfile.WriteText(r.StatusPath(), fmt.Sprintf(format+"\n", args...))
 }
 
 // state returns the status up to its colon.
