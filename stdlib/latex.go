@@ -69,7 +69,7 @@ func spoolLatex(out *job.Spool, v interp.Value) {
 // A typesetter writes values in one notation.
 type typesetter struct {
 	latex.Notation
-	call *interp.Call // if not nil, it knows the families
+	call *interp.Call // if not nil, its context ends the work, and a relation gets the lines of its family
 }
 
 // markedFor fills in the hard lines that v implies, unless they are known: those of the recursion

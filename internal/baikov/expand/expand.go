@@ -23,7 +23,7 @@
 //     from that order at a higher degree and from the two orders before it.
 //     monomials.go numbers the monomials.
 //  4. integrals.go writes each integral in monomials, and reads off its coefficient.
-//  5. solution.go and face.go go on where a soft lambda is 0, for method="series".
+//  5. solution.go goes on where a soft lambda is 0, for method="series".
 package expand
 
 import (

@@ -4,8 +4,8 @@
 // in lowest terms. Take (d - 3)(7 d^2 + 5)/(6 (d - 4)):
 //
 //  1. At the first prime, points are added until Euclid's algorithm finds a fraction with points
-//     to spare (table.go). Its small linear factors, d - 4 and perhaps d - 3, are split off
-//     (factors.go). The other functions share most of them, and so need fewer points (shapes.go).
+//     to spare (samples.go). Its small linear factors, d - 4 and perhaps d - 3, are split off
+//     (factors.go). The other functions share most of them, and so need fewer points.
 //  2. What is left has a known number of coefficients, and each later prime takes only that many
 //     points. The Chinese remainder theorem joins the primes, until every coefficient looks like a
 //     short fraction: 7/6, 0, 5/6 (unknown.go). The denominators of finished functions shorten those of their kind.
@@ -247,4 +247,38 @@ func (s *solver) shareDenominators() (fresh bool) {
 		fresh = fresh || s.likely[kind] != before
 	}
 	return fresh
+}
+
+// Modulo returns count functions of d modulo the numbered prime, with no lift to the rationals.
+// It serves choices that depend on the shape of the functions alone.
+func Modulo(ctx context.Context, prime, count int, sample func(d tape.Vector) (Sample, error)) ([]modular.Fraction, error) {
+	functions, found := make([]modular.Fraction, count), 0
+	samples := supply{ready: map[Batch]Sample{}}
+	for batches := 1; found < count; batches += (batches + 1) / 2 {
+		for number := len(samples.ready); number < batches; number++ {
+			s, err := sample(Batch{prime, number}.Points())
+			if err != nil {
+				return nil, err
+			}
+			samples.ready[Batch{prime, number}] = s
+		}
+		t, err := samples.table(prime, batches)
+		if err != nil {
+			return nil, err
+		}
+		for ; found < count && ctx.Err() == nil; found++ {
+			fraction, fits := t.fit(found, nil)
+			if !fits {
+				break
+			}
+			functions[found] = fraction
+		}
+		if t.flawed.Load() {
+			return nil, ErrSingular
+		}
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+	}
+	return functions, nil
 }
