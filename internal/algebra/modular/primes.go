@@ -3,6 +3,7 @@ package modular
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"hash/fnv"
 	"math/bits"
 	"sync"
 )
@@ -36,6 +37,13 @@ func Prime(i int) Field {
 
 // firstSeeded is the first index of Prime that stands for a seed.
 const firstSeeded = 1 << 20
+
+// PointFor returns a value that depends on nothing but a name and the field.
+func (f Field) PointFor(name string) uint64 {
+	hash := fnv.New64a()
+	hash.Write([]byte(name))
+	return f.Point(hash.Sum64())
+}
 
 // Seed returns a cryptographic hash of a problem's text, to choose its primes by.
 func Seed(text []byte) uint64 {

@@ -337,19 +337,14 @@ func (f *Of[T]) complete() error {
 	return nil
 }
 
-// dependence takes the first denominator that is not independent.
-func (f *Of[T]) dependence(a int) error {
-	columns := lists.Map(f.Denominators[:a+1], f.coordinates)
-	weights := linalg.Kernel(f.Field, linalg.Transpose(columns), a+1)[0]
-	return &DependentError{Denominator: a, On: lists.Places(weights[:a], func(c T) bool { return !f.Field.IsZero(c) })}
-}
-
 // Dependence names the first denominator that is linear in earlier ones. It is nil if there is none
 // but the copies that carry offsets.
 func (f *Of[T]) Dependence() error {
 	for a := range f.Size() - len(f.Offsets) {
 		if !slices.Contains(f.independent, a) {
-			return f.dependence(a)
+			columns := lists.Map(f.Denominators[:a+1], f.coordinates)
+			weights := linalg.Kernel(f.Field, linalg.Transpose(columns), a+1)[0]
+			return &DependentError{Denominator: a, On: lists.Places(weights[:a], func(c T) bool { return !f.Field.IsZero(c) })}
 		}
 	}
 	return nil

@@ -251,13 +251,15 @@ func ratioOf(a, b family.Denominator[scalar.Scalar]) (ratio scalar.Scalar, isMul
 // Alone returns a family with just the lines of the sector, which must be independent.
 func (s *Sector) Alone() (*Family, error) {
 	f := s.from
-	among := func(lines []int) []int {
-		return lists.Places(s.lines, func(a int) bool { return slices.Contains(lines, a) })
-	}
 	return family.New(scalars, family.Definition[scalar.Scalar]{
 		Loops: f.Loops, Externals: f.Externals, Gram: f.Gram,
-		Denominators: lists.Pick(f.Denominators, s.lines), Cut: among(f.Cut), MinusI0: among(f.MinusI0),
+		Denominators: lists.Pick(f.Denominators, s.lines), Cut: among(s.lines, f.Cut), MinusI0: among(s.lines, f.MinusI0),
 	})
+}
+
+// among numbers some lines by their places in a list, and drops those that it lacks.
+func among(list, some []int) []int {
+	return lists.Places(list, func(a int) bool { return slices.Contains(some, a) })
 }
 
 // extensionBudget bounds the steps of one search. A miss only costs one family more.
@@ -417,13 +419,10 @@ func (e *Embedding) defineNarrow(f *Family, lines []int) (err error) {
 			narrow.Denominators = append(narrow.Denominators, image)
 		}
 	}
-	among := func(some []int) []int {
-		return lists.Places(lines, func(a int) bool { return slices.Contains(some, a) })
-	}
-	narrow.Cut = among(f.Cut)
-	narrow.MinusI0 = among(f.MinusI0)
+	narrow.Cut = among(lines, f.Cut)
+	narrow.MinusI0 = among(lines, f.MinusI0)
 	if slices.Equal(lines, f.Lines) {
-		narrow.TopSectors = lists.Map(f.TopSectors, among)
+		narrow.TopSectors = lists.Map(f.TopSectors, func(top []int) []int { return among(lines, top) })
 	}
 	e.To, err = family.New(scalars, narrow)
 	return err

@@ -10,7 +10,6 @@ package routing
 
 import (
 	"context"
-	"hash/fnv"
 	"math/big"
 	"slices"
 
@@ -66,14 +65,14 @@ func newPropagator(f *Family, a int) *propagator {
 		p.scale, _ = p.scale.Div(factor.Mul(factor))
 	}
 	for _, c := range p.momentum {
-		residue, ok := c.Modulo(field, hashOf)
+		residue, ok := c.Modulo(field, field.PointFor)
 		if !ok {
 			return &propagator{}
 		}
 		p.residues = append(p.residues, residue)
 	}
-	if p.kind, ok = p.mass.Modulo(field, hashOf); !ok {
-		p.kind = hashOf(p.mass.String())
+	if p.kind, ok = p.mass.Modulo(field, field.PointFor); !ok {
+		p.kind = field.PointFor(p.mass.String())
 	}
 	if slices.Contains(f.Cut, a) {
 		p.kind = modular.Mix(p.kind + 1)
@@ -89,12 +88,6 @@ func commonDenominator(entries []scalar.Scalar) scalar.Scalar {
 		}
 	}
 	return scalar.FromInteger(least)
-}
-
-func hashOf(text string) uint64 {
-	hash := fnv.New64a()
-	hash.Write([]byte(text))
-	return field.Point(hash.Sum64())
 }
 
 // A Sector is some lines of a family, in the order in which the search places them.

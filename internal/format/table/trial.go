@@ -1,7 +1,6 @@
 package table
 
 import (
-	"hash/fnv"
 	"slices"
 	"strings"
 
@@ -54,9 +53,7 @@ func (s *symbolValues) value(name string) uint64 {
 	}
 	value, known := s.values[name]
 	if !known {
-		hash := fnv.New64a()
-		hash.Write([]byte(name))
-		value = trialField.Point(hash.Sum64())
+		value = trialField.PointFor(name)
 		s.values[name], s.names = value, append(s.names, name)
 	}
 	slot.name, slot.value = name, value
