@@ -24,9 +24,11 @@ func (c *Cache[T]) Put(text string, value T, bytes int) {
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	c.bytes += len(text) + bytes
-	if c.values == nil || c.bytes > c.Room {
+	if c.bytes > c.Room {
+		c.values, c.bytes = nil, 0
+	}
+	if c.values == nil {
 		c.values = map[string]T{}
-		c.bytes = 0
 	}
 	c.values[text] = value
 }
