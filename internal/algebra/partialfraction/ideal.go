@@ -7,7 +7,8 @@ import (
 )
 
 // An element is a polynomial, and how it is made from some factors: as the sum of each times its cofactor.
-// Package groebner has no cofactors, and no parameters in its coefficients.
+// Package groebner has no cofactors, and no parameters in its coefficients. Nor could this
+// algorithm stand in for that one: see BenchmarkBasis.
 type element struct {
 	poly      poly[scalar.Scalar]
 	cofactors []poly[scalar.Scalar]

@@ -11,7 +11,7 @@ import (
 // BenchmarkBasis shows that the algorithm here, which keeps cofactors, cannot stand in for that of package groebner.
 // Both take Katsura's system, whose coefficients are numbers.
 func BenchmarkBasis(b *testing.B) {
-	names := []string{"u0", "u1", "u2", "u3", "u4"}
+	names := []string{"u0", "u1", "u2", "u3"}
 	system := katsura(names)
 	b.Run("Buchberger", func(b *testing.B) {
 		p := &problem{scalars: scalars{scalar.Within(b.Context())}, variables: names}
