@@ -27,6 +27,7 @@
 //	offset                         indices that are no integers
 //	target, graph                  the Wick rotation, and graphs of Euclidean lines
 //	planner, integrand, gamma      the recursion, and its end
+//	heavy                          the line that takes eta
 //	equation, matrix, system, fuchs  the differential equation, and its form at a singular point
 //	local, shadow                  the first orders of its series there
 //	infinity, region, average      the start of a flow

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/big"
 	"slices"
 
 	"ibp/internal/algebra/linalg"
@@ -32,34 +31,6 @@ type equation struct {
 	masters     [][]int // the power of each line
 	// The derivative of the masters is slope times the masters, and the goals are goals times them.
 	slope, goals [][]scalar.Scalar
-}
-
-// heavyLines sorts the lines by the number of sectors that they leave to work with. A line
-// that has a mass already gives no scale to sectors that had none.
-func heavyLines(ctx context.Context, g graph) ([]int, error) {
-	counts := make([]int, len(g.lines))
-	lines := lists.Places(g.lines, func(l line) bool { return !l.isCut })
-	for _, a := range lines {
-		trial := g
-		trial.lines = slices.Clone(g.lines)
-		trial.lines[a].mass = rationals.Add(g.lines[a].mass, big.NewRat(1000003, 1009))
-		f, err := trial.family()
-		if err != nil {
-			return nil, err
-		}
-		table, err := sector.NewTable(f, 0, true)
-		if err == nil {
-			err = table.Prepare(ctx, len(g.lines))
-		}
-		if err != nil {
-			return nil, err
-		}
-		for level := range len(g.lines) + 1 {
-			counts[a] += len(table.Level(level))
-		}
-	}
-	slices.SortStableFunc(lines, func(a, b int) int { return counts[a] - counts[b] })
-	return lines, nil
 }
 
 // newEquation reduces the goals, and the derivatives of the masters that they lead to.
