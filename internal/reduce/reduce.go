@@ -50,6 +50,7 @@ type cutKey struct {
 	cut          sector.Set
 	noSymmetries bool
 	hasty        bool
+	undotted     bool
 }
 
 // bases are those of one cut.
@@ -102,9 +103,9 @@ func (r *Reducer) prepare(o Options) (_ bases, err error) {
 	if err := o.Check(r.Family()); err != nil || r.singular {
 		return bases{}, err
 	}
-	key := cutKey{sector.SetOf(o.Cut), o.NoSymmetries, o.Hasty}
+	key := cutKey{sector.SetOf(o.Cut), o.NoSymmetries, o.Hasty, o.Undotted}
 	if _, known := r.cuts[key]; !known {
-		b, err := masters.New(r.frame, key.cut, !key.noSymmetries, r.Folder)
+		b, err := masters.New(r.frame, o, r.Folder)
 		if err != nil {
 			return bases{}, err
 		}

@@ -22,6 +22,9 @@ import (
 // variable is the name of eta, and of 1/eta near infinity.
 const variable = "eta"
 
+// undottedLoops is the order from which masters with numerators pay. Their derivatives need fewer equations, but make longer coefficients.
+const undottedLoops = 4
+
 // An equation says how the masters of a graph change as eta is added to the squared mass of one line.
 type equation struct {
 	// graph has the propagators first, and then the numerators that complete them.
@@ -29,6 +32,7 @@ type equation struct {
 	propagators int
 	heavy       int     // the line that takes eta
 	masters     [][]int // the power of each line
+	isUndotted  bool    // they have numerators in place of dots
 	// The derivative of the masters is slope times the masters, and the goals are goals times them.
 	slope, goals [][]scalar.Scalar
 }
@@ -39,7 +43,7 @@ func (p *planner) newEquation(ctx context.Context, g graph, heavy int, goals [][
 	if err != nil {
 		return nil, err
 	}
-	e := &equation{graph: g, propagators: len(g.lines), heavy: heavy}
+	e := &equation{graph: g, propagators: len(g.lines), heavy: heavy, isUndotted: g.loops >= undottedLoops && !g.hasOffsets()}
 	for a := f.Given; a < f.Size(); a++ {
 		numerator, _ := f.Propagator(a) // a family is completed with squares
 		e.lines = append(slices.Clip(e.lines), line{momentum: numerator.Momentum, mass: rationals.Sub(zero, numerator.MassSquared)})
@@ -76,7 +80,7 @@ func (p *planner) differentiateBy(ctx context.Context, e *equation, f *family.Of
 		return nil, err
 	}
 	reducer.Folder = p.folder
-	options := reduce.Options{Factorised: !e.hasOffsets(), Hasty: true}
+	options := reduce.Options{Factorised: !e.hasOffsets(), Hasty: true, Undotted: e.isUndotted}
 	masters, err := reducer.Masters(ctx, options)
 	if err != nil {
 		return nil, err

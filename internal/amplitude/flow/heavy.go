@@ -20,8 +20,6 @@ const (
 	// Masters are counted only for the lines that leave at most closeSectors times the fewest sectors, and not below fewSectors.
 	closeSectors = 1.25
 	fewSectors   = 16
-	// irregularMasters stands for those of a sector whose roots are not isolated, and for its hidden relations.
-	irregularMasters = 6
 )
 
 // A trial is a graph with eta on one line.
@@ -88,7 +86,8 @@ func (t *trial) findSectors(ctx context.Context, lines int) error {
 	return nil
 }
 
-// countMasters takes one for each root of the paper's (4.4).
+// countMasters takes one for each root of the paper's (4.4). Where the roots are not isolated there are
+// few masters at two loops, and at more loops several, with hidden relations that are dear to find.
 func (t *trial) countMasters(ctx context.Context) error {
 	t.masters = 0
 	for _, s := range t.sectors {
@@ -97,7 +96,7 @@ func (t *trial) countMasters(ctx context.Context) error {
 			return err
 		}
 		if dimension > 0 {
-			count = irregularMasters
+			count = len(t.family.Loops) - 1
 		}
 		t.masters += count
 	}

@@ -19,6 +19,9 @@ var ErrUndecided = errors.New("the integrals with few dots do not span the secto
 
 // A Finder finds the masters in the sectors of a family. It is safe for concurrent use.
 type Finder struct {
+	// Undotted, if it is set before the first call, takes the lowest numerators in place of the fewest dots.
+	Undotted bool
+
 	family    *family.Family
 	field     modular.Field
 	meter     *job.Meter
@@ -69,7 +72,7 @@ func (f *Finder) find(ctx context.Context, s sector.Set, symmetries func() []*se
 		return nil, err
 	}
 	c := f.newCut(s, count, dimension <= 0)
-	masters, err := c.masters(ctx, symmetries)
+	masters, err := c.masters(ctx, symmetries, f.Undotted)
 	f.idle.Put(c.quotient)
 	return masters, err
 }
@@ -103,12 +106,12 @@ func (f *Finder) newCut(s sector.Set, roots int, isolated bool) *cut {
 	return c
 }
 
-func (c *cut) masters(ctx context.Context, symmetries func() []*sector.Symmetry) ([][]int, error) {
+func (c *cut) masters(ctx context.Context, symmetries func() []*sector.Symmetry, undotted bool) ([][]int, error) {
 	for {
 		if err := c.findBasis(ctx); err != nil {
 			return nil, err
 		}
-		masters, err := c.chooseDotted(ctx, symmetries)
+		masters, err := c.choose(ctx, symmetries, undotted)
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
@@ -236,48 +239,60 @@ func (c *cut) mayHave(dots int) bool {
 	return dots < 2 || integrals < len(c.basis)
 }
 
-// chooseDotted returns the first integrals with dots that are a basis, but for those that the symmetries remove.
-func (c *cut) chooseDotted(ctx context.Context, symmetries func() []*sector.Symmetry) ([]monomial, error) {
-	var dotted []monomial
-	values := map[monomial][]uint64{}
+// dottedBasis returns the first integrals with dots that are a basis, and their coordinates.
+func (c *cut) dottedBasis(ctx context.Context) (dotted []monomial, values [][]uint64, _ error) {
 	span := linalg.Span[uint64]{Field: c.field}
 	for dots := 0; len(dotted) < len(c.basis); dots++ {
 		if !c.mayHave(dots) {
-			return nil, ErrUndecided
+			return nil, nil, ErrUndecided
 		}
 		c.reach(grade{dots, 0})
 		b := c.blocks[grade{dots, 0}]
 		for m := b.start; m < b.end && len(dotted) < len(c.basis); m++ {
 			value, err := c.coordinates(ctx, m)
 			if err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 			if span.Add(value) {
 				dotted = append(dotted, m)
-				values[m] = value
+				values = append(values, value)
 			}
 		}
 	}
-	if len(dotted) < 2 {
-		return dotted, nil
+	return dotted, values, nil
+}
+
+// choose returns a basis with dots or without, but for the integrals that the symmetries remove.
+func (c *cut) choose(ctx context.Context, symmetries func() []*sector.Symmetry, undotted bool) (masters []monomial, _ error) {
+	candidates, values, err := c.dottedBasis(ctx)
+	if err != nil || len(candidates) < 2 {
+		return candidates, err
 	}
-	span = linalg.Span[uint64]{Field: c.field}
+	span := linalg.Span[uint64]{Field: c.field}
 	for _, s := range symmetries() {
-		for _, m := range dotted {
+		for i, m := range candidates {
 			image, sign := c.image(s, m)
 			difference, err := c.coordinates(ctx, image)
 			if err != nil {
 				return nil, err
 			}
-			c.field.AddMultiple(difference, c.field.FromInt(int64(-sign)), values[m])
+			c.field.AddMultiple(difference, c.field.FromInt(int64(-sign)), values[i])
 			span.Add(difference)
 		}
 	}
-	return slices.DeleteFunc(dotted, func(m monomial) bool { return !span.Add(values[m]) }), nil
+	if undotted {
+		candidates, values = c.basis, linalg.Identity(c.field, len(c.basis))
+	}
+	for i, m := range candidates {
+		if span.Add(values[i]) {
+			masters = append(masters, m)
+		}
+	}
+	return masters, nil
 }
 
-// dottedLines lists the line of each dot in an integral.
-func (c *cut) dottedLines(m monomial) (lines []int) {
+// denominators lists the one of each dot and numerator power in an integral.
+func (c *cut) denominators(m monomial) (lines []int) {
 	for ; m != one; m = c.factors[m].rest {
 		lines = append(lines, slices.Index(c.variable, int(c.factors[m].first)))
 	}
@@ -287,18 +302,22 @@ func (c *cut) dottedLines(m monomial) (lines []int) {
 // image applies a symmetry to an integral with dots. The signs of the corner's lines cancel.
 func (c *cut) image(s *sector.Symmetry, m monomial) (image monomial, sign int) {
 	sign = 1
-	for _, a := range c.dottedLines(m) {
+	for _, a := range c.denominators(m) {
 		image = c.times(c.variable[s.Place[a]], image)
 		sign *= s.Sign[a]
 	}
 	return image, sign
 }
 
-func (c *cut) integrals(dotted []monomial) (integrals [][]int) {
-	for _, m := range dotted {
+func (c *cut) integrals(monomials []monomial) (integrals [][]int) {
+	for _, m := range monomials {
 		indices := c.sector.Corner(c.variables)
-		for _, a := range c.dottedLines(m) {
-			indices[a]++
+		for _, a := range c.denominators(m) {
+			if c.sector.Has(a) {
+				indices[a]++
+			} else {
+				indices[a]--
+			}
 		}
 		integrals = append(integrals, indices)
 	}

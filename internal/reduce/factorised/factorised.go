@@ -16,6 +16,7 @@ import (
 	"ibp/internal/algebra/scalar"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/bylaporta"
+	"ibp/internal/reduce/elimination"
 	"ibp/internal/reduce/lattice"
 	"ibp/internal/reduce/linear"
 	"ibp/internal/reduce/masters"
@@ -109,8 +110,8 @@ func (f *Basis) choose(ctx context.Context, classes []*sector.Class) error {
 	})
 }
 
-// A reach bounds the powers of candidates: dots and numerators together, and the numerators alone.
-type reach struct{ powers, numerators int }
+// A reach bounds the powers of candidates: dots and numerators together, and each kind alone.
+type reach struct{ powers, dots, numerators int }
 
 // hastyLoops is the order from which candidates with two numerators cost more than they can save.
 const hastyLoops = 4
@@ -124,14 +125,17 @@ func (f *Basis) reaches(all [][]int) []reach {
 		most = max(most, dots+numerators)
 	}
 	usual := max(most, 1) + 1
-	list := []reach{{usual, usual}, {usual + 1, usual + 1}}
+	list := []reach{{usual, usual, usual}, {usual + 1, usual + 1, usual + 1}}
 	if !f.hasty {
 		return list
 	}
 	if len(f.basis.Sectors.Family.Loops) >= hastyLoops {
 		list = nil
 	}
-	return append([]reach{{most + 1, 0}, {usual, 1}}, list...)
+	if f.basis.Sectors.IsUndotted() {
+		return append([]reach{{most + 1, 0, most + 1}, {usual, 1, usual}}, list...)
+	}
+	return append([]reach{{most + 1, most + 1, 0}, {usual, usual, 1}}, list...)
 }
 
 func (f *Basis) factorise(ctx context.Context, class *sector.Class, all [][]int) (sectorBasis, error) {
@@ -194,14 +198,14 @@ func reduceCandidates(ctx context.Context, b *masters.Basis, class *sector.Class
 		}
 	}
 	for powers := range within.powers + 1 {
-		for numerators := range min(powers, within.numerators) + 1 {
+		for numerators := max(powers-within.dots, 0); numerators <= min(powers, within.numerators); numerators++ {
 			for indices := range lattice.WithPowers(s, b.Sectors.Family.Size(), powers-numerators, numerators) {
 				c.list = append(c.list, slices.Clone(indices))
 			}
 		}
 	}
 	for _, master := range all {
-		if linear.Index(c.list, master) < 0 { // it has more numerators
+		if linear.Index(c.list, master) < 0 { // it is beyond the reach
 			c.list = append(c.list, master)
 		}
 	}
@@ -210,10 +214,7 @@ func reduceCandidates(ctx context.Context, b *masters.Basis, class *sector.Class
 	for _, master := range own {
 		c.masters = append(c.masters, linear.Index(c.list, master))
 	}
-	basis := func(_ context.Context, classes []*sector.Class) ([][][]int, error) {
-		return slices.Repeat([][][]int{all}, len(classes)), nil
-	}
-	p, err := bylaporta.Plan(ctx, b.Sectors.Family, b.Sectors.Table.Within(class), basis, lattice.Integrals(c.list))
+	p, err := c.plan(ctx, class, all)
 	if err != nil {
 		return nil, err
 	}
@@ -231,14 +232,29 @@ func reduceCandidates(ctx context.Context, b *masters.Basis, class *sector.Class
 	return c, nil
 }
 
+// plan reduces the candidates on the cut of a class. Without dots in them, seeds without dots are far cheaper.
+func (c *candidates) plan(ctx context.Context, class *sector.Class, all [][]int) (*plan.Plan, error) {
+	basis := func(_ context.Context, classes []*sector.Class) ([][][]int, error) {
+		return slices.Repeat([][][]int{all}, len(classes)), nil
+	}
+	table, targets := c.sectors.Table.Within(class), lattice.Integrals(c.list)
+	if c.sectors.IsUndotted() {
+		return elimination.New(c.sectors.Family, table, basis).Plan(ctx, targets, lattice.Given{})
+	}
+	return bylaporta.Plan(ctx, c.sectors.Family, table, basis, targets)
+}
+
 // compare ranks candidates by their powers, their numerators, and their dots on massless
-// lines. Such a dot is singular in more places, and makes the coefficients longer.
+// lines. Such a dot is singular in more places, and makes the coefficients longer. For an undotted basis, dots count first.
 func (c *candidates) compare(a, b []int) int {
 	complexity := func(indices []int) []int {
 		dots, numerators := lattice.Powers(indices)
 		massless := 0
 		for _, line := range c.massless {
 			massless += max(indices[line]-1, 0)
+		}
+		if c.sectors.IsUndotted() {
+			return []int{dots, numerators, massless}
 		}
 		return []int{dots + numerators, numerators, massless}
 	}

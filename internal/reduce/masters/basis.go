@@ -42,12 +42,14 @@ type search struct {
 }
 
 // New returns a basis of which nothing is known yet. The family must be regular.
-func New(fr *frame.Frame, cut sector.Set, symmetries bool, folder *workdir.Folder) (*Basis, error) {
-	table, err := sector.NewTable(fr.Point, cut, symmetries)
+func New(fr *frame.Frame, o Options, folder *workdir.Folder) (*Basis, error) {
+	s := Sectors{Frame: fr, Folder: folder, cut: sector.SetOf(o.Cut), symmetries: !o.NoSymmetries, undotted: o.Undotted}
+	table, err := sector.NewTable(fr.Point, s.cut, s.symmetries)
 	if err != nil {
 		return nil, err
 	}
-	return newBasis(Sectors{Frame: fr, Table: table, Folder: folder, cut: cut, symmetries: symmetries}), nil
+	s.Table = table
+	return newBasis(s), nil
 }
 
 func newBasis(s Sectors) *Basis {

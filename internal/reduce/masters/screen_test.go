@@ -14,7 +14,7 @@ func TestScreeningFindsTheRelationsOfTheWholeSearch(t *testing.T) {
 	f := familytest.FromMomenta("onshell", [][]*big.Rat{{big.NewRat(1, 1)}},
 		[]int64{1, -1, 0, 1, 0, 1}, []int64{1, 0, 0, 0, 0, 1}, []int64{1, 0, 0, 1, -1, 1},
 		[]int64{0, 0, 1, 0, 0, 1}, []int64{1, -1, 0, 1, -1, 0}, []int64{0, 1, -1, 0, 0, 0})
-	b, err := New(frame.OfNumbers(f), 0, true, nil)
+	b, err := New(frame.OfNumbers(f), Options{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

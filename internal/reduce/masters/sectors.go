@@ -33,7 +33,9 @@ type Options struct {
 	// Factorised chooses masters for which no denominator mixes d with the symbols.
 	Factorised bool
 	// Hasty looks for those among fewer integrals, which is far quicker at many loops, and may leave such a denominator.
-	Hasty        bool
+	Hasty bool
+	// Undotted takes masters with numerators in place of dots, which are cheaper to reduce to. It goes with the default method.
+	Undotted     bool
 	NoSymmetries bool
 	Method       schedule.Method
 }
@@ -75,6 +77,7 @@ type Sectors struct {
 
 	cut        sector.Set
 	symmetries bool
+	undotted   bool
 	whole      bool // the table has the sectors off the cut too
 	unlucky    int  // counts the primes at which learning went wrong
 	learner    *schedule.Learner
@@ -88,7 +91,11 @@ func (s *Sectors) restart() {
 		s.Family = lattice.NewFamily(s.Frame.Point, s.Frame.Symbols, prime)
 		s.Family.Scratch = s.Folder.Path()
 	}
-	s.learner = schedule.NewLearner(s.Family, s.Table)
+	if s.undotted {
+		s.learner = schedule.NewUndottedLearner(s.Family, s.Table)
+	} else {
+		s.learner = schedule.NewLearner(s.Family, s.Table)
+	}
 	s.screened = map[sector.Set]hiddenRelations{}
 }
 
@@ -98,6 +105,9 @@ func (s *Sectors) widen(table *sector.Table) {
 	s.whole = true
 	s.restart()
 }
+
+// IsUndotted reports whether the masters have numerators in place of dots.
+func (s *Sectors) IsUndotted() bool { return s.undotted }
 
 // onlyOnCut reports whether the sectors off the cut are left out.
 func (s *Sectors) onlyOnCut() bool { return s.cut != 0 && !s.whole }
@@ -188,6 +198,9 @@ func (s *Sectors) Key(question string, targets []lattice.Target) workdir.Key {
 		question, Edition, uint64(s.cut), s.whole, s.symmetries, s.unlucky)
 	if s.Frame.HasSymbols() {
 		settings += "; symbols " + s.Frame.Text()
+	}
+	if s.undotted {
+		settings += "; undotted"
 	}
 	if pinches := s.Table.Pinches(); pinches != nil { // older folders hold false relations from those sectors
 		settings += fmt.Sprint("; pinched ", pinches)

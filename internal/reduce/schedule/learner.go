@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"ibp/internal/baikov/maxcut"
 	"ibp/internal/feynman/sector"
 	"ibp/internal/reduce/byrules"
 	"ibp/internal/reduce/elimination"
@@ -50,6 +51,7 @@ type Learner struct {
 	sectors *sector.Table
 	masters map[*sector.Class][][]int // which outlive the rules that found them
 
+	undotted    *maxcut.Finder // nil for the default masters
 	rules       *byrules.Engine
 	elimination *elimination.Elimination // nil until it is needed
 	joint       *joint.Elimination       // likewise
@@ -60,7 +62,16 @@ func NewLearner(f *lattice.Family, sectors *sector.Table) *Learner {
 	return &Learner{family: f, sectors: sectors, masters: map[*sector.Class][][]int{}, rules: byrules.New(f, sectors)}
 }
 
-// Masters is the lattice.Basis that defines the default masters.
+// NewUndottedLearner returns one whose masters have numerators in place of dots. A master with a dot needs
+// seeds with that dot in all subsectors, so the elimination is several times smaller without.
+func NewUndottedLearner(f *lattice.Family, sectors *sector.Table) *Learner {
+	l := NewLearner(f, sectors)
+	l.undotted = maxcut.New(f.Family, f.Field, f.Field.Point(1<<61), f.Meter)
+	l.undotted.Undotted = true
+	return l
+}
+
+// Masters is the lattice.Basis that defines the learner's masters.
 func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
 	var unknown []*sector.Class
 	listed := map[*sector.Class]bool{}
@@ -70,7 +81,7 @@ func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]i
 			unknown = append(unknown, class)
 		}
 	}
-	found, err := l.rules.Masters(ctx, unknown)
+	found, err := l.findMasters(ctx, unknown)
 	if err != nil {
 		l.forget(Rules) // they were stopped half-way, whichever strategy has asked
 		return nil, err
@@ -83,6 +94,30 @@ func (l *Learner) Masters(ctx context.Context, classes []*sector.Class) ([][][]i
 		masters[i] = l.masters[class]
 	}
 	return masters, nil
+}
+
+// findMasters leaves to the rules the rare sectors in which no undotted masters are found.
+func (l *Learner) findMasters(ctx context.Context, classes []*sector.Class) ([][][]int, error) {
+	if l.undotted == nil {
+		return l.rules.Masters(ctx, classes)
+	}
+	masters := make([][][]int, len(classes))
+	undecided := make([]bool, len(classes))
+	err := job.EachInPhase(ctx, "finding masters", len(classes), func(ctx context.Context, i int) (err error) {
+		masters[i], err = l.undotted.Masters(ctx, l.sectors, classes[i])
+		if undecided[i] = errors.Is(err, maxcut.ErrUndecided); undecided[i] {
+			return nil
+		}
+		return err
+	})
+	for i := 0; i < len(classes) && err == nil; i++ {
+		if undecided[i] {
+			var found [][][]int
+			found, err = l.rules.Masters(ctx, classes[i:i+1])
+			masters[i] = found[0]
+		}
+	}
+	return masters, err
 }
 
 // Plan records the reduction of the problem's targets.
@@ -100,7 +135,11 @@ func (l *Learner) Plan(ctx context.Context, p Problem) (*plan.Plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	return size.schedule().follow(ctx, l.family.Meter, func(ctx context.Context, method Method) (*plan.Plan, error) {
+	tries := size.schedule()
+	if l.undotted != nil { // the rules end in the default masters
+		tries = slices.DeleteFunc(tries, func(t Try) bool { return t.Method == Rules || t.Method == Syzygies })
+	}
+	return tries.follow(ctx, l.family.Meter, func(ctx context.Context, method Method) (*plan.Plan, error) {
 		return l.learnBy(ctx, method, p)
 	}, l.forget)
 }
