@@ -53,6 +53,21 @@ func TestRulesAndLaportaAgree(t *testing.T) {
 	})
 }
 
+func TestUndottedMastersAreABasis(t *testing.T) {
+	familytest.Each(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
+		r, undotted := New(f), Options{Undotted: true}
+		masters := mustMasters(t, r, undotted)
+		if count := len(mustMasters(t, r, Options{})); count != len(masters) {
+			t.Fatalf("%d masters instead of %d", len(masters), count)
+		}
+		if slices.Max(slices.Concat(masters...)) > 1 {
+			t.Errorf("some of %v have dots", masters)
+		}
+		targets := lattice.Integrals(someIntegrals(f, random))
+		compare(t, "undotted", mustReduce(t, r, targets, undotted), mustReduce(t, New(f), targets, Options{Basis: masters}))
+	})
+}
+
 func TestRoutingAndOrderChangeNothing(t *testing.T) {
 	familytest.Each(t, func(t *testing.T, f *family.Family, random *rand.Rand) {
 		other, place := familytest.Reroute(f, random)

@@ -22,9 +22,6 @@ import (
 // variable is the name of eta, and of 1/eta near infinity.
 const variable = "eta"
 
-// undottedLoops is the order from which masters with numerators pay. Their derivatives need fewer equations, but make longer coefficients.
-const undottedLoops = 4
-
 // An equation says how the masters of a graph change as eta is added to the squared mass of one line.
 type equation struct {
 	// graph has the propagators first, and then the numerators that complete them.
@@ -43,7 +40,7 @@ func (p *planner) newEquation(ctx context.Context, g graph, heavy int, goals [][
 	if err != nil {
 		return nil, err
 	}
-	e := &equation{graph: g, propagators: len(g.lines), heavy: heavy, isUndotted: g.loops >= undottedLoops && !g.hasOffsets()}
+	e := &equation{graph: g, propagators: len(g.lines), heavy: heavy, isUndotted: g.loops >= p.undottedLoops && !g.hasOffsets()}
 	for a := f.Given; a < f.Size(); a++ {
 		numerator, _ := f.Propagator(a) // a family is completed with squares
 		e.lines = append(slices.Clip(e.lines), line{momentum: numerator.Momentum, mass: rationals.Sub(zero, numerator.MassSquared)})
@@ -157,7 +154,7 @@ func (g graph) derivativesOf(ctx context.Context, f *family.Of[scalar.Scalar], i
 func (p *planner) planFlow(ctx context.Context, top *quantity, others []*quantity) error {
 	g := top.open.graph
 	lines, err := p.heavyLines(ctx, g)
-	for _, heavy := range lines {
+	for _, heavy := range slices.Concat(lines...) {
 		job.Report(ctx, "planning flows", p.flows, 0)
 		p.flows++
 		err = p.planFlowOf(ctx, g, heavy, others)

@@ -6,15 +6,29 @@ import (
 	"slices"
 )
 
-// NewContrary returns an evaluator that gives the auxiliary mass to the worst line each time, and prefers
-// the second order of a region to the first. So it meets other equations and boundaries than New's does.
+// NewContrary returns an evaluator that gives the auxiliary mass to the worst line each time, takes masters with numerators,
+// and prefers the second order of a region to the first. So it meets other equations and boundaries than New's does.
 func NewContrary() *Evaluator {
 	e := New()
+	e.planner.undottedLoops = 1
 	e.planner.expansions[0], e.planner.expansions[1] = 1, 0
-	e.planner.heavyLines = func(ctx context.Context, g graph) ([]int, error) {
+	e.planner.heavyLines = func(ctx context.Context, g graph) ([][]int, error) {
 		lines, err := heavyLines(ctx, g)
 		slices.Reverse(lines)
 		return lines, err
+	}
+	return e
+}
+
+// NewSecondBest returns an evaluator that passes over the best line each time, and those that a symmetry makes of it.
+func NewSecondBest() *Evaluator {
+	e := New()
+	e.planner.heavyLines = func(ctx context.Context, g graph) ([][]int, error) {
+		lines, err := heavyLines(ctx, g)
+		if err != nil {
+			return nil, err
+		}
+		return append(lines[1:], lines[0]), nil
 	}
 	return e
 }

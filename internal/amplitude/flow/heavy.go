@@ -30,8 +30,8 @@ type trial struct {
 	masters int // math.MaxInt unless they were counted
 }
 
-// heavyLines sorts the lines by the masters that they leave, or else by the sectors.
-func heavyLines(ctx context.Context, g graph) ([]int, error) {
+// heavyLines sorts the lines by the masters that they leave, or else by the sectors. Those that a symmetry exchanges form a group.
+func heavyLines(ctx context.Context, g graph) ([][]int, error) {
 	trials, err := trialsOf(g)
 	if err != nil {
 		return nil, err
@@ -47,7 +47,7 @@ func heavyLines(ctx context.Context, g graph) ([]int, error) {
 		err = job.Each(ctx, len(rivals), func(i int) error { return trials[i].countMasters(ctx) })
 	}
 	slices.SortStableFunc(trials, func(a, b *trial) int { return cmp.Compare(a.masters, b.masters) })
-	return slices.Concat(lists.Map(trials, func(t *trial) []int { return t.lines })...), err
+	return lists.Map(trials, func(t *trial) []int { return t.lines }), err
 }
 
 // trialsOf returns the different ones.

@@ -38,7 +38,10 @@ type planner struct {
 	// start bounds the leading power of an integral with numerators, around some d.
 	start func(context.Context, integral, []numerator, *big.Rat) start
 	// heavyLines lists the lines of a graph in the order in which they are given eta.
-	heavyLines func(context.Context, graph) ([]int, error)
+	heavyLines func(context.Context, graph) ([][]int, error)
+	// undottedLoops is the order from which masters get numerators in place of dots. Their derivatives need
+	// far fewer equations then, but the coefficients are more.
+	undottedLoops int
 	// expansions lists the orders of a region in the sequence in which they are tried as conditions.
 	expansions []int
 	// These are the most loops, and the most bits of a mass or an invariant, that a master has.
@@ -50,7 +53,7 @@ func newPlanner() *planner {
 	c := newCounter()
 	return &planner{
 		deformations: map[string]*quantity{}, counter: c, withPhase: map[phased]*quantity{},
-		heavyLines: heavyLines, expansions: lists.UpTo(maxExpansion + 1),
+		heavyLines: heavyLines, undottedLoops: 4, expansions: lists.UpTo(maxExpansion + 1),
 		reducers: map[string]*reduce.Reducer{}, masters: map[int]*quantity{}, spelled: map[string]*quantity{},
 		stations: map[*family.Family]*station{}, products: map[string]*quantity{}, start: c.start,
 		gamma: map[gammaKey]*quantity{}, averages: averages{map[string][]average{}, map[string][][]scalar.Scalar{}},

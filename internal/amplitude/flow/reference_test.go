@@ -81,7 +81,10 @@ func (r reference) check(t testing.TB, digits int) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := series[0]
+	r.compare(t, series[0], digits)
+}
+
+func (r reference) compare(t testing.TB, s flow.Series, digits int) {
 	for s.Lowest < r.Lowest && s.Coefficients[0].Value.IsZero() { // not proved to vanish
 		s.Lowest, s.Coefficients = s.Lowest+1, s.Coefficients[1:]
 	}
