@@ -259,29 +259,14 @@ func (r *round) interpolateBundles(ctx context.Context, bundles []int) error {
 
 // produce makes the files that a folder lacks. Those that another process is computing wait for a second turn.
 func (r *round) produce(ctx context.Context, folder string, numbers []int, make func(number int) error) error {
-	for _, patient := range []bool{true, false} {
-		err := job.Each(ctx, len(numbers), func(i int) error {
-			f := File{folder, numbers[i]}
-			if r.archive.Has(f) {
-				return nil
-			}
-			if patient {
-				release, ok := r.archive.Claim(f)
-				if !ok {
-					return nil
-				}
-				defer release()
-			}
-			if r.archive.Has(f) {
-				return nil
-			}
-			return make(f.Number)
-		})
-		if err != nil {
-			return err
+	missing := lists.Filter(numbers, func(number int) bool { return !r.archive.Has(File{folder, number}) })
+	claim := func(i int) (release func(), ok bool) { return r.archive.Claim(File{folder, missing[i]}) }
+	return job.EachClaimed(ctx, len(missing), claim, func(i int) error {
+		if r.archive.Has(File{folder, missing[i]}) {
+			return nil
 		}
-	}
-	return nil
+		return make(missing[i])
+	})
 }
 
 // Help does a share of the work that another process has delegated. Of the problem it needs only the archive and the tape.
