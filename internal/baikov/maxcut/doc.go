@@ -11,6 +11,7 @@
 //     isolated, seeds with dots are tried too, and three powers in a row must reduce whole.
 //  2. The integrals with dots are written in that basis, one by one, until they span it. Most sectors
 //     need none but the corner. The symmetries permute them, which removes some.
+//     An undotted finder returns what those symmetries leave of the first basis.
 //
 // Nothing is recorded, and no exact number is used. So this costs far less than a reduction.
 package maxcut
